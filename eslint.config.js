@@ -4,30 +4,56 @@ import typescript from 'typescript-eslint';
 
 /** A package may import only those before it, and only through their index. */
 const LAYERS = [
-  'errors', 'geometry', 'format', 'refine',
-  'disk', 'mesh-io', 'build', 'topology', 'sequence', 'simplicial', 'simplify', 'cluster', 'server',
+  'errors',
+  'geometry',
+  'format',
+  'refine',
+  'disk',
+  'mesh-io',
+  'build',
+  'topology',
+  'sequence',
+  'simplicial',
+  'simplify',
+  'cluster',
+  'server',
 ];
 const PORTABLE = LAYERS.slice(0, LAYERS.indexOf('disk'));
 
 const restrict = (files, allowed, portable) => ({
   files,
   rules: {
-    'no-restricted-imports': ['error', {
-      patterns: [
-        {
-          regex: `^(\\.\\./)+(packages/)?(?!(${allowed.join('|')})/index\\.js$)(${LAYERS.join('|')})/`,
-          message: `Import only the index of: ${allowed.join(', ')}.`,
-        },
-        ...(portable ? [{ regex: '^node:', message: 'This folder also runs in browsers.' }] : []),
-      ],
-    }],
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          {
+            regex: `^(\\.\\./)+(packages/)?(?!(${allowed.join('|')})/index\\.js$)(${LAYERS.join('|')})/`,
+            message: `Import only the index of: ${allowed.join(', ')}.`,
+          },
+          ...(portable ? [{ regex: '^node:', message: 'This folder also runs in browsers.' }] : []),
+        ],
+      },
+    ],
   },
 });
 
 export default typescript.config(
   { ignores: ['dist', '.cache'] },
   js.configs.recommended,
-  { files: ['**/*.js', '**/*.mjs', '**/*.cjs'], languageOptions: { globals: { ...globals.node, ...globals.mocha, ...globals.browser } } },
+  // Prettier wraps code, but not comments.
+  {
+    rules: {
+      'max-len': [
+        'error',
+        { code: 120, ignoreStrings: true, ignoreTemplateLiterals: true, ignoreRegExpLiterals: true },
+      ],
+    },
+  },
+  {
+    files: ['**/*.js', '**/*.mjs', '**/*.cjs'],
+    languageOptions: { globals: { ...globals.node, ...globals.mocha, ...globals.browser } },
+  },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.strict],

@@ -1,2 +1,9 @@
 // `octolod/cluster`: apart from the rest, so that only its users load BullMQ.
-export { buildOnCluster, runWorker, type ClusterBuildOptions, type ClusterBuildResult, type ClusterReport, type WorkerOptions } from '../packages/cluster/index.js';
+export {
+  buildOnCluster,
+  runWorker,
+  type ClusterBuildOptions,
+  type ClusterBuildResult,
+  type ClusterReport,
+  type WorkerOptions,
+} from '../packages/cluster/index.js';

@@ -2,6 +2,20 @@
 export { OctolodError, type ErrorCode } from '../packages/errors/index.js';
 export type { Header } from '../packages/format/index.js';
 export {
-  BlobSource, HttpSource, openModel, pickFinest, Refiner, VERTEX_LAYOUT,
-  type Batch, type ByteSource, type CutUpdate, type Fetch, type HttpSourceOptions, type Model, type Ray, type RefinerBudget, type RefinerEvents, type View,
+  BlobSource,
+  HttpSource,
+  openModel,
+  pickFinest,
+  Refiner,
+  VERTEX_LAYOUT,
+  type Batch,
+  type ByteSource,
+  type CutUpdate,
+  type Fetch,
+  type HttpSourceOptions,
+  type Model,
+  type Ray,
+  type RefinerBudget,
+  type RefinerEvents,
+  type View,
 } from '../packages/refine/index.js';

@@ -2,6 +2,16 @@
 export type { ErrorCode } from '../packages/errors/index.js';
 export type { Fetch } from '../packages/refine/index.js';
 export {
-  OctolodViewer, VIEWER_DEFAULTS,
-  type Measurement, type RakingLight, type Section, type Vector, type ViewerError, type ViewerEventMap, type ViewerModel, type ViewerSettings, type ViewerStats, type Viewpoint,
+  OctolodViewer,
+  VIEWER_DEFAULTS,
+  type Measurement,
+  type RakingLight,
+  type Section,
+  type Vector,
+  type ViewerError,
+  type ViewerEventMap,
+  type ViewerModel,
+  type ViewerSettings,
+  type ViewerStats,
+  type Viewpoint,
 } from '../viewer/index.js';

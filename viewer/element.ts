@@ -66,7 +66,8 @@ export class OctolodViewer extends ViewerBase {
 
   set view(view: Partial<Viewpoint> | undefined) {
     const { eye, target } = view ?? {};
-    if ([eye, target].some((point) => point !== undefined && !isVector(point))) throw new OctolodError('usage', 'eye and target must each be three numbers');
+    if ([eye, target].some((point) => point !== undefined && !isVector(point)))
+      throw new OctolodError('usage', 'eye and target must each be three numbers');
     this.#view = { eye, target };
     this.#stage?.camera.lookAt(this.#view);
     this.#stage?.camera.arrive();
@@ -225,7 +226,13 @@ export class OctolodViewer extends ViewerBase {
       this.#hasShownModel = true;
       this.view = this.#view;
     }
-    const details = { load: this.model, error: this.error, progress: this.stats, viewchange: this.view, measure: this.measurement };
+    const details = {
+      load: this.model,
+      error: this.error,
+      progress: this.stats,
+      viewchange: this.view,
+      measure: this.measurement,
+    };
     this.#emit(event, details[event]);
     this.#answerWaiters();
   }

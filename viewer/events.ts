@@ -24,9 +24,19 @@ export type ViewerEventMap = Omit<HTMLElementEventMap, keyof ViewerEventDetails>
 };
 
 interface TypedEvents {
-  addEventListener<Name extends keyof ViewerEventMap>(name: Name, listener: (event: ViewerEventMap[Name]) => void, options?: boolean | AddEventListenerOptions): void;
-  removeEventListener<Name extends keyof ViewerEventMap>(name: Name, listener: (event: ViewerEventMap[Name]) => void, options?: boolean | EventListenerOptions): void;
+  addEventListener<Name extends keyof ViewerEventMap>(
+    name: Name,
+    listener: (event: ViewerEventMap[Name]) => void,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  removeEventListener<Name extends keyof ViewerEventMap>(
+    name: Name,
+    listener: (event: ViewerEventMap[Name]) => void,
+    options?: boolean | EventListenerOptions,
+  ): void;
 }
 
-/** `HTMLElement` with the viewer's events. A server that renders pages has none, and must still be able to import this. */
+/**
+ * `HTMLElement` with the viewer's events. A server that renders pages has none, and must still be able to import this.
+ */
 export const ViewerBase = (globalThis.HTMLElement ?? Object) as unknown as new () => TypedEvents & HTMLElement;

@@ -14,4 +14,5 @@ declare global {
   }
 }
 
-if (globalThis.customElements && !customElements.get('octolod-viewer')) customElements.define('octolod-viewer', OctolodViewer);
+if (globalThis.customElements && !customElements.get('octolod-viewer'))
+  customElements.define('octolod-viewer', OctolodViewer);

@@ -32,7 +32,12 @@ function writeAddress(): void {
   if (!view) return;
   const query = new URLSearchParams(location.search);
   // A local file has no address, and its view would be wrong for the page's own model.
-  const fields: Record<string, string | undefined> = { src: src === ownModel ? undefined : src, eye: undefined, target: undefined, ...(src && viewFields(view)) };
+  const fields: Record<string, string | undefined> = {
+    src: src === ownModel ? undefined : src,
+    eye: undefined,
+    target: undefined,
+    ...(src && viewFields(view)),
+  };
   for (const [name, setting] of Object.entries(ATTRIBUTE_SETTINGS)) {
     fields[name] = src && settings[setting] !== VIEWER_DEFAULTS[setting] ? String(settings[setting]) : undefined;
   }
@@ -40,7 +45,11 @@ function writeAddress(): void {
     if (text) query.set(name, text);
     else query.delete(name);
   }
-  history.replaceState(null, '', `${location.pathname}${String(query) && '?'}${String(query).replaceAll('%2C', ',')}${location.hash}`);
+  history.replaceState(
+    null,
+    '',
+    `${location.pathname}${String(query) && '?'}${String(query).replaceAll('%2C', ',')}${location.hash}`,
+  );
 }
 
 let timer: ReturnType<typeof setTimeout> | undefined;
@@ -58,7 +67,10 @@ viewer.addEventListener('load', ({ detail: model }) => {
   firstView = JSON.stringify(viewer.view);
 });
 // Until the view changes the address stays as it came, and so fits the model to any window.
-viewer.addEventListener('viewchange', ({ detail: view }) => (timer !== undefined || JSON.stringify(view) !== firstView) && writeSoon());
+viewer.addEventListener(
+  'viewchange',
+  ({ detail: view }) => (timer !== undefined || JSON.stringify(view) !== firstView) && writeSoon(),
+);
 viewer.addEventListener('settingschange', writeSoon);
 // In a frame, taking the focus would scroll the page around it.
 if (top === self) viewer.focus();

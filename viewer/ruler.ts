@@ -23,7 +23,8 @@ export class Ruler {
     const [point] = await (this.queue = Promise.all([picking, this.queue]));
     if (!point || clearings !== this.clearings) return;
     const { points } = this.measurement;
-    this.measurement = points.length === 1 ? { points: [points[0], point], distance: distance(points[0], point) } : { points: [point] };
+    this.measurement =
+      points.length === 1 ? { points: [points[0], point], distance: distance(points[0], point) } : { points: [point] };
     this.onChange();
   }
 

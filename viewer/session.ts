@@ -36,12 +36,15 @@ export class Session {
   open(given: string | Blob): void {
     try {
       const source = typeof given === 'string' ? resolveUrl(given) : given;
-      this.stream = new ModelStream({ source: source instanceof URL ? source.href : source, fetch: this.host.fetch }, {
-        onOpen: (header) => this.show(header, source),
-        onUpdate: (update) => this.stage?.receive(update),
-        onStatus: () => this.noteStatus(),
-        onError: (error, replaced) => this.noteError(error, replaced),
-      });
+      this.stream = new ModelStream(
+        { source: source instanceof URL ? source.href : source, fetch: this.host.fetch },
+        {
+          onOpen: (header) => this.show(header, source),
+          onUpdate: (update) => this.stage?.receive(update),
+          onStatus: () => this.noteStatus(),
+          onError: (error, replaced) => this.noteError(error, replaced),
+        },
+      );
     } catch (error) {
       this.stop(error as Error);
     }
@@ -65,7 +68,10 @@ export class Session {
   private show(header: Header, source: URL | Blob): void {
     this.model = describeModel(header, source);
     try {
-      this.stage = new Stage(this.stream as ModelStream, this.model, { ...this.host, onFailure: (error) => this.stop(error) });
+      this.stage = new Stage(this.stream as ModelStream, this.model, {
+        ...this.host,
+        onFailure: (error) => this.stop(error),
+      });
     } catch (error) {
       return this.stop(error as Error);
     }
@@ -80,7 +86,10 @@ export class Session {
   /** Where only some detail is missing, what is on screen stays there. */
   private noteError(error: Error, replaced: boolean): void {
     if (replaced && this.host.onReplaced()) return;
-    if (replaced) return this.stop(new OctolodError('network', 'the file keeps changing on the host: try again when its upload has finished'));
+    if (replaced)
+      return this.stop(
+        new OctolodError('network', 'the file keeps changing on the host: try again when its upload has finished'),
+      );
     if (!this.stage || (error instanceof OctolodError && error.code === 'worker')) return this.stop(error);
     if (this.error) return;
     this.error = error;
@@ -101,6 +110,10 @@ function resolveUrl(text: string): URL {
   } catch (cause) {
     throw new OctolodError('usage', `${text} is not a web address`, { cause });
   }
-  if (url.protocol === 'file:') throw new OctolodError('network', 'a page on disk may not read its model: put the folder on a web host, or open the .olod file here');
+  if (url.protocol === 'file:')
+    throw new OctolodError(
+      'network',
+      'a page on disk may not read its model: put the folder on a web host, or open the .olod file here',
+    );
   return url;
 }

@@ -74,8 +74,14 @@ interface Rule {
   allows(value: unknown): boolean;
 }
 
-const oneOf = (...choices: unknown[]): Rule => ({ expected: `one of ${choices.join(', ')}`, allows: (value) => choices.includes(value) });
-const atLeast = (least: number): Rule => ({ expected: `a number from ${least} up`, allows: (value) => Number.isFinite(value) && (value as number) >= least });
+const oneOf = (...choices: unknown[]): Rule => ({
+  expected: `one of ${choices.join(', ')}`,
+  allows: (value) => choices.includes(value),
+});
+const atLeast = (least: number): Rule => ({
+  expected: `a number from ${least} up`,
+  allows: (value) => Number.isFinite(value) && (value as number) >= least,
+});
 const nullOr = <Value>(expected: string, allows: (value: Value) => boolean): Rule => ({
   expected: `null or ${expected}`,
   allows: (value) => value === null || (typeof value === 'object' && allows(value as Value)),
@@ -87,8 +93,14 @@ const RULES: Record<keyof ViewerSettings, Rule> = {
   colouring: oneOf('model', 'plain', 'level'),
   navigation: oneOf('orbit', 'fly'),
   up: oneOf('auto', ...UP_AXES),
-  light: nullOr<RakingLight>('{ direction, height }', ({ direction, height }) => Number.isFinite(direction) && height >= 0 && height <= 90),
-  section: nullOr<Section>('{ axis, position }', ({ axis, position }) => AXES.includes(axis) && Number.isFinite(position)),
+  light: nullOr<RakingLight>(
+    '{ direction, height }',
+    ({ direction, height }) => Number.isFinite(direction) && height >= 0 && height <= 90,
+  ),
+  section: nullOr<Section>(
+    '{ axis, position }',
+    ({ axis, position }) => AXES.includes(axis) && Number.isFinite(position),
+  ),
   measuring: oneOf(true, false),
   frozen: oneOf(true, false),
   triangleBudget: atLeast(1),

@@ -54,7 +54,11 @@ export class Stage {
   private refined?: { lens: Lens; request: string };
   private up: UpAxis;
 
-  constructor(private readonly stream: ModelStream, private readonly model: ViewerModel, private readonly host: StageHost) {
+  constructor(
+    private readonly stream: ModelStream,
+    private readonly model: ViewerModel,
+    private readonly host: StageHost,
+  ) {
     this.screen = new Screen(host.surface, { onRestore: () => this.redraw(), onFailure: host.onFailure });
     this.overlay = new Overlay(host.surface, model);
     this.up = this.chosenUp();
@@ -63,15 +67,19 @@ export class Stage {
       this.wake();
       host.notify('measure');
     });
-    this.pilot = new Pilot({
-      camera: this.camera,
-      settings: host.settings,
-      surfaceAt: (spot) => this.surfaceAt(spot),
-      clearance: () => this.clearance(),
-      // The stream reports why a pick failed.
-      mark: (spot) => void this.ruler.mark(this.pick(spot).catch(() => undefined)),
-      wake: () => this.wake(),
-    }, host, this.listening.signal);
+    this.pilot = new Pilot(
+      {
+        camera: this.camera,
+        settings: host.settings,
+        surfaceAt: (spot) => this.surfaceAt(spot),
+        clearance: () => this.clearance(),
+        // The stream reports why a pick failed.
+        mark: (spot) => void this.ruler.mark(this.pick(spot).catch(() => undefined)),
+        wake: () => this.wake(),
+      },
+      host,
+      this.listening.signal,
+    );
     this.resizes.observe(host.surface);
     this.wake();
   }
@@ -163,7 +171,14 @@ export class Stage {
   }
 
   private runFrame(now: number): void {
-    const { camera, cut, governor, host, pacer, screen: { renderer } } = this;
+    const {
+      camera,
+      cut,
+      governor,
+      host,
+      pacer,
+      screen: { renderer },
+    } = this;
     const settings = host.settings();
     const interval = now - (this.lastFrame ?? now - FIRST_FRAME_MILLISECONDS);
     pacer.noteFrame(interval);
@@ -178,11 +193,20 @@ export class Stage {
     const shown = renderer !== undefined && cut.advance(renderer.store, now);
     this.cutChanged ||= shown;
     const isFinal = this.stream.status.settled && !cut.isWaiting;
-    if (moved || this.lookChanged || (this.cutChanged && (isFirstPicture || isFinal || pacer.isRested(now)))) this.draw(lens, now);
+    if (moved || this.lookChanged || (this.cutChanged && (isFirstPicture || isFinal || pacer.isRested(now))))
+      this.draw(lens, now);
     if (shown) this.stream.acknowledge(cut.freed);
-    this.overlay.draw(lens, { measurement: this.ruler.measurement, frozenLens: settings.frozen ? this.refined?.lens : undefined });
+    this.overlay.draw(lens, {
+      measurement: this.ruler.measurement,
+      frozenLens: settings.frozen ? this.refined?.lens : undefined,
+    });
 
-    const goesOn = this.cutChanged || camera.gliding || this.pilot.underWay || governor.watching || (cut.isWaiting && renderer !== undefined);
+    const goesOn =
+      this.cutChanged ||
+      camera.gliding ||
+      this.pilot.underWay ||
+      governor.watching ||
+      (cut.isWaiting && renderer !== undefined);
     this.frameRequest = undefined;
     this.lastFrame = goesOn ? now : undefined;
     if (goesOn) this.wake();
@@ -202,8 +226,18 @@ export class Stage {
 
   private refineFor(lens: Lens, settings: ViewerSettings): void {
     // A raking light is for relief that is seen head-on, which the usual metric leaves coarse.
-    const view = { eye: lens.eye, target: lens.pose.target, up: lens.axes.up, ...lens.size, tau: settings.tau, isotropic: settings.light !== null };
-    const budget = { triangles: Math.min(settings.triangleBudget, this.governor.affordable), bytes: settings.memoryBudget * 2 ** 20 };
+    const view = {
+      eye: lens.eye,
+      target: lens.pose.target,
+      up: lens.axes.up,
+      ...lens.size,
+      tau: settings.tau,
+      isotropic: settings.light !== null,
+    };
+    const budget = {
+      triangles: Math.min(settings.triangleBudget, this.governor.affordable),
+      bytes: settings.memoryBudget * 2 ** 20,
+    };
     const request = JSON.stringify([view, budget]);
     if (request !== this.refined?.request) this.stream.setView(view, budget);
     this.refined = { lens, request };

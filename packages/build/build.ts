@@ -33,23 +33,43 @@ export interface BuildResult {
   phases: Record<string, number>;
 }
 
-const PHASE_SHARES = { open: 5, distribute: 20, [TILES_PHASE]: 70, [MERGE_PHASE]: 2, [LINK_PHASE]: 1, [WRITE_PHASE]: 2 };
+const PHASE_SHARES = {
+  open: 5,
+  distribute: 20,
+  [TILES_PHASE]: 70,
+  [MERGE_PHASE]: 2,
+  [LINK_PHASE]: 1,
+  [WRITE_PHASE]: 2,
+};
 /** Generous, for the check of free space. */
 const OUTPUT_BYTES_PER_TRIANGLE = 8;
 /** Triangles that straddle tiles are written more than once. */
 const STRADDLING = 1.05;
 
 /** Builds one level-of-detail file from mesh files and folders. After an interruption, the same call resumes. */
-export function build(inputs: string | readonly string[], output: string, options: BuildOptions = {}): Promise<BuildResult> {
+export function build(
+  inputs: string | readonly string[],
+  output: string,
+  options: BuildOptions = {},
+): Promise<BuildResult> {
   return buildInSizes(typeof inputs === 'string' ? [inputs] : inputs, output, options, SIZES);
 }
 
 /** A `runner` runs the tasks somewhere other than this process's threads. */
-export async function buildInSizes(inputs: readonly string[], output: string, options: BuildOptions & { runner?: TaskRunner }, sizes: Sizes): Promise<BuildResult> {
+export async function buildInSizes(
+  inputs: readonly string[],
+  output: string,
+  options: BuildOptions & { runner?: TaskRunner },
+  sizes: Sizes,
+): Promise<BuildResult> {
   const { depth, runner } = options;
   if (inputs.length === 0) throw new OctolodError('usage', 'name at least one input');
   // This also saves the first scan when the output's name is forgotten, as in `build -o *.ply`.
-  if (!/\.olod$/i.test(output)) throw new OctolodError('usage', `${output}: a level-of-detail file's name must end in .olod. To write a mesh, use convert or simplify`);
+  if (!/\.olod$/i.test(output))
+    throw new OctolodError(
+      'usage',
+      `${output}: a level-of-detail file's name must end in .olod. To write a mesh, use convert or simplify`,
+    );
   if (depth !== undefined && !(Number.isInteger(depth) && depth >= 1 && depth <= MAX_DEPTH)) {
     throw new OctolodError('usage', `depth must be a whole number from 1 to ${MAX_DEPTH}, not ${depth}`);
   }
@@ -60,38 +80,68 @@ export async function buildInSizes(inputs: readonly string[], output: string, op
     const { header, dropped } = await buildMesh(mesh, job, { path: job.stage(output), depth, sizes });
     const { triangles, vertices, pages, fileSize } = header;
     return {
-      inputTriangles: mesh.triangles, nonFiniteTriangles: dropped, triangles, vertices, depth: header.depth, pages, bytes: fileSize,
-      resumedTasks: job.resumedTasks, phases: job.phases.seconds,
+      inputTriangles: mesh.triangles,
+      nonFiniteTriangles: dropped,
+      triangles,
+      vertices,
+      depth: header.depth,
+      pages,
+      bytes: fileSize,
+      resumedTasks: job.resumedTasks,
+      phases: job.phases.seconds,
     };
   });
 }
 
-async function buildMesh(mesh: Mesh, job: Job, { path, depth: chosen, sizes }: { path: string; depth?: number; sizes: Sizes }): Promise<{ header: Header; dropped: number }> {
+async function buildMesh(
+  mesh: Mesh,
+  job: Job,
+  { path, depth: chosen, sizes }: { path: string; depth?: number; sizes: Sizes },
+): Promise<{ header: Header; dropped: number }> {
   const { colouring, up, singlePrecision } = mesh;
   const output = OUTPUT_BYTES_PER_TRIANGLE * mesh.triangles;
   const runBytes = STRADDLING * 4 * recordWords(colouring !== 'none') * mesh.triangles;
   // The room for the output serves the reader's scratch first, and then the drafts.
   job.requireSpace({ scratch: runBytes + Math.max(0, mesh.scratchBytes - output), output });
 
-  const distribution = await distribute(mesh, job, { tileTriangles: sizes.tileTriangles, level: chosen ?? SHALLOWEST_DEFAULT_DEPTH });
+  const distribution = await distribute(mesh, job, {
+    tileTriangles: sizes.tileTriangles,
+    level: chosen ?? SHALLOWEST_DEFAULT_DEPTH,
+  });
   closeMesh(mesh, job);
   const { grid, box, dropped } = distribution;
   const needed = preciseDepth(grid, box, distribution.edgeCounts, distribution.triangles);
   const depth = chosen ?? Math.min(needed, MAX_DEPTH);
   const latticeDepth = Math.min(Math.max(depth, needed), MAX_DEPTH);
-  if (dropped > 0) job.warn(`dropped ${dropped} of ${mesh.triangles} triangles, for a corner that is not a finite number`);
+  if (dropped > 0)
+    job.warn(`dropped ${dropped} of ${mesh.triangles} triangles, for a corner that is not a finite number`);
   if (needed > MAX_DEPTH && depth === MAX_DEPTH) {
-    job.warn(`typical edges are under 4 millionths of the model's size, so vertices may move by more than a tenth of one: build distant parts as separate files`);
+    job.warn(
+      `typical edges are under 4 millionths of the model's size, so vertices may move by more than a tenth of one: build distant parts as separate files`,
+    );
   }
 
   const settings = { depth, latticeDepth, colouring, sizes };
   const tiles = await finishTiles(job, distribution, settings);
   if (tiles.length === 0) {
-    throw new OctolodError('input', `no triangle has its corners in three different cells at depth ${depth}, so there is no surface to build: ${depth < MAX_DEPTH ? 'raise --depth' : 'every face is degenerate'}`);
+    throw new OctolodError(
+      'input',
+      `no triangle has its corners in three different cells at depth ${depth}, so there is no surface to build: ${depth < MAX_DEPTH ? 'raise --depth' : 'every face is degenerate'}`,
+    );
   }
   const drafts = await mergeCrowns(job, tiles, settings);
   const triangles = tiles.reduce((sum, tile) => sum + tile.triangles, 0);
   const vertices = tiles.reduce((sum, tile) => sum + tile.leaves, 0);
-  const description = { depth, latticeDepth, colouring, up, ...latticeOf(grid, latticeDepth), ...box, triangles, vertices, singlePrecision };
+  const description = {
+    depth,
+    latticeDepth,
+    colouring,
+    up,
+    ...latticeOf(grid, latticeDepth),
+    ...box,
+    triangles,
+    vertices,
+    singlePrecision,
+  };
   return { header: await push(job, drafts, description, path), dropped };
 }

@@ -37,10 +37,19 @@ export const distributeTask: TaskKind<DistributeInput, Distributed> = {
   module: import.meta.url,
   async run({ part, grid, plan, coloured, prefix }, { arena }) {
     const kernel = loadKernel(arena);
-    const [scale, box, positions, colours] = [arena.float64(4), arena.float64(6), arena.float64(9 * RECORD_BATCH), arena.uint32(3 * RECORD_BATCH)];
+    const [scale, box, positions, colours] = [
+      arena.float64(4),
+      arena.float64(6),
+      arena.float64(9 * RECORD_BATCH),
+      arena.uint32(3 * RECORD_BATCH),
+    ];
     scale.set([...grid.min, 1 / grid.step]);
     box.fill(Infinity, 0, 3).fill(-Infinity, 3);
-    const distributor = new Distributor(kernel, { prefix, starts: readJsonFile<Cell[]>(plan), end: null, coloured, spare: READER_BYTES }, arena);
+    const distributor = new Distributor(
+      kernel,
+      { prefix, starts: readJsonFile<Cell[]>(plan), end: null, coloured, spare: READER_BYTES },
+      arena,
+    );
     const edgeCounts = new Uint32Array(EDGE_BUCKETS);
     let triangles = 0;
     const { dropped } = await readPart(part, arena, (batch) => {
@@ -48,7 +57,14 @@ export const distributeTask: TaskKind<DistributeInput, Distributed> = {
         const end = Math.min(first + RECORD_BATCH, batch.count);
         positions.set(batch.positions.subarray(9 * first, 9 * end));
         if (coloured) colours.set(batch.colours.subarray(3 * first, 3 * end));
-        kernel.snap(positions.byteOffset, coloured ? colours.byteOffset : 0, end - first, scale.byteOffset, box.byteOffset, distributor.batch.byteOffset);
+        kernel.snap(
+          positions.byteOffset,
+          coloured ? colours.byteOffset : 0,
+          end - first,
+          scale.byteOffset,
+          box.byteOffset,
+          distributor.batch.byteOffset,
+        );
         distributor.add(end - first);
       }
       countEdges(batch, triangles, scale[3], edgeCounts);
@@ -63,8 +79,11 @@ export const distributeTask: TaskKind<DistributeInput, Distributed> = {
 function countEdges({ positions, count }: TriangleBatch, before: number, scale: number, counts: Uint32Array): void {
   for (let triangle = (EDGE_STRIDE - (before % EDGE_STRIDE)) % EDGE_STRIDE; triangle < count; triangle += EDGE_STRIDE) {
     const side = (before + triangle) % 3;
-    const a = 9 * triangle + 3 * side, b = side === 2 ? a - 6 : a + 3;
-    const x = (positions[a] - positions[b]) * scale, y = (positions[a + 1] - positions[b + 1]) * scale, z = (positions[a + 2] - positions[b + 2]) * scale;
+    const a = 9 * triangle + 3 * side,
+      b = side === 2 ? a - 6 : a + 3;
+    const x = (positions[a] - positions[b]) * scale,
+      y = (positions[a + 1] - positions[b + 1]) * scale,
+      z = (positions[a + 2] - positions[b + 2]) * scale;
     const squared = x * x + y * y + z * z;
     if (squared > 0) counts[edgeBucket(squared)]++;
   }

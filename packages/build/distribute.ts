@@ -40,11 +40,20 @@ export async function distribute(mesh: Mesh, job: Job, plan: DistributionPlan): 
   return distributeWithin(mesh, job, { ...plan, box: first.box, phase: 'redistribute', last: true });
 }
 
-async function distributeWithin(mesh: Mesh, job: Job, { box, phase, last, tileTriangles, level }: DistributionPlan & { box: Box; phase: string; last: boolean }): Promise<Distribution> {
+async function distributeWithin(
+  mesh: Mesh,
+  job: Job,
+  { box, phase, last, tileTriangles, level }: DistributionPlan & { box: Box; phase: string; last: boolean },
+): Promise<Distribution> {
   const grid = gridAround(box);
-  const sample = Int32Array.from(mesh.sample, (value, at) => Math.max(0, Math.min(LAST_FINE_CELL, (value - grid.min[at % 3]) / grid.step + 0.5)));
+  const sample = Int32Array.from(mesh.sample, (value, at) =>
+    Math.max(0, Math.min(LAST_FINE_CELL, (value - grid.min[at % 3]) / grid.step + 0.5)),
+  );
   const tiles = mesh.triangles / tileTriangles;
-  const starts = planTiles({ sample, range: WHOLE_GRID, tiles, level }, new Arena(PLAN_BYTES * (sample.length / 3 + 4)));
+  const starts = planTiles(
+    { sample, range: WHOLE_GRID, tiles, level },
+    new Arena(PLAN_BYTES * (sample.length / 3 + 4)),
+  );
   const plan = job.scratch.path(`${phase}.plan`);
   writeJsonFile(plan, starts);
 
@@ -56,15 +65,25 @@ async function distributeWithin(mesh: Mesh, job: Job, { box, phase, last, tileTr
     inputOf: (part, index) => ({ part, grid, plan, coloured, prefix: job.scratch.path(`${phase}.${index}`) }),
   });
   const boxes = parts.flatMap((part) => part.box ?? []);
-  if (boxes.length === 0) throw new OctolodError('input', 'every face has a corner that is not a finite number, so there is no surface to build');
-  const extreme = (side: 'min' | 'max'): Box['min'] => boxes.map((each) => each[side]).reduce((a, b) => a.map((value, axis) => Math[side](value, b[axis])) as Box['min']);
+  if (boxes.length === 0)
+    throw new OctolodError(
+      'input',
+      'every face has a corner that is not a finite number, so there is no surface to build',
+    );
+  const extreme = (side: 'min' | 'max'): Box['min'] =>
+    boxes.map((each) => each[side]).reduce((a, b) => a.map((value, axis) => Math[side](value, b[axis])) as Box['min']);
   return {
     grid,
     box: { min: extreme('min'), max: extreme('max') },
     starts,
-    runs: new RunSet(parts.flatMap((part) => part.runs), { words: recordWords(coloured), bins: starts.length }),
+    runs: new RunSet(
+      parts.flatMap((part) => part.runs),
+      { words: recordWords(coloured), bins: starts.length },
+    ),
     triangles: parts.reduce((sum, part) => sum + part.triangles, 0),
     dropped: parts.reduce((sum, part) => sum + part.dropped, 0),
-    edgeCounts: Array.from({ length: EDGE_BUCKETS }, (_, bucket) => parts.reduce((sum, part) => sum + part.edgeCounts[bucket], 0)),
+    edgeCounts: Array.from({ length: EDGE_BUCKETS }, (_, bucket) =>
+      parts.reduce((sum, part) => sum + part.edgeCounts[bucket], 0),
+    ),
   };
 }

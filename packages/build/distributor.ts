@@ -26,8 +26,13 @@ export class Distributor {
   private readonly writer: RunWriter;
   private readonly coloured: boolean;
 
-  constructor(private readonly kernel: Kernel, { prefix, starts, end, coloured, spare }: DistributorOptions, arena: Arena) {
-    const entries = tileIndex(starts, end), words = recordWords(coloured);
+  constructor(
+    private readonly kernel: Kernel,
+    { prefix, starts, end, coloured, spare }: DistributorOptions,
+    arena: Arena,
+  ) {
+    const entries = tileIndex(starts, end),
+      words = recordWords(coloured);
     (this.index = arena.int32(entries.length)).set(entries);
     this.batch = arena.uint32(RECORD_BATCH * words);
     this.coloured = coloured;
@@ -37,7 +42,9 @@ export class Distributor {
 
   add(count: number): void {
     const { kernel, batch, coloured, index } = this;
-    this.writer.addMany(3 * count, (records, bins) => kernel.route(batch.byteOffset, count, coloured, index.byteOffset, records.byteOffset, bins.byteOffset));
+    this.writer.addMany(3 * count, (records, bins) =>
+      kernel.route(batch.byteOffset, count, coloured, index.byteOffset, records.byteOffset, bins.byteOffset),
+    );
   }
 
   finish(): Run[] {

@@ -5,7 +5,12 @@ import { join } from 'node:path';
 /** A unit's files, in the scratch folder. */
 export function unitFiles(folder: string, unit: string): Record<'bodies' | 'directory' | 'crown' | 'boundary', string> {
   const base = join(folder, unit);
-  return { bodies: `${base}.bodies`, directory: `${base}.directory`, crown: `${base}.crown`, boundary: `${base}.boundary` };
+  return {
+    bodies: `${base}.bodies`,
+    directory: `${base}.directory`,
+    crown: `${base}.crown`,
+    boundary: `${base}.boundary`,
+  };
 }
 
 /** A page in some unit's draft. Its tier is its depth among that unit's pages. */

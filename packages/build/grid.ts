@@ -43,7 +43,10 @@ export function preciseDepth(grid: Grid, used: Box, edgeCounts: readonly number[
   const edge = 2 ** (median / 4 - EDGE_DOUBLINGS_BELOW);
   // A vertex moves by at most half its cell's diagonal.
   const cell = Math.min(SHARE_OF_DIAGONAL * diagonal, SHARE_OF_EDGE * edge) / (Math.sqrt(3) / 2);
-  return Math.max(triangles <= SMALL_MESH_TRIANGLES ? MAX_DEPTH : SHALLOWEST_DEFAULT_DEPTH, MAX_DEPTH - Math.floor(Math.log2(cell)));
+  return Math.max(
+    triangles <= SMALL_MESH_TRIANGLES ? MAX_DEPTH : SHALLOWEST_DEFAULT_DEPTH,
+    MAX_DEPTH - Math.floor(Math.log2(cell)),
+  );
 }
 
 /** The centres of the cells at `depth`, as the header gives them. */

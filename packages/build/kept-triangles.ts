@@ -12,7 +12,10 @@ export class KeptTriangles {
   count = 0;
   readonly words: Int32Array;
 
-  constructor(readonly capacity: number, private readonly arena: Arena) {
+  constructor(
+    readonly capacity: number,
+    private readonly arena: Arena,
+  ) {
     this.words = arena.int32(KEPT_WORDS * capacity);
   }
 
@@ -26,7 +29,10 @@ export class KeptTriangles {
   mergeRepeats(): void {
     const { words, count, arena } = this;
     const mark = arena.mark();
-    const order = new RadixSorter({ words: KEPT_WORDS, keyWords: 3 }, count, arena).sort(new Uint32Array(words.buffer, words.byteOffset, words.length), count);
+    const order = new RadixSorter({ words: KEPT_WORDS, keyWords: 3 }, count, arena).sort(
+      new Uint32Array(words.buffer, words.byteOffset, words.length),
+      count,
+    );
     for (let i = 1, kept = KEPT_WORDS * order[0]; i < count; i++) {
       const at = KEPT_WORDS * order[i];
       if (words[at] === words[kept] && words[at + 1] === words[kept + 1] && words[at + 2] === words[kept + 2]) {

@@ -59,7 +59,11 @@ export function loadKernel(arena: Arena): Kernel {
 }
 
 /** A kernel for the trees over a range of cells. */
-export function loadTreeKernel(arena: Arena, { depth, latticeDepth, colouring }: PageSettings, { start, end }: CellRange): Kernel {
+export function loadTreeKernel(
+  arena: Arena,
+  { depth, latticeDepth, colouring }: PageSettings,
+  { start, end }: CellRange,
+): Kernel {
   const kernel = loadKernel(arena);
   kernel.configure(depth, latticeDepth, colouring !== 'none', colouring === 'face');
   kernel.startRange(...start);

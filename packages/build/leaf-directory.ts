@@ -16,7 +16,10 @@ export interface TileEntry {
 export class LeafDirectory {
   private tiles?: TileEntry[];
 
-  constructor(private readonly folder: string, private readonly table: string) {}
+  constructor(
+    private readonly folder: string,
+    private readonly table: string,
+  ) {}
 
   /** `codes` has two words per leaf. The result is taken from the arena. */
   numbersOf(codes: Uint32Array, arena: Arena): Float64Array {
@@ -33,9 +36,14 @@ export class LeafDirectory {
       const boundary = new Uint32Array(buffer, byteOffset, length / 4);
       const before = i;
       for (let at = 0; at < boundary.length; at += 3) {
-        while (i < count && codes[2 * order[i]] === boundary[at] && codes[2 * order[i] + 1] === boundary[at + 1]) numbers[order[i++]] = leafBase + boundary[at + 2];
+        while (i < count && codes[2 * order[i]] === boundary[at] && codes[2 * order[i] + 1] === boundary[at + 1])
+          numbers[order[i++]] = leafBase + boundary[at + 2];
       }
-      if (i === before) throw new OctolodError('corrupt', `the scratch file ${path} lacks a vertex that another tile uses: run the build again`);
+      if (i === before)
+        throw new OctolodError(
+          'corrupt',
+          `the scratch file ${path} lacks a vertex that another tile uses: run the build again`,
+        );
       arena.release(tileMark);
     }
     arena.release(mark);

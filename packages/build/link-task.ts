@@ -31,11 +31,21 @@ export const linkTask: TaskKind<LinkInput, null> = {
       const { pages } = readJsonFile<Directory>(files.directory);
       const { bodies, codes } = readDraft(files.bodies, pages, arena);
       const links = leaves.numbersOf(codes, arena);
-      const finished = arena.uint8(pages.reduce((sum, page) => sum + framedLength(page.children.length, page.links, page.bodyBytes), 0));
-      let linked = 0, written = 0;
+      const finished = arena.uint8(
+        pages.reduce((sum, page) => sum + framedLength(page.children.length, page.links, page.bodyBytes), 0),
+      );
+      let linked = 0,
+        written = 0;
       pages.forEach((page, index) => {
-        const bytes = finished.subarray(written, (written += framedLength(page.children.length, page.links, page.bodyBytes)));
-        const children = page.children.map(({ unit, tier, offset, length, roots }) => ({ offset: starts[unit][tier] + offset, length, roots }));
+        const bytes = finished.subarray(
+          written,
+          (written += framedLength(page.children.length, page.links, page.bodyBytes)),
+        );
+        const children = page.children.map(({ unit, tier, offset, length, roots }) => ({
+          offset: starts[unit][tier] + offset,
+          length,
+          roots,
+        }));
         framePage({ children, links: links.subarray(linked, (linked += page.links)), body: bodies[index] }, bytes);
         sealPage(bytes, buildId, starts[unit][page.tier] + page.offset);
       });
@@ -47,11 +57,16 @@ export const linkTask: TaskKind<LinkInput, null> = {
   },
 };
 
-function readDraft(path: string, pages: readonly DraftPage[], arena: Arena): { bodies: Uint8Array[]; codes: Uint32Array } {
+function readDraft(
+  path: string,
+  pages: readonly DraftPage[],
+  arena: Arena,
+): { bodies: Uint8Array[]; codes: Uint32Array } {
   const draft = readWholeFile(path, arena);
   const codes = arena.uint32(2 * pages.reduce((sum, page) => sum + page.links, 0));
   const codeBytes = new Uint8Array(codes.buffer, codes.byteOffset, codes.byteLength);
-  let from = 0, to = 0;
+  let from = 0,
+    to = 0;
   const bodies = pages.map(({ links, bodyBytes }) => {
     codeBytes.set(draft.subarray(from, (from += 8 * links)), to);
     to += 8 * links;

@@ -44,13 +44,31 @@ export const mergeTask: TaskKind<MergeInput, Unit> = {
     const directory = new LeafDirectory(folder, table);
     for (const { at, leafBase, links } of crowns.toReversed()) {
       const mark = arena.mark();
-      kernel.attachTriangles(at, leafBase, directory.numbersOf(new Uint32Array(arena.buffer, kernel.crownLinks(at), 2 * links), arena).byteOffset);
+      kernel.attachTriangles(
+        at,
+        leafBase,
+        directory.numbersOf(new Uint32Array(arena.buffer, kernel.crownLinks(at), 2 * links), arena).byteOffset,
+      );
       arena.release(mark);
     }
-    const orphans = units.flatMap(({ name, leafBase }) => readJsonFile<Directory>(unitFiles(folder, name).directory).orphans
-      .map((orphan) => ({ ...orphan, firstLeaf: orphan.firstLeaf + leafBase, endLeaf: orphan.endLeaf + leafBase })));
+    const orphans = units.flatMap(({ name, leafBase }) =>
+      readJsonFile<Directory>(unitFiles(folder, name).directory).orphans.map((orphan) => ({
+        ...orphan,
+        firstLeaf: orphan.firstLeaf + leafBase,
+        endLeaf: orphan.endLeaf + leafBase,
+      })),
+    );
     const sizes = { ...settings.sizes, pageNodes: Math.ceil(PAGE_SHARE * settings.sizes.pageNodes) };
-    const paginator = new Paginator({ kernel, arena, folder, unit: name, sizes, fanOut: FAN_OUT, orphans, wide: leaves >= WIDE });
+    const paginator = new Paginator({
+      kernel,
+      arena,
+      folder,
+      unit: name,
+      sizes,
+      fanOut: FAN_OUT,
+      orphans,
+      wide: leaves >= WIDE,
+    });
     return last ? paginator.writeWhole() : paginator.writeBelowCrown();
   },
 };

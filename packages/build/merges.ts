@@ -30,24 +30,36 @@ export async function mergeCrowns(job: Job, tiles: readonly PlacedTile[], settin
   const table = job.scratch.path('tiles.json');
   let leaves = 0;
   let round: Crowned[] = tiles.map((tile) => ({ ...tile, leafBase: (leaves += tile.leaves) - tile.leaves }));
-  writeJsonFile(table, round.map(({ name, start, leafBase }): TileEntry => ({ name, start, leafBase })));
+  writeJsonFile(
+    table,
+    round.map(({ name, start, leafBase }): TileEntry => ({ name, start, leafBase })),
+  );
 
   const rounds = [round];
   for (let last = false; !last; rounds.unshift(round)) {
     job.phases.report(MERGE_PHASE, 1 - 1 / rounds.length);
     const groups = groupCrowns(round, settings.sizes.mergeNodes);
     if (groups.length === round.length && round.length > 1) {
-      throw new OctolodError('limit', `more than ${MERGE_TRIANGLES} triangles each span a large part of the model, so it has no coarse form: subdivide them, or check that the faces are not scrambled`);
+      throw new OctolodError(
+        'limit',
+        `more than ${MERGE_TRIANGLES} triangles each span a large part of the model, so it has no coarse form: subdivide them, or check that the faces are not scrambled`,
+      );
     }
     const isLast = (last = groups.length === 1);
     round = await job.map(groups.length, async (index) => {
-      const group = groups[index], name = `merge.${rounds.length}.${index}`;
+      const group = groups[index],
+        name = `merge.${rounds.length}.${index}`;
       // Empty tiles have left gaps, which these ranges take in.
       const start = index === 0 ? WHOLE_GRID.start : group[0].start;
       const unit = await job.run(mergeTask, name, {
         crowns: group.map((crown) => ({ name: crown.name, leafBase: crown.leafBase })),
         range: { start, end: groups[index + 1]?.[0].start ?? null },
-        last: isLast, leaves, settings, folder, table, name,
+        last: isLast,
+        leaves,
+        settings,
+        folder,
+        table,
+        name,
       });
       return { ...unit, start, leafBase: 0 };
     });
@@ -61,7 +73,8 @@ function groupCrowns(crowns: readonly Crowned[], mergeNodes: number): Crowned[][
   const total = crowns.reduce((sum, crown) => sum + crown.crownNodes, 0);
   const even = total / Math.ceil(total / mergeNodes);
   const groups: Crowned[][] = [];
-  let nodes = 0, triangles = 0;
+  let nodes = 0,
+    triangles = 0;
   for (const crown of crowns) {
     const group = groups.at(-1);
     if (!group || (nodes >= even && group.length > 1) || triangles + crown.crownTriangles > MERGE_TRIANGLES) {

@@ -42,7 +42,10 @@ export class Paginator {
     const mark = arena.mark();
     const crown = kernel.makeCrown(sizes.crownNodes);
     const [, crownNodes, crownTriangles, links] = new Int32Array(arena.buffer, crown, 4);
-    writeWholeFile(unitFiles(folder, unit).crown, new Uint8Array(arena.buffer, crown, kernel.crownLinks(crown) + 8 * links - crown));
+    writeWholeFile(
+      unitFiles(folder, unit).crown,
+      new Uint8Array(arena.buffer, crown, kernel.crownLinks(crown) + 8 * links - crown),
+    );
     arena.release(mark);
     return { ...this.write(this.divide(this.takeFrontier(), 0)), crownNodes, crownTriangles };
   }
@@ -50,7 +53,11 @@ export class Paginator {
   /** Writes all of the one tree, starting with the root page. */
   writeWhole(): Unit {
     const { kernel } = this.job;
-    return { ...this.write(this.divide(Int32Array.of(kernel.addTop(kernel.rootAt(0))), 0)), crownNodes: 0, crownTriangles: 0 };
+    return {
+      ...this.write(this.divide(Int32Array.of(kernel.addTop(kernel.rootAt(0))), 0)),
+      crownNodes: 0,
+      crownTriangles: 0,
+    };
   }
 
   private takeFrontier(): Int32Array {
@@ -73,9 +80,11 @@ export class Paginator {
     for (let first = 0, end = 0; first < frontier.length; first = end, groups = Math.max(1, groups - 1)) {
       let weight = 0;
       do weight += weights[end++];
-      while (end < frontier.length && (
-        (end - first < MOST_ROOTS && (groups === 1 || weight + weights[end] / 2 <= left / groups)) || this.isInsideOrphan(frontier[end])
-      ));
+      while (
+        end < frontier.length &&
+        ((end - first < MOST_ROOTS && (groups === 1 || weight + weights[end] / 2 <= left / groups)) ||
+          this.isInsideOrphan(frontier[end]))
+      );
       left -= weight;
       pages.push(...this.plan(frontier.subarray(first, end), weight, tier));
     }
@@ -87,9 +96,12 @@ export class Paginator {
     const { kernel, arena, folder, unit, sizes, wide } = this.job;
     const files = unitFiles(folder, unit);
     const bodies = new FileWriter(files.bodies);
-    const pageRoots = new Int32Array(arena.buffer, kernel.pageRoots(), MAX_PAGE_NODES), spans = arena.int32(4);
-    const bytesOf = (span: number): Uint8Array => new Uint8Array(arena.buffer, spans[2 * span], spans[2 * span + 1] - spans[2 * span]);
-    const pages: DraftPage[] = [], tiers: number[] = [];
+    const pageRoots = new Int32Array(arena.buffer, kernel.pageRoots(), MAX_PAGE_NODES),
+      spans = arena.int32(4);
+    const bytesOf = (span: number): Uint8Array =>
+      new Uint8Array(arena.buffer, spans[2 * span], spans[2 * span + 1] - spans[2 * span]);
+    const pages: DraftPage[] = [],
+      tiers: number[] = [];
     let digest = 0;
     for (const { roots, weight, address } of this.queue) {
       const mark = arena.mark();
@@ -102,7 +114,8 @@ export class Paginator {
       digest = crc32.buf(body, crc32.buf(codes, digest));
       arena.release(mark);
 
-      const children = this.divide(this.takeFrontier(), address.tier + 1), links = codes.length / 8;
+      const children = this.divide(this.takeFrontier(), address.tier + 1),
+        links = codes.length / 8;
       address.offset = tiers[address.tier] ?? 0;
       address.length = framedLength(children.length, links, body.length);
       tiers[address.tier] = address.offset + address.length;
@@ -115,7 +128,8 @@ export class Paginator {
 
   private plan(roots: Int32Array, weight: number, tier: number): Orphan[] {
     const { kernel, orphans, unit } = this.job;
-    const firstLeaf = kernel.firstLeafOf(roots[0]), endLeaf = kernel.endLeafOf(roots[roots.length - 1]);
+    const firstLeaf = kernel.firstLeafOf(roots[0]),
+      endLeaf = kernel.endLeafOf(roots[roots.length - 1]);
     if (weight === 0) return orphans.filter((orphan) => orphan.firstLeaf >= firstLeaf && orphan.endLeaf <= endLeaf);
     const address = { unit, tier, offset: 0, length: 0, roots: roots.length, firstLeaf, endLeaf };
     this.queue.push({ roots, weight, address });

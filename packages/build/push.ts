@@ -17,7 +17,12 @@ const FEWEST_UNITS_PER_TASK = 12;
 export type Description = Omit<Header, 'pages' | 'fileSize' | 'buildId' | 'rootPageBytes'>;
 
 /** Writes the finished file at `path`, and returns its header. */
-export async function push(job: Job, { rounds, table }: Drafts, description: Description, path: string): Promise<Header> {
+export async function push(
+  job: Job,
+  { rounds, table }: Drafts,
+  description: Description,
+  path: string,
+): Promise<Header> {
   const units = rounds.flat();
   const { starts, fileSize } = layOut(rounds);
   const header: Header = {
@@ -38,7 +43,11 @@ export async function push(job: Job, { rounds, table }: Drafts, description: Des
   }));
   await job.runPhase(LINK_PHASE, linkTask, pieces.length, (index) => ({
     units: pieces[index].units.map((unit) => unit.name),
-    folder: job.scratch.folder, table, layout, buildId: header.buildId, output: pieces[index].path,
+    folder: job.scratch.folder,
+    table,
+    layout,
+    buildId: header.buildId,
+    output: pieces[index].path,
   }));
   await join(job, { header, pieces, starts, path });
   return header;
@@ -80,7 +89,8 @@ async function join(job: Job, { header, pieces, starts, path }: Joining): Promis
       try {
         for (const { name, tiers } of piece.units) {
           tiers.forEach((bytes, tier) => {
-            for (let at = 0; at < bytes; at += buffer.length) writeAll(file, reader.read(buffer.subarray(0, bytes - at)), starts[name][tier] + at);
+            for (let at = 0; at < bytes; at += buffer.length)
+              writeAll(file, reader.read(buffer.subarray(0, bytes - at)), starts[name][tier] + at);
           });
         }
       } finally {

@@ -8,5 +8,9 @@ export const RECORD_BATCH = 2048;
 const COORDINATE = 2 ** 21 - 1;
 
 export function cornerCell(records: Uint32Array, at: number): Cell {
-  return [records[at] & COORDINATE, ((records[at] >>> 21) | (records[at + 1] << 11)) & COORDINATE, records[at + 1] >>> 10];
+  return [
+    records[at] & COORDINATE,
+    ((records[at] >>> 21) | (records[at + 1] << 11)) & COORDINATE,
+    records[at + 1] >>> 10,
+  ];
 }

@@ -17,7 +17,13 @@ export interface Sizes {
   mergeNodes: number;
 }
 
-export const SIZES: Sizes = { tileTriangles: 140_000, tileLeaves: 100_000, pageNodes: 4096, crownNodes: 2048, mergeNodes: 110_000 };
+export const SIZES: Sizes = {
+  tileTriangles: 140_000,
+  tileLeaves: 100_000,
+  pageNodes: 4096,
+  crownNodes: 2048,
+  mergeNodes: 110_000,
+};
 
 /** What the tasks after distribution need to know. */
 export interface TreeSettings extends PageSettings {

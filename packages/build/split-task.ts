@@ -29,24 +29,37 @@ export const splitTask: TaskKind<SplitInput, { starts: Cell[]; runs: Run[] }> = 
     let starts = planTiles({ sample, range, tiles, level: settings.depth }, arena);
     if (starts.length === 1) starts = isolateCell([...sample.subarray(-3)] as Cell, settings.depth, range);
     if (starts.length === 1) {
-      throw new OctolodError('limit', `${total} triangles meet at one vertex and spread in all directions, more than one node can hold: check the mesh, or lower --depth`);
+      throw new OctolodError(
+        'limit',
+        `${total} triangles meet at one vertex and spread in all directions, more than one node can hold: check the mesh, or lower --depth`,
+      );
     }
-    const distributor = new Distributor(kernel, { prefix, starts, end: range.end, coloured: settings.colouring !== 'none', spare: 0 }, arena);
+    const distributor = new Distributor(
+      kernel,
+      { prefix, starts, end: range.end, coloured: settings.colouring !== 'none', spare: 0 },
+      arena,
+    );
     readBins(records, distributor.batch, (count) => distributor.add(count));
     return { starts, runs: distributor.finish() };
   },
 };
 
 /** The corners within the range of evenly spaced triangles, each of which has at least one. */
-function sampleCorners({ records, range, total }: { records: BinRange; range: CellRange; total: number }, arena: Arena): Int32Array {
-  const sample = arena.int32(9 * SAMPLES), batch = arena.uint32(RECORD_BATCH * records.words);
+function sampleCorners(
+  { records, range, total }: { records: BinRange; range: CellRange; total: number },
+  arena: Arena,
+): Int32Array {
+  const sample = arena.int32(9 * SAMPLES),
+    batch = arena.uint32(RECORD_BATCH * records.words);
   const stride = Math.ceil(total / SAMPLES);
-  let held = 0, next = 0;
+  let held = 0,
+    next = 0;
   readBins(records, batch, (count) => {
     for (; next < count; next += stride) {
       for (let corner = 0; corner < 3; corner++) {
         const cell = cornerCell(batch, next * records.words + 2 * corner);
-        if (compareCells(cell, range.start) >= 0 && (!range.end || compareCells(cell, range.end) < 0)) sample.set(cell, 3 * held++);
+        if (compareCells(cell, range.start) >= 0 && (!range.end || compareCells(cell, range.end) < 0))
+          sample.set(cell, 3 * held++);
       }
     }
     next -= count;

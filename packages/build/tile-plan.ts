@@ -48,7 +48,8 @@ export function planTiles({ sample, range, tiles, level }: TileRequest, arena: A
   }
   const order = new RadixSorter({ words: 2, keyWords: 2 }, count, arena).sort(codes, count);
   const wallBefore = (i: number): number => {
-    const a = 3 * order[i - 1], b = 3 * order[i];
+    const a = 3 * order[i - 1],
+      b = 3 * order[i];
     return commonLevel((sample[a] ^ sample[b]) | (sample[a + 1] ^ sample[b + 1]) | (sample[a + 2] ^ sample[b + 2]));
   };
 
@@ -69,7 +70,13 @@ export function planTiles({ sample, range, tiles, level }: TileRequest, arena: A
 /** Tiles that give the cell of `level` around `cell` a tile of its own. */
 export function isolateCell(cell: Cell, level: number, range: CellRange): Cell[] {
   const cuts = [firstCell(cell, level), nextCell(cell, level)];
-  return [range.start, ...cuts.filter((cut): cut is Cell => !!cut && compareCells(cut, range.start) > 0 && (!range.end || compareCells(cut, range.end) < 0))];
+  return [
+    range.start,
+    ...cuts.filter(
+      (cut): cut is Cell =>
+        !!cut && compareCells(cut, range.start) > 0 && (!range.end || compareCells(cut, range.end) < 0),
+    ),
+  ];
 }
 
 function firstCell(cell: Cell, level: number): Cell {

@@ -46,7 +46,20 @@ export const tileTask: TaskKind<TileInput, Tile | 'too full' | 'empty'> = {
     arena.release(beforeSums);
 
     const triangles = kernel.assignTriangles(kept.count, numbers.byteOffset, leaves);
-    return { ...new Paginator({ kernel, arena, folder, unit: name, sizes, fanOut: FAN_OUT, orphans: [], wide: false }).writeBelowCrown(), leaves, triangles };
+    return {
+      ...new Paginator({
+        kernel,
+        arena,
+        folder,
+        unit: name,
+        sizes,
+        fanOut: FAN_OUT,
+        orphans: [],
+        wide: false,
+      }).writeBelowCrown(),
+      leaves,
+      triangles,
+    };
   },
 };
 
@@ -72,6 +85,9 @@ function pull(kernel: Kernel, numbers: Int32Array, boundaryPath: string, arena: 
   const codes = arena.uint32(3 * count);
   kernel.writeClusterCodes(codes.byteOffset);
   const order = new RadixSorter({ words: 2, keyWords: 2 }, count, arena).sort(codes, count);
-  writeWholeFile(boundaryPath, codes.subarray(0, 3 * kernel.addLeaves(order.byteOffset, numbers.byteOffset, codes.byteOffset)));
+  writeWholeFile(
+    boundaryPath,
+    codes.subarray(0, 3 * kernel.addLeaves(order.byteOffset, numbers.byteOffset, codes.byteOffset)),
+  );
   return kernel.pullLeaves(order.byteOffset);
 }

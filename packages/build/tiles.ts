@@ -19,8 +19,15 @@ interface Level {
   share: number;
 }
 
-/** Finishes every tile, splitting those that prove too full, and removes the runs. Returns the tiles that have leaves, in order. */
-export async function finishTiles(job: Job, { runs, starts }: Pick<Level, 'runs' | 'starts'>, settings: TreeSettings): Promise<PlacedTile[]> {
+/**
+ * Finishes every tile, splitting those that prove too full, and removes the runs. Returns the tiles that have leaves,
+ * in order.
+ */
+export async function finishTiles(
+  job: Job,
+  { runs, starts }: Pick<Level, 'runs' | 'starts'>,
+  settings: TreeSettings,
+): Promise<PlacedTile[]> {
   const { folder } = job.scratch;
   let done = 0;
 

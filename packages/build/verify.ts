@@ -12,21 +12,40 @@ export interface VerifyResult {
   bytes: number;
 }
 
-/** Checks and decodes every page of an `.olod` file, holding one page per tier. Rejects at the first fault, which it names. */
+/**
+ * Checks and decodes every page of an `.olod` file, holding one page per tier. Rejects at the first fault, which it
+ * names.
+ */
 export function verify(path: string, options: VerifyOptions = {}): Promise<VerifyResult> {
   return withModelFile(path, async (model) => {
     const found = await readEveryPage(model, options);
     const { header, source } = model;
-    const expected: VerifyResult = { pages: header.pages, triangles: header.triangles, vertices: header.vertices, bytes: header.fileSize };
+    const expected: VerifyResult = {
+      pages: header.pages,
+      triangles: header.triangles,
+      vertices: header.vertices,
+      bytes: header.fileSize,
+    };
     for (const field of ['pages', 'triangles', 'vertices', 'bytes'] as const) {
-      if (found[field] !== expected[field]) throw new OctolodError('corrupt', `its pages make ${found[field]} ${field}, and its header says ${expected[field]}`);
+      if (found[field] !== expected[field])
+        throw new OctolodError(
+          'corrupt',
+          `its pages make ${found[field]} ${field}, and its header says ${expected[field]}`,
+        );
     }
-    if (source.size > header.fileSize) throw new OctolodError('corrupt', `${source.size - header.fileSize} stray bytes follow the last page, which ends at byte ${header.fileSize}`);
+    if (source.size > header.fileSize)
+      throw new OctolodError(
+        'corrupt',
+        `${source.size - header.fileSize} stray bytes follow the last page, which ends at byte ${header.fileSize}`,
+      );
     return found;
   });
 }
 
-async function readEveryPage(model: Model & { source: FileSource }, { signal, onProgress }: VerifyOptions): Promise<VerifyResult> {
+async function readEveryPage(
+  model: Model & { source: FileSource },
+  { signal, onProgress }: VerifyOptions,
+): Promise<VerifyResult> {
   const { header, source } = model;
   const found = { pages: 0, triangles: 0, vertices: 0, bytes: HEADER_BYTES + header.rootPageBytes };
   const tiers = [new Page()];
@@ -52,9 +71,15 @@ async function readEveryPage(model: Model & { source: FileSource }, { signal, on
   return found;
 }
 
-function count({ repeats, leafCount, rootCount, nodeCount, triangleCount }: Page, header: Header, found: VerifyResult): void {
-  if (++found.pages > header.pages) throw new OctolodError('corrupt', `it has more than the ${header.pages} pages that its header says`);
-  let triangles = triangleCount, vertices = 0;
+function count(
+  { repeats, leafCount, rootCount, nodeCount, triangleCount }: Page,
+  header: Header,
+  found: VerifyResult,
+): void {
+  if (++found.pages > header.pages)
+    throw new OctolodError('corrupt', `it has more than the ${header.pages} pages that its header says`);
+  let triangles = triangleCount,
+    vertices = 0;
   for (let triangle = 0; triangle < triangleCount; triangle++) triangles += repeats[triangle];
   for (let node = rootCount; node < nodeCount; node++) vertices += +(leafCount[node] === 1);
   found.triangles += triangles;

@@ -22,10 +22,35 @@ export function buildTasks(paths: PathSchemas): KnownTask[] {
   const crowns = array(object({ name, leafBase: count }));
   return [
     ...meshTasks(paths),
-    known(distributeTask, object({ part: meshPart(paths), grid, plan: scratch, coloured: z.boolean(), prefix: scratch })),
+    known(
+      distributeTask,
+      object({ part: meshPart(paths), grid, plan: scratch, coloured: z.boolean(), prefix: scratch }),
+    ),
     known(tileTask, object({ records, range, settings, folder: paths.scratchFolder, name })),
     known(splitTask, object({ records, range, settings, prefix: scratch })),
-    known(mergeTask, object({ crowns, leaves: count, range, last: z.boolean(), settings, folder: paths.scratchFolder, table: scratch, name })),
-    known(linkTask, object({ units: array(name), folder: paths.scratchFolder, table: scratch, layout: scratch, buildId: count, output: scratch })),
+    known(
+      mergeTask,
+      object({
+        crowns,
+        leaves: count,
+        range,
+        last: z.boolean(),
+        settings,
+        folder: paths.scratchFolder,
+        table: scratch,
+        name,
+      }),
+    ),
+    known(
+      linkTask,
+      object({
+        units: array(name),
+        folder: paths.scratchFolder,
+        table: scratch,
+        layout: scratch,
+        buildId: count,
+        output: scratch,
+      }),
+    ),
   ];
 }

@@ -17,9 +17,13 @@ export interface RedisAddress {
 
 /** No message repeats the text: in a malformed URL the password could be anywhere. */
 export function parseRedisUrl(text: string): RedisAddress {
-  const refusal = new OctolodError('usage', 'the Redis URL must look like redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS, with any of %/?#@ in the password percent-encoded');
+  const refusal = new OctolodError(
+    'usage',
+    'the Redis URL must look like redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS, with any of %/?#@ in the password percent-encoded',
+  );
   const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^(\/\d*)?$/.test(url.pathname) || url.search || url.hash) throw refusal;
+  if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^(\/\d*)?$/.test(url.pathname) || url.search || url.hash)
+    throw refusal;
   const decode = (field: string): string | undefined => {
     try {
       return decodeURIComponent(field) || undefined;
@@ -45,8 +49,13 @@ export function parseRedisUrl(text: string): RedisAddress {
   };
 }
 
-export function redisFailure({ label, options: { password } }: RedisAddress, what: string, cause: unknown): OctolodError {
-  const reason = cause instanceof Error ? cause.message || (cause as NodeJS.ErrnoException).code || cause.name : String(cause);
+export function redisFailure(
+  { label, options: { password } }: RedisAddress,
+  what: string,
+  cause: unknown,
+): OctolodError {
+  const reason =
+    cause instanceof Error ? cause.message || (cause as NodeJS.ErrnoException).code || cause.name : String(cause);
   // A server that does not know a command echoes its arguments.
   return new OctolodError('network', `${label} ${what}: ${password ? reason.replaceAll(password, '***') : reason}`);
 }

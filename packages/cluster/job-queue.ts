@@ -31,7 +31,11 @@ export class JobQueue {
   private readonly jobs = new Map<string, OpenJob>();
   private sent = 0;
 
-  constructor(build: string, private readonly folder: string, { redis, address }: { redis: Redis; address: RedisAddress }) {
+  constructor(
+    build: string,
+    private readonly folder: string,
+    { redis, address }: { redis: Redis; address: RedisAddress },
+  ) {
     this.queue = openQueue(build, redis);
     this.events = new QueueEvents(build, { connection: address.options, prefix: PREFIX, lastEventId: '0' })
       .on('error', () => undefined)
@@ -64,18 +68,31 @@ export class JobQueue {
   async audit(): Promise<void> {
     // A worker that took this build for dead pauses the queue in order to delete it.
     if (await this.queue.isPaused()) await this.queue.resume();
-    await Promise.all([...this.jobs].filter(([, { added }]) => added).map(async ([id, job]) => {
-      const state = await this.queue.getJobState(id);
-      if (state === 'completed') this.settle(id, (await this.queue.getJob(id))?.returnvalue ?? { lost: 'redis' });
-      else if (state === 'unknown') this.settle(id, { lost: 'redis' });
-      else if (state === 'failed') this.settle(id, { lost: 'worker' });
-      else if (state === 'active' && performance.now() - (job.heard ??= performance.now()) > job.silenceMs) this.settle(id, { lost: 'worker' });
-    }));
+    await Promise.all(
+      [...this.jobs]
+        .filter(([, { added }]) => added)
+        .map(async ([id, job]) => {
+          const state = await this.queue.getJobState(id);
+          if (state === 'completed') this.settle(id, (await this.queue.getJob(id))?.returnvalue ?? { lost: 'redis' });
+          else if (state === 'unknown') this.settle(id, { lost: 'redis' });
+          else if (state === 'failed') this.settle(id, { lost: 'worker' });
+          else if (state === 'active' && performance.now() - (job.heard ??= performance.now()) > job.silenceMs)
+            this.settle(id, { lost: 'worker' });
+        }),
+    );
   }
 
   async close(): Promise<void> {
     this.jobs.clear();
-    await Promise.all([briefly(this.events.getBackend().close(true).then(() => this.events.close())), briefly(this.queue.obliterate({ force: true }))]);
+    await Promise.all([
+      briefly(
+        this.events
+          .getBackend()
+          .close(true)
+          .then(() => this.events.close()),
+      ),
+      briefly(this.queue.obliterate({ force: true })),
+    ]);
   }
 
   private hear(id: string): OpenJob | undefined {

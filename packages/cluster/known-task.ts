@@ -25,14 +25,19 @@ export interface KnownTask {
 export type TaskList = (paths: PathSchemas) => KnownTask[];
 
 /** The dotted name of every field of `Value`, at any depth, optional or not. */
-type FieldNames<Value> = Value extends readonly (infer Item)[] ? FieldNames<Item>
-  : Value extends object ? { [Key in keyof Value & string]: Key | `${Key}.${FieldNames<Value[Key]>}` }[keyof Value & string]
-  : never;
+type FieldNames<Value> = Value extends readonly (infer Item)[]
+  ? FieldNames<Item>
+  : Value extends object
+    ? { [Key in keyof Value & string]: Key | `${Key}.${FieldNames<Value[Key]>}` }[keyof Value & string]
+    : never;
 
 /** Compiles only if the schema gives the kind's input, takes every such input, and leaves out no optional field. */
 export function known<Input, Schema extends z.ZodType<NoInfer<Input>>>(
   { name, module }: TaskKind<Input, unknown>,
-  schema: Schema & ([Input, FieldNames<Input>] extends [z.output<Schema>, FieldNames<z.output<Schema>>] ? unknown : 'the schema differs from the input type'),
+  schema: Schema &
+    ([Input, FieldNames<Input>] extends [z.output<Schema>, FieldNames<z.output<Schema>>]
+      ? unknown
+      : 'the schema differs from the input type'),
 ): KnownTask {
   return { name, module, schema };
 }
@@ -41,7 +46,9 @@ export function known<Input, Schema extends z.ZodType<NoInfer<Input>>>(
 export type TaskChecker = (name: string, input: unknown) => { name: string; module: string; input: unknown };
 
 export function taskChecker(list: TaskList, { scratch, root }: { scratch: string; root?: string }): TaskChecker {
-  const absolute = z.string().refine((path) => isAbsolute(path) && !path.includes('\0'), { error: 'expected an absolute path', abort: true });
+  const absolute = z
+    .string()
+    .refine((path) => isAbsolute(path) && !path.includes('\0'), { error: 'expected an absolute path', abort: true });
   const within = (folder: string, holds: (path: string) => boolean): z.ZodType<string> =>
     absolute.refine(holds, { error: ({ input }) => `${String(input)} is outside ${folder}` });
   const tasks = list({

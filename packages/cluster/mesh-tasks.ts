@@ -2,7 +2,19 @@
 import { z } from 'zod';
 import { UP_AXES } from '../geometry/index.js';
 import {
-  answerTask, bakeTask, countBakedTask, coverageTask, imageTask, inspectTask, measureTask, parseTask, probeTask, requestTask, Scalar, surveyTask, tallyTask,
+  answerTask,
+  bakeTask,
+  countBakedTask,
+  coverageTask,
+  imageTask,
+  inspectTask,
+  measureTask,
+  parseTask,
+  probeTask,
+  requestTask,
+  Scalar,
+  surveyTask,
+  tallyTask,
   type MeshPart,
 } from '../mesh-io/index.js';
 import { colouring, count, known, type KnownTask, type PathSchemas } from './known-task.js';
@@ -25,13 +37,30 @@ const formatData = z.unknown();
 /** The schemas of what mesh-io calls a piece, and of its tables. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the inferred type is what `known` checks
 function pieceSchemas({ scratch, source }: PathSchemas) {
-  const vertexLayout = object({ stride: count, bigEndian: flag, position: fields, colour: object({ channels: fields, full: z.number() }).optional() });
-  const table = object({ count, segments: array(object({ path: source, offset: count, count, layout: vertexLayout })), decimal: flag });
+  const vertexLayout = object({
+    stride: count,
+    bigEndian: flag,
+    position: fields,
+    colour: object({ channels: fields, full: z.number() }).optional(),
+  });
+  const table = object({
+    count,
+    segments: array(object({ path: source, offset: count, count, layout: vertexLayout })),
+    decimal: flag,
+  });
   const block = { ...span, path: source, triangles: count };
   const offset = count.optional();
   const faceBlock = object({
     ...block,
-    layout: object({ stride: count, bigEndian: flag, vertices: count, uvs: offset, cornerCount: offset, colour: offset, style: offset }),
+    layout: object({
+      stride: count,
+      bigEndian: flag,
+      vertices: count,
+      uvs: offset,
+      cornerCount: offset,
+      colour: offset,
+      style: offset,
+    }),
     firstFace: count.optional(),
     bases: object({ vertices: z.int(), uvs: z.int() }).optional(),
   });
@@ -42,12 +71,23 @@ function pieceSchemas({ scratch, source }: PathSchemas) {
     vertices: table,
     blocks: array(faceBlock),
     uvs: table.optional(),
-    textures: array(object({ ...textureLook, images: array(object({ path: source, name: z.string(), tile: count.optional() })) })).optional(),
+    textures: array(
+      object({ ...textureLook, images: array(object({ path: source, name: z.string(), tile: count.optional() })) }),
+    ).optional(),
     scattered: array(column).optional(),
     answers: object({ vertices: answers, uvs: answers }).optional(),
   });
-  const direct = object({ ...common, header: formatData, blocks: array(object({ ...block, range: formatData.optional() })) });
-  const part = object({ triangles: count, coloured: z.boolean(), finite: z.boolean(), pieces: array(z.union([indexed, direct])) });
+  const direct = object({
+    ...common,
+    header: formatData,
+    blocks: array(object({ ...block, range: formatData.optional() })),
+  });
+  const part = object({
+    triangles: count,
+    coloured: z.boolean(),
+    finite: z.boolean(),
+    pieces: array(z.union([indexed, direct])),
+  });
   return { table, indexed, part };
 }
 
@@ -56,14 +96,25 @@ export const meshPart = (paths: PathSchemas): z.ZodType<MeshPart> => pieceSchema
 export function meshTasks(paths: PathSchemas): KnownTask[] {
   const { scratch, source } = paths;
   const { table, indexed, part } = pieceSchemas(paths);
-  const fileInFormat = { file: object({ name: z.string(), original: source, path: source, size: count }), format: z.string() };
+  const fileInFormat = {
+    file: object({ name: z.string(), original: source, path: source, size: count }),
+    format: z.string(),
+  };
   const tiledImage = object({ path: scratch, width: count, height: count });
   const stretch = z.union([object({ every: z.number(), table, ...span }), object({ every: z.number(), part })]);
   const decodedTexture = object({ ...textureLook, images: array(object({ number: count, tile: count.optional() })) });
   return [
     known(inspectTask, object({ name: z.string(), original: source, unpacked: scratch, points: flag, alone: flag })),
     known(tallyTask, object({ ...fileInFormat, span: object(span) })),
-    known(parseTask, object({ ...fileInFormat, plan: formatData, full: object({ vertex: z.number(), face: z.number() }), prefix: scratch })),
+    known(
+      parseTask,
+      object({
+        ...fileInFormat,
+        plan: formatData,
+        full: object({ vertex: z.number(), face: z.number() }),
+        prefix: scratch,
+      }),
+    ),
     known(surveyTask, object({ stretches: array(stretch), output: scratch })),
     known(measureTask, part),
     known(probeTask, object({ pieces: array(indexed) })),
@@ -72,6 +123,15 @@ export function meshTasks(paths: PathSchemas): KnownTask[] {
     known(imageTask, object({ images: array(object({ path: source, output: tiledImage.optional() })) })),
     known(coverageTask, object({ part })),
     known(countBakedTask, object({ part, longest: z.number(), limit: z.number() })),
-    known(bakeTask, object({ part, longest: z.number().optional(), textures: array(array(decodedTexture)), images: array(tiledImage), prefix: scratch })),
+    known(
+      bakeTask,
+      object({
+        part,
+        longest: z.number().optional(),
+        textures: array(array(decodedTexture)),
+        images: array(tiledImage),
+        prefix: scratch,
+      }),
+    ),
   ];
 }

@@ -60,7 +60,11 @@ export function parseJson<Value>(schema: z.ZodType<Value>, text: string | null):
 export const jobsFolder = (scratch: string, build: string): string => join(scratch, `jobs.${build}${UNFINISHED}`);
 
 export function openQueue(build: string, connection: ConnectionOptions): Queue<unknown, Reply> {
-  const queue = new Queue<unknown, Reply>(build, { connection, prefix: PREFIX, streams: { events: { maxLen: KEPT_EVENTS } } });
+  const queue = new Queue<unknown, Reply>(build, {
+    connection,
+    prefix: PREFIX,
+    streams: { events: { maxLen: KEPT_EVENTS } },
+  });
   // Requests report their own failures.
   return queue.on('error', () => undefined);
 }

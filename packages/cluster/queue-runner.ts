@@ -56,7 +56,8 @@ export class QueueRunner implements TaskRunner {
   private warnedOf?: string;
 
   constructor({ redis, redisTimeout = DEFAULT_REDIS_TIMEOUT }: RedisOptions) {
-    if (!(redisTimeout >= 1 && Number.isFinite(redisTimeout))) throw new OctolodError('usage', `the Redis timeout must be at least 1 second, not ${redisTimeout}`);
+    if (!(redisTimeout >= 1 && Number.isFinite(redisTimeout)))
+      throw new OctolodError('usage', `the Redis timeout must be at least 1 second, not ${redisTimeout}`);
     this.address = parseRedisUrl(redis);
     this.timeoutMs = 1000 * redisTimeout;
     this.leaseMs = Math.min(LONGEST_LEASE_MS, Math.round(this.timeoutMs / 2));
@@ -71,20 +72,45 @@ export class QueueRunner implements TaskRunner {
     const folder = jobsFolder(scratch, id);
     mkdirSync(folder);
     const redis = await connect(address, this.ending.signal);
-    const notice: Notice = { version: VERSION, folder: scratch, inputs: inputs.map((path) => ({ path, stamp: inputStamp(path) })), leaseMs };
-    const session = { redis, folder, warn, notice: JSON.stringify(notice), queue: new JobQueue(id, folder, { redis, address }), roster: new Roster(leaseMs, warn) };
+    const notice: Notice = {
+      version: VERSION,
+      folder: scratch,
+      inputs: inputs.map((path) => ({ path, stamp: inputStamp(path) })),
+      leaseMs,
+    };
+    const session = {
+      redis,
+      folder,
+      warn,
+      notice: JSON.stringify(notice),
+      queue: new JobQueue(id, folder, { redis, address }),
+      roster: new Roster(leaseMs, warn),
+    };
     this.session = session;
     this.timer = setInterval(() => this.tick(session), BEAT_MS);
     this.tick(session);
   }
 
-  async run<Input, Result>(kind: TaskKind<Input, Result>, input: Input, onProgress?: (fraction: number) => void): Promise<Result> {
+  async run<Input, Result>(
+    kind: TaskKind<Input, Result>,
+    input: Input,
+    onProgress?: (fraction: number) => void,
+  ): Promise<Result> {
     this.log.count(1);
     for (let attempt = 1; ; this.log.repeatedTasks++) {
-      const outcome = await this.send({ kind: kind.name, input, onProgress, silenceMs: attempt * SILENT_LEASES * this.leaseMs });
+      const outcome = await this.send({
+        kind: kind.name,
+        input,
+        onProgress,
+        silenceMs: attempt * SILENT_LEASES * this.leaseMs,
+      });
       if ('lost' in outcome) {
         if (outcome.lost === 'redis') continue;
-        if (attempt++ === ATTEMPTS) throw new OctolodError('worker', `${ATTEMPTS} workers in turn died or stalled in a task ${kind.name}: see their logs`);
+        if (attempt++ === ATTEMPTS)
+          throw new OctolodError(
+            'worker',
+            `${ATTEMPTS} workers in turn died or stalled in a task ${kind.name}: see their logs`,
+          );
         this.session?.warn(`a worker died or stalled in a task ${kind.name}, which will run again`);
       } else if ('error' in outcome) {
         const { error, worker } = outcome;
@@ -108,7 +134,10 @@ export class QueueRunner implements TaskRunner {
     if (!session) return;
     this.session = undefined;
     const { redis, queue, folder } = session;
-    await Promise.all([briefly(redis.multi().del(noticeKey(this.id), answersKey(this.id)).srem(BUILDS_KEY, this.id).exec()), queue.close()]);
+    await Promise.all([
+      briefly(redis.multi().del(noticeKey(this.id), answersKey(this.id)).srem(BUILDS_KEY, this.id).exec()),
+      queue.close(),
+    ]);
     redis.disconnect();
     rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   }
@@ -118,8 +147,11 @@ export class QueueRunner implements TaskRunner {
       this.ending.signal.throwIfAborted();
       if (!this.session) throw new Error('the runner is not open');
       this.rejecters.add(reject);
-      this.session.queue.send(request)
-        .then(resolve, (error: unknown) => reject(systemCode(error) ? error : redisFailure(this.address, 'refused a task', error)))
+      this.session.queue
+        .send(request)
+        .then(resolve, (error: unknown) =>
+          reject(systemCode(error) ? error : redisFailure(this.address, 'refused a task', error)),
+        )
         .finally(() => this.rejecters.delete(reject));
     });
   }
@@ -142,9 +174,16 @@ export class QueueRunner implements TaskRunner {
     if (session.roster.threads > 0 || session.queue.size === 0 || redisSilence > this.leaseMs) last.worker = now;
     const workerSilence = now - last.worker;
     const seconds = timeoutMs / 1000;
-    if (redisSilence > timeoutMs) return this.end(new OctolodError('network', `${address.label} has not answered for ${seconds} s: start it again`));
-    if (workerSilence > timeoutMs) return this.end(new OctolodError('worker', `no worker has served this build for ${seconds} s: ${session.roster.advice}`));
-    const missing = redisSilence > WARN_AFTER_MS ? address.label : workerSilence > WARN_AFTER_MS ? 'a worker' : undefined;
+    if (redisSilence > timeoutMs)
+      return this.end(
+        new OctolodError('network', `${address.label} has not answered for ${seconds} s: start it again`),
+      );
+    if (workerSilence > timeoutMs)
+      return this.end(
+        new OctolodError('worker', `no worker has served this build for ${seconds} s: ${session.roster.advice}`),
+      );
+    const missing =
+      redisSilence > WARN_AFTER_MS ? address.label : workerSilence > WARN_AFTER_MS ? 'a worker' : undefined;
     if (missing && missing !== this.warnedOf) session.warn(`waiting up to ${seconds} s for ${missing}`);
     this.warnedOf = missing;
     if (!this.beating) void this.beat(session);
@@ -154,7 +193,8 @@ export class QueueRunner implements TaskRunner {
     const { id, last, timeoutMs } = this;
     this.beating = true;
     try {
-      if (await redis.pexpire(noticeKey(id), timeoutMs) === 0 && this.session) await redis.set(noticeKey(id), notice, 'PX', timeoutMs);
+      if ((await redis.pexpire(noticeKey(id), timeoutMs)) === 0 && this.session)
+        await redis.set(noticeKey(id), notice, 'PX', timeoutMs);
       if (!this.session) return;
       const [answers] = await Promise.all([redis.hgetall(answersKey(id)), redis.sadd(BUILDS_KEY, id)]);
       roster.update(answers);

@@ -4,7 +4,10 @@ import { Answer, parseJson } from './protocol.js';
 export class Roster {
   private readonly workers = new Map<string, Answer & { heard: number }>();
 
-  constructor(private readonly leaseMs: number, private readonly warn: (message: string) => void) {}
+  constructor(
+    private readonly leaseMs: number,
+    private readonly warn: (message: string) => void,
+  ) {}
 
   update(answers: Record<string, string>): void {
     for (const [name, text] of Object.entries(answers)) {

@@ -25,7 +25,8 @@ export interface Workshop {
 
 /** Why a worker cannot use a build's scratch folder, worded to follow the worker's name. */
 function folderRefusal(build: string, folder: string, root?: string): string | undefined {
-  if (root !== undefined && !liesWithin(root, jobsFolder(folder, build))) return `is confined to ${root}, and the scratch folder ${folder} is outside it: change --tmp or --root`;
+  if (root !== undefined && !liesWithin(root, jobsFolder(folder, build)))
+    return `is confined to ${root}, and the scratch folder ${folder} is outside it: change --tmp or --root`;
   try {
     accessSync(jobsFolder(folder, build), constants.W_OK);
     return undefined;
@@ -36,15 +37,19 @@ function folderRefusal(build: string, folder: string, root?: string): string | u
   }
 }
 
-export const versionRefusal = (version: string): string => `runs octolod ${VERSION}, and the build runs ${version}: install the same release everywhere`;
+export const versionRefusal = (version: string): string =>
+  `runs octolod ${VERSION}, and the build runs ${version}: install the same release everywhere`;
 
 /** Why a worker cannot serve a build, or undefined if it can. */
 export function refusalOf(build: string, { folder, inputs }: Notice, root?: string): string | undefined {
   const outside = root === undefined ? undefined : inputs.find(({ path }) => !liesWithin(root, path));
-  if (outside) return `is confined to ${root}, and the input ${outside.path} is outside it: move the input or change --root`;
+  if (outside)
+    return `is confined to ${root}, and the input ${outside.path} is outside it: move the input or change --root`;
   const refusal = folderRefusal(build, folder, root);
   const unseen = refusal ? undefined : inputs.find(({ path, stamp }) => inputStamp(path) !== stamp);
-  return unseen ? `does not see the same file at ${unseen.path}: put the input where every machine has it at that path` : refusal;
+  return unseen
+    ? `does not see the same file at ${unseen.path}: put the input where every machine has it at that path`
+    : refusal;
 }
 
 /** A worker's end of one build's queue. */
@@ -54,7 +59,11 @@ export class ServedBuild {
   private readonly check: TaskChecker;
   private readonly leaving = new AbortController();
 
-  constructor(private readonly id: string, private readonly notice: Notice, private readonly workshop: Workshop) {
+  constructor(
+    private readonly id: string,
+    private readonly notice: Notice,
+    private readonly workshop: Workshop,
+  ) {
     this.check = taskChecker(workshop.tasks, { scratch: notice.folder, root: workshop.root });
     setMaxListeners(0, this.leaving.signal);
     this.worker = new Worker<unknown, Reply>(id, (job) => this.answer(job), {
@@ -94,7 +103,9 @@ export class ServedBuild {
     } catch (thrown) {
       // Gives a worker that has lost the folder time to leave, before it spoils more tasks.
       await sleep(2 * BEAT_MS, undefined, { signal: this.leaving.signal }).catch(() => undefined);
-      const error = packError(this.leaving.signal.aborted ? new OctolodError('aborted', 'stopped') : explainFileError(thrown));
+      const error = packError(
+        this.leaving.signal.aborted ? new OctolodError('aborted', 'stopped') : explainFileError(thrown),
+      );
       if (error.code !== 'aborted') report(`a task ${job.name} failed: ${error.stack ?? error.message}`);
       return { worker, error };
     }
@@ -108,9 +119,12 @@ export class ServedBuild {
     // Fails if the build has given this job up, or if Redis went back in time and handed it out twice.
     const drafts = join(jobsFolder(this.notice.folder, this.id), id, 'drafts');
     mkdirSync(drafts);
-    return pool.submit({ ...task, bounds: { root, drafts } }, {
-      signal: this.leaving.signal,
-      onProgress: (fraction) => void job.updateProgress(fraction).catch(() => undefined),
-    });
+    return pool.submit(
+      { ...task, bounds: { root, drafts } },
+      {
+        signal: this.leaving.signal,
+        onProgress: (fraction) => void job.updateProgress(fraction).catch(() => undefined),
+      },
+    );
   }
 }

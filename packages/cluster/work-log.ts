@@ -43,6 +43,11 @@ export class WorkLog {
 
   report(): ClusterReport {
     this.count(0);
-    return { workers: this.workers.size, repeatedTasks: this.repeatedTasks, serialSeconds: this.serialSeconds, tasks: this.tasks };
+    return {
+      workers: this.workers.size,
+      repeatedTasks: this.repeatedTasks,
+      serialSeconds: this.serialSeconds,
+      tasks: this.tasks,
+    };
   }
 }

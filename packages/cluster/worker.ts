@@ -8,7 +8,17 @@ import { OctolodError } from '../errors/index.js';
 import { buildTasks } from './build-tasks.js';
 import { briefly, connect, parseRedisUrl, redisFailure } from './connection.js';
 import type { TaskList } from './known-task.js';
-import { answersKey, BEAT_MS, BUILD_ID, BUILDS_KEY, Notice, noticeKey, openQueue, parseJson, type Answer } from './protocol.js';
+import {
+  answersKey,
+  BEAT_MS,
+  BUILD_ID,
+  BUILDS_KEY,
+  Notice,
+  noticeKey,
+  openQueue,
+  parseJson,
+  type Answer,
+} from './protocol.js';
 import { refusalOf, ServedBuild, versionRefusal, type Workshop } from './served-build.js';
 
 /** Resident megabytes that BullMQ, its Redis client and the schemas add to a process. */
@@ -31,7 +41,11 @@ export interface WorkerOptions extends BudgetOptions {
 /** What is left of a `memory` budget once the queue has its share. */
 export function memoryBesideQueue(memory = DEFAULT_MEMORY): number {
   const least = SMALLEST_MEMORY + QUEUE_OVERHEAD;
-  if (memory < least) throw new OctolodError('usage', `a memory budget of ${memory} MB is too small to honour with Redis: give --memory ${least} or more`);
+  if (memory < least)
+    throw new OctolodError(
+      'usage',
+      `a memory budget of ${memory} MB is too small to honour with Redis: give --memory ${least} or more`,
+    );
   return memory - QUEUE_OVERHEAD;
 }
 
@@ -45,13 +59,16 @@ export async function serveTasks(tasks: TaskList, options: WorkerOptions): Promi
   const address = parseRedisUrl(options.redis);
   const budget = planBudget({ memory: memoryBesideQueue(options.memory), threads: options.threads });
   const root = options.root === undefined ? undefined : resolve(options.root);
-  if (root !== undefined && !statSync(root, { throwIfNoEntry: false })?.isDirectory()) throw new OctolodError('usage', `the root ${root} is not a folder`);
+  if (root !== undefined && !statSync(root, { throwIfNoEntry: false })?.isDirectory())
+    throw new OctolodError('usage', `the root ${root} is not a folder`);
   const redis = await connect(address, signal);
   const workshop = { name: `${hostname()}/${process.pid}`, address, pool: new ThreadPool(budget), root, tasks, report };
   const watcher = new BuildWatcher(redis, workshop);
   try {
     workshop.pool.warm();
-    report(`worker ${workshop.name} is ready, with ${budget.threads} thread${budget.threads === 1 ? '' : 's'}, on ${address.label}`);
+    report(
+      `worker ${workshop.name} is ready, with ${budget.threads} thread${budget.threads === 1 ? '' : 's'}, on ${address.label}`,
+    );
     while (!signal?.aborted) {
       watcher.tick();
       await sleep(BEAT_MS, undefined, { signal }).catch(() => undefined);
@@ -79,27 +96,40 @@ class BuildWatcher {
   private trouble?: string;
   private closed = false;
 
-  constructor(private readonly redis: Redis, private readonly workshop: Workshop) {}
+  constructor(
+    private readonly redis: Redis,
+    private readonly workshop: Workshop,
+  ) {}
 
   tick(): void {
     const { address } = this.workshop;
     if (this.pollingSince !== undefined) {
-      if (this.redis.status !== 'ready' || performance.now() - this.pollingSince > WARN_AFTER_MS) this.setTrouble(`${address.label} does not answer: waiting for it`);
+      if (this.redis.status !== 'ready' || performance.now() - this.pollingSince > WARN_AFTER_MS)
+        this.setTrouble(`${address.label} does not answer: waiting for it`);
       return;
     }
     this.pollingSince = performance.now();
     this.poll()
-      .then(() => this.setTrouble(undefined), (error: unknown) => this.setTrouble(redisFailure(address, 'refused a request', error).message))
+      .then(
+        () => this.setTrouble(undefined),
+        (error: unknown) => this.setTrouble(redisFailure(address, 'refused a request', error).message),
+      )
       .finally(() => (this.pollingSince = undefined));
   }
 
   async close(): Promise<void> {
     this.closed = true;
-    await Promise.all([...this.builds].flatMap(([id, build]) => [briefly(this.redis.hdel(answersKey(id), this.workshop.name)), this.leave(build)]));
+    await Promise.all(
+      [...this.builds].flatMap(([id, build]) => [
+        briefly(this.redis.hdel(answersKey(id), this.workshop.name)),
+        this.leave(build),
+      ]),
+    );
   }
 
   private setTrouble(trouble: string | undefined): void {
-    if (trouble !== this.trouble && !this.closed) this.workshop.report(trouble ?? `${this.workshop.address.label} is back`);
+    if (trouble !== this.trouble && !this.closed)
+      this.workshop.report(trouble ?? `${this.workshop.address.label} is back`);
     this.trouble = trouble;
   }
 
@@ -113,7 +143,7 @@ class BuildWatcher {
 
   private async answer(id: string): Promise<void> {
     const { name, pool, root, report } = this.workshop;
-    const build = this.builds.get(id) ?? await this.readNotice(id);
+    const build = this.builds.get(id) ?? (await this.readNotice(id));
     if (!build || this.closed) return;
     this.builds.set(id, build);
     if (build.served?.hasFolder === false) {
@@ -129,7 +159,10 @@ class BuildWatcher {
       }
     }
     const answer: Answer = { beat: this.beats++, threads: pool.concurrency, refusal: build.refusal };
-    await Promise.all([this.redis.hset(answersKey(id), name, JSON.stringify(answer)), this.redis.pexpire(answersKey(id), ANSWER_LIFE_MS)]);
+    await Promise.all([
+      this.redis.hset(answersKey(id), name, JSON.stringify(answer)),
+      this.redis.pexpire(answersKey(id), ANSWER_LIFE_MS),
+    ]);
   }
 
   private async readNotice(id: string): Promise<SeenBuild | undefined> {

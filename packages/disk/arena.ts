@@ -15,7 +15,10 @@ export class Arena {
   readonly memory?: WebAssembly.Memory;
   private used = 0;
 
-  constructor(readonly capacity: number, { forKernels = false } = {}) {
+  constructor(
+    readonly capacity: number,
+    { forKernels = false } = {},
+  ) {
     this.memory = forKernels ? kernelMemory(capacity) : undefined;
     this.buffer = this.memory?.buffer ?? new ArrayBuffer(capacity);
   }
@@ -63,7 +66,10 @@ export class Arena {
     const start = this.used;
     if (start + bytes > this.capacity) {
       const missing = Math.ceil((start + bytes - this.capacity) / MEGABYTE);
-      throw new OctolodError('limit', `a thread needs at least ${missing} MB more memory: raise --memory or lower --threads`);
+      throw new OctolodError(
+        'limit',
+        `a thread needs at least ${missing} MB more memory: raise --memory or lower --threads`,
+      );
     }
     this.used = Math.ceil((start + bytes) / ALIGNMENT) * ALIGNMENT;
     return start;

@@ -29,10 +29,14 @@ export interface Budget {
 }
 
 export function planBudget({ memory = DEFAULT_MEMORY, threads = availableParallelism() }: BudgetOptions): Budget {
-  if (!Number.isInteger(threads) || threads < 1) throw new OctolodError('usage', `threads must be a whole number from 1, not ${threads}`);
+  if (!Number.isInteger(threads) || threads < 1)
+    throw new OctolodError('usage', `threads must be a whole number from 1, not ${threads}`);
   if (!Number.isFinite(memory)) throw new OctolodError('usage', `memory must be a number of megabytes, not ${memory}`);
   if (memory < SMALLEST_MEMORY) {
-    throw new OctolodError('usage', `a memory budget of ${memory} MB is too small to honour: give --memory ${SMALLEST_MEMORY} or more`);
+    throw new OctolodError(
+      'usage',
+      `a memory budget of ${memory} MB is too small to honour: give --memory ${SMALLEST_MEMORY} or more`,
+    );
   }
   const shared = Math.max(memory - PROCESS_OVERHEAD, THREAD_OVERHEAD + SMALLEST_ARENA);
   const fitting = Math.min(threads, Math.floor(shared / (THREAD_OVERHEAD + SMALLEST_ARENA)));
@@ -41,4 +45,5 @@ export function planBudget({ memory = DEFAULT_MEMORY, threads = availableParalle
 }
 
 /** The smallest budget, in megabytes, that gives a single thread an arena of this many bytes. */
-export const memoryForArena = (bytes: number): number => Math.ceil(bytes / MEGABYTE) + PROCESS_OVERHEAD + THREAD_OVERHEAD;
+export const memoryForArena = (bytes: number): number =>
+  Math.ceil(bytes / MEGABYTE) + PROCESS_OVERHEAD + THREAD_OVERHEAD;

@@ -30,7 +30,10 @@ export function sortBins(range: BinRange, options: SortOptions, arena: Arena, vi
   const mark = arena.mark();
   const shape = { words: range.words, keyWords: options.keyWords };
   const batch = arena.uint32(BATCH_WORDS);
-  const capacity = Math.max(SMALLEST_CAPACITY, Math.floor((options.bytes - batch.byteLength - FIXED_BYTES) / (4 * shape.words + 16)));
+  const capacity = Math.max(
+    SMALLEST_CAPACITY,
+    Math.floor((options.bytes - batch.byteLength - FIXED_BYTES) / (4 * shape.words + 16)),
+  );
   const sort: Sort = { shape, capacity, batch, arena, visit };
   const passes = sortRange(sort, range, options.prefix);
   arena.release(mark);
@@ -74,7 +77,12 @@ function finishInMemory({ shape, batch, arena, visit }: Sort, range: BinRange, c
 }
 
 function distribute(sort: Sort, range: BinRange, prefix: string): number {
-  const { shape: { words }, batch, arena, capacity } = sort;
+  const {
+    shape: { words },
+    batch,
+    arena,
+    capacity,
+  } = sort;
   const digit = leadingDigit(sort, range);
   if (!digit) {
     readBins(range, batch, (count) => void sort.visit(batch, count));
@@ -99,7 +107,10 @@ function distribute(sort: Sort, range: BinRange, prefix: string): number {
 }
 
 /** Spreads the first key word that varies over the bins. Undefined if all keys are equal. */
-function leadingDigit({ shape: { words, keyWords }, batch }: Sort, range: BinRange): { word: number; least: number; width: number } | undefined {
+function leadingDigit(
+  { shape: { words, keyWords }, batch }: Sort,
+  range: BinRange,
+): { word: number; least: number; width: number } | undefined {
   const least = new Uint32Array(keyWords).fill(2 ** 32 - 1);
   const most = new Uint32Array(keyWords);
   readBins(range, batch, (count) => {
@@ -111,7 +122,9 @@ function leadingDigit({ shape: { words, keyWords }, batch }: Sort, range: BinRan
     }
   });
   const word = least.findIndex((value, index) => value !== most[index]);
-  return word < 0 ? undefined : { word, least: least[word], width: Math.ceil((most[word] - least[word] + 1) / FAN_OUT) };
+  return word < 0
+    ? undefined
+    : { word, least: least[word], width: Math.ceil((most[word] - least[word] + 1) / FAN_OUT) };
 }
 
 export interface ExternalSorterOptions extends SortOptions, RecordShape {
@@ -126,7 +139,10 @@ export class ExternalSorter {
   private readonly binsPerKey: number;
 
   /** Holds a quarter of `bytes` from now on, and takes the rest only in `drain`. */
-  constructor(private readonly options: ExternalSorterOptions, private readonly arena: Arena) {
+  constructor(
+    private readonly options: ExternalSorterOptions,
+    private readonly arena: Arena,
+  ) {
     const { words, prefix, bytes, keyLimit = 2 ** 32 } = options;
     const capacity = Math.max(SMALLEST_CAPACITY, Math.floor((bytes / 4 - FIXED_BYTES) / (4 * words + 6)));
     this.writer = new RunWriter(prefix, { words, bins: FAN_OUT, capacity }, arena);
@@ -145,7 +161,9 @@ export class ExternalSorter {
   drain(visit: SortedVisitor): number {
     const { words, keyWords, prefix, bytes } = this.options;
     const runs = new RunSet(this.writer.finish(), { words, bins: FAN_OUT });
-    const passes = 1 + sortBins(runs.select(0, FAN_OUT), { keyWords, prefix: `${prefix}.bin`, bytes: 0.75 * bytes }, this.arena, visit);
+    const passes =
+      1 +
+      sortBins(runs.select(0, FAN_OUT), { keyWords, prefix: `${prefix}.bin`, bytes: 0.75 * bytes }, this.arena, visit);
     for (const path of runs.paths) rmSync(path, { force: true });
     return passes;
   }

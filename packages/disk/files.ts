@@ -69,7 +69,10 @@ export class FileReader {
   read<View extends NodeJS.ArrayBufferView>(target: View, position = this.position): View {
     const got = this.readUpTo(target, position);
     if (got < target.byteLength) {
-      throw new OctolodError('corrupt', `${this.path} ends at byte ${position + got}, expected ${position + target.byteLength}`);
+      throw new OctolodError(
+        'corrupt',
+        `${this.path} ends at byte ${position + got}, expected ${position + target.byteLength}`,
+      );
     }
     return target;
   }

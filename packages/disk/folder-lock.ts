@@ -24,7 +24,10 @@ export const isLockFile = (name: string): boolean => name.startsWith('lock.');
 export function lockFolder(folder: string): { release: () => void } | { holder: LockHolder } {
   const self: LockHolder = { host: hostname(), pid: process.pid, started: startOf(process.pid) };
   for (;;) {
-    const latest = readdirSync(folder).reduce((most, name) => Math.max(most, Number(LOCK_NAME.exec(name)?.[1] ?? 0)), 0);
+    const latest = readdirSync(folder).reduce(
+      (most, name) => Math.max(most, Number(LOCK_NAME.exec(name)?.[1] ?? 0)),
+      0,
+    );
     const holder = latest > 0 ? livingHolder(join(folder, `lock.${latest}`)) : undefined;
     // Whoever comes after a release may take a lower number, so look again.
     if (holder === 'released') continue;

@@ -1,7 +1,33 @@
 export { Arena, MEGABYTE } from './arena.js';
-export { DEFAULT_MEMORY, memoryForArena, planBudget, SMALLEST_MEMORY, type Budget, type BudgetOptions } from './budget.js';
-export { ExternalSorter, sortBins, type ExternalSorterOptions, type SortedVisitor, type SortOptions } from './external-sort.js';
-export { explainFileError, FileReader, FileWriter, readJsonFile, readUpTo, readWholeFile, systemCode, UNFINISHED, withFileReader, writeAll, writeJsonFile, writeWholeFile } from './files.js';
+export {
+  DEFAULT_MEMORY,
+  memoryForArena,
+  planBudget,
+  SMALLEST_MEMORY,
+  type Budget,
+  type BudgetOptions,
+} from './budget.js';
+export {
+  ExternalSorter,
+  sortBins,
+  type ExternalSorterOptions,
+  type SortedVisitor,
+  type SortOptions,
+} from './external-sort.js';
+export {
+  explainFileError,
+  FileReader,
+  FileWriter,
+  readJsonFile,
+  readUpTo,
+  readWholeFile,
+  systemCode,
+  UNFINISHED,
+  withFileReader,
+  writeAll,
+  writeJsonFile,
+  writeWholeFile,
+} from './files.js';
 export type { Job, JobOptions } from './job.js';
 export { FileSource, withModelFile } from './model-file.js';
 export type { Progress } from './progress.js';

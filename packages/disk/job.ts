@@ -55,7 +55,8 @@ export class Job {
   /** Returns the path to write `path` at. It is renamed when the job succeeds, and removed if not. */
   stage(path: string): string {
     refuseToOverwrite(path, this.dependencies);
-    const output = this.outputs.find(({ finalPath }) => finalPath === path) ?? new StagedOutput(path, this.scratch.folder);
+    const output =
+      this.outputs.find(({ finalPath }) => finalPath === path) ?? new StagedOutput(path, this.scratch.folder);
     if (!this.outputs.includes(output)) this.outputs.push(output);
     return output.path;
   }
@@ -64,7 +65,11 @@ export class Job {
   requireSpace({ scratch, output }: { scratch: number; output: number }): void {
     const outputFolder = this.outputs.length > 0 ? dirname(this.outputs[0].path) : this.scratch.folder;
     const sameDisk = statSync(outputFolder).dev === statSync(this.scratch.folder).dev;
-    requireFree(this.scratch.folder, scratch - this.scratch.size() + (sameDisk ? output : 0), 'free some space, or put scratch files elsewhere with --tmp');
+    requireFree(
+      this.scratch.folder,
+      scratch - this.scratch.size() + (sameDisk ? output : 0),
+      'free some space, or put scratch files elsewhere with --tmp',
+    );
     requireFree(outputFolder, output, 'free some space, or write the output elsewhere');
   }
 
@@ -89,7 +94,12 @@ export class Job {
   }
 
   /** Runs one task, unless an earlier run finished it. `id` tells it from the job's other tasks of its kind. */
-  async run<Input, Result>(kind: TaskKind<Input, Result>, id: string, input: Input, onProgress?: (fraction: number) => void): Promise<Result> {
+  async run<Input, Result>(
+    kind: TaskKind<Input, Result>,
+    id: string,
+    input: Input,
+    onProgress?: (fraction: number) => void,
+  ): Promise<Result> {
     const record = `${kind.name}.${id}.done`;
     const earlier = this.scratch.resumed ? this.scratch.recall<{ result: Result }>(record) : undefined;
     if (earlier) {
@@ -97,7 +107,8 @@ export class Job {
       return earlier.result;
     }
     // JSON turns -0 into 0, so threads must see what a resume or a cluster would, or the bytes could differ.
-    const asRecorded = <Value>(value: Value): Value => (this.options.resumable ? JSON.parse(JSON.stringify(value)) as Value : value);
+    const asRecorded = <Value>(value: Value): Value =>
+      this.options.resumable ? (JSON.parse(JSON.stringify(value)) as Value) : value;
     const { result } = asRecorded({ result: await this.runner.run(kind, asRecorded(input), onProgress) });
     // A result that is not recorded must not be acted on, as by deleting the task's inputs.
     if (this.stopped) throw new OctolodError('aborted', 'stopped');
@@ -116,14 +127,16 @@ export class Job {
         while (next < count && active < 2 * this.runner.concurrency) {
           const index = next++;
           active++;
-          work(index).then((result) => {
-            results[index] = result;
-            active--;
-            fill();
-          }).catch((error: unknown) => {
-            next = count;
-            reject(error);
-          });
+          work(index)
+            .then((result) => {
+              results[index] = result;
+              active--;
+              fill();
+            })
+            .catch((error: unknown) => {
+              next = count;
+              reject(error);
+            });
         }
         if (active === 0) resolve();
       };
@@ -133,7 +146,12 @@ export class Job {
   }
 
   /** Runs a phase of `count` tasks of one kind, with progress, and returns their results in order. */
-  async runPhase<Input, Result>(phase: string, kind: TaskKind<Input, Result>, count: number, inputOf: (index: number) => Input): Promise<Result[]> {
+  async runPhase<Input, Result>(
+    phase: string,
+    kind: TaskKind<Input, Result>,
+    count: number,
+    inputOf: (index: number) => Input,
+  ): Promise<Result[]> {
     let done = 0;
     this.phases.report(phase, 0);
     const results = await this.map(count, async (index) => {
@@ -161,5 +179,8 @@ function requireFree(folder: string, bytes: number, remedy: string): void {
   const { bavail, bsize } = statfsSync(folder);
   if (bavail * bsize >= bytes) return;
   const [need, free] = [Math.ceil(bytes / MEGABYTE), Math.floor((bavail * bsize) / MEGABYTE)];
-  throw new OctolodError('disk', `this job needs about ${need} MB of disk space in ${folder}, and ${free} MB are free: ${remedy}`);
+  throw new OctolodError(
+    'disk',
+    `this job needs about ${need} MB of disk space in ${folder}, and ${free} MB are free: ${remedy}`,
+  );
 }

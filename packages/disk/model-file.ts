@@ -31,7 +31,10 @@ export class FileSource implements ByteSource {
 }
 
 /** Opens an `.olod` file for the length of `use`, and names it in any error about its contents. */
-export async function withModelFile<Result>(path: string, use: (model: Model & { source: FileSource }) => Promise<Result>): Promise<Result> {
+export async function withModelFile<Result>(
+  path: string,
+  use: (model: Model & { source: FileSource }) => Promise<Result>,
+): Promise<Result> {
   let source: FileSource | undefined;
   let opened = false;
   try {
@@ -40,7 +43,8 @@ export async function withModelFile<Result>(path: string, use: (model: Model & {
     opened = true;
     return await use({ ...model, source });
   } catch (error) {
-    if (error instanceof OctolodError && (error.code === 'corrupt' || error.code === 'version')) throw new OctolodError(error.code, `${path}: ${error.message}`);
+    if (error instanceof OctolodError && (error.code === 'corrupt' || error.code === 'version'))
+      throw new OctolodError(error.code, `${path}: ${error.message}`);
     throw opened ? error : explainFileError(error, path);
   } finally {
     source?.close();

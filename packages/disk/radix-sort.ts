@@ -21,7 +21,11 @@ export class RadixSorter {
   private readonly counters: Uint32Array[] = [];
   private records: Uint32Array = new Uint32Array(0);
 
-  constructor(private readonly shape: RecordShape, capacity: number, arena: Arena) {
+  constructor(
+    private readonly shape: RecordShape,
+    capacity: number,
+    arena: Arena,
+  ) {
     this.order = arena.uint32(capacity);
     this.keys = arena.uint32(capacity);
     this.spareOrder = arena.uint32(capacity);

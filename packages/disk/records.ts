@@ -13,7 +13,11 @@ export interface Records {
 }
 
 export function joinRecords(pieces: readonly Records[]): Records {
-  return { paths: pieces.flatMap(({ paths }) => paths), words: pieces[0].words, count: pieces.reduce((sum, { count }) => sum + count, 0) };
+  return {
+    paths: pieces.flatMap(({ paths }) => paths),
+    words: pieces[0].words,
+    count: pieces.reduce((sum, { count }) => sum + count, 0),
+  };
 }
 
 export class RecordWriter {
@@ -24,7 +28,11 @@ export class RecordWriter {
   private readonly file: FileWriter;
   private end = 0;
 
-  constructor(path: string, private readonly words: number, arena: Arena) {
+  constructor(
+    path: string,
+    private readonly words: number,
+    arena: Arena,
+  ) {
     this.records = arena.uint32(WRITE_WORDS - (WRITE_WORDS % words)).fill(0);
     this.doubles = new Float64Array(arena.buffer, this.records.byteOffset, this.records.length >> 1);
     this.file = new FileWriter(path);
@@ -72,7 +80,10 @@ export class RecordReader {
   private at = 0;
   private end = 0;
 
-  constructor(private readonly source: Records, arena: Arena) {
+  constructor(
+    private readonly source: Records,
+    arena: Arena,
+  ) {
     this.records = arena.uint32(source.words * READ_RECORDS);
     this.signed = new Int32Array(arena.buffer, this.records.byteOffset, this.records.length);
   }

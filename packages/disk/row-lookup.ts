@@ -19,7 +19,10 @@ export interface RowLookupOptions {
   bytes: number;
 }
 
-/** Receives the rows of the next `count` keys, from the start of a buffer that is then reused. Multiples of three keys stay so. */
+/**
+ * Receives the rows of the next `count` keys, from the start of a buffer that is then reused. Multiples of three keys
+ * stay so.
+ */
 export type RowVisitor = (rows: Uint32Array, count: number) => void;
 
 /**
@@ -41,7 +44,11 @@ export class RowLookup {
   private readAllowance: number;
   private deferredKeys = 0;
 
-  constructor(private readonly options: RowLookupOptions, arena: Arena, private readonly visit: RowVisitor) {
+  constructor(
+    private readonly options: RowLookupOptions,
+    arena: Arena,
+    private readonly visit: RowVisitor,
+  ) {
     const { rows, words, bytes } = options;
     const slots = Math.max(1, Math.floor(bytes / (4 * words * BLOCK_ROWS + 4)));
     const fits = rows <= slots * BLOCK_ROWS;
@@ -103,7 +110,8 @@ export class RowLookup {
           this.readAllowance -= BLOCK_ROWS;
         }
       }
-      for (let from = base + (keys[i] & (BLOCK_ROWS - 1)) * words, end = from + words; from < end;) answers[to++] = cache[from++];
+      for (let from = base + (keys[i] & (BLOCK_ROWS - 1)) * words, end = from + words; from < end;)
+        answers[to++] = cache[from++];
     }
     this.readAllowance += ROWS_READ_PER_KEY * count;
   }
@@ -142,7 +150,8 @@ export class RowLookup {
       this.read('answers', sortedAnswers.subarray(0, count * words), first * words);
       const starts = this.partStarts(count);
       for (let i = 0, to = 0; i < count; i++) {
-        for (let from = words * starts[Math.floor(keys[i] / partRows)]++, end = from + words; from < end;) answers[to++] = sortedAnswers[from++];
+        for (let from = words * starts[Math.floor(keys[i] / partRows)]++, end = from + words; from < end;)
+          answers[to++] = sortedAnswers[from++];
       }
       this.visit(answers, count);
     }
@@ -158,7 +167,8 @@ export class RowLookup {
       const count = range[1] - range[0];
       this.read('sorted', sortedKeys.subarray(0, count), first + range[0]);
       for (let i = 0, to = 0; i < count; i++) {
-        for (let from = (sortedKeys[i] - part * partRows) * words, end = from + words; from < end;) sortedAnswers[to++] = cache[from++];
+        for (let from = (sortedKeys[i] - part * partRows) * words, end = from + words; from < end;)
+          sortedAnswers[to++] = cache[from++];
       }
       this.write('answers', sortedAnswers.subarray(0, count * words), (first + range[0]) * words);
     }

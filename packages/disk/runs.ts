@@ -39,7 +39,11 @@ export class RunWriter {
   private count = 0;
 
   /** Runs are named `prefix.0`, `prefix.1` and so on. `capacity` is in records. */
-  constructor(private readonly prefix: string, { words, bins, capacity }: RunShape & { capacity: number }, arena: Arena) {
+  constructor(
+    private readonly prefix: string,
+    { words, bins, capacity }: RunShape & { capacity: number },
+    arena: Arena,
+  ) {
     this.words = words;
     this.records = arena.uint32(capacity * words);
     this.binOf = arena.uint16(capacity);
@@ -110,7 +114,8 @@ export function gatherRecords(records: Uint32Array, picked: Uint32Array, words: 
       target[i * words + words - 1] = records[picked[i] * words + words - 1];
     }
     for (let i = first; i < last; i++) {
-      for (let from = picked[i] * words + 1, end = from + words - 2, to = i * words + 1; from < end;) target[to++] = records[from++];
+      for (let from = picked[i] * words + 1, end = from + words - 2, to = i * words + 1; from < end;)
+        target[to++] = records[from++];
     }
   }
 }
@@ -119,7 +124,10 @@ export function gatherRecords(records: Uint32Array, picked: Uint32Array, words: 
 export class RunSet {
   private readonly occupied: Buffer[];
 
-  constructor(readonly runs: readonly Run[], readonly shape: RunShape) {
+  constructor(
+    readonly runs: readonly Run[],
+    readonly shape: RunShape,
+  ) {
     this.occupied = runs.map((run) => Buffer.from(run.occupied, 'base64'));
   }
 
@@ -129,10 +137,12 @@ export class RunSet {
 
   /** Describes some bins, leaving out the runs that have nothing in them. */
   select(from: number, to = from + 1): BinRange {
-    const paths = this.runs.filter((_, run) => {
-      for (let bin = from; bin < to; bin++) if (this.occupied[run][bin >> 3] & (1 << (bin & 7))) return true;
-      return false;
-    }).map((run) => run.path);
+    const paths = this.runs
+      .filter((_, run) => {
+        for (let bin = from; bin < to; bin++) if (this.occupied[run][bin >> 3] & (1 << (bin & 7))) return true;
+        return false;
+      })
+      .map((run) => run.path);
     return { ...this.shape, paths, from, to };
   }
 }
@@ -152,7 +162,11 @@ export function countBins({ paths, from, to }: BinRange): Float64Array {
  * Reads a range through `buffer`, run after run, and calls `visit` with the number of records each
  * time that it fills, and at the end. Returning `false` from `visit` stops the reading.
  */
-export function readBins({ paths, from, to, words, bins }: BinRange, buffer: Uint32Array, visit: (count: number) => unknown): void {
+export function readBins(
+  { paths, from, to, words, bins }: BinRange,
+  buffer: Uint32Array,
+  visit: (count: number) => unknown,
+): void {
   const capacity = Math.floor(buffer.length / words);
   const offsets = new Uint32Array(to - from + 1);
   let held = 0;

@@ -10,7 +10,10 @@ const MANIFEST = 'manifest.json';
 const STAMPS = 'stamps.jsonl';
 /** The stamp of a pipe or device, which says nothing about what it will give next. */
 const SPECIAL = 'special';
-/** A folder's date tells a resume that files came or went. The job's own files change it too, so it is no sign of harm mid-job. */
+/**
+ * A folder's date tells a resume that files came or went. The job's own files change it too, so it is no sign of harm
+ * mid-job.
+ */
 const FOLDER = 'folder';
 const BOOT_TOLERANCE_S = 60;
 
@@ -31,19 +34,28 @@ export class Scratch {
   private hasManifest = false;
 
   /** Keeps what the folder holds only if it was made with these `settings` from unchanged files. */
-  constructor(readonly folder: string, settings: string | undefined) {
+  constructor(
+    readonly folder: string,
+    settings: string | undefined,
+  ) {
     mkdirSync(folder, { recursive: true });
     const lock = lockFolder(folder);
     if ('holder' in lock) {
       const { pid, host } = lock.holder;
-      throw new OctolodError('disk', `another job (process ${pid} on ${host}) is writing this output, with scratch in ${folder}: wait for it or stop it`);
+      throw new OctolodError(
+        'disk',
+        `another job (process ${pid} on ${host}) is writing this output, with scratch in ${folder}: wait for it or stop it`,
+      );
     }
     this.unlock = lock.release;
     const earlier = this.recall<Manifest>(MANIFEST);
     this.manifest = { settings: settings ?? '', host: hostname(), bootTime: Date.now() / 1000 - uptime() };
     this.stamps = readStamps(this.path(STAMPS));
-    this.resumed = settings !== undefined && earlier !== undefined && stillHolds(earlier, this.manifest)
-      && [...this.stamps].every(([path, stamp]) => stamp !== SPECIAL && stampOf(path) === stamp);
+    this.resumed =
+      settings !== undefined &&
+      earlier !== undefined &&
+      stillHolds(earlier, this.manifest) &&
+      [...this.stamps].every(([path, stamp]) => stamp !== SPECIAL && stampOf(path) === stamp);
     if (!this.resumed) {
       this.stamps.clear();
       this.remove(this.path(MANIFEST));
@@ -74,7 +86,9 @@ export class Scratch {
   changedFile(): string | undefined {
     // A new link or owner changes only the last field, which is no reason to throw work away now.
     const contents = (stamp: string): string => stamp.split(' ', 2).join();
-    return [...this.stamps].find(([path, stamp]) => !stamp.startsWith(FOLDER) && contents(stampOf(path)) !== contents(stamp))?.[0];
+    return [...this.stamps].find(
+      ([path, stamp]) => !stamp.startsWith(FOLDER) && contents(stampOf(path)) !== contents(stamp),
+    )?.[0];
   }
 
   remember(name: string, value: unknown): void {
@@ -92,7 +106,10 @@ export class Scratch {
 
   /** Bytes in the folder now. */
   size(): number {
-    return readdirSync(this.folder).reduce((sum, name) => sum + (statSync(this.path(name), { throwIfNoEntry: false })?.size ?? 0), 0);
+    return readdirSync(this.folder).reduce(
+      (sum, name) => sum + (statSync(this.path(name), { throwIfNoEntry: false })?.size ?? 0),
+      0,
+    );
   }
 
   close({ keep }: { keep: boolean }): void {
@@ -115,14 +132,16 @@ function stampOf(path: string): string {
 
 function readStamps(path: string): Map<string, string> {
   const lines = existsSync(path) ? readFileSync(path, 'utf8').split('\n') : [];
-  return new Map(lines.flatMap((line) => {
-    try {
-      return JSON.parse(line) as [string, string][];
-    } catch {
-      // A kill cut this line short, before any task could depend on it.
-      return [];
-    }
-  }));
+  return new Map(
+    lines.flatMap((line) => {
+      try {
+        return JSON.parse(line) as [string, string][];
+      } catch {
+        // A kill cut this line short, before any task could depend on it.
+        return [];
+      }
+    }),
+  );
 }
 
 function stillHolds(earlier: Manifest, now: Manifest): boolean {

@@ -9,7 +9,10 @@ const NAME_CHARACTERS = 40;
 
 /** A name for `path`'s temporary companions: readable, and different for every `path` and `salt`. */
 export function companionName(path: string, salt = ''): string {
-  const digest = createHash('sha256').update(`${resolve(path)}\0${salt}`).digest('hex').slice(0, 8);
+  const digest = createHash('sha256')
+    .update(`${resolve(path)}\0${salt}`)
+    .digest('hex')
+    .slice(0, 8);
   return `${[...basename(path)].slice(0, NAME_CHARACTERS).join('')}.${digest}`;
 }
 
@@ -32,7 +35,10 @@ export class StagedOutput {
   readonly path: string;
 
   /** Jobs with different `owner`s never share a file; a rerun reuses its leftover. */
-  constructor(readonly finalPath: string, owner: string) {
+  constructor(
+    readonly finalPath: string,
+    owner: string,
+  ) {
     const folder = dirname(resolve(finalPath));
     this.path = join(folder, `${companionName(finalPath, owner)}.partial`);
     try {

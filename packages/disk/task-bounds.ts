@@ -28,7 +28,11 @@ export function permitted(path: string): string {
 /** Whether `path`, which need not exist, is `folder` or under it once symbolic links are followed. */
 export function liesWithin(folder: string, path: string): boolean {
   const [outer, inner] = [realPath(resolve(folder)), realPath(path)];
-  return outer !== undefined && inner !== undefined && (inner === outer || inner.startsWith(outer.endsWith(sep) ? outer : outer + sep));
+  return (
+    outer !== undefined &&
+    inner !== undefined &&
+    (inner === outer || inner.startsWith(outer.endsWith(sep) ? outer : outer + sep))
+  );
 }
 
 /** Undefined where it cannot be told, as for a link to nothing. */

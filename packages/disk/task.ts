@@ -34,7 +34,11 @@ export interface TaskRunner {
   readonly concurrency: number;
   /** Called once, before the first task. */
   open?(setting: RunnerSetting): Promise<void>;
-  run<Input, Result>(kind: TaskKind<Input, Result>, input: Input, onProgress?: (fraction: number) => void): Promise<Result>;
+  run<Input, Result>(
+    kind: TaskKind<Input, Result>,
+    input: Input,
+    onProgress?: (fraction: number) => void,
+  ): Promise<Result>;
   /** Stops at once; unfinished tasks reject. */
   close(): Promise<void>;
 }

@@ -25,12 +25,19 @@ export class ThreadPool implements TaskRunner {
     this.concurrency = budget.threads;
   }
 
-  run<Input, Result>(kind: TaskKind<Input, Result>, input: Input, onProgress?: (fraction: number) => void): Promise<Result> {
+  run<Input, Result>(
+    kind: TaskKind<Input, Result>,
+    input: Input,
+    onProgress?: (fraction: number) => void,
+  ): Promise<Result> {
     return this.submit({ name: kind.name, module: kind.module, input }, { onProgress }) as Promise<Result>;
   }
 
   /** Like `run`, for a task that `signal` can stop alone. */
-  submit(request: TaskRequest, { onProgress, signal }: { onProgress?: Pending['onProgress']; signal?: AbortSignal }): Promise<unknown> {
+  submit(
+    request: TaskRequest,
+    { onProgress, signal }: { onProgress?: Pending['onProgress']; signal?: AbortSignal },
+  ): Promise<unknown> {
     const cancel = (): void => void this.cancel(request);
     signal?.addEventListener('abort', cancel);
     return new Promise((resolve, reject) => {

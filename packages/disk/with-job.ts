@@ -24,7 +24,11 @@ export interface JobPlan {
 const RESUMABLE_CODES = ['aborted', 'worker', 'network', 'version'];
 
 /** Runs `work` with a scratch folder and workers, commits its outputs if it succeeds, and cleans up. */
-export async function withJob<Result>(plan: JobPlan, options: JobOptions, work: (job: Job) => Promise<Result>): Promise<Result> {
+export async function withJob<Result>(
+  plan: JobPlan,
+  options: JobOptions,
+  work: (job: Job) => Promise<Result>,
+): Promise<Result> {
   let job: Job;
   try {
     job = openJob(plan, options);
@@ -44,14 +48,22 @@ export async function withJob<Result>(plan: JobPlan, options: JobOptions, work: 
     const result = await work(job);
     options.signal?.throwIfAborted();
     const changed = job.scratch.changedFile();
-    if (changed) throw new OctolodError('input', `${changed} changed while it was being read: run the command again once it is complete`);
+    if (changed)
+      throw new OctolodError(
+        'input',
+        `${changed} changed while it was being read: run the command again once it is complete`,
+      );
     for (const output of job.outputs) output.commit();
     return result;
   } catch (thrown) {
     const error = options.signal?.aborted ? new OctolodError('aborted', 'stopped') : explainFileError(thrown);
-    if (plan.settings === undefined || !(error instanceof OctolodError) || !RESUMABLE_CODES.includes(error.code)) throw error;
+    if (plan.settings === undefined || !(error instanceof OctolodError) || !RESUMABLE_CODES.includes(error.code))
+      throw error;
     keep = true;
-    throw new OctolodError(error.code, `${error.message}. Run the same command to resume, or delete ${job.scratch.folder} to clean up`);
+    throw new OctolodError(
+      error.code,
+      `${error.message}. Run the same command to resume, or delete ${job.scratch.folder} to clean up`,
+    );
   } finally {
     options.signal?.removeEventListener('abort', stop);
     await stop();
@@ -71,6 +83,7 @@ function openJob({ inputs, output, settings, runner }: JobPlan, options: JobOpti
     refuseToOverwrite(output, inputs);
     new StagedOutput(output, folder);
   }
-  const identity = settings === undefined ? undefined : JSON.stringify([VERSION, inputs.map((input) => resolve(input)), settings]);
+  const identity =
+    settings === undefined ? undefined : JSON.stringify([VERSION, inputs.map((input) => resolve(input)), settings]);
   return new Job(new Scratch(folder, identity), budget, { ...options, resumable: settings !== undefined, runner });
 }

@@ -14,7 +14,11 @@ export type ErrorCode =
 export class OctolodError extends Error {
   override readonly name = 'OctolodError';
 
-  constructor(readonly code: ErrorCode, message: string, options?: ErrorOptions) {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
     super(message, options);
   }
 }

@@ -8,9 +8,11 @@ const ALIGNMENT = 64;
 
 const compiled = new Map<string, WebAssembly.Module>();
 
-export const noAddressSpace = (): OctolodError => (
-  new OctolodError('limit', 'the system refused to reserve address space for WebAssembly: lift the limit on virtual memory (ulimit -v unlimited)')
-);
+export const noAddressSpace = (): OctolodError =>
+  new OctolodError(
+    'limit',
+    'the system refused to reserve address space for WebAssembly: lift the limit on virtual memory (ulimit -v unlimited)',
+  );
 
 function reserveMemory(): WebAssembly.Memory {
   try {
@@ -28,9 +30,14 @@ export class EmbeddedKernel<Exports> {
   end = STATIC_BYTES;
 
   constructor(base64: string, host: WebAssembly.ModuleImports = {}) {
-    const module = compiled.get(base64) ?? new WebAssembly.Module(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
+    const module =
+      compiled.get(base64) ??
+      new WebAssembly.Module(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
     compiled.set(base64, module);
-    this.exports = new WebAssembly.Instance(module, { env: { memory: this.memory }, host: { ...host, allocate: (bytes: number) => this.allocate(bytes) } }).exports as Exports;
+    this.exports = new WebAssembly.Instance(module, {
+      env: { memory: this.memory },
+      host: { ...host, allocate: (bytes: number) => this.allocate(bytes) },
+    }).exports as Exports;
   }
 
   /** Like `growTo`, it may replace the memory's buffer. */

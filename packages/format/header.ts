@@ -50,8 +50,12 @@ export function encodeHeader(header: Header): Uint8Array {
   bytes.set(MAGIC);
   view.setUint32(8, FORMAT_VERSION, true);
   bytes.set([header.depth, header.latticeDepth, COLOURINGS.indexOf(header.colouring), UP_AXES.indexOf(header.up)], 12);
-  [...header.origin, header.step, ...header.min, ...header.max].forEach((value, i) => view.setFloat64(16 + 8 * i, value, true));
-  [header.triangles, header.vertices, header.pages, header.fileSize].forEach((value, i) => view.setBigUint64(96 + 8 * i, BigInt(value), true));
+  [...header.origin, header.step, ...header.min, ...header.max].forEach((value, i) =>
+    view.setFloat64(16 + 8 * i, value, true),
+  );
+  [header.triangles, header.vertices, header.pages, header.fileSize].forEach((value, i) =>
+    view.setBigUint64(96 + 8 * i, BigInt(value), true),
+  );
   view.setUint32(128, header.buildId, true);
   view.setUint32(132, header.rootPageBytes, true);
   view.setUint32(136, header.singlePrecision ? 1 : 0, true);
@@ -60,15 +64,25 @@ export function encodeHeader(header: Header): Uint8Array {
 }
 
 export function decodeHeader(bytes: Uint8Array): Header {
-  if (!isOlod(bytes)) throw new OctolodError('corrupt', 'not an .olod file: its header does not start with the OLOD signature');
+  if (!isOlod(bytes))
+    throw new OctolodError('corrupt', 'not an .olod file: its header does not start with the OLOD signature');
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   const version = bytes.length >= 12 ? view.getUint32(8, true) : FORMAT_VERSION;
   if (version > FORMAT_VERSION) {
-    throw new OctolodError('version', `the header says format version ${version}, newer than this octolod reads (version ${FORMAT_VERSION}): upgrade octolod`);
+    throw new OctolodError(
+      'version',
+      `the header says format version ${version}, newer than this octolod reads (version ${FORMAT_VERSION}): upgrade octolod`,
+    );
   }
-  if (bytes.length < HEADER_BYTES) throw new OctolodError('corrupt', `the file is truncated: its header has ${bytes.length} of ${HEADER_BYTES} bytes`);
-  if (view.getInt32(140, true) !== crc32.buf(bytes.subarray(0, 140))) throw new OctolodError('corrupt', 'the header fails its checksum');
-  const vector = (at: number): Vector => [view.getFloat64(at, true), view.getFloat64(at + 8, true), view.getFloat64(at + 16, true)];
+  if (bytes.length < HEADER_BYTES)
+    throw new OctolodError('corrupt', `the file is truncated: its header has ${bytes.length} of ${HEADER_BYTES} bytes`);
+  if (view.getInt32(140, true) !== crc32.buf(bytes.subarray(0, 140)))
+    throw new OctolodError('corrupt', 'the header fails its checksum');
+  const vector = (at: number): Vector => [
+    view.getFloat64(at, true),
+    view.getFloat64(at + 8, true),
+    view.getFloat64(at + 16, true),
+  ];
   const count = (at: number): number => Number(view.getBigUint64(at, true));
   const header: Header = {
     depth: bytes[12],
@@ -91,8 +105,30 @@ export function decodeHeader(bytes: Uint8Array): Header {
   return header;
 }
 
-function isPossible({ depth, latticeDepth, colouring, up, origin, step, min, max, vertices, fileSize, rootPageBytes }: Header): boolean {
-  return depth >= 1 && depth <= latticeDepth && latticeDepth <= MAX_DEPTH && colouring !== undefined && up !== undefined
-    && [...origin, step, ...min, ...max].every(Number.isFinite) && step > 0
-    && vertices >= 3 && vertices <= MAX_VERTICES && Number.isSafeInteger(fileSize) && HEADER_BYTES + rootPageBytes <= fileSize;
+function isPossible({
+  depth,
+  latticeDepth,
+  colouring,
+  up,
+  origin,
+  step,
+  min,
+  max,
+  vertices,
+  fileSize,
+  rootPageBytes,
+}: Header): boolean {
+  return (
+    depth >= 1 &&
+    depth <= latticeDepth &&
+    latticeDepth <= MAX_DEPTH &&
+    colouring !== undefined &&
+    up !== undefined &&
+    [...origin, step, ...min, ...max].every(Number.isFinite) &&
+    step > 0 &&
+    vertices >= 3 &&
+    vertices <= MAX_VERTICES &&
+    Number.isSafeInteger(fileSize) &&
+    HEADER_BYTES + rootPageBytes <= fileSize
+  );
 }

@@ -1,8 +1,25 @@
 export { MAX_PAGE_NODES, MAX_PAGE_TRIANGLES, OWN_COLOUR, WIDE } from './coding.js';
 export { EmbeddedKernel, noAddressSpace } from './embedded-kernel.js';
-export { decodeHeader, encodeHeader, FORMAT_VERSION, HEADER_BYTES, isOlod, type Header, type PageSettings } from './header.js';
+export {
+  decodeHeader,
+  encodeHeader,
+  FORMAT_VERSION,
+  HEADER_BYTES,
+  isOlod,
+  type Header,
+  type PageSettings,
+} from './header.js';
 export { MAGNITUDES } from './magnitude.js';
-export { NODE_WORDS, nodeColour, nodeColourError, nodeError, nodeLevel, nodeRadius, NORMAL_WORD, SIZES_WORD } from './node.js';
+export {
+  NODE_WORDS,
+  nodeColour,
+  nodeColourError,
+  nodeError,
+  nodeLevel,
+  nodeRadius,
+  NORMAL_WORD,
+  SIZES_WORD,
+} from './node.js';
 export { applyCurvature, decodeNormal, SHARP_SPREAD, SPREAD_SHIFT, SPREADS } from './normal.js';
 export { decodePage } from './page-decoder.js';
 export { framedLength, framePage, MAX_PAGE_BYTES, sealPage } from './page-frame.js';

@@ -9,7 +9,8 @@ export const MAGNITUDES = new Doubles(LARGEST_MAGNITUDE + 1);
 const STEP = Math.sqrt(Math.SQRT2);
 MAGNITUDES[0] = 0;
 MAGNITUDES[1] = STEP / 16;
-for (let code = 2; code <= LARGEST_MAGNITUDE; code++) MAGNITUDES[code] = code > 4 ? 2 * MAGNITUDES[code - 4] : STEP * MAGNITUDES[code - 1];
+for (let code = 2; code <= LARGEST_MAGNITUDE; code++)
+  MAGNITUDES[code] = code > 4 ? 2 * MAGNITUDES[code - 4] : STEP * MAGNITUDES[code - 1];
 
 /** The nearest code to a length, given its base-2 logarithm. */
 export function magnitudeCode(log2: number): Int {

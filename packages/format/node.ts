@@ -19,7 +19,11 @@ export const nodeColour = (nodes: Int32Array, at: number): number => nodes[at + 
 export const nodeError = (nodes: Int32Array, at: number): number => MAGNITUDES[nodes[at + SIZES_WORD] & 255];
 /** Of a sphere about the vertex that holds every triangle with a corner under the node. */
 export const nodeRadius = (nodes: Int32Array, at: number): number => MAGNITUDES[(nodes[at + SIZES_WORD] >> 8) & 255];
-export const nodeColourError = (nodes: Int32Array, at: number): number => MAGNITUDES[(nodes[at + SIZES_WORD] >> 16) & 255];
+export const nodeColourError = (nodes: Int32Array, at: number): number =>
+  MAGNITUDES[(nodes[at + SIZES_WORD] >> 16) & 255];
 
 /** Each child's number among its siblings follows from these. */
-export const OCTANT_COUNTS = Uint8Array.from({ length: 256 }, (_, octants) => octants.toString(2).replaceAll('0', '').length);
+export const OCTANT_COUNTS = Uint8Array.from(
+  { length: 256 },
+  (_, octants) => octants.toString(2).replaceAll('0', '').length,
+);

@@ -46,7 +46,9 @@ export function normalAcross(word: Int, z: Int): Int {
 
 /** Writes the unit normal at `target[at]`. */
 export function decodeNormal(word: Int, target: Doubles, at: Int): void {
-  const z = normalZ(word), x = normalAcross(word, z), y = normalAcross(word >> 8, z);
+  const z = normalZ(word),
+    x = normalAcross(word, z),
+    y = normalAcross(word >> 8, z);
   const scale = 1 / Math.sqrt(x * x + y * y + z * z);
   target[at] = scale * x;
   target[at + 1] = scale * y;
@@ -56,9 +58,12 @@ export function decodeNormal(word: Int, target: Doubles, at: Int): void {
 /** Writes the normal and then two tangents, from the first of which angles are measured (Duff et al. 2017). */
 export function tangentFrame(word: Int, frame: Doubles): void {
   decodeNormal(word, frame, 0);
-  const x = frame[0], y = frame[1], z = frame[2];
+  const x = frame[0],
+    y = frame[1],
+    z = frame[2];
   const sign: number = z < 0 ? -1 : 1;
-  const a = -1 / (sign + z), b = x * y * a;
+  const a = -1 / (sign + z),
+    b = x * y * a;
   frame[3] = 1 + sign * x * x * a;
   frame[4] = sign * b;
   frame[5] = -sign * x;
@@ -69,19 +74,31 @@ export function tangentFrame(word: Int, frame: Doubles): void {
 
 const frame = new Doubles(9);
 
-/** Sets `vector[3]` to vᵀKv of equation 16, for the vector v of any length in the first three. It may round to just below zero. */
+/**
+ * Sets `vector[3]` to vᵀKv of equation 16, for the vector v of any length in the first three. It may round to just
+ * below zero.
+ */
 export function applyCurvature(word: Int, vector: Doubles): void {
-  const x = vector[0], y = vector[1], z = vector[2];
-  const code = (word >> SPREAD_SHIFT) & 15, spread = SPREADS[code], evenness = (word >> (AXES_SHIFT + 3)) & 3;
+  const x = vector[0],
+    y = vector[1],
+    z = vector[2];
+  const code = (word >> SPREAD_SHIFT) & 15,
+    spread = SPREADS[code],
+    evenness = (word >> (AXES_SHIFT + 3)) & 3;
   const squared = x * x + y * y + z * z;
-  const nz = normalZ(word), nx = normalAcross(word, nz), ny = normalAcross(word >> 8, nz);
+  const nz = normalZ(word),
+    nx = normalAcross(word, nz),
+    ny = normalAcross(word >> 8, nz);
   const dot = x * nx + y * ny + z * nz;
   const facing = (dot * dot) / (nx * nx + ny * ny + nz * nz);
   let sideways = (squared - facing) / 2;
   if (code >= ORIENTED_SPREAD && evenness !== EVEN) {
     tangentFrame(word, frame);
-    const angle = 2 * ((word >> AXES_SHIFT) & (ANGLES - 1)), third = evenness * (0.5 / EVEN);
-    const second = DIRECTIONS[angle] * (frame[3] * x + frame[4] * y + frame[5] * z) + DIRECTIONS[angle + 1] * (frame[6] * x + frame[7] * y + frame[8] * z);
+    const angle = 2 * ((word >> AXES_SHIFT) & (ANGLES - 1)),
+      third = evenness * (0.5 / EVEN);
+    const second =
+      DIRECTIONS[angle] * (frame[3] * x + frame[4] * y + frame[5] * z) +
+      DIRECTIONS[angle + 1] * (frame[6] * x + frame[7] * y + frame[8] * z);
     sideways = third * (squared - facing) + (1 - 2 * third) * second * second;
   }
   vector[3] = squared - (1 - spread) * facing - spread * sideways;

@@ -15,7 +15,17 @@ interface Decoder {
 }
 
 /** The words of assembly/decoding.ts: these arrays' addresses, and then two counts. */
-const ARRAYS = ['nodes', 'firstLeaf', 'leafCount', 'firstChild', 'firstTriangle', 'frontier', 'corners', 'repeats', 'faceColours'] as const;
+const ARRAYS = [
+  'nodes',
+  'firstLeaf',
+  'leafCount',
+  'firstChild',
+  'firstTriangle',
+  'frontier',
+  'corners',
+  'repeats',
+  'faceColours',
+] as const;
 type ArrayName = (typeof ARRAYS)[number];
 /** The decoder reads a word at a time, up to the end. */
 const READ_AHEAD = 8;
@@ -24,16 +34,20 @@ let decoder: EmbeddedKernel<Decoder> | undefined;
 
 /** Checks a page and decodes it into `page`, whose roots must be set. Any fault is an error that names the page. */
 export function decodePage(bytes: Uint8Array, address: PageAddress, header: Header, page: Page): void {
-  const kernel = (decoder ??= loadDecoder()), { end } = kernel;
+  const kernel = (decoder ??= loadDecoder()),
+    { end } = kernel;
   try {
     const { children, ...body } = unframePage(bytes, address, header);
     decodeBody(kernel, { bytes, header, ...body }, page);
     const handedDown = children.reduce((sum, child) => sum + child.roots, 0);
-    if (handedDown !== page.frontierCount) throw corrupt(`its children take ${handedDown} nodes, and it leaves ${page.frontierCount}`);
+    if (handedDown !== page.frontierCount)
+      throw corrupt(`its children take ${handedDown} nodes, and it leaves ${page.frontierCount}`);
     page.children = children;
   } catch (error) {
     if (!(error instanceof OctolodError || error instanceof WebAssembly.RuntimeError)) throw error;
-    throw corrupt(`the page at byte ${address.offset} is corrupt: ${error instanceof OctolodError ? error.message : 'a stream has too few values'}`);
+    throw corrupt(
+      `the page at byte ${address.offset} is corrupt: ${error instanceof OctolodError ? error.message : 'a stream has too few values'}`,
+    );
   } finally {
     kernel.end = end;
   }
@@ -49,17 +63,30 @@ function loadDecoder(): EmbeddedKernel<Decoder> {
   return kernel;
 }
 
-function decodeBody(kernel: EmbeddedKernel<Decoder>, { bytes, header, links, streams, end }: FramedBody & { bytes: Uint8Array; header: Header }, page: Page): void {
-  const { exports, memory } = kernel, { rootCount } = page;
+function decodeBody(
+  kernel: EmbeddedKernel<Decoder>,
+  { bytes, header, links, streams, end }: FramedBody & { bytes: Uint8Array; header: Header },
+  page: Page,
+): void {
+  const { exports, memory } = kernel,
+    { rootCount } = page;
   const field = (index: number): number => new Uint32Array(memory.buffer, exports.pageAddress())[index];
   /** The first `length` values of an array, as bytes: the page's, and the kernel's. */
   const both = (name: ArrayName, length: number): [Uint8Array, Uint8Array] => {
     const size = length * page[name].BYTES_PER_ELEMENT;
-    return [new Uint8Array(page[name].buffer, 0, size), new Uint8Array(memory.buffer, field(ARRAYS.indexOf(name)), size)];
+    return [
+      new Uint8Array(page[name].buffer, 0, size),
+      new Uint8Array(memory.buffer, field(ARRAYS.indexOf(name)), size),
+    ];
   };
   const input = kernel.allocate(bytes.length + READ_AHEAD);
   new Uint8Array(memory.buffer).set(bytes, input);
-  for (const [own, kernels] of [both('nodes', NODE_WORDS * rootCount), both('firstLeaf', rootCount), both('leafCount', rootCount)]) kernels.set(own);
+  for (const [own, kernels] of [
+    both('nodes', NODE_WORDS * rootCount),
+    both('firstLeaf', rootCount),
+    both('leafCount', rootCount),
+  ])
+    kernels.set(own);
 
   exports.configure(header.depth, header.latticeDepth, header.colouring !== 'none', header.colouring === 'face');
   const triangles = exports.decode(rootCount, input + links, input + streams, input + end, header.vertices);
@@ -67,8 +94,15 @@ function decodeBody(kernel: EmbeddedKernel<Decoder>, { bytes, header, links, str
   page.frontierCount = field(ARRAYS.length + 1);
   page.reserveTriangles(triangles);
   const lengths: Record<ArrayName, number> = {
-    nodes: NODE_WORDS * nodes, firstLeaf: nodes, leafCount: nodes, firstChild: nodes, firstTriangle: nodes + 1, frontier: page.frontierCount,
-    corners: 3 * triangles, repeats: triangles, faceColours: triangles,
+    nodes: NODE_WORDS * nodes,
+    firstLeaf: nodes,
+    leafCount: nodes,
+    firstChild: nodes,
+    firstTriangle: nodes + 1,
+    frontier: page.frontierCount,
+    corners: 3 * triangles,
+    repeats: triangles,
+    faceColours: triangles,
   };
   for (const [own, kernels] of ARRAYS.map((name) => both(name, lengths[name]))) own.set(kernels);
 }

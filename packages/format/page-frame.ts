@@ -37,7 +37,11 @@ function checksum(bytes: Uint8Array, buildId: number, offset: number): number {
 
 /** Sets the checksum of a page that is otherwise complete. */
 export function sealPage(bytes: Uint8Array, buildId: number, offset: number): void {
-  new DataView(bytes.buffer, bytes.byteOffset).setInt32(bytes.length - CHECKSUM_BYTES, checksum(bytes, buildId, offset), true);
+  new DataView(bytes.buffer, bytes.byteOffset).setInt32(
+    bytes.length - CHECKSUM_BYTES,
+    checksum(bytes, buildId, offset),
+    true,
+  );
 }
 
 /** Writes all but the checksum into `bytes`, which is `framedLength` long. */
@@ -60,21 +64,35 @@ export function framePage({ children, links, body }: PageFrame, bytes: Uint8Arra
   bytes.set(body, at);
 }
 
-export function unframePage(bytes: Uint8Array, address: PageAddress, header: Header): FramedBody & { children: ChildPage[] } {
+export function unframePage(
+  bytes: Uint8Array,
+  address: PageAddress,
+  header: Header,
+): FramedBody & { children: ChildPage[] } {
   if (bytes.length !== address.length) throw corrupt(`it is truncated to ${bytes.length} of ${address.length} bytes`);
   if (bytes.length < framedLength(0, 0, 0)) throw corrupt('it is too short to be a page');
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length), end = bytes.length - CHECKSUM_BYTES;
-  if (view.getInt32(end, true) !== checksum(bytes, header.buildId, address.offset)) throw corrupt('it fails its checksum');
-  const childCount = view.getUint16(0, true), linkCount = view.getUint32(2, true);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
+    end = bytes.length - CHECKSUM_BYTES;
+  if (view.getInt32(end, true) !== checksum(bytes, header.buildId, address.offset))
+    throw corrupt('it fails its checksum');
+  const childCount = view.getUint16(0, true),
+    linkCount = view.getUint32(2, true);
   if (framedLength(childCount, linkCount, 0) > bytes.length) throw corrupt('its tables are longer than it is');
 
   const children: ChildPage[] = [];
   let at = COUNTS_BYTES;
   for (; children.length < childCount; at += CHILD_BYTES) {
     const offset = view.getUint32(at, true) + 2 ** 32 * view.getUint16(at + 4, true);
-    const length = view.getUint32(at + 6, true), roots = view.getUint16(at + 10, true);
+    const length = view.getUint32(at + 6, true),
+      roots = view.getUint16(at + 10, true);
     // Children lie further on, which rules out cycles.
-    if (offset < address.offset + address.length || offset + length > header.fileSize || length > MAX_PAGE_BYTES || length === 0 || roots === 0) {
+    if (
+      offset < address.offset + address.length ||
+      offset + length > header.fileSize ||
+      length > MAX_PAGE_BYTES ||
+      length === 0 ||
+      roots === 0
+    ) {
       throw corrupt(`it has an impossible child of ${length} bytes at byte ${offset}`);
     }
     children.push({ offset, length, roots });

@@ -10,7 +10,10 @@ export const SECOND_SHARE = 6;
 export const THIRD_SHARE = 7;
 export const PRINCIPAL_SIZE = 8;
 
-/** With less than this share outside the first axis, power iteration has converged and the other two hardly differ in effect. */
+/**
+ * With less than this share outside the first axis, power iteration has converged and the other two hardly differ in
+ * effect.
+ */
 export const NARROW_SPREAD = 0.12;
 const SWEEPS = 8;
 const CONVERGED = 1e-10;
@@ -25,15 +28,27 @@ export function principalAxes(quadrics: Doubles, at: Int, axes: Doubles): void {
     for (let i = 0; i < PRINCIPAL_SIZE; i++) axes[i] = i === FIRST_AXIS + 2 ? 1 : 0;
     return;
   }
-  const xx = quadrics[at], xy = quadrics[at + 1], xz = quadrics[at + 2];
-  const yy = quadrics[at + 3], yz = quadrics[at + 4], zz = quadrics[at + 5];
-  let x = xz, y = yz, z = zz;
+  const xx = quadrics[at],
+    xy = quadrics[at + 1],
+    xz = quadrics[at + 2];
+  const yy = quadrics[at + 3],
+    yz = quadrics[at + 4],
+    zz = quadrics[at + 5];
+  let x = xz,
+    y = yz,
+    z = zz;
   if (xx >= yy && xx >= zz) {
-    x = xx; y = xy; z = xz;
+    x = xx;
+    y = xy;
+    z = xz;
   } else if (yy >= zz) {
-    x = xy; y = yy; z = yz;
+    x = xy;
+    y = yy;
+    z = yz;
   }
-  const u = xx * x + xy * y + xz * z, v = xy * x + yy * y + yz * z, w = xz * x + yz * y + zz * z;
+  const u = xx * x + xy * y + xz * z,
+    v = xy * x + yy * y + yz * z,
+    w = xz * x + yz * y + zz * z;
   x = xx * u + xy * v + xz * w;
   y = xy * u + yy * v + yz * w;
   z = xz * u + yz * v + zz * w;
@@ -72,7 +87,8 @@ function jacobi(quadrics: Doubles, at: Int, axes: Doubles): void {
     rotate(1, 2, 0);
   }
   const first = diagonal[0] >= diagonal[1] && diagonal[0] >= diagonal[2] ? 0 : diagonal[1] >= diagonal[2] ? 1 : 2;
-  const next = (first + 1) % 3, last = (first + 2) % 3;
+  const next = (first + 1) % 3,
+    last = (first + 2) % 3;
   const second = diagonal[next] >= diagonal[last] ? next : last;
   for (let i = 0; i < 3; i++) {
     axes[FIRST_AXIS + i] = vectors[3 * first + i];
@@ -89,15 +105,18 @@ function rotate(p: Int, q: Int, other: Int): void {
   const gap = diagonal[q] - diagonal[p];
   const root = Math.sqrt(gap * gap + 4 * pq * pq);
   const tangent = (2 * pq) / (gap < 0 ? gap - root : gap + root);
-  const cosine = 1 / Math.sqrt(tangent * tangent + 1), sine = tangent * cosine;
+  const cosine = 1 / Math.sqrt(tangent * tangent + 1),
+    sine = tangent * cosine;
   diagonal[p] -= tangent * pq;
   diagonal[q] += tangent * pq;
   coupling[other] = 0;
-  const withP = coupling[q], withQ = coupling[p];
+  const withP = coupling[q],
+    withQ = coupling[p];
   coupling[q] = cosine * withP - sine * withQ;
   coupling[p] = sine * withP + cosine * withQ;
   for (let i = 0; i < 3; i++) {
-    const alongP = vectors[3 * p + i], alongQ = vectors[3 * q + i];
+    const alongP = vectors[3 * p + i],
+      alongQ = vectors[3 * q + i];
     vectors[3 * p + i] = cosine * alongP - sine * alongQ;
     vectors[3 * q + i] = sine * alongP + cosine * alongQ;
   }

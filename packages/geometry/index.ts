@@ -5,6 +5,14 @@ export { commonLevel, MAX_DEPTH, octcodeHigh, octcodeLow } from './octcode.js';
 export { addMovedQuadric, addPlane, addQuadric, QUADRIC_SIZE, quadricError, quadricTrace } from './quadric.js';
 export { longestSide, UP_AXES, type Box, type UpAxis, type Vector } from './space.js';
 export { costOf, LEVEL_COUNT, levelOf, LEVELS_PER_DOUBLING, NEVER } from './collapse/cost-levels.js';
-export { collapseBytes, collapseEdges, colourScaleFor, priceEdges, SURFACE_ERROR, type CollapseOptions, type CollapseResult } from './collapse/edge-collapse.js';
+export {
+  collapseBytes,
+  collapseEdges,
+  colourScaleFor,
+  priceEdges,
+  SURFACE_ERROR,
+  type CollapseOptions,
+  type CollapseResult,
+} from './collapse/edge-collapse.js';
 export { keepTriangles, surfaceArea, type Allocator, type EditableMesh } from './collapse/editable-mesh.js';
 export { EdgeSurvey } from './collapse/edge-survey.js';

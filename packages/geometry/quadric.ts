@@ -8,8 +8,13 @@ export const QUADRIC_SIZE = 10;
 
 /** Adds the plane nᵀx + d = 0. `plane` holds nx, ny, nz, d; the distance is scaled by |n|. */
 export function addPlane(quadrics: Doubles, at: Int, plane: Doubles, weight: number): void {
-  const x = plane[0], y = plane[1], z = plane[2], d = plane[3];
-  const wx = weight * x, wy = weight * y, wz = weight * z;
+  const x = plane[0],
+    y = plane[1],
+    z = plane[2],
+    d = plane[3];
+  const wx = weight * x,
+    wy = weight * y,
+    wz = weight * z;
   quadrics[at] += wx * x;
   quadrics[at + 1] += wx * y;
   quadrics[at + 2] += wx * z;
@@ -29,10 +34,18 @@ export function addQuadric(target: Doubles, to: Int, source: Doubles, from: Int,
 
 /** Adds a quadric with another origin. `offset` is the target's origin minus the source's. */
 export function addMovedQuadric(target: Doubles, to: Int, source: Doubles, from: Int, offset: Doubles): void {
-  const x = offset[0], y = offset[1], z = offset[2];
-  const xx = source[from], xy = source[from + 1], xz = source[from + 2];
-  const yy = source[from + 3], yz = source[from + 4], zz = source[from + 5];
-  const bx = source[from + 6], by = source[from + 7], bz = source[from + 8];
+  const x = offset[0],
+    y = offset[1],
+    z = offset[2];
+  const xx = source[from],
+    xy = source[from + 1],
+    xz = source[from + 2];
+  const yy = source[from + 3],
+    yz = source[from + 4],
+    zz = source[from + 5];
+  const bx = source[from + 6],
+    by = source[from + 7],
+    bz = source[from + 8];
   const movedX = bx + xx * x + xy * y + xz * z;
   const movedY = by + xy * x + yy * y + yz * z;
   const movedZ = bz + xz * x + yz * y + zz * z;
@@ -49,9 +62,12 @@ export function addMovedQuadric(target: Doubles, to: Int, source: Doubles, from:
 }
 
 export function quadricError(quadrics: Doubles, at: Int, x: number, y: number, z: number): number {
-  return x * (quadrics[at] * x + 2 * (quadrics[at + 1] * y + quadrics[at + 2] * z + quadrics[at + 6]))
-    + y * (quadrics[at + 3] * y + 2 * (quadrics[at + 4] * z + quadrics[at + 7]))
-    + z * (quadrics[at + 5] * z + 2 * quadrics[at + 8]) + quadrics[at + 9];
+  return (
+    x * (quadrics[at] * x + 2 * (quadrics[at + 1] * y + quadrics[at + 2] * z + quadrics[at + 6])) +
+    y * (quadrics[at + 3] * y + 2 * (quadrics[at + 4] * z + quadrics[at + 7])) +
+    z * (quadrics[at + 5] * z + 2 * quadrics[at + 8]) +
+    quadrics[at + 9]
+  );
 }
 
 /** The summed weight, if the planes had unit normals. */

@@ -1,16 +1,29 @@
 import type { Box, Vector } from '../geometry/index.js';
 
 export function unionOf(boxes: readonly (Box | undefined)[]): Box | undefined {
-  return boxes.reduce((a, b) => a && b
-    ? { min: a.min.map((value, axis) => Math.min(value, b.min[axis])) as Vector, max: a.max.map((value, axis) => Math.max(value, b.max[axis])) as Vector }
-    : a ?? b, undefined);
+  return boxes.reduce(
+    (a, b) =>
+      a && b
+        ? {
+            min: a.min.map((value, axis) => Math.min(value, b.min[axis])) as Vector,
+            max: a.max.map((value, axis) => Math.max(value, b.max[axis])) as Vector,
+          }
+        : (a ?? b),
+    undefined,
+  );
 }
 
 /** Of the triangle whose nine coordinates start at `p[at]`. */
 export function triangleArea(p: Float64Array, at: number): number {
-  const ux = p[at + 3] - p[at], uy = p[at + 4] - p[at + 1], uz = p[at + 5] - p[at + 2];
-  const vx = p[at + 6] - p[at], vy = p[at + 7] - p[at + 1], vz = p[at + 8] - p[at + 2];
-  const x = uy * vz - uz * vy, y = uz * vx - ux * vz, z = ux * vy - uy * vx;
+  const ux = p[at + 3] - p[at],
+    uy = p[at + 4] - p[at + 1],
+    uz = p[at + 5] - p[at + 2];
+  const vx = p[at + 6] - p[at],
+    vy = p[at + 7] - p[at + 1],
+    vz = p[at + 8] - p[at + 2];
+  const x = uy * vz - uz * vy,
+    y = uz * vx - ux * vz,
+    z = ux * vy - uy * vx;
   return Math.sqrt(x * x + y * y + z * z) / 2;
 }
 
@@ -29,9 +42,16 @@ export class Extent {
   /** Adds `count` points that start `step` numbers apart. */
   add(coordinates: Float32Array | Float64Array, count: number, step = 3): void {
     const { bounds } = this;
-    let x0 = bounds[0], y0 = bounds[1], z0 = bounds[2], x1 = bounds[3], y1 = bounds[4], z1 = bounds[5];
+    let x0 = bounds[0],
+      y0 = bounds[1],
+      z0 = bounds[2],
+      x1 = bounds[3],
+      y1 = bounds[4],
+      z1 = bounds[5];
     for (let at = 0, end = count * step; at < end; at = (at + step) | 0) {
-      const x = coordinates[at], y = coordinates[(at + 1) | 0], z = coordinates[(at + 2) | 0];
+      const x = coordinates[at],
+        y = coordinates[(at + 1) | 0],
+        z = coordinates[(at + 2) | 0];
       if (x >= x0 && x <= x1 && y >= y0 && y <= y1 && z >= z0 && z <= z1) continue;
       if (0 * x + 0 * y + 0 * z !== 0) {
         this.finite = false;
@@ -44,6 +64,11 @@ export class Extent {
       if (z < z0) z0 = z;
       if (z > z1) z1 = z;
     }
-    bounds[0] = x0; bounds[1] = y0; bounds[2] = z0; bounds[3] = x1; bounds[4] = y1; bounds[5] = z1;
+    bounds[0] = x0;
+    bounds[1] = y0;
+    bounds[2] = z0;
+    bounds[3] = x1;
+    bounds[4] = y1;
+    bounds[5] = z1;
   }
 }

@@ -10,21 +10,29 @@ const NOT_PIECES = /^\.|\.octolod-tmp$|^__MACOSX$/;
 function listFolder(folder: string, visited: Set<string>): string[] {
   if (visited.has(realpathSync(folder))) return [];
   visited.add(realpathSync(folder));
-  return readdirSync(folder).filter((name) => !NOT_PIECES.test(name)).sort().flatMap((name) => {
-    const path = join(folder, name);
-    const stats = statSync(path, { throwIfNoEntry: formatByExtension(name) !== undefined });
-    if (stats?.isDirectory()) return listFolder(path, visited);
-    return stats?.isFile() && formatByExtension(name) ? [path] : [];
-  });
+  return readdirSync(folder)
+    .filter((name) => !NOT_PIECES.test(name))
+    .sort()
+    .flatMap((name) => {
+      const path = join(folder, name);
+      const stats = statSync(path, { throwIfNoEntry: formatByExtension(name) !== undefined });
+      if (stats?.isDirectory()) return listFolder(path, visited);
+      return stats?.isFile() && formatByExtension(name) ? [path] : [];
+    });
 }
 
 function listInput(input: string, folders: Set<string>): string[] {
   const stats = statSync(input);
   if (stats.isFile()) return [input];
-  if (!stats.isDirectory()) throw new OctolodError('input', `${input} is a pipe or device, and input is read more than once: save it to a file first`);
+  if (!stats.isDirectory())
+    throw new OctolodError(
+      'input',
+      `${input} is a pipe or device, and input is read more than once: save it to a file first`,
+    );
   const inside = new Set<string>();
   const files = listFolder(input, inside);
-  if (files.length === 0) throw new OctolodError('input', `${input} is a folder with no meshes in it: the formats are ${FORMAT_LIST}`);
+  if (files.length === 0)
+    throw new OctolodError('input', `${input} is a folder with no meshes in it: the formats are ${FORMAT_LIST}`);
   for (const folder of inside) folders.add(folder);
   return files;
 }

@@ -57,26 +57,57 @@ export const measureTask: TaskKind<MeshPart, { box?: Box; area: number; dropped:
 export async function measureMesh(mesh: Mesh, job: Job): Promise<MeshMeasures> {
   const results = await scanMesh(mesh, job, { phase: PHASE, kind: measureTask, inputOf: (part) => part });
   const box = unionOf(results.map((result) => result.box));
-  if (!box) throw new OctolodError('input', `${mesh.parts[0].pieces[0].name}: every face has a NaN or infinite corner: export it again`);
-  return { ...box, area: results.reduce((sum, { area }) => sum + area, 0), dropped: results.reduce((sum, { dropped }) => sum + dropped, 0) };
+  if (!box)
+    throw new OctolodError(
+      'input',
+      `${mesh.parts[0].pieces[0].name}: every face has a NaN or infinite corner: export it again`,
+    );
+  return {
+    ...box,
+    area: results.reduce((sum, { area }) => sum + area, 0),
+    dropped: results.reduce((sum, { dropped }) => sum + dropped, 0),
+  };
 }
 
 /** A box that lies within the one around the vertices in use, from a glance at faces throughout the mesh. */
 export async function glanceAtMesh({ parts }: Mesh, job: Job): Promise<Box | undefined> {
   const step = Math.ceil(parts.length / PARTS_GLANCED);
-  const pieces = parts.filter((_, index) => index % step === 0).flatMap((part) => part.pieces.filter(isIndexed).slice(0, 1))
-    .map((piece) => ({ ...piece, scattered: undefined, blocks: piece.blocks.map((block) => ({ ...block, triangles: 1 })) }));
-  return (await new Reading(job).run(measureTask, 'glance', { triangles: countTriangles(pieces.flatMap(({ blocks }) => blocks)), coloured: false, finite: false, pieces })).box;
+  const pieces = parts
+    .filter((_, index) => index % step === 0)
+    .flatMap((part) => part.pieces.filter(isIndexed).slice(0, 1))
+    .map((piece) => ({
+      ...piece,
+      scattered: undefined,
+      blocks: piece.blocks.map((block) => ({ ...block, triangles: 1 })),
+    }));
+  return (
+    await new Reading(job).run(measureTask, 'glance', {
+      triangles: countTriangles(pieces.flatMap(({ blocks }) => blocks)),
+      coloured: false,
+      finite: false,
+      pieces,
+    })
+  ).box;
 }
 
 /** Counts and measures the triangles of files and folders, as one model. */
-export async function meshInfo(paths: string | readonly string[], options: JobOptions & Pick<ReadOptions, 'up'> = {}): Promise<MeshInfo> {
+export async function meshInfo(
+  paths: string | readonly string[],
+  options: JobOptions & Pick<ReadOptions, 'up'> = {},
+): Promise<MeshInfo> {
   const settings = readSettings({ up: options.up, textures: false });
   const inputs = [paths].flat();
   return withJob({ inputs }, options, async (job) => {
     const mesh = await openMesh(inputs, job, settings);
     const { dropped, ...measures } = await measureMesh(mesh, job);
     if (dropped > 0) job.warn(`${dropped} triangles with a NaN or infinite corner were dropped`);
-    return { format: mesh.formats.join(', '), triangles: mesh.triangles - dropped, nonFiniteTriangles: dropped, ...measures, colouring: mesh.colouring, up: mesh.up };
+    return {
+      format: mesh.formats.join(', '),
+      triangles: mesh.triangles - dropped,
+      nonFiniteTriangles: dropped,
+      ...measures,
+      colouring: mesh.colouring,
+      up: mesh.up,
+    };
   });
 }

@@ -20,7 +20,10 @@ export interface MeshLayout {
   colours: boolean;
   normals: boolean;
   faceColours?: boolean;
-  /** The largest rounding error that goes unnoticed, in model units. Formats use doubles or a transform to stay within it. */
+  /**
+   * The largest rounding error that goes unnoticed, in model units. Formats use doubles or a transform to stay within
+   * it.
+   */
   tolerance: number;
   up: UpAxis;
 }

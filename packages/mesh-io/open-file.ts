@@ -30,13 +30,17 @@ interface Wanted {
 
 type Parsed = WrittenTables & { extra: unknown };
 
-export const inspectTask: TaskKind<{ name: string; original: string; unpacked: string; points?: boolean; alone?: boolean }, Inspected> = {
+export const inspectTask: TaskKind<
+  { name: string; original: string; unpacked: string; points?: boolean; alone?: boolean },
+  Inspected
+> = {
   name: 'mesh.inspect',
   module: import.meta.url,
   async run(input, { arena }) {
     const file = await unpack(input, input.unpacked);
     const format = (input.points ? detectPointFormat : detectFormat)(file.name, readHead(file), file.size);
-    if (!input.alone && (format.memoryToInspect?.(file) ?? 0) > arena.capacity) return { file, format: format.name, header: null, postponed: true };
+    if (!input.alone && (format.memoryToInspect?.(file) ?? 0) > arena.capacity)
+      return { file, format: format.name, header: null, postponed: true };
     return { file, format: format.name, header: await format.inspect(file, arena) };
   },
 };
@@ -44,10 +48,14 @@ export const inspectTask: TaskKind<{ name: string; original: string; unpacked: s
 export const tallyTask: TaskKind<{ file: InputFile; format: string; span: Span }, unknown> = {
   name: 'mesh.tally',
   module: import.meta.url,
-  run: ({ file, format, span }, { arena }) => withScanner(file, span, arena, (scanner) => formatNamed(format).tally?.(scanner)),
+  run: ({ file, format, span }, { arena }) =>
+    withScanner(file, span, arena, (scanner) => formatNamed(format).tally?.(scanner)),
 };
 
-export const parseTask: TaskKind<{ file: InputFile; format: string; plan: unknown; full: FullValues; prefix: string }, Parsed | { raised: FullValues }> = {
+export const parseTask: TaskKind<
+  { file: InputFile; format: string; plan: unknown; full: FullValues; prefix: string },
+  Parsed | { raised: FullValues }
+> = {
   name: 'mesh.parse',
   module: import.meta.url,
   async run({ file, format, plan, full, prefix }, { arena }) {
@@ -63,19 +71,32 @@ export const parseTask: TaskKind<{ file: InputFile; format: string; plan: unknow
   },
 };
 
-async function parseAll(inspected: Inspected, plans: unknown[], full: FullValues, run: { reading: Reading; id: string }): Promise<Parsed[]> {
+async function parseAll(
+  inspected: Inspected,
+  plans: unknown[],
+  full: FullValues,
+  run: { reading: Reading; id: string },
+): Promise<Parsed[]> {
   const { file, format } = inspected;
   const { reading } = run;
   const id = `${run.id}.${full.vertex}.${full.face}`;
-  const results = await reading.runAll(parseTask, id, plans.map((plan, index) => ({ file, format, plan, full, prefix: reading.path(`${id}.${index}`) })));
+  const results = await reading.runAll(
+    parseTask,
+    id,
+    plans.map((plan, index) => ({ file, format, plan, full, prefix: reading.path(`${id}.${index}`) })),
+  );
   const parsed = results.filter((result) => 'blocks' in result);
   const raised = results.find((result) => 'raised' in result)?.raised;
   if (!raised) return parsed;
-  for (const { vertices, uvs, blocks } of parsed) reading.job.scratch.remove(...[...vertices, ...uvs, ...blocks].map(({ path }) => path));
+  for (const { vertices, uvs, blocks } of parsed)
+    reading.job.scratch.remove(...[...vertices, ...uvs, ...blocks].map(({ path }) => path));
   return parseAll(inspected, plans, raised, run);
 }
 
-function openingFor(inspected: Inspected, { reading, id, textures, points, named }: Wanted & { reading: Reading; id: string; named: Set<string> }): Opening {
+function openingFor(
+  inspected: Inspected,
+  { reading, id, textures, points, named }: Wanted & { reading: Reading; id: string; named: Set<string> },
+): Opening {
   const { file, format } = inspected;
   const warned = new Set<string>();
   const warn = (message: string): void => {
@@ -84,7 +105,11 @@ function openingFor(inspected: Inspected, { reading, id, textures, points, named
   };
   // Recorded before any task that depends on the answer is. A missing file may turn up in its owner's folder.
   const dependOn = (owner: string, name: string, found: string[]): void => {
-    const paths = (found.length > 0 ? found : [resolve(dirname(owner), basename(name.replaceAll('\\', '/').replaceAll('\0', '')).slice(0, 80))]).filter((path) => !named.has(path));
+    const paths = (
+      found.length > 0
+        ? found
+        : [resolve(dirname(owner), basename(name.replaceAll('\\', '/').replaceAll('\0', '')).slice(0, 80))]
+    ).filter((path) => !named.has(path));
     for (const path of paths) named.add(path);
     if (paths.length > 0) reading.job.dependOn(paths);
   };
@@ -100,33 +125,61 @@ function openingFor(inspected: Inspected, { reading, id, textures, points, named
     },
     findImages(owner, name) {
       const images = findImages(owner, name);
-      dependOn(owner, name, images.map(({ path }) => path));
-      if (images.length === 0) warn(`the texture ${name} is missing, so its faces get a plain colour: put it in ${dirname(owner)}`);
+      dependOn(
+        owner,
+        name,
+        images.map(({ path }) => path),
+      );
+      if (images.length === 0)
+        warn(`the texture ${name} is missing, so its faces get a plain colour: put it in ${dirname(owner)}`);
       return images.map((image) => ({ ...image, name: image.path }));
     },
-    tally: (spans) => reading.runAll(tallyTask, id, spans.map((span) => ({ file, format, span }))),
+    tally: (spans) =>
+      reading.runAll(
+        tallyTask,
+        id,
+        spans.map((span) => ({ file, format, span })),
+      ),
     parse: (plans, full = { vertex: 1, face: 1 }) => parseAll(inspected, plans, full, { reading, id }),
   };
 }
 
 /** Returns each file as one piece. */
-export async function openFiles(inputs: readonly string[], reading: Reading, { textures, points }: Wanted): Promise<Piece[]> {
+export async function openFiles(
+  inputs: readonly string[],
+  reading: Reading,
+  { textures, points }: Wanted,
+): Promise<Piece[]> {
   const { job } = reading;
   const { files, folders } = listInputs(inputs);
   job.dependOn([...folders, ...files.map((name) => resolve(name))]);
   job.warm();
-  const requests = files.map((name, index) => ({ name, original: resolve(name), unpacked: reading.path(`unpacked.${index}`), points: points && true }));
+  const requests = files.map((name, index) => ({
+    name,
+    original: resolve(name),
+    unpacked: reading.path(`unpacked.${index}`),
+    points: points && true,
+  }));
   const inspected = await reading.runAll(inspectTask, 'all', requests);
   const { threads, arenaBytes } = job.budget;
-  const needsAllMemory = inspected.some(({ format, header, postponed }) => postponed || (formatNamed(format).memoryFor?.(header) ?? 0) > arenaBytes);
+  const needsAllMemory = inspected.some(
+    ({ format, header, postponed }) => postponed || (formatNamed(format).memoryFor?.(header) ?? 0) > arenaBytes,
+  );
   if (needsAllMemory) await job.useThreads(1);
   const named = new Set<string>();
   const pieces = await job.map(files.length, async (index): Promise<Piece> => {
-    if (inspected[index].postponed) inspected[index] = await reading.run(inspectTask, `alone.${index}`, { ...requests[index], alone: true });
+    if (inspected[index].postponed)
+      inspected[index] = await reading.run(inspectTask, `alone.${index}`, { ...requests[index], alone: true });
     const { file, format, header } = inspected[index];
-    const source = await formatNamed(format).open(header, openingFor(inspected[index], { reading, id: String(index), textures, points, named }));
+    const source = await formatNamed(format).open(
+      header,
+      openingFor(inspected[index], { reading, id: String(index), textures, points, named }),
+    );
     if (isIndexed(source) && Math.max(source.vertices.count, source.uvs?.count ?? 0) > MOST_VERTICES) {
-      throw new OctolodError('limit', `${file.name} has more than ${MOST_VERTICES} vertices: split it into several files`);
+      throw new OctolodError(
+        'limit',
+        `${file.name} has more than ${MOST_VERTICES} vertices: split it into several files`,
+      );
     }
     if (file.path !== file.original && !filesOf(source).has(file.path)) job.scratch.remove(file.path);
     return { ...source, format, name: file.name, file: index };

@@ -48,11 +48,16 @@ export async function openMesh(inputs: readonly string[], job: Job, options: Rea
 function keepFilesWithFaces(files: Piece[], job: Job): Piece[] {
   const describe = (file: Piece): string => {
     const points = isIndexed(file) ? file.vertices.count : 0;
-    return points > 0 ? `${file.name} has no faces: it is a point cloud of ${points} points` : `${file.name} has no faces and no vertices`;
+    return points > 0
+      ? `${file.name} has no faces: it is a point cloud of ${points} points`
+      : `${file.name} has no faces and no vertices`;
   };
   const kept = files.filter(({ blocks }) => blocks.length > 0);
   if (kept.length === 0) {
-    const remedy = isIndexed(files[0]) && files[0].vertices.count > 0 ? 'make a surface of it first, with octolod triangulate or a scanning program' : 'export it again as a mesh';
+    const remedy =
+      isIndexed(files[0]) && files[0].vertices.count > 0
+        ? 'make a surface of it first, with octolod triangulate or a scanning program'
+        : 'export it again as a mesh';
     throw new OctolodError('input', `${describe(files[0])}: ${remedy}`);
   }
   for (const file of files) if (file.blocks.length === 0) job.warn(`${describe(file)}, and was left out`);

@@ -29,13 +29,18 @@ function cutIntoParts(files: readonly Piece[], size: number): Piece[][] {
   return parts;
 }
 
-export const trianglesIn = (pieces: readonly Piece[]): number => pieces.reduce((sum, piece) => sum + countTriangles(piece.blocks), 0);
+export const trianglesIn = (pieces: readonly Piece[]): number =>
+  pieces.reduce((sum, piece) => sum + countTriangles(piece.blocks), 0);
 
-export const colouringOf = (files: readonly Piece[]): Colouring => (['face', 'vertex'] as const).find((kind) => files.some((file) => file.colouring === kind)) ?? 'none';
+export const colouringOf = (files: readonly Piece[]): Colouring =>
+  (['face', 'vertex'] as const).find((kind) => files.some((file) => file.colouring === kind)) ?? 'none';
 
 /** The parts depend on the input alone, so that output does not vary with threads or memory. */
 export async function planParts(files: readonly Piece[], reading: Reading, id: string): Promise<MeshPart[]> {
-  const groups = cutIntoParts(files, Math.min(MOST_TRIANGLES, Math.max(FEWEST_TRIANGLES, trianglesIn(files) / PARTS_WANTED)));
+  const groups = cutIntoParts(
+    files,
+    Math.min(MOST_TRIANGLES, Math.max(FEWEST_TRIANGLES, trianglesIn(files) / PARTS_WANTED)),
+  );
   await markScattered(groups.flat(), reading, id);
   const coloured = colouringOf(files) !== 'none';
   return groups.map((pieces) => ({ triangles: trianglesIn(pieces), coloured, finite: false, pieces }));

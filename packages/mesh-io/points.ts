@@ -26,21 +26,34 @@ export interface PointBatch {
 }
 
 /** Opens XYZ, CSV or PTS text, or the vertex lists of PLY, OBJ, OFF or glTF files, whether or not they have faces. */
-export async function openPoints(inputs: readonly string[], job: Job, { columns }: PointOptions = {}): Promise<PointCloud> {
+export async function openPoints(
+  inputs: readonly string[],
+  job: Job,
+  { columns }: PointOptions = {},
+): Promise<PointCloud> {
   checkColumnChoice(columns);
   const files = await openFiles(inputs, new Reading(job), { textures: false, points: { columns } });
   const tables = files.map((file) => {
-    if (columns && file.format !== pointText.name) throw new OctolodError('usage', `${file.name} is ${file.format}, and --columns is only for tables of text`);
+    if (columns && file.format !== pointText.name)
+      throw new OctolodError('usage', `${file.name} is ${file.format}, and --columns is only for tables of text`);
     if (isIndexed(file) && file.format !== 'STL') return file.vertices;
     throw new OctolodError('input', `${file.name}: ${file.format} has no list of points: convert it to PLY first`);
   });
-  return { count: tables.reduce((sum, { count }) => sum + count, 0), coloured: tables.some((table) => rowShapeOf(table).coloured), tables };
+  return {
+    count: tables.reduce((sum, { count }) => sum + count, 0),
+    coloured: tables.some((table) => rowShapeOf(table).coloured),
+    tables,
+  };
 }
 
 /** Gives every point to `visit` in order, within a task. Takes 1 MB of the arena, and gives it back. */
 export function readPoints({ tables, coloured }: PointCloud, arena: Arena, visit: (batch: PointBatch) => void): void {
   const mark = arena.mark();
-  const batch = { count: 0, positions: arena.float64(3 * ROWS_AT_ONCE), colours: arena.uint32(coloured ? ROWS_AT_ONCE : 0) };
+  const batch = {
+    count: 0,
+    positions: arena.float64(3 * ROWS_AT_ONCE),
+    colours: arena.uint32(coloured ? ROWS_AT_ONCE : 0),
+  };
   const inOrder = arena.uint32(ROWS_AT_ONCE).map((_, row) => row);
   for (const table of tables) {
     forEachRows({ table, from: 0, to: table.count }, arena, (rows, count) => {

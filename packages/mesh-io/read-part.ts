@@ -13,7 +13,11 @@ import { VertexCache, type VertexLookup } from './tables/vertex-cache.js';
 import { rowShapeOf } from './tables/vertex-rows.js';
 
 /** Gives a part's triangles to `visit` in order, within a task. Takes at most 16 MB of the arena, and gives it back. */
-export async function readPart(part: MeshPart, arena: Arena, visit: (batch: TriangleBatch) => void): Promise<{ dropped: number }> {
+export async function readPart(
+  part: MeshPart,
+  arena: Arena,
+  visit: (batch: TriangleBatch) => void,
+): Promise<{ dropped: number }> {
   let dropped = 0;
   for (const piece of part.pieces) {
     await readPiece(piece, { coloured: part.coloured, uvs: false }, arena, (batch) => {
@@ -25,7 +29,12 @@ export async function readPart(part: MeshPart, arena: Arena, visit: (batch: Tria
 }
 
 /** Gives every triangle of a piece, finite or not. Texture coordinates take 14 MB more of the arena. */
-export async function readPiece(piece: Piece, wanted: { coloured: boolean; uvs: boolean }, arena: Arena, visit: (batch: StyledBatch) => void): Promise<void> {
+export async function readPiece(
+  piece: Piece,
+  wanted: { coloured: boolean; uvs: boolean },
+  arena: Arena,
+  visit: (batch: StyledBatch) => void,
+): Promise<void> {
   const mark = arena.mark();
   const batch: StyledBatch = {
     count: 0,
@@ -39,7 +48,12 @@ export async function readPiece(piece: Piece, wanted: { coloured: boolean; uvs: 
   arena.release(mark);
 }
 
-function readDirect(piece: Exclude<Piece, IndexedPiece>, batch: StyledBatch, arena: Arena, visit: (batch: StyledBatch) => void): void {
+function readDirect(
+  piece: Exclude<Piece, IndexedPiece>,
+  batch: StyledBatch,
+  arena: Arena,
+  visit: (batch: StyledBatch) => void,
+): void {
   const flush = (): void => {
     if (piece.colouring === 'none') batch.colours.fill(NEUTRAL, 0, 3 * batch.count);
     visit(batch);
@@ -57,8 +71,15 @@ function lookupFor(piece: IndexedPiece, column: Column, arena: Arena, files: Ope
   return answers ? new JoinedVertices({ ...answers, table }, arena, files) : new VertexCache(table, arena, files);
 }
 
-async function readIndexed(piece: IndexedPiece, batch: StyledBatch, arena: Arena, visit: (batch: StyledBatch) => void): Promise<void> {
-  const earcut = piece.blocks.some(({ layout }) => layout.style !== undefined) ? (await import('earcut')).default : undefined;
+async function readIndexed(
+  piece: IndexedPiece,
+  batch: StyledBatch,
+  arena: Arena,
+  visit: (batch: StyledBatch) => void,
+): Promise<void> {
+  const earcut = piece.blocks.some(({ layout }) => layout.style !== undefined)
+    ? (await import('earcut')).default
+    : undefined;
   const { coloured } = rowShapeOf(piece.vertices);
   const numbers = arena.uint32(3 * BATCH_CAPACITY);
   const uvCorners = { positions: batch.uvs, colours: batch.colours };
@@ -81,7 +102,8 @@ async function readIndexed(piece: IndexedPiece, batch: StyledBatch, arena: Arena
 }
 
 function paintFaces({ count, styles, colours }: StyledBatch): void {
-  for (let i = 0; i < count; i++) if (styles[i] & HAS_COLOUR) colours[3 * i] = colours[3 * i + 1] = colours[3 * i + 2] = styles[i] & STYLE_VALUE;
+  for (let i = 0; i < count; i++)
+    if (styles[i] & HAS_COLOUR) colours[3 * i] = colours[3 * i + 1] = colours[3 * i + 2] = styles[i] & STYLE_VALUE;
 }
 
 /** Returns how many triangles it removed. */

@@ -22,7 +22,12 @@ export class Reading {
     return this.job.scratch.path(`${this.prefix}.${name}`);
   }
 
-  run<Input, Result>(kind: TaskKind<Input, Result>, id: string, input: Input, onProgress?: (fraction: number) => void): Promise<Result> {
+  run<Input, Result>(
+    kind: TaskKind<Input, Result>,
+    id: string,
+    input: Input,
+    onProgress?: (fraction: number) => void,
+  ): Promise<Result> {
     return this.job.run(kind, `${this.prefix}.${id}`, input, onProgress);
   }
 

@@ -15,17 +15,24 @@ interface Wave {
   bytes: number;
 }
 
-const scatteredIn = ({ pieces }: MeshPart): IndexedPiece[] => pieces.filter(isIndexed).filter((piece) => piece.scattered);
+const scatteredIn = ({ pieces }: MeshPart): IndexedPiece[] =>
+  pieces.filter(isIndexed).filter((piece) => piece.scattered);
 
 function planWaves(parts: readonly MeshPart[]): Wave[] {
   const allowed = WAVE_BYTES_PER_TRIANGLE * countTriangles(parts);
   const waves = [{ from: 0, to: 0, bytes: 0 }];
   parts.forEach((part, index) => {
     const bytes = scatteredIn(part)
-      .flatMap((piece) => piece.scattered?.map((column) => countTriangles(piece.blocks) * joinBytesPerTriangle(tableOf(piece, column))) ?? [])
+      .flatMap(
+        (piece) =>
+          piece.scattered?.map(
+            (column) => countTriangles(piece.blocks) * joinBytesPerTriangle(tableOf(piece, column)),
+          ) ?? [],
+      )
       .reduce((sum, more) => sum + more, 0);
     const open = waves[waves.length - 1];
-    if (open.bytes < allowed || index - open.from < FEWEST_PARTS_PER_WAVE) Object.assign(open, { to: index + 1, bytes: open.bytes + bytes });
+    if (open.bytes < allowed || index - open.from < FEWEST_PARTS_PER_WAVE)
+      Object.assign(open, { to: index + 1, bytes: open.bytes + bytes });
     else waves.push({ from: index, to: index + 1, bytes });
   });
   return waves;
@@ -33,33 +40,46 @@ function planWaves(parts: readonly MeshPart[]): Wave[] {
 
 /** The most scratch that joins take at once: one wave is joined while the one before is read. */
 export function joinScratchBytes(parts: readonly MeshPart[]): number {
-  return planWaves(parts).reduce((most, { bytes }, index, waves) => Math.max(most, bytes + (waves[index + 1]?.bytes ?? 0)), 0);
+  return planWaves(parts).reduce(
+    (most, { bytes }, index, waves) => Math.max(most, bytes + (waves[index + 1]?.bytes ?? 0)),
+    0,
+  );
 }
 
 /** Returns copies of the parts that know where their answers are, and the files that hold those. */
-async function joinWave(parts: readonly MeshPart[], reading: Reading, wave: number): Promise<{ joined: MeshPart[]; answers: string[] }> {
+async function joinWave(
+  parts: readonly MeshPart[],
+  reading: Reading,
+  wave: number,
+): Promise<{ joined: MeshPart[]; answers: string[] }> {
   const joined = parts.map((part) => ({ ...part, pieces: part.pieces.map((piece) => ({ ...piece })) }));
   const scattered = joined.flatMap(scatteredIn);
   const answers: string[] = [];
   for (const file of new Set(scattered.map((piece) => piece.file))) {
     for (const column of ['vertices', 'uvs'] as const) {
       const pieces = scattered.filter((piece) => piece.file === file && piece.scattered?.includes(column));
-      if (pieces.length > 0) answers.push(...await join(pieces, column, reading, `${wave}.${file}.${column}`));
+      if (pieces.length > 0) answers.push(...(await join(pieces, column, reading, `${wave}.${file}.${column}`)));
     }
   }
   return { joined, answers };
 }
 
-const blockFilesOf = ({ pieces }: MeshPart): string[] => [...new Set(pieces.flatMap(({ blocks }) => blocks.map(({ path }) => path)))];
+const blockFilesOf = ({ pieces }: MeshPart): string[] => [
+  ...new Set(pieces.flatMap(({ blocks }) => blocks.map(({ path }) => path))),
+];
 
-/** Returns a function to call with each finished part. It deletes those of `consumed` whose blocks no other part has yet to read. */
+/**
+ * Returns a function to call with each finished part. It deletes those of `consumed` whose blocks no other part has yet
+ * to read.
+ */
 function deleteWhenRead(parts: readonly MeshPart[], consumed: readonly string[], job: Job): (part: MeshPart) => void {
   const readers = new Map(consumed.map((path) => [path, 0]));
-  const count = (part: MeshPart, change: number): string[] => blockFilesOf(part).filter((path) => {
-    const before = readers.get(path);
-    if (before !== undefined) readers.set(path, before + change);
-    return readers.get(path) === 0;
-  });
+  const count = (part: MeshPart, change: number): string[] =>
+    blockFilesOf(part).filter((path) => {
+      const before = readers.get(path);
+      if (before !== undefined) readers.set(path, before + change);
+      return readers.get(path) === 0;
+    });
   for (const part of parts) count(part, 1);
   return (part) => job.scratch.remove(...count(part, -1));
 }
@@ -70,7 +90,11 @@ interface PartScan<Input, Result> extends Pick<MeshScan<Input, Result>, 'kind' |
   onProgress?: (fraction: number) => void;
 }
 
-export async function scanParts<Input, Result>(parts: readonly MeshPart[], job: Job, { kind, inputOf, consumed = [], onProgress }: PartScan<Input, Result>): Promise<Result[]> {
+export async function scanParts<Input, Result>(
+  parts: readonly MeshPart[],
+  job: Job,
+  { kind, inputOf, consumed = [], onProgress }: PartScan<Input, Result>,
+): Promise<Result[]> {
   const reading = new Reading(job);
   const waves = planWaves(parts);
   const finished = deleteWhenRead(parts, consumed, job);
@@ -88,7 +112,8 @@ export async function scanParts<Input, Result>(parts: readonly MeshPart[], job: 
     advance(1);
     finished(part);
   };
-  const prepare = (wave: number): ReturnType<typeof joinWave> => joinWave(wave < waves.length ? parts.slice(waves[wave].from, waves[wave].to) : [], reading, wave);
+  const prepare = (wave: number): ReturnType<typeof joinWave> =>
+    joinWave(wave < waves.length ? parts.slice(waves[wave].from, waves[wave].to) : [], reading, wave);
 
   for (let wave = 0, ready = await prepare(0); wave < waves.length; wave++) {
     const { joined, answers } = ready;
@@ -100,10 +125,19 @@ export async function scanParts<Input, Result>(parts: readonly MeshPart[], job: 
 }
 
 /** Runs one task per part, and returns their results in the order of the input. */
-export async function scanMesh<Input, Result>(mesh: Mesh, job: Job, { phase, kind, inputOf, last }: MeshScan<Input, Result>): Promise<Result[]> {
+export async function scanMesh<Input, Result>(
+  mesh: Mesh,
+  job: Job,
+  { phase, kind, inputOf, last }: MeshScan<Input, Result>,
+): Promise<Result[]> {
   const onProgress = (fraction: number): void => job.phases.report(phase, fraction);
   onProgress(0);
-  const results = await scanParts(mesh.parts, job, { kind, inputOf, onProgress, consumed: last ? mesh.intermediates : [] });
+  const results = await scanParts(mesh.parts, job, {
+    kind,
+    inputOf,
+    onProgress,
+    consumed: last ? mesh.intermediates : [],
+  });
   onProgress(1);
   return results;
 }

@@ -63,14 +63,26 @@ export type Piece = Source & {
 };
 export type IndexedPiece = Extract<Piece, IndexedSource>;
 
-export const isIndexed = <Some extends Source>(source: Some): source is Extract<Some, IndexedSource> => 'vertices' in source;
+export const isIndexed = <Some extends Source>(source: Some): source is Extract<Some, IndexedSource> =>
+  'vertices' in source;
 
-export const countTriangles = (runs: readonly { triangles: number }[]): number => runs.reduce((sum, run) => sum + run.triangles, 0);
+export const countTriangles = (runs: readonly { triangles: number }[]): number =>
+  runs.reduce((sum, run) => sum + run.triangles, 0);
 
 export const BLOCK_TRIANGLES = 2 ** 16;
 
 /** Cuts `count` records of one triangle each into blocks. */
-export function blocksOfRecords({ path, offset, stride, count }: { path: string; offset: number; stride: number; count: number }): Block[] {
+export function blocksOfRecords({
+  path,
+  offset,
+  stride,
+  count,
+}: {
+  path: string;
+  offset: number;
+  stride: number;
+  count: number;
+}): Block[] {
   return Array.from({ length: Math.ceil(count / BLOCK_TRIANGLES) }, (_, index) => {
     const triangles = Math.min(BLOCK_TRIANGLES, count - index * BLOCK_TRIANGLES);
     const from = offset + index * BLOCK_TRIANGLES * stride;
@@ -83,7 +95,7 @@ export function filesOf(source: Source): Map<string, number> {
   const bytes = new Map<string, number>();
   const reach = (path: string, end: number): unknown => bytes.set(path, Math.max(end, bytes.get(path) ?? 0));
   for (const { path, to } of source.blocks) reach(path, to);
-  const segments = isIndexed(source) ? [...source.vertices.segments, ...source.uvs?.segments ?? []] : [];
+  const segments = isIndexed(source) ? [...source.vertices.segments, ...(source.uvs?.segments ?? [])] : [];
   for (const { path, offset, count, layout } of segments) reach(path, offset + count * layout.stride);
   return bytes;
 }

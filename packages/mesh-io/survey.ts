@@ -35,7 +35,8 @@ export interface Survey extends Findings {
 type Numbers = 'float' | 'double' | 'decimal';
 
 function numbersOf(stretch: Stretch): Numbers {
-  if ('table' in stretch) return stretch.table.decimal ? 'decimal' : rowShapeOf(stretch.table).double ? 'double' : 'float';
+  if ('table' in stretch)
+    return stretch.table.decimal ? 'decimal' : rowShapeOf(stretch.table).double ? 'double' : 'float';
   return stretch.part.pieces.every(({ format }) => formatNamed(format).readsFloats) ? 'float' : 'double';
 }
 
@@ -54,11 +55,16 @@ class Surveyor {
 
   add(coordinates: Float32Array | Float64Array, count: number, step: number): void {
     this.extent.add(coordinates, count, step);
-    if (this.singlePrecision && this.numbers !== 'float') this.singlePrecision = allSingle(coordinates, count, step, this.numbers === 'decimal');
+    if (this.singlePrecision && this.numbers !== 'float')
+      this.singlePrecision = allSingle(coordinates, count, step, this.numbers === 'decimal');
     for (; ; this.picks++) {
-      const point = Math.floor(Math.floor(this.picks * this.every) + Math.floor(this.every) * ((this.picks * GOLDEN_RATIO) % 1)) - this.seen;
+      const point =
+        Math.floor(Math.floor(this.picks * this.every) + Math.floor(this.every) * ((this.picks * GOLDEN_RATIO) % 1)) -
+        this.seen;
       if (point >= count) break;
-      const x = coordinates[point * step], y = coordinates[point * step + 1], z = coordinates[point * step + 2];
+      const x = coordinates[point * step],
+        y = coordinates[point * step + 1],
+        z = coordinates[point * step + 2];
       if (0 * x + 0 * y + 0 * z === 0) this.sample.push(x, y, z);
     }
     this.seen += count;
@@ -92,7 +98,8 @@ export const surveyTask: TaskKind<{ stretches: Stretch[]; output: string }, Find
     const surveyor = new Surveyor();
     for (const stretch of stretches) {
       surveyor.start(stretch.every, numbersOf(stretch));
-      if ('table' in stretch) forEachRows(stretch, arena, ({ coordinates, step }, count) => surveyor.add(coordinates, count, step));
+      if ('table' in stretch)
+        forEachRows(stretch, arena, ({ coordinates, step }, count) => surveyor.add(coordinates, count, step));
       else await readPart(stretch.part, arena, ({ positions, count }) => surveyor.add(positions, 3 * count, 3));
     }
     writeWholeFile(output, Float64Array.from(surveyor.sample));
@@ -100,7 +107,10 @@ export const surveyTask: TaskKind<{ stretches: Stretch[]; output: string }, Find
   },
 };
 
-/** Every vertex of the indexed files, in groups of about equal work. Each file is sampled as its share of the triangles deserves. */
+/**
+ * Every vertex of the indexed files, in groups of about equal work. Each file is sampled as its share of the triangles
+ * deserves.
+ */
 function groupVertices(files: readonly Piece[], trianglesPerSample: number): Stretch[][] {
   const groups: Stretch[][] = [];
   let held = Infinity;
@@ -121,12 +131,22 @@ function groupVertices(files: readonly Piece[], trianglesPerSample: number): Str
 
 export async function survey(files: readonly Piece[], parts: readonly MeshPart[], reading: Reading): Promise<Survey> {
   const triangles = countTriangles(parts);
-  const trianglesPerSample = triangles / Math.min(LARGEST_SAMPLE, Math.max(USUAL_SAMPLE, triangles / TRIANGLES_PER_SAMPLE));
+  const trianglesPerSample =
+    triangles / Math.min(LARGEST_SAMPLE, Math.max(USUAL_SAMPLE, triangles / TRIANGLES_PER_SAMPLE));
   // Calling a part finite lets the corners that are not reach the surveyor.
-  const direct = parts.map((part) => ({ ...part, finite: true, pieces: part.pieces.filter((piece) => !isIndexed(piece)) })).filter(({ pieces }) => pieces.length > 0);
-  const groups = [...groupVertices(files, trianglesPerSample), ...direct.map((part) => [{ part, every: 3 * trianglesPerSample }])];
+  const direct = parts
+    .map((part) => ({ ...part, finite: true, pieces: part.pieces.filter((piece) => !isIndexed(piece)) }))
+    .filter(({ pieces }) => pieces.length > 0);
+  const groups = [
+    ...groupVertices(files, trianglesPerSample),
+    ...direct.map((part) => [{ part, every: 3 * trianglesPerSample }]),
+  ];
   const outputs = groups.map((_, index) => reading.path(`sample.${index}`));
-  const findings = await reading.runAll(surveyTask, 'all', groups.map((stretches, index) => ({ stretches, output: outputs[index] })));
+  const findings = await reading.runAll(
+    surveyTask,
+    'all',
+    groups.map((stretches, index) => ({ stretches, output: outputs[index] })),
+  );
   return {
     box: unionOf(findings.map(({ box }) => box)),
     finite: findings.every(({ finite }) => finite),
@@ -140,6 +160,8 @@ function concatenate(paths: string[]): Float64Array {
   const lengths = paths.map((path) => statSync(path).size / Float64Array.BYTES_PER_ELEMENT);
   const all = new Float64Array(lengths.reduce((sum, length) => sum + length, 0));
   let at = 0;
-  paths.forEach((path, index) => withFileReader(path, (reader) => reader.read(all.subarray(at, (at += lengths[index])))));
+  paths.forEach((path, index) =>
+    withFileReader(path, (reader) => reader.read(all.subarray(at, (at += lengths[index])))),
+  );
   return all;
 }

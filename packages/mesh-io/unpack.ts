@@ -12,7 +12,8 @@ const CHUNK_BYTES = 2 ** 16;
 const MOST_EXPANSION = 200;
 const ALWAYS_UNPACKED = 256 * MEGABYTE;
 
-export const readHead = ({ path, size }: InputFile): Buffer => withFileReader(path, (reader) => reader.read(Buffer.alloc(Math.min(HEAD_BYTES, size))));
+export const readHead = ({ path, size }: InputFile): Buffer =>
+  withFileReader(path, (reader) => reader.read(Buffer.alloc(Math.min(HEAD_BYTES, size))));
 
 /** Writes chunks to a file, turning UTF-16 into UTF-8. */
 async function writeAsUtf8(chunks: AsyncIterable<Buffer>, output: FileWriter, check: () => void): Promise<void> {
@@ -28,7 +29,10 @@ async function writeAsUtf8(chunks: AsyncIterable<Buffer>, output: FileWriter, ch
 }
 
 /** Returns the file as parsers need it: itself, or a copy at `path` if it is gzipped or UTF-16. */
-export async function unpack({ name, original }: Pick<InputFile, 'name' | 'original'>, path: string): Promise<InputFile> {
+export async function unpack(
+  { name, original }: Pick<InputFile, 'name' | 'original'>,
+  path: string,
+): Promise<InputFile> {
   const file = { name, original, path: original, size: statSync(permitted(original)).size };
   const head = readHead(file);
   const gzipped = head[0] === 0x1f && head[1] === 0x8b && head[2] === 8;
@@ -38,7 +42,10 @@ export async function unpack({ name, original }: Pick<InputFile, 'name' | 'origi
   const gunzip = createGunzip({ chunkSize: CHUNK_BYTES });
   const refuseBomb = (): void => {
     if (output.position <= Math.max(ALWAYS_UNPACKED, MOST_EXPANSION * input.bytesRead)) return;
-    throw new OctolodError('limit', `${name}, byte ${input.bytesRead}: it unpacks to over ${MOST_EXPANSION} times its size, like a gzip bomb: if it is a real mesh, unpack it first`);
+    throw new OctolodError(
+      'limit',
+      `${name}, byte ${input.bytesRead}: it unpacks to over ${MOST_EXPANSION} times its size, like a gzip bomb: if it is a real mesh, unpack it first`,
+    );
   };
   const write = (chunks: AsyncIterable<Buffer>): Promise<void> => writeAsUtf8(chunks, output, refuseBomb);
   try {
@@ -46,7 +53,10 @@ export async function unpack({ name, original }: Pick<InputFile, 'name' | 'origi
   } catch (error) {
     refuseBomb();
     if (!(error instanceof Error && 'code' in error && String(error.code).startsWith('Z_'))) throw error;
-    throw new OctolodError('input', `${name}, byte ${gunzip.bytesWritten}: the gzip data is cut off or damaged (${error.message}): copy or download it again`);
+    throw new OctolodError(
+      'input',
+      `${name}, byte ${gunzip.bytesWritten}: the gzip data is cut off or damaged (${error.message}): copy or download it again`,
+    );
   }
   output.finish();
   return { ...file, path, size: output.position };

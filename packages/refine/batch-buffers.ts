@@ -1,7 +1,8 @@
 /** Sizes are rounded up to one of this many in each doubling, so that buffers suit other batches. */
 const SIZES_PER_DOUBLING = 8;
 
-const sizeAbove = (bytes: number, steps = 0): number => 4 * Math.ceil(2 ** ((Math.ceil(SIZES_PER_DOUBLING * Math.log2(bytes)) + steps) / SIZES_PER_DOUBLING - 2));
+const sizeAbove = (bytes: number, steps = 0): number =>
+  4 * Math.ceil(2 ** ((Math.ceil(SIZES_PER_DOUBLING * Math.log2(bytes)) + steps) / SIZES_PER_DOUBLING - 2));
 
 /** The most that a buffer exceeds its batch by. */
 export const BUFFER_SLACK = 2 ** (2 / SIZES_PER_DOUBLING);
@@ -21,7 +22,8 @@ export class BatchBuffers {
   take(bytes: number): ArrayBuffer {
     const fitting = this.spare.findIndex(({ byteLength }) => byteLength >= bytes);
     if (this.spare[fitting]?.byteLength <= sizeAbove(bytes, 1)) return this.remove(fitting);
-    for (let freed = 0; freed < bytes && this.spare.length > 0;) freed += this.remove(Math.max(0, Math.min(fitting, this.spare.length - 1))).byteLength;
+    for (let freed = 0; freed < bytes && this.spare.length > 0;)
+      freed += this.remove(Math.max(0, Math.min(fitting, this.spare.length - 1))).byteLength;
     return new ArrayBuffer(sizeAbove(bytes));
   }
 

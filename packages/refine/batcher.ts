@@ -37,17 +37,22 @@ export class Batcher {
       const old = earlier[next - 1] as Region | undefined;
       // Unless the region before was cut short, or ran on into this one.
       let continues = old !== undefined && old.firstLeaf > kernel.regionLastLeaf() ? old : undefined;
-      const firstLeaf = continues?.firstLeaf ?? leaf, endLeaf = earlier[next]?.firstLeaf ?? Infinity;
+      const firstLeaf = continues?.firstLeaf ?? leaf,
+        endLeaf = earlier[next]?.firstLeaf ?? Infinity;
       let triangles = kernel.gather(endLeaf, USUAL);
       // A large region is split only when it has to be rebuilt anyway.
-      if (continues && (!kernel.regionChanged() || continues.triangles < LARGE)) triangles = kernel.gather(endLeaf, Math.max(MOST, continues.triangles + 1));
-      for (; triangles < FEWEST && kernel.hasMoreNodes(); continues = undefined) triangles = kernel.gather(earlier[++next]?.firstLeaf ?? Infinity, MOST);
+      if (continues && (!kernel.regionChanged() || continues.triangles < LARGE))
+        triangles = kernel.gather(endLeaf, Math.max(MOST, continues.triangles + 1));
+      for (; triangles < FEWEST && kernel.hasMoreNodes(); continues = undefined)
+        triangles = kernel.gather(earlier[++next]?.firstLeaf ?? Infinity, MOST);
 
       if (continues?.triangles === triangles && !kernel.regionChanged()) {
         untouched.add(continues);
         this.regions.push(continues);
       } else {
-        const batches = Array.from({ length: Math.ceil(triangles / MOST_BATCH_TRIANGLES) }, (_, index) => this.takeBatch(index === 0));
+        const batches = Array.from({ length: Math.ceil(triangles / MOST_BATCH_TRIANGLES) }, (_, index) =>
+          this.takeBatch(index === 0),
+        );
         update.batches.push(...batches);
         this.regions.push({ firstLeaf, triangles, batchIds: batches.map((batch) => batch.id) });
       }
@@ -59,12 +64,24 @@ export class Batcher {
   }
 
   private takeBatch(isFirst: boolean): Batch {
-    const { kernel, memory: { buffer } } = this.pool;
-    const [lowX, lowY, lowZ, triangleCount, highX, highY, highZ, vertexCount, vertices, indices] = new Int32Array(buffer, kernel.buildBatch(isFirst), 10);
-    const vertexBytes = VERTEX_LAYOUT.stride * vertexCount, own = this.buffers.take(vertexBytes + 6 * triangleCount);
+    const {
+      kernel,
+      memory: { buffer },
+    } = this.pool;
+    const [lowX, lowY, lowZ, triangleCount, highX, highY, highZ, vertexCount, vertices, indices] = new Int32Array(
+      buffer,
+      kernel.buildBatch(isFirst),
+      10,
+    );
+    const vertexBytes = VERTEX_LAYOUT.stride * vertexCount,
+      own = this.buffers.take(vertexBytes + 6 * triangleCount);
     const batch = {
-      id: this.nextId++, vertexCount, triangleCount, bounds: [lowX, lowY, lowZ, highX, highY, highZ],
-      vertices: new Float32Array(own, 0, vertexBytes / 4), indices: new Uint16Array(own, vertexBytes, 3 * triangleCount),
+      id: this.nextId++,
+      vertexCount,
+      triangleCount,
+      bounds: [lowX, lowY, lowZ, highX, highY, highZ],
+      vertices: new Float32Array(own, 0, vertexBytes / 4),
+      indices: new Uint16Array(own, vertexBytes, 3 * triangleCount),
     };
     new Uint8Array(own).set(new Uint8Array(buffer, vertices, vertexBytes));
     batch.indices.set(new Uint16Array(buffer, indices, 3 * triangleCount));

@@ -10,9 +10,12 @@ export class BlobSource implements ByteSource {
 
   async read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array> {
     this.requests++;
-    const buffer = await this.blob.slice(offset, offset + length).arrayBuffer().catch((cause: unknown) => {
-      throw new OctolodError('disk', 'the file has changed or moved since it was opened: open it again', { cause });
-    });
+    const buffer = await this.blob
+      .slice(offset, offset + length)
+      .arrayBuffer()
+      .catch((cause: unknown) => {
+        throw new OctolodError('disk', 'the file has changed or moved since it was opened: open it again', { cause });
+      });
     signal?.throwIfAborted();
     this.bytesFetched += buffer.byteLength;
     return new Uint8Array(buffer);

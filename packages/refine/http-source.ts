@@ -1,6 +1,13 @@
 import { OctolodError } from '../errors/index.js';
 import type { ByteSource } from './byte-source.js';
-import { COMPRESSES, requestRange, TransientError, UnansweredError, type Fetch, type RangeReply } from './range-request.js';
+import {
+  COMPRESSES,
+  requestRange,
+  TransientError,
+  UnansweredError,
+  type Fetch,
+  type RangeReply,
+} from './range-request.js';
 
 export interface HttpSourceOptions {
   /** Replaces `fetch`, as for signed URLs or credentials. */
@@ -30,7 +37,10 @@ export class HttpSource implements ByteSource {
   private readonly trustedStamps = new Set<string>();
   private replaced = false;
 
-  constructor(readonly url: string, private readonly options: HttpSourceOptions = {}) {}
+  constructor(
+    readonly url: string,
+    private readonly options: HttpSourceOptions = {},
+  ) {}
 
   async read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array> {
     if (this.whole && offset > 0) return this.whole.slice(offset, offset + length);
@@ -40,7 +50,10 @@ export class HttpSource implements ByteSource {
       if (this.replaced) throw new OctolodError('network', 'the file was replaced on the host: open it again');
       const end = size ?? this.size;
       const expected = end === undefined ? bytes.length : Math.max(0, Math.min(length, end - offset));
-      if (bytes.length < expected) throw new TransientError(`the host keeps sending short replies: got ${bytes.length} bytes, expected ${expected}`);
+      if (bytes.length < expected)
+        throw new TransientError(
+          `the host keeps sending short replies: got ${bytes.length} bytes, expected ${expected}`,
+        );
       this.trustedStamps.add(stamp);
       if (offset === 0) {
         this.identity = bytes.slice(0, IDENTITY_BYTES);
@@ -85,9 +98,17 @@ export class HttpSource implements ByteSource {
     const { fetch = globalThis.fetch } = this.options;
     const limit = AbortSignal.timeout(PROBE_MILLISECONDS);
     this.requests++;
-    const answers = await fetch(this.url, { method: 'HEAD', cache: 'no-store', signal: limit }).then(({ ok }) => ok, () => false);
+    const answers = await fetch(this.url, { method: 'HEAD', cache: 'no-store', signal: limit }).then(
+      ({ ok }) => ok,
+      () => false,
+    );
     signal?.throwIfAborted();
-    return answers ? new OctolodError('network', `the host answers, but its ranges cannot be read, most likely because ${COMPRESSES}`) : error;
+    return answers
+      ? new OctolodError(
+          'network',
+          `the host answers, but its ranges cannot be read, most likely because ${COMPRESSES}`,
+        )
+      : error;
   }
 
   private async request(offset: number, length: number, signal?: AbortSignal): Promise<RangeReply> {

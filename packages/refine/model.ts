@@ -1,4 +1,12 @@
-import { decodeHeader, decodePage, HEADER_BYTES, MAX_PAGE_BYTES, Page, type Header, type PageAddress } from '../format/index.js';
+import {
+  decodeHeader,
+  decodePage,
+  HEADER_BYTES,
+  MAX_PAGE_BYTES,
+  Page,
+  type Header,
+  type PageAddress,
+} from '../format/index.js';
 import { OctolodError } from '../errors/index.js';
 import type { ByteSource } from './byte-source.js';
 
@@ -20,7 +28,8 @@ export async function openModel(source: ByteSource, signal?: AbortSignal): Promi
   const start = await source.read(0, FIRST_READ, signal);
   const header = decodeHeader(start);
   const root = { offset: HEADER_BYTES, length: header.rootPageBytes };
-  if (root.length > MAX_PAGE_BYTES) throw new OctolodError('corrupt', `the header gives the root page an impossible ${root.length} bytes`);
+  if (root.length > MAX_PAGE_BYTES)
+    throw new OctolodError('corrupt', `the header gives the root page an impossible ${root.length} bytes`);
   const end = root.offset + root.length;
   let rootBytes = Uint8Array.from(start.subarray(root.offset, end));
   if (end > start.length && start.length === FIRST_READ) {

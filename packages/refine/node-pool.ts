@@ -1,7 +1,8 @@
 import { loadKernel } from './kernel.js';
 import { NONE, SLOT_WORDS } from './slots.js';
 
-// Bytes of the side arrays for each slot. A known page has a slot or a root of its own, and an expansion has two children.
+// Bytes of the side arrays for each slot. A known page has a slot or a root of its own, and an expansion has two
+// children.
 const STATE_BYTES = 1;
 const PAGE_RANK_BYTES = 2;
 const EXPANSION_BYTES = 24 / 2;
@@ -26,10 +27,14 @@ export class NodePool {
   /** Free ranges, in order and never touching. The last has no end. */
   private readonly free = [{ start: 0, end: Infinity }];
 
-  /** Returns the first of `count` inactive slots that end within `limit`, or `NONE`. Call it only between passes: it may replace the arrays. */
+  /**
+   * Returns the first of `count` inactive slots that end within `limit`, or `NONE`. Call it only between passes: it may
+   * replace the arrays.
+   */
   allocate(count: number, limit: number): number {
     const at = this.free.findIndex(({ start, end }) => end - start >= count);
-    const range = this.free[at], { start } = range;
+    const range = this.free[at],
+      { start } = range;
     const most = Math.min(limit, MOST_SLOTS);
     if (start + count > most) return NONE;
     if (start + count > this.states.length && !this.grow(Math.min(most, 2 * (start + count)))) return NONE;
@@ -52,9 +57,15 @@ export class NodePool {
 
   /** False if the device has no more memory to give. */
   private grow(wanted: number): boolean {
-    const { memory, wasm: { end: start }, states: { byteOffset, length } } = this;
+    const {
+      memory,
+      wasm: { end: start },
+      states: { byteOffset, length },
+    } = this;
     const slots = 8 * Math.ceil(wanted / 8);
-    const states = start + 4 * SLOT_WORDS * slots + SLACK, pageRanks = states + STATE_BYTES * slots, expansions = pageRanks + PAGE_RANK_BYTES * slots;
+    const states = start + 4 * SLOT_WORDS * slots + SLACK,
+      pageRanks = states + STATE_BYTES * slots,
+      expansions = pageRanks + PAGE_RANK_BYTES * slots;
     try {
       this.wasm.growTo(expansions + EXPANSION_BYTES * slots + SLACK);
     } catch {

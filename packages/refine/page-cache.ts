@@ -2,8 +2,20 @@ import { decodePage, NODE_WORDS, Page, type PageAddress } from '../format/index.
 import { decodeRootPage, type Model } from './model.js';
 import { NodePool, SLOT_BYTES } from './node-pool.js';
 import {
-  CONTENTS, CORNER_TOPS, CORNERS, FACE_COLOUR, FIRST_CHILD, FIRST_LEAF, FIRST_TRIANGLE, LEAF_COUNT, NONE, PAGE, PARENT, SLOT_WORDS,
-  TRIANGLE_WORDS, UNWANTED,
+  CONTENTS,
+  CORNER_TOPS,
+  CORNERS,
+  FACE_COLOUR,
+  FIRST_CHILD,
+  FIRST_LEAF,
+  FIRST_TRIANGLE,
+  LEAF_COUNT,
+  NONE,
+  PAGE,
+  PARENT,
+  SLOT_WORDS,
+  TRIANGLE_WORDS,
+  UNWANTED,
 } from './slots.js';
 
 const firstLeafAt = (slot: number): number => (SLOT_WORDS / 2) * slot + FIRST_LEAF;
@@ -42,7 +54,10 @@ export class PageCache {
   constructor(private readonly model: Model) {
     decodeRootPage(model, this.page);
     const top = this.pool.allocate(1 + slotsFor(this.page), Infinity);
-    this.rootPage = this.addPage(model.root, { roots: Int32Array.of(top), leafCounts: Float64Array.of(model.header.vertices) });
+    this.rootPage = this.addPage(model.root, {
+      roots: Int32Array.of(top),
+      leafCounts: Float64Array.of(model.header.vertices),
+    });
     this.store(this.rootPage, top + 1);
     this.root = this.pool.words[SLOT_WORDS * top + FIRST_CHILD];
   }
@@ -73,7 +88,8 @@ export class PageCache {
       page.leafCount[root] = known.leafCounts[root];
     });
     decodePage(bytes, known, this.model.header, page);
-    const slots = slotsFor(page), limit = Math.floor(budget / SLOT_BYTES);
+    const slots = slotsFor(page),
+      limit = Math.floor(budget / SLOT_BYTES);
     for (;;) {
       const start = pool.usedSlots + slots <= limit ? pool.allocate(slots, limit) : NONE;
       if (start !== NONE) {
@@ -88,7 +104,8 @@ export class PageCache {
   evictOne(keepFrom: number): boolean {
     let victim: KnownPage | undefined;
     for (const page of this.pages()) {
-      if (page.slots === 0 || page.rank >= keepFrom || !page.parent || page.children.some((child) => child.slots > 0)) continue;
+      if (page.slots === 0 || page.rank >= keepFrom || !page.parent || page.children.some((child) => child.slots > 0))
+        continue;
       if (!victim || (page.rank - victim.rank || page.lastWanted - victim.lastWanted) < 0) victim = page;
     }
     if (!victim) return false;
@@ -102,7 +119,10 @@ export class PageCache {
     return true;
   }
 
-  private addPage({ offset, length }: PageAddress, start: Pick<KnownPage, 'roots' | 'leafCounts' | 'parent'>): KnownPage {
+  private addPage(
+    { offset, length }: PageAddress,
+    start: Pick<KnownPage, 'roots' | 'leafCounts' | 'parent'>,
+  ): KnownPage {
     const id = this.spareIds.pop() ?? this.pageIds++;
     const page = { id, offset, length, ...start, children: [], start: 0, slots: 0, rank: UNWANTED, lastWanted: 0 };
     this.handDown(page);
@@ -126,7 +146,8 @@ export class PageCache {
     const shift = start - rootCount;
     const triangles = 2 * (shift + nodeCount);
     for (let node = 0; node < nodeCount; node++) {
-      const slot = node < rootCount ? known.roots[node] : shift + node, at = SLOT_WORDS * slot;
+      const slot = node < rootCount ? known.roots[node] : shift + node,
+        at = SLOT_WORDS * slot;
       for (let word = 0; word < NODE_WORDS; word++) words[at + word] = nodes[NODE_WORDS * node + word];
       doubles[firstLeafAt(slot)] = page.firstLeaf[node];
       words[at + LEAF_COUNT] = Math.min(page.leafCount[node], 2 ** 31 - 1);
@@ -149,7 +170,8 @@ export class PageCache {
     this.decodedBytes += SLOT_BYTES * known.slots;
     let first = 0;
     known.children = page.children.map((child) => {
-      const roots = new Int32Array(child.roots), leafCounts = new Float64Array(child.roots);
+      const roots = new Int32Array(child.roots),
+        leafCounts = new Float64Array(child.roots);
       for (let root = 0; root < roots.length; root++) {
         const node = page.frontier[first++];
         roots[root] = node < rootCount ? known.roots[node] : shift + node;

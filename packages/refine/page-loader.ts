@@ -22,7 +22,9 @@ interface Request {
   canceller: AbortController;
 }
 
-/** Fetches wanted pages: the highest rank first, neighbours in the file together, and no longer than they are wanted. */
+/**
+ * Fetches wanted pages: the highest rank first, neighbours in the file together, and no longer than they are wanted.
+ */
 export class PageLoader {
   /** Fetched and not yet decoded. */
   readonly arrived = new Map<KnownPage, Uint8Array>();
@@ -34,7 +36,10 @@ export class PageLoader {
   private failures = new WeakMap<KnownPage, { count: number; retryAt: number }>();
   private viewChangedAt = 0;
 
-  constructor(private readonly source: ByteSource, private readonly events: LoaderEvents) {}
+  constructor(
+    private readonly source: ByteSource,
+    private readonly events: LoaderEvents,
+  ) {}
 
   get idle(): boolean {
     return this.requests.size === 0 && this.arrived.size === 0;
@@ -82,11 +87,14 @@ export class PageLoader {
     for (const page of waiting) {
       if (requests.size >= MOST_REQUESTS) return;
       const pages = [page];
-      let start = page.offset, end = start + page.length;
-      const takes = (other?: KnownPage): other is KnownPage => !!other && end - start + other.length <= LONGEST_REQUEST && waiting.delete(other);
+      let start = page.offset,
+        end = start + page.length;
+      const takes = (other?: KnownPage): other is KnownPage =>
+        !!other && end - start + other.length <= LONGEST_REQUEST && waiting.delete(other);
       waiting.delete(page);
       for (let next = startingAt.get(end); takes(next); next = startingAt.get((end += next.length))) pages.push(next);
-      for (let before = endingAt.get(start); takes(before); before = endingAt.get((start = before.offset))) pages.push(before);
+      for (let before = endingAt.get(start); takes(before); before = endingAt.get((start = before.offset)))
+        pages.push(before);
       void this.fetch({ pages, canceller: new AbortController() }, start, end);
     }
   }
@@ -101,7 +109,8 @@ export class PageLoader {
     }
     if (!this.requests.delete(request)) return;
     if (bytes) {
-      for (const page of request.pages) this.arrived.set(page, bytes.subarray(page.offset - start, page.offset - start + page.length));
+      for (const page of request.pages)
+        this.arrived.set(page, bytes.subarray(page.offset - start, page.offset - start + page.length));
     } else if (request.pages.filter((page) => this.fail(page, failure)).length > 0) {
       this.events.onError(failure instanceof Error ? failure : new Error(String(failure)));
     }

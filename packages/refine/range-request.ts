@@ -46,7 +46,10 @@ export async function requestRange(request: RangeRequest): Promise<RangeReply> {
   try {
     response = await fetch(url, init);
   } catch (cause) {
-    throw new UnansweredError('the host cannot be reached: check the connection and, on another origin, that it allows CORS', { cause });
+    throw new UnansweredError(
+      'the host cannot be reached: check the connection and, on another origin, that it allows CORS',
+      { cause },
+    );
   }
   const { status, headers } = response;
   const [, start, total] = /^bytes (?:(\d+)-\d+|\*)\/(\d+|\*)$/i.exec(headers.get('Content-Range') ?? '') ?? [];
@@ -54,7 +57,8 @@ export async function requestRange(request: RangeRequest): Promise<RangeReply> {
   const stamp = [size, headers.get('ETag'), headers.get('Last-Modified')].join();
   if (status === 416) return { bytes: new Uint8Array(), size, stamp };
   if (status === 200) {
-    if (headers.get('Content-Type')?.startsWith('text/html')) throw new OctolodError('network', 'the host sent a web page in place of the model: check the address');
+    if (headers.get('Content-Type')?.startsWith('text/html'))
+      throw new OctolodError('network', 'the host sent a web page in place of the model: check the address');
     // A file that is shorter than the range may rightly come whole.
     if (offset > 0 || Number(headers.get('Content-Length')) > length) throw wholeFileError(headers);
     const bytes = await readBody(response, request, () => wholeFileError(headers));
@@ -62,9 +66,14 @@ export async function requestRange(request: RangeRequest): Promise<RangeReply> {
   }
   if (status !== 206) throw statusError(status);
   if (isCompressed(headers)) throw new OctolodError('network', COMPRESSES);
-  if (start !== undefined && Number(start) !== offset) throw new TransientError(`the host sent bytes from ${start}, expected from ${offset}`);
+  if (start !== undefined && Number(start) !== offset)
+    throw new TransientError(`the host sent bytes from ${start}, expected from ${offset}`);
   const announced = Number(headers.get('Content-Length') ?? NaN);
-  const bytes = await readBody(response, request, () => new TransientError('the host sends more than the byte range that was asked for'));
+  const bytes = await readBody(
+    response,
+    request,
+    () => new TransientError('the host sends more than the byte range that was asked for'),
+  );
   if (bytes.length > announced) throw new OctolodError('network', COMPRESSES);
   return { bytes, size, stamp };
 }
@@ -74,18 +83,31 @@ function isCompressed(headers: Headers): boolean {
 }
 
 function wholeFileError(headers: Headers): OctolodError {
-  return new OctolodError('network', isCompressed(headers) ? `${IGNORES_RANGE}, and does not compress .olod files` : IGNORES_RANGE);
+  return new OctolodError(
+    'network',
+    isCompressed(headers) ? `${IGNORES_RANGE}, and does not compress .olod files` : IGNORES_RANGE,
+  );
 }
 
 function statusError(status: number): OctolodError {
-  if (status >= 500 || TRANSIENT_STATUSES.includes(status)) return new TransientError(`the host keeps failing (HTTP ${status}): try again later`);
-  if (status === 404 || status === 410) return new OctolodError('network', `the model was not found (HTTP ${status}): check the address`);
-  if (status === 401 || status === 403) return new OctolodError('network', `the host refuses access to the model (HTTP ${status}): the link may have expired`);
+  if (status >= 500 || TRANSIENT_STATUSES.includes(status))
+    return new TransientError(`the host keeps failing (HTTP ${status}): try again later`);
+  if (status === 404 || status === 410)
+    return new OctolodError('network', `the model was not found (HTTP ${status}): check the address`);
+  if (status === 401 || status === 403)
+    return new OctolodError(
+      'network',
+      `the host refuses access to the model (HTTP ${status}): the link may have expired`,
+    );
   return new OctolodError('network', `the host answered HTTP ${status}, expected 206`);
 }
 
 /** Stops at the first byte too many, so that a file of gigabytes is never downloaded. */
-async function readBody({ body }: Response, { length, onBytes }: RangeRequest, tooLong: () => Error): Promise<Uint8Array> {
+async function readBody(
+  { body }: Response,
+  { length, onBytes }: RangeRequest,
+  tooLong: () => Error,
+): Promise<Uint8Array> {
   const bytes = new Uint8Array(length);
   const reader = body?.getReader();
   let filled = 0;

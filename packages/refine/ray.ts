@@ -15,16 +15,30 @@ const EDGE_SLACK = 1e-9;
  */
 export function rayTriangle(ray: Ray, points: ArrayLike<number>, a: number, b: number, c: number): number {
   const { origin, direction } = ray;
-  const dx = direction[0], dy = direction[1], dz = direction[2];
-  const ax = points[a], ay = points[a + 1], az = points[a + 2];
-  const ux = points[b] - ax, uy = points[b + 1] - ay, uz = points[b + 2] - az;
-  const vx = points[c] - ax, vy = points[c + 1] - ay, vz = points[c + 2] - az;
-  const px = dy * vz - dz * vy, py = dz * vx - dx * vz, pz = dx * vy - dy * vx;
+  const dx = direction[0],
+    dy = direction[1],
+    dz = direction[2];
+  const ax = points[a],
+    ay = points[a + 1],
+    az = points[a + 2];
+  const ux = points[b] - ax,
+    uy = points[b + 1] - ay,
+    uz = points[b + 2] - az;
+  const vx = points[c] - ax,
+    vy = points[c + 1] - ay,
+    vz = points[c + 2] - az;
+  const px = dy * vz - dz * vy,
+    py = dz * vx - dx * vz,
+    pz = dx * vy - dy * vx;
   const scale = 1 / (ux * px + uy * py + uz * pz);
-  const sx = origin[0] - ax, sy = origin[1] - ay, sz = origin[2] - az;
+  const sx = origin[0] - ax,
+    sy = origin[1] - ay,
+    sz = origin[2] - az;
   const u = (sx * px + sy * py + sz * pz) * scale;
   if (!(u >= -EDGE_SLACK && u <= 1 + EDGE_SLACK)) return Infinity;
-  const qx = sy * uz - sz * uy, qy = sz * ux - sx * uz, qz = sx * uy - sy * ux;
+  const qx = sy * uz - sz * uy,
+    qy = sz * ux - sx * uz,
+    qz = sx * uy - sy * ux;
   const v = (dx * qx + dy * qy + dz * qz) * scale;
   if (!(v >= -EDGE_SLACK && u + v <= 1 + EDGE_SLACK)) return Infinity;
   const t = (vx * qx + vy * qy + vz * qz) * scale;

@@ -48,14 +48,23 @@ export class Refiner {
   private frontRank = TAU_RANK;
   /** The lowest rank of a page that it used. */
   private keptRank = TAU_RANK;
-  /** How far below the front the next survey looks. Each rank costs a fifth more, so it looks far only while a budget eases. */
+  /**
+   * How far below the front the next survey looks. Each rank costs a fifth more, so it looks far only while a budget
+   * eases.
+   */
   private sink = 1;
   /** Whether the view or the budget has changed since the last pass began. */
   private restarted = false;
-  /** The lowest rank of a page that memory allows. It only rises within one view, so no page is fetched and evicted in turn. */
+  /**
+   * The lowest rank of a page that memory allows. It only rises within one view, so no page is fetched and evicted in
+   * turn.
+   */
   private memoryRank = 0;
 
-  constructor(private readonly model: Model, private readonly events: RefinerEvents = {}) {
+  constructor(
+    private readonly model: Model,
+    private readonly events: RefinerEvents = {},
+  ) {
     this.cache = new PageCache(model);
     this.batcher = new Batcher(this.cache.pool);
     const onWake = (): void => {
@@ -99,7 +108,8 @@ export class Refiner {
   }
 
   setBudget({ triangles = this.budget.triangles, bytes = this.budget.bytes }: Partial<RefinerBudget>): void {
-    if (!(triangles > 0 && bytes > 0)) throw new OctolodError('usage', `budgets must be above zero, not ${triangles} triangles and ${bytes} bytes`);
+    if (!(triangles > 0 && bytes > 0))
+      throw new OctolodError('usage', `budgets must be above zero, not ${triangles} triangles and ${bytes} bytes`);
     this.budget = { triangles, bytes };
     this.restart();
   }
@@ -118,7 +128,9 @@ export class Refiner {
     return step.value;
   }
 
-  /** Hands back the buffers of the batches that the last update removed, which makes the next pass quicker. Optional. */
+  /**
+   * Hands back the buffers of the batches that the last update removed, which makes the next pass quicker. Optional.
+   */
   recycle(buffers: readonly ArrayBuffer[]): void {
     this.batcher.buffers.keep(buffers);
   }
@@ -149,7 +161,10 @@ export class Refiner {
     const prefetch = this.moving ? PREFETCH_RANKS : 0;
     const pages = yield* this.survey(metric, lowest, lowest - prefetch);
 
-    this.memoryRank = Math.max(this.memoryRank, lowestRankWithin(PLANNED_SHARE * this.budget.bytes, this.bytesByRank(pages)));
+    this.memoryRank = Math.max(
+      this.memoryRank,
+      lowestRankWithin(PLANNED_SHARE * this.budget.bytes, this.bytesByRank(pages)),
+    );
     const trianglesByRank = new Float64Array(memory.buffer, kernel.trianglesByRankAddress(), RANKS);
     this.frontRank = Math.max(lowest, lowestRankWithin(this.budget.triangles, trianglesByRank));
     this.keptRank = Math.max(this.frontRank, this.memoryRank);
@@ -174,7 +189,8 @@ export class Refiner {
       loader.arrived.delete(page);
       if (page.rank === UNWANTED) continue;
       try {
-        if (!cache.install(page, bytes, { budget: this.budget.bytes, keepFrom: this.keptRank })) this.memoryRank = Math.max(this.memoryRank, page.rank + 1);
+        if (!cache.install(page, bytes, { budget: this.budget.bytes, keepFrom: this.keptRank }))
+          this.memoryRank = Math.max(this.memoryRank, page.rank + 1);
       } catch (error) {
         if (!(error instanceof OctolodError)) throw error;
         if (loader.fail(page, error)) this.events.onError?.(error);
@@ -183,9 +199,13 @@ export class Refiner {
     }
   }
 
-  /** Ranks nodes down to `lowest` and pages down to `wanted`, and returns every known page. A page is needed for as long as any below it is. */
+  /**
+   * Ranks nodes down to `lowest` and pages down to `wanted`, and returns every known page. A page is needed for as long
+   * as any below it is.
+   */
   private *survey(metric: ScreenMetric, lowest: number, wanted: number): Generator<void, KnownPage[]> {
-    const { pool, root, pageIds } = this.cache, { pageRanks } = pool;
+    const { pool, root, pageIds } = this.cache,
+      { pageRanks } = pool;
     const kernel = metric.aim(pool.wasm);
     pageRanks.fill(UNWANTED, 0, pageIds);
     kernel.startSurvey(root);

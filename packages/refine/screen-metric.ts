@@ -25,7 +25,11 @@ export interface View {
   isotropic?: boolean;
 }
 
-const cross = (a: Vector, b: Vector): Vector => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+const cross = (a: Vector, b: Vector): Vector => [
+  a[1] * b[2] - a[2] * b[1],
+  a[2] * b[0] - a[0] * b[2],
+  a[0] * b[1] - a[1] * b[0],
+];
 const length = (a: Vector): number => Math.hypot(...a);
 const unit = (a: Vector): Vector => [a[0] / length(a), a[1] / length(a), a[2] / length(a)];
 
@@ -41,21 +45,40 @@ export class ScreenMetric {
   private ownKernel?: Kernel;
 
   constructor(header: Header, view: View) {
-    const { eye, target, up = upVector(header), fieldOfView = DEFAULT_FIELD_OF_VIEW, width, height, tau = DEFAULT_TAU } = view;
-    if (![...eye, ...target, ...up].every(Number.isFinite)) throw new OctolodError('usage', 'the eye, target and up of a view must be finite numbers');
-    if (!(tau >= 0 && tau < Infinity)) throw new OctolodError('usage', `tau must be a number of pixels from 0, not ${tau}`);
-    if (!(fieldOfView > 0 && fieldOfView < 180)) throw new OctolodError('usage', `the field of view must be between 0 and 180 degrees, not ${fieldOfView}`);
-    if (!(width > 0 && height > 0)) throw new OctolodError('usage', `a view needs a size in pixels, not ${width} by ${height}`);
+    const {
+      eye,
+      target,
+      up = upVector(header),
+      fieldOfView = DEFAULT_FIELD_OF_VIEW,
+      width,
+      height,
+      tau = DEFAULT_TAU,
+    } = view;
+    if (![...eye, ...target, ...up].every(Number.isFinite))
+      throw new OctolodError('usage', 'the eye, target and up of a view must be finite numbers');
+    if (!(tau >= 0 && tau < Infinity))
+      throw new OctolodError('usage', `tau must be a number of pixels from 0, not ${tau}`);
+    if (!(fieldOfView > 0 && fieldOfView < 180))
+      throw new OctolodError('usage', `the field of view must be between 0 and 180 degrees, not ${fieldOfView}`);
+    if (!(width > 0 && height > 0))
+      throw new OctolodError('usage', `a view needs a size in pixels, not ${width} by ${height}`);
     const sight: Vector = [target[0] - eye[0], target[1] - eye[1], target[2] - eye[2]];
     if (length(sight) === 0) throw new OctolodError('usage', 'the eye and the target of a view must differ');
     const forward = unit(sight);
     // Looking straight along the up direction, any roll will do.
-    const right = unit([up, [0, 1, 0] as const, [0, 0, 1] as const].map((axis) => cross(forward, axis)).find((side) => length(side) > 1e-9) ?? [1, 0, 0]);
+    const right = unit(
+      [up, [0, 1, 0] as const, [0, 0, 1] as const]
+        .map((axis) => cross(forward, axis))
+        .find((side) => length(side) > 1e-9) ?? [1, 0, 0],
+    );
     const halfHeight = Math.tan((fieldOfView * Math.PI) / 360);
     const halves = [Math.atan((halfHeight * width) / height), Math.atan(halfHeight)];
     this.camera.set([
       ...eye.map((value, axis) => (value - header.origin[axis]) / header.step),
-      ...forward, ...right, ...cross(right, forward), ...halves.flatMap((angle) => [Math.sin(angle), Math.cos(angle)]),
+      ...forward,
+      ...right,
+      ...cross(right, forward),
+      ...halves.flatMap((angle) => [Math.sin(angle), Math.cos(angle)]),
     ]);
     this.camera[PIXELS_PER_RADIAN] = height / 2 / halfHeight;
     this.camera[ISOTROPIC] = view.isotropic ? 1 : 0;
@@ -69,9 +92,20 @@ export class ScreenMetric {
     return kernel;
   }
 
-  /** Equation 16, for the inner node whose words start at `at`. A tau of zero asks for everything in sight, even where it is flat. */
+  /**
+   * Equation 16, for the inner node whose words start at `at`. A tau of zero asks for everything in sight, even where
+   * it is flat.
+   */
   wantsDetail(nodes: Int32Array, at: number): boolean {
     this.ownKernel ??= this.aim(loadKernel());
-    return this.ownKernel.exceedsTau(nodes[at], nodes[at + 1], nodes[at + 2], nodes[at + NORMAL_WORD], nodes[at + SIZES_WORD]) === 1;
+    return (
+      this.ownKernel.exceedsTau(
+        nodes[at],
+        nodes[at + 1],
+        nodes[at + 2],
+        nodes[at + NORMAL_WORD],
+        nodes[at + SIZES_WORD],
+      ) === 1
+    );
   }
 }

@@ -49,8 +49,10 @@ function walkLoaded(tiers: Tier[], stack: number[], visitor: CutVisitor): boolea
   let top = stack.length;
   while (top > 0) {
     top -= 3;
-    const depth = stack[top], node = stack[top + 1];
-    const tier = tiers[depth], { page } = tier;
+    const depth = stack[top],
+      node = stack[top + 1];
+    const tier = tiers[depth],
+      { page } = tier;
     if (stack[top + 2] === 0 && (page.leafCount[node] === 1 || !visitor.expands(page, node))) {
       visitor.vertex(page, node);
       continue;
@@ -66,7 +68,8 @@ function walkLoaded(tiers: Tier[], stack: number[], visitor: CutVisitor): boolea
       continue;
     }
     while (page.frontier[tier.frontierAt] !== node) tier.frontierAt++;
-    while (tier.frontierAt >= tier.childStart + page.children[tier.childAt].roots) tier.childStart += page.children[tier.childAt++].roots;
+    while (tier.frontierAt >= tier.childStart + page.children[tier.childAt].roots)
+      tier.childStart += page.children[tier.childAt++].roots;
     stack[top + 2] = 1;
     if (tiers[depth + 1]?.holds !== page.children[tier.childAt]) {
       stack.length = top + 3;

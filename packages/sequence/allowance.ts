@@ -25,9 +25,12 @@ interface Stretch {
 /** Reads the whole stream, and prices its edges. */
 export function planAllowance(blocks: BlockSource, plan: AllowancePlan, arena: Arena): Allowance {
   const stretches: Stretch[] = [];
-  for (let block = blocks.read(); block; block = blocks.read()) stretches.push({ triangles: block.triangles, detail: detailOf(block, plan, arena) });
+  for (let block = blocks.read(); block; block = blocks.read())
+    stretches.push({ triangles: block.triangles, detail: detailOf(block, plan, arena) });
   const shares = shareOut(stretches, plan.ratio);
-  let next = 0, read = 0, allowed = 0;
+  let next = 0,
+    read = 0,
+    allowed = 0;
   return (now) => {
     for (; next + 1 < stretches.length && read + stretches[next].triangles < now; next++) {
       read += stretches[next].triangles;
@@ -41,14 +44,25 @@ export function planAllowance(blocks: BlockSource, plan: AllowancePlan, arena: A
 function detailOf(block: SequenceBlock, plan: AllowancePlan, arena: Arena): number {
   const { vertices, triangles, positions, indices, firstIndex, flags } = block;
   const mark = arena.mark();
-  const corners = arena.uint32(3 * triangles), locked = arena.uint8(vertices).fill(1);
+  const corners = arena.uint32(3 * triangles),
+    locked = arena.uint8(vertices).fill(1);
   corners.set(block.corners.subarray(0, corners.length));
   for (let corner = 0; corner < corners.length; corner++) {
-    if (flags[(corner / 3) | 0] & (LAST_USE << corner % 3) && indices[corners[corner]] >= firstIndex) locked[corners[corner]] = 0;
+    if (flags[(corner / 3) | 0] & (LAST_USE << (corner % 3)) && indices[corners[corner]] >= firstIndex)
+      locked[corners[corner]] = 0;
   }
-  const mesh = { vertices, triangles, positions, corners, locked, colours: plan.colours ? block.colours : undefined, faceColours: plan.faceColours ? block.faceColours : undefined };
+  const mesh = {
+    vertices,
+    triangles,
+    positions,
+    corners,
+    locked,
+    colours: plan.colours ? block.colours : undefined,
+    faceColours: plan.faceColours ? block.faceColours : undefined,
+  };
   const histogram = priceEdges(mesh, { colourScale: colourScaleFor(surfaceArea(mesh), plan.ratio * triangles) }, arena);
-  let edges = 0, sum = 0;
+  let edges = 0,
+    sum = 0;
   for (let level = 0; level < NEVER; level++) {
     if (histogram[level] === 0) continue;
     edges += histogram[level];
@@ -63,9 +77,12 @@ function detailOf(block: SequenceBlock, plan: AllowancePlan, arena: Arena): numb
 function shareOut(stretches: Stretch[], ratio: number): number[] {
   const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
   const all = total(stretches.map(({ triangles }) => triangles));
-  const sharesAt = (exponent: number): number[] => stretches.map(({ triangles, detail }) => (
-    detail === Infinity ? ratio * triangles : Math.min(triangles, Math.max(LEAST_SHARE * ratio * triangles, detail * 2 ** exponent))
-  ));
+  const sharesAt = (exponent: number): number[] =>
+    stretches.map(({ triangles, detail }) =>
+      detail === Infinity
+        ? ratio * triangles
+        : Math.min(triangles, Math.max(LEAST_SHARE * ratio * triangles, detail * 2 ** exponent)),
+    );
   let [low, high] = [-1000, 1000];
   for (let step = 0; step < HALVINGS; step++) {
     const middle = (low + high) / 2;

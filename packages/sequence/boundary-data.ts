@@ -24,7 +24,11 @@ const FIRST_CAPACITY = 2 ** 10;
 class SlotData implements BoundaryData {
   private values: NumberArray;
 
-  constructor(private readonly Type: NumberArrayType, private readonly fields: number, private readonly current: Int32Array) {
+  constructor(
+    private readonly Type: NumberArrayType,
+    private readonly fields: number,
+    private readonly current: Int32Array,
+  ) {
     this.values = new Type(fields * FIRST_CAPACITY);
   }
 
@@ -63,7 +67,8 @@ export class Slots {
   private made = 0;
 
   attach(Type: NumberArrayType, fields: number): BoundaryData {
-    if (!Number.isInteger(fields) || fields < 1) throw new OctolodError('usage', `boundary data needs a whole number of fields from 1, not ${fields}`);
+    if (!Number.isInteger(fields) || fields < 1)
+      throw new OctolodError('usage', `boundary data needs a whole number of fields from 1, not ${fields}`);
     const data = new SlotData(Type, fields, this.current);
     this.attached.push(data);
     this.hasData = true;

@@ -2,7 +2,10 @@ import { ABSENT, PairMap } from './pair-map.js';
 
 const FIRST_VERTICES = 2 ** 10;
 
-/** The edges that have entered and not yet left, by their ends' slots. Nearly every vertex starts just one, which needs no hashing. */
+/**
+ * The edges that have entered and not yet left, by their ends' slots. Nearly every vertex starts just one, which needs
+ * no hashing.
+ */
 export class BoundaryEdges {
   size = 0;
   /** For each vertex: where its edge ends, or `ABSENT`, and that edge's slot. */

@@ -32,5 +32,5 @@ export function chain(input: Sequence, stage: (output: SequenceWriter) => void, 
     }
     return output.takeBlock();
   };
-  return new Sequence({ colours, faceColours, up }, { name: 'a stage\'s output', read });
+  return new Sequence({ colours, faceColours, up }, { name: "a stage's output", read });
 }

@@ -1,6 +1,13 @@
 import { withJob, type TaskKind } from '../disk/index.js';
 import { openMesh, readSettings } from '../mesh-io/index.js';
-import { checkWeldOptions, convertMesh, weldMesh, weldPhases, type ConvertMeshOptions, type ConvertMeshResult } from '../topology/index.js';
+import {
+  checkWeldOptions,
+  convertMesh,
+  weldMesh,
+  weldPhases,
+  type ConvertMeshOptions,
+  type ConvertMeshResult,
+} from '../topology/index.js';
 import { FileConverter } from './converter.js';
 import { infoOf, type SequenceInfo } from './files.js';
 import { gridStep, type PrecisionOptions } from './grid.js';
@@ -29,8 +36,15 @@ export const convertTask: TaskKind<{ input: StreamInput; path: string; step: num
   },
 };
 
-/** Welds meshes of any size, and writes them in the format that the output's extension names, a processing sequence included. */
-export async function convert(inputs: string | readonly string[], output: string, options: ConvertOptions = {}): Promise<ConvertResult> {
+/**
+ * Welds meshes of any size, and writes them in the format that the output's extension names, a processing sequence
+ * included.
+ */
+export async function convert(
+  inputs: string | readonly string[],
+  output: string,
+  options: ConvertOptions = {},
+): Promise<ConvertResult> {
   checkStreamOutput(output, options);
   if (!isSequencePath(output)) return convertMesh(inputs, output, options);
   checkWeldOptions(options);
@@ -43,7 +57,11 @@ export async function convert(inputs: string | readonly string[], output: string
     const input = weldedInput(welded, mesh.singlePrecision);
     const { path } = stageStream(job, output, input, { ...options, triangles: input.triangles, normals: false });
     await job.useThreads(1);
-    const [info] = await job.runPhase('ordering', convertTask, 1, () => ({ input, path, step: gridStep(input, options) }));
+    const [info] = await job.runPhase('ordering', convertTask, 1, () => ({
+      input,
+      path,
+      step: gridStep(input, options),
+    }));
     return { ...info, ...welded.changes };
   });
 }

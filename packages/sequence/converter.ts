@@ -1,6 +1,13 @@
 import { MEGABYTE, type Arena } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
-import { BLOCK_CAPACITY, LAST_USE, OseqWriter, type OseqHeader, type SequenceBlock, type SequenceTraits } from '../mesh-io/index.js';
+import {
+  BLOCK_CAPACITY,
+  LAST_USE,
+  OseqWriter,
+  type OseqHeader,
+  type SequenceBlock,
+  type SequenceTraits,
+} from '../mesh-io/index.js';
 import { Grid } from './grid.js';
 import { ABSENT, MAP_BYTES_PER_ENTRY, PairMap } from './pair-map.js';
 import { RegionGrower } from './region-grower.js';
@@ -35,7 +42,8 @@ export interface WriterOptions extends Partial<SequenceAttributes> {
 }
 
 export function waitingBytes({ memory = DEFAULT_WAITING_MEMORY }: WriterOptions): number {
-  if (!(memory >= SMALLEST_WAITING_MEMORY)) throw new OctolodError('usage', `memory must be at least ${SMALLEST_WAITING_MEMORY} megabytes, not ${memory}`);
+  if (!(memory >= SMALLEST_WAITING_MEMORY))
+    throw new OctolodError('usage', `memory must be at least ${SMALLEST_WAITING_MEMORY} megabytes, not ${memory}`);
   return Math.floor(Math.min(memory, LARGEST_WAITING_MEMORY)) * MEGABYTE;
 }
 
@@ -63,7 +71,8 @@ export class Converter implements SequenceWriter {
   }
 
   addVertex(id: number, x: number, y: number, z: number, colour = 0): void {
-    if (this.isClosed || id >>> 0 !== id || this.slots.get(id) !== ABSENT || x * 0 + y * 0 + z * 0 !== 0) throw this.refusal(id);
+    if (this.isClosed || id >>> 0 !== id || this.slots.get(id) !== ABSENT || x * 0 + y * 0 + z * 0 !== 0)
+      throw this.refusal(id);
     const { area } = this;
     const vertex = area.addVertex();
     this.slots.set(id, 0, vertex);
@@ -76,8 +85,11 @@ export class Converter implements SequenceWriter {
 
   addTriangle(a: number, b: number, c: number, colour = 0): void {
     const { slots } = this;
-    const first = known(slots.get(a), a), second = known(slots.get(b), b), third = known(slots.get(c), c);
-    if (first !== second && second !== third && third !== first) this.area.addTriangle(first, second, third, colour & COLOUR_MASK);
+    const first = known(slots.get(a), a),
+      second = known(slots.get(b), b),
+      third = known(slots.get(c), c);
+    if (first !== second && second !== third && third !== first)
+      this.area.addTriangle(first, second, third, colour & COLOUR_MASK);
   }
 
   finalize(id: number): void {
@@ -89,9 +101,12 @@ export class Converter implements SequenceWriter {
     const { area, slots, blockSlots } = this;
     const { corners, flags, indices, triangles } = block;
     for (let triangle = 0, seen = 0; triangle < triangles; triangle++) {
-      const a = corners[3 * triangle], b = corners[3 * triangle + 1], c = corners[3 * triangle + 2];
+      const a = corners[3 * triangle],
+        b = corners[3 * triangle + 1],
+        c = corners[3 * triangle + 2];
       for (const latest = Math.max(a, b, c); seen <= latest; seen++) {
-        blockSlots[seen] = indices[seen] < block.firstIndex ? slots.remove(indices[seen]) : this.addBlockVertex(block, seen);
+        blockSlots[seen] =
+          indices[seen] < block.firstIndex ? slots.remove(indices[seen]) : this.addBlockVertex(block, seen);
       }
       area.addTriangle(blockSlots[a], blockSlots[b], blockSlots[c], block.faceColours[triangle]);
       for (let corner = 0; flags[triangle] >= LAST_USE << corner; corner++) {
@@ -100,7 +115,8 @@ export class Converter implements SequenceWriter {
         blockSlots[corners[3 * triangle + corner]] = ABSENT;
       }
     }
-    for (let vertex = 0; vertex < block.vertices; vertex++) if (blockSlots[vertex] !== ABSENT) slots.set(indices[vertex], 0, blockSlots[vertex]);
+    for (let vertex = 0; vertex < block.vertices; vertex++)
+      if (blockSlots[vertex] !== ABSENT) slots.set(indices[vertex], 0, blockSlots[vertex]);
   }
 
   /** Whether `takeBlock` would give a full block. */
@@ -141,14 +157,20 @@ export class Converter implements SequenceWriter {
   private refusal(id: number): OctolodError {
     if (this.isClosed) return closed();
     if (id >>> 0 !== id) return new OctolodError('usage', `a vertex id must be a whole number below 2³², not ${id}`);
-    return new OctolodError('usage', this.slots.get(id) === ABSENT ? `vertex ${id} has a coordinate that is not finite` : `vertex ${id} was added twice`);
+    return new OctolodError(
+      'usage',
+      this.slots.get(id) === ABSENT
+        ? `vertex ${id} has a coordinate that is not finite`
+        : `vertex ${id} was added twice`,
+    );
   }
 }
 
 const closed = (): OctolodError => new OctolodError('usage', 'the sequence is closed');
 
 function known(slot: number, id: number): number {
-  if (slot === ABSENT || id >>> 0 !== id) throw new OctolodError('usage', `vertex ${id} has not been added, or has been finalized`);
+  if (slot === ABSENT || id >>> 0 !== id)
+    throw new OctolodError('usage', `vertex ${id} has not been added, or has been finalized`);
   return slot;
 }
 

@@ -32,7 +32,18 @@ export interface SequenceFileWriter extends SequenceWriter {
   discard(): void;
 }
 
-export function infoOf({ triangles, vertices, width, min, max, step, bytes, colours, faceColours, up }: OseqHeader): SequenceInfo {
+export function infoOf({
+  triangles,
+  vertices,
+  width,
+  min,
+  max,
+  step,
+  bytes,
+  colours,
+  faceColours,
+  up,
+}: OseqHeader): SequenceInfo {
   return { triangles, vertices, width, min, max, step, bytes, colours, faceColours, up };
 }
 
@@ -54,10 +65,14 @@ export function openSequence(path: string): Sequence<SequenceInfo> {
 /** Starts an .oseq file. */
 export function createSequence(path: string, options: SequenceFileOptions = {}): SequenceFileWriter {
   const { colours = false, faceColours = false, up = 'y', step = 0 } = options;
-  if (!(step >= 0 && step < Infinity)) throw new OctolodError('usage', `step must be a distance, or 0 for exact positions, not ${step}`);
+  if (!(step >= 0 && step < Infinity))
+    throw new OctolodError('usage', `step must be a distance, or 0 for exact positions, not ${step}`);
   readSettings({ up });
   const bytes = waitingBytes(options);
-  const converter = explained(path, () => new FileConverter(path, { colours, faceColours, up, step: stepBelow(step), bytes }, new Arena(bytes)));
+  const converter = explained(
+    path,
+    () => new FileConverter(path, { colours, faceColours, up, step: stepBelow(step), bytes }, new Arena(bytes)),
+  );
   return {
     addVertex: converter.addVertex.bind(converter),
     addTriangle: converter.addTriangle.bind(converter),
@@ -68,13 +83,24 @@ export function createSequence(path: string, options: SequenceFileOptions = {}):
 }
 
 /** Writes a sequence that has not been read from, such as the end of a chain, to an .oseq file. */
-export function saveSequence(sequence: Sequence, path: string, options: Pick<SequenceFileOptions, 'step' | 'memory'> = {}): SequenceInfo {
+export function saveSequence(
+  sequence: Sequence,
+  path: string,
+  options: Pick<SequenceFileOptions, 'step' | 'memory'> = {},
+): SequenceInfo {
   const { colours, faceColours, up } = sequence.info;
   const output = createSequence(path, { ...options, colours, faceColours, up });
   try {
     while (sequence.next()) {
       for (let corner = 0; corner < 3; corner++) {
-        if (sequence.isNew(corner)) output.addVertex(sequence.index(corner), sequence.x(corner), sequence.y(corner), sequence.z(corner), sequence.colour(corner));
+        if (sequence.isNew(corner))
+          output.addVertex(
+            sequence.index(corner),
+            sequence.x(corner),
+            sequence.y(corner),
+            sequence.z(corner),
+            sequence.colour(corner),
+          );
       }
       output.addTriangle(sequence.index(0), sequence.index(1), sequence.index(2), sequence.faceColour);
       for (let corner = 0; corner < 3; corner++) if (sequence.isLast(corner)) output.finalize(sequence.index(corner));

@@ -25,14 +25,20 @@ export function checkPrecision({ bits, lossless }: PrecisionOptions): void {
   }
 }
 
-/** The largest power of two up to `limit`, or 0 for no grid. On such a grid floats stay floats, and round numbers stay round. */
+/**
+ * The largest power of two up to `limit`, or 0 for no grid. On such a grid floats stay floats, and round numbers stay
+ * round.
+ */
 export function stepBelow(limit: number): number {
   if (!(limit >= SMALLEST_STEP && limit < Infinity)) return 0;
   const step = 2 ** Math.round(Math.log2(limit));
   return step > limit ? step / 2 : step;
 }
 
-export function gridStep({ min, max }: { min: Vector; max: Vector }, { bits = DEFAULT_BITS, lossless }: PrecisionOptions): number {
+export function gridStep(
+  { min, max }: { min: Vector; max: Vector },
+  { bits = DEFAULT_BITS, lossless }: PrecisionOptions,
+): number {
   return lossless ? 0 : stepBelow(longestSide({ min, max }) / 2 ** bits);
 }
 
@@ -53,13 +59,20 @@ export class Grid {
   private readonly point = new Float64Array(3);
   private readonly pointBits = new Int32Array(this.point.buffer);
 
-  constructor(private readonly step: number, private readonly area: WaitingArea, arena: Arena) {
+  constructor(
+    private readonly step: number,
+    private readonly area: WaitingArea,
+    arena: Arena,
+  ) {
     this.recent = arena.int32(TABLE_SIZE).fill(0);
     this.older = arena.int32(TABLE_SIZE).fill(0);
   }
 
   snap(vertex: number): void {
-    const { point, area: { positions } } = this;
+    const {
+      point,
+      area: { positions },
+    } = this;
     if (this.held >= MOST_HELD) this.startGeneration(vertex);
     for (let level = 0; level <= FINEST_LEVEL; level++) {
       const step = this.step / (1 << level);
@@ -82,7 +95,8 @@ export class Grid {
   private stepAside(): void {
     const { point } = this;
     for (let move = 0; move < 6; move++) {
-      const axis = move >> 1, value = point[axis];
+      const axis = move >> 1,
+        value = point[axis];
       point[axis] += ((move & 1) - 0.5) * this.step;
       const losesFloat = Math.fround(value) === value && Math.fround(point[axis]) !== point[axis];
       if (!losesFloat && this.claim(this.older)) return;
@@ -93,7 +107,8 @@ export class Grid {
   /** Takes `point`, unless this generation or `other` has it. */
   private claim(other: Int32Array): boolean {
     const { pointBits, recent } = this;
-    let home = 0, print = 0;
+    let home = 0,
+      print = 0;
     for (let word = 0; word < 6; word++) {
       home = Math.imul(home ^ (home >>> 15) ^ pointBits[word], 0x9e3779b1);
       print = Math.imul(print ^ (print >>> 13) ^ pointBits[word], 0x85ebca6b);

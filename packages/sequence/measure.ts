@@ -3,7 +3,9 @@ import type { Sequence } from './sequence.js';
 
 export interface SurfaceMeasures {
   area: number;
-  /** Positive if the triangles face outward. Undefined unless every edge joins two triangles that agree on orientation. */
+  /**
+   * Positive if the triangles face outward. Undefined unless every edge joins two triangles that agree on orientation.
+   */
   volume: number | undefined;
 }
 
@@ -16,7 +18,9 @@ export type NormalVisitor = (index: number, normal: Float64Array) => void;
  */
 export function measureSequence(sequence: Sequence, onNormal?: NormalVisitor): SurfaceMeasures {
   const sums = onNormal && sequence.vertexData(Float64Array, 3);
-  const corners = new Float64Array(9), cross = new Float64Array(3), normal = new Float64Array(3);
+  const corners = new Float64Array(9),
+    cross = new Float64Array(3),
+    normal = new Float64Array(3);
   // Volume is summed about the first vertex, since the origin may be thousands of kilometres away.
   let origin: Float64Array | undefined;
   const totals = new Float64Array(2);
@@ -45,10 +49,18 @@ function readCorners(sequence: Sequence, corners: Float64Array): void {
 
 /** Sets `cross` to the product of two sides, and adds twice the area and six times the volume to `totals`. */
 function addTriangle(corners: Float64Array, origin: Float64Array, cross: Float64Array, totals: Float64Array): void {
-  const x = corners[0], y = corners[1], z = corners[2];
-  const ux = corners[3] - x, uy = corners[4] - y, uz = corners[5] - z;
-  const vx = corners[6] - x, vy = corners[7] - y, vz = corners[8] - z;
-  const nx = (cross[0] = uy * vz - uz * vy), ny = (cross[1] = uz * vx - ux * vz), nz = (cross[2] = ux * vy - uy * vx);
+  const x = corners[0],
+    y = corners[1],
+    z = corners[2];
+  const ux = corners[3] - x,
+    uy = corners[4] - y,
+    uz = corners[5] - z;
+  const vx = corners[6] - x,
+    vy = corners[7] - y,
+    vz = corners[8] - z;
+  const nx = (cross[0] = uy * vz - uz * vy),
+    ny = (cross[1] = uz * vx - ux * vz),
+    nz = (cross[2] = ux * vy - uy * vx);
   totals[0] += Math.sqrt(nx * nx + ny * ny + nz * nz);
   totals[1] += (x - origin[0]) * nx + (y - origin[1]) * ny + (z - origin[2]) * nz;
 }

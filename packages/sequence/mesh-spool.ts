@@ -15,7 +15,12 @@ class Table<Values extends Float64Array | Uint32Array> {
   private readonly file: FileWriter;
 
   /** `values` has three numbers for each of `BATCH` rows. */
-  constructor(path: string, readonly values: Values, private readonly coloured: boolean, arena: Arena) {
+  constructor(
+    path: string,
+    readonly values: Values,
+    private readonly coloured: boolean,
+    arena: Arena,
+  ) {
     this.colours = arena.uint32(BATCH);
     this.file = new FileWriter(path);
   }
@@ -63,7 +68,11 @@ export class MeshSpool implements SequenceWriter {
   private readonly min = new Float64Array(3).fill(Infinity);
   private readonly max = new Float64Array(3).fill(-Infinity);
 
-  constructor(private readonly target: MeshTarget, private readonly layout: SpoolLayout, private readonly arena: Arena) {
+  constructor(
+    private readonly target: MeshTarget,
+    private readonly layout: SpoolLayout,
+    private readonly arena: Arena,
+  ) {
     const prefix = target.scratch ?? target.path;
     this.vertices = new Table(`${prefix}.spooled-vertices`, arena.float64(3 * BATCH), layout.colours, arena);
     this.faces = new Table(`${prefix}.spooled-faces`, arena.uint32(3 * BATCH), layout.faceColours === true, arena);
@@ -107,9 +116,11 @@ export class MeshSpool implements SequenceWriter {
     const counts = { vertices: vertices.rows, triangles: faces.rows };
     const [min, max] = [[...this.min] as Vector, [...this.max] as Vector];
     const writer = createMeshWriter(this.target, { ...this.layout, ...counts, min, max }, this.arena);
-    const normalsPath = this.normals?.finish(), normals = this.arena.float32(3 * BATCH);
+    const normalsPath = this.normals?.finish(),
+      normals = this.arena.float32(3 * BATCH);
     vertices.replay((count, first) => {
-      if (normalsPath) withFileReader(normalsPath, (reader) => reader.read(normals, 3 * normals.BYTES_PER_ELEMENT * first));
+      if (normalsPath)
+        withFileReader(normalsPath, (reader) => reader.read(normals, 3 * normals.BYTES_PER_ELEMENT * first));
       writer.writeVertices({ count, positions: vertices.values, colours: vertices.colours, normals });
     });
     faces.replay((count) => writer.writeFaces({ count, corners: faces.values, colours: faces.colours }));

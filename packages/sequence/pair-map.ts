@@ -4,7 +4,9 @@ const FIRST_SIZE = 2 ** 10;
 /** An entry is its two keys and its value. */
 const ENTRY = 3;
 
-/** What one entry may cost in memory: a table just after it has doubled, with all the smaller ones not yet collected. */
+/**
+ * What one entry may cost in memory: a table just after it has doubled, with all the smaller ones not yet collected.
+ */
 export const MAP_BYTES_PER_ENTRY = 8 * 4 * ENTRY;
 
 /** Maps pairs of 32-bit numbers to numbers from 0, by linear probing. Allocates only to grow. */
@@ -60,7 +62,8 @@ export class PairMap {
   private find(a: number, b: number): number {
     const { entries, mask } = this;
     let place = this.homeOf(a, b);
-    while (entries[ENTRY * place + 2] !== ABSENT && (entries[ENTRY * place] !== a || entries[ENTRY * place + 1] !== b)) place = (place + 1) & mask;
+    while (entries[ENTRY * place + 2] !== ABSENT && (entries[ENTRY * place] !== a || entries[ENTRY * place + 1] !== b))
+      place = (place + 1) & mask;
     return place;
   }
 
@@ -70,6 +73,7 @@ export class PairMap {
     this.mask = 2 * this.mask + 1;
     this.shift--;
     this.size = 0;
-    for (let at = 0; at < old.length; at += ENTRY) if (old[at + 2] !== ABSENT) this.set(old[at], old[at + 1], old[at + 2]);
+    for (let at = 0; at < old.length; at += ENTRY)
+      if (old[at + 2] !== ABSENT) this.set(old[at], old[at + 1], old[at + 2]);
   }
 }

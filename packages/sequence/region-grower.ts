@@ -20,7 +20,10 @@ export class RegionGrower {
   /** Ready triangles that touched the boundary only at a vertex when last tried. */
   private stuck = 0;
 
-  constructor(private readonly area: WaitingArea, arena: Arena) {
+  constructor(
+    private readonly area: WaitingArea,
+    arena: Arena,
+  ) {
     this.block = new SequenceBlock(arena);
     this.indices = arena.uint32(area.capacity);
     this.locals = arena.uint16(area.capacity);
@@ -58,7 +61,8 @@ export class RegionGrower {
   }
 
   private leavingSide(triangle: number): number {
-    for (let side = 4 * triangle; side < 4 * triangle + 3; side++) if (this.area.twins[side] === -LEAVING_EDGE) return side;
+    for (let side = 4 * triangle; side < 4 * triangle + 3; side++)
+      if (this.area.twins[side] === -LEAVING_EDGE) return side;
     return -1;
   }
 
@@ -72,13 +76,18 @@ export class RegionGrower {
   }
 
   private grow(first: number): void {
-    const { gates, area: { twins, unfinished } } = this;
+    const {
+      gates,
+      area: { twins, unfinished },
+    } = this;
     gates[0] = first;
     // Only the first triangle can have three entering edges, so two places per triangle are enough.
     for (let depth = 1; depth > 0 && this.hasRoom();) {
       const gate = gates[--depth];
       if (unfinished[gate >> 2] !== 0) continue;
-      const behind = twins[gate], right = twins[nextSide(gate)], left = twins[previousSide(gate)];
+      const behind = twins[gate],
+        right = twins[nextSide(gate)],
+        left = twins[previousSide(gate)];
       this.write(gate);
       if (behind >= 0) gates[depth++] = behind;
       if (left >= 0) gates[depth++] = left;
@@ -93,7 +102,8 @@ export class RegionGrower {
     const triangle = block.triangles++;
     let flags = 0;
     for (let side = 0, halfEdge = gate; side < 3; side++, halfEdge = nextSide(halfEdge)) {
-      const vertex = corners[halfEdge], twin = twins[halfEdge];
+      const vertex = corners[halfEdge],
+        twin = twins[halfEdge];
       block.corners[3 * triangle + side] = this.localOf(vertex);
       if (twin >= 0) twins[twin] = -LEAVING_EDGE;
       flags |= (twin >= 0 ? ENTERING_EDGE : -twin) << (2 * side);

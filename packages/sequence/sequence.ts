@@ -2,12 +2,23 @@
 import { Arena } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import type { UpAxis } from '../geometry/index.js';
-import { BLOCK_CAPACITY, CUT_EDGE, damaged, edgeOf, ENTERING_EDGE, LAST_USE, LEAVING_EDGE, SequenceBlock } from '../mesh-io/index.js';
+import {
+  BLOCK_CAPACITY,
+  CUT_EDGE,
+  damaged,
+  edgeOf,
+  ENTERING_EDGE,
+  LAST_USE,
+  LEAVING_EDGE,
+  SequenceBlock,
+} from '../mesh-io/index.js';
 import { Slots, type BoundaryData, type NumberArrayType } from './boundary-data.js';
 import { BoundaryEdges } from './boundary-edges.js';
 import { ABSENT, PairMap } from './pair-map.js';
 
-/** How a triangle meets the boundary: by no edge, by one and a new vertex, by one and an old vertex, by two, by three. */
+/**
+ * How a triangle meets the boundary: by no edge, by one and a new vertex, by one and an old vertex, by two, by three.
+ */
 export type TriangleKind = 'start' | 'add' | 'join' | 'fill' | 'end';
 
 /** The triangle across the edge comes later, came earlier, or does not exist. */
@@ -33,7 +44,10 @@ export interface BlockSource {
   read(): SequenceBlock | undefined;
 }
 
-/** A mesh, one triangle at a time, with full connectivity along the boundary between what has been read and what has not. */
+/**
+ * A mesh, one triangle at a time, with full connectivity along the boundary between what has been read and what has
+ * not.
+ */
 export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
   private block = NO_BLOCK;
   private triangle = -1;
@@ -53,16 +67,25 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
   private readonly vertexSlots = new Slots();
   private readonly edgeSlots = new Slots();
 
-  constructor(readonly info: Info, private readonly source: BlockSource) {}
+  constructor(
+    readonly info: Info,
+    private readonly source: BlockSource,
+  ) {}
 
   /** Moves to the next triangle. Returns false at the end. */
   next(): boolean {
     if (this.triangle >= 0) this.leaveTriangle();
     if (++this.triangle === this.block.triangles && !this.nextBlock()) return false;
-    const { triangle, block: { corners, flags } } = this, first = (this.firstCorner = 3 * triangle);
+    const {
+        triangle,
+        block: { corners, flags },
+      } = this,
+      first = (this.firstCorner = 3 * triangle);
     this.flags = flags[triangle];
     this.newCorners = 0;
-    const a = this.enterVertex(0, corners[first]), b = this.enterVertex(1, corners[first + 1]), c = this.enterVertex(2, corners[first + 2]);
+    const a = this.enterVertex(0, corners[first]),
+      b = this.enterVertex(1, corners[first + 1]),
+      c = this.enterVertex(2, corners[first + 2]);
     if (!this.edgeSlots.hasData) return true;
     this.enterEdge(0, a, b);
     this.enterEdge(1, b, c);
@@ -149,16 +172,23 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
   }
 
   private nextBlock(): boolean {
-    const { slotOf, carried, block: { indices } } = this;
-    for (let vertex = 0; vertex < this.seen; vertex++) if (slotOf[vertex] !== ABSENT) carried.set(indices[vertex], 0, slotOf[vertex]);
+    const {
+      slotOf,
+      carried,
+      block: { indices },
+    } = this;
+    for (let vertex = 0; vertex < this.seen; vertex++)
+      if (slotOf[vertex] !== ABSENT) carried.set(indices[vertex], 0, slotOf[vertex]);
     this.started = true;
     this.block = NO_BLOCK;
     this.seen = 0;
     this.triangle = -1;
     const block = this.source.read();
-    if (!block && carried.size + this.openEdges.size > 0) throw damaged(this.source.name, 'it ends with an open boundary');
+    if (!block && carried.size + this.openEdges.size > 0)
+      throw damaged(this.source.name, 'it ends with an open boundary');
     if (!block) return false;
-    if (Math.max(carried.size, this.openEdges.size) > WIDEST) throw new OctolodError('limit', `${this.source.name} has over ${WIDEST} vertices or edges on its boundary`);
+    if (Math.max(carried.size, this.openEdges.size) > WIDEST)
+      throw new OctolodError('limit', `${this.source.name} has over ${WIDEST} vertices or edges on its boundary`);
     this.block = block;
     this.triangle = 0;
     return true;
@@ -168,20 +198,24 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
   private enterVertex(corner: number, vertex: number): number {
     const { slotOf, vertexSlots } = this;
     if (vertex === this.seen) {
-      const { indices, firstIndex } = this.block, isNew = indices[this.seen++] >= firstIndex;
+      const { indices, firstIndex } = this.block,
+        isNew = indices[this.seen++] >= firstIndex;
       slotOf[vertex] = isNew ? vertexSlots.take() : this.carried.remove(indices[vertex]);
       if (isNew) this.newCorners |= 1 << corner;
     }
     const slot = (vertexSlots.current[corner] = slotOf[vertex]);
-    if (slot === ABSENT) throw damaged(this.source.name, `vertex ${this.block.indices[vertex]} comes after its last use`);
+    if (slot === ABSENT)
+      throw damaged(this.source.name, `vertex ${this.block.indices[vertex]} comes after its last use`);
     return slot;
   }
 
   /** `from` and `to` are the slots of its ends. */
   private enterEdge(side: number, from: number, to: number): void {
-    const { edgeSlots, openEdges } = this, edge = edgeOf(this.flags, side);
+    const { edgeSlots, openEdges } = this,
+      edge = edgeOf(this.flags, side);
     const slot = (edgeSlots.current[side] = edge === LEAVING_EDGE ? openEdges.remove(to, from) : edgeSlots.take());
-    if (slot === ABSENT) throw damaged(this.source.name, `an edge at vertex ${this.index(side)} leaves without having entered`);
+    if (slot === ABSENT)
+      throw damaged(this.source.name, `an edge at vertex ${this.index(side)} leaves without having entered`);
     if (edge === ENTERING_EDGE) openEdges.add(from, to, slot);
   }
 
@@ -192,6 +226,11 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
       vertexSlots.release(vertexSlots.current[corner]);
       this.slotOf[this.vertexAt(corner)] = ABSENT;
     }
-    if (edgeSlots.hasData) edgeSlots.releaseCurrent(+(edgeOf(flags, 0) !== ENTERING_EDGE), +(edgeOf(flags, 1) !== ENTERING_EDGE), +(edgeOf(flags, 2) !== ENTERING_EDGE));
+    if (edgeSlots.hasData)
+      edgeSlots.releaseCurrent(
+        +(edgeOf(flags, 0) !== ENTERING_EDGE),
+        +(edgeOf(flags, 1) !== ENTERING_EDGE),
+        +(edgeOf(flags, 2) !== ENTERING_EDGE),
+      );
   }
 }

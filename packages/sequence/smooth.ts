@@ -2,7 +2,14 @@ import { withJob, type JobOptions, type TaskKind } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { openOseq, readSettings, type ReadOptions } from '../mesh-io/index.js';
 import { fileInput, openStream, readBlocks, type StreamInput } from './stream-input.js';
-import { checkStreamOutput, openOutput, stageStream, type StreamOutputOptions, type StreamTarget, type WrittenCounts } from './stream-output.js';
+import {
+  checkStreamOutput,
+  openOutput,
+  stageStream,
+  type StreamOutputOptions,
+  type StreamTarget,
+  type WrittenCounts,
+} from './stream-output.js';
 import { MOST_ITERATIONS_PER_PASS, SMOOTHING_BYTES_PER_VERTEX, TaubinSmoother } from './taubin.js';
 import { bufferCapacity, TriangleBuffer } from './triangle-buffer.js';
 
@@ -37,7 +44,11 @@ export const smoothTask: TaskKind<SmoothPass, { written?: WrittenCounts }> = {
   run({ input, target, iterations }, { arena, progress }) {
     const { output, spareBytes } = openOutput(target, input, arena);
     const mark = arena.mark();
-    const buffer = new TriangleBuffer(readBlocks(input, arena), bufferCapacity(spareBytes / SMOOTHING_BYTES_PER_VERTEX, input), arena);
+    const buffer = new TriangleBuffer(
+      readBlocks(input, arena),
+      bufferCapacity(spareBytes / SMOOTHING_BYTES_PER_VERTEX, input),
+      arena,
+    );
     if (!new TaubinSmoother(buffer, iterations, arena).run(output, () => progress(buffer.written / input.triangles))) {
       output.discard();
       return {};
@@ -48,11 +59,20 @@ export const smoothTask: TaskKind<SmoothPass, { written?: WrittenCounts }> = {
   },
 };
 
-/** Removes noise from a mesh of any size with Taubin's filter, which does not shrink it. Borders stay where they are. */
-export async function smooth(inputs: string | readonly string[], output: string, options: SmoothOptions = {}): Promise<SmoothResult> {
+/**
+ * Removes noise from a mesh of any size with Taubin's filter, which does not shrink it. Borders stay where they are.
+ */
+export async function smooth(
+  inputs: string | readonly string[],
+  output: string,
+  options: SmoothOptions = {},
+): Promise<SmoothResult> {
   const { iterations = DEFAULT_ITERATIONS } = options;
   if (!Number.isInteger(iterations) || iterations < 1 || iterations > MOST_ITERATIONS) {
-    throw new OctolodError('usage', `iterations must be a whole number from 1 to ${MOST_ITERATIONS}, not ${iterations}`);
+    throw new OctolodError(
+      'usage',
+      `iterations must be a whole number from 1 to ${MOST_ITERATIONS}, not ${iterations}`,
+    );
   }
   checkStreamOutput(output, options);
   const settings = readSettings({ up: options.up, textures: options.textures, subdivisionLimit: 0 });
@@ -62,7 +82,8 @@ export async function smooth(inputs: string | readonly string[], output: string,
     const final = stageStream(job, output, original, { ...options, triangles: original.triangles, normals: false });
     await job.useThreads(1);
     const fitting = job.budget.arenaBytes / SMOOTHING_BYTES_PER_VERTEX;
-    let most = original.vertices < fitting / 2 ? Infinity : Math.floor(fitting / (RINGS_PER_ITERATION * original.width));
+    let most =
+      original.vertices < fitting / 2 ? Infinity : Math.floor(fitting / (RINGS_PER_ITERATION * original.width));
     for (let input = original, left = iterations, passes = 1; ;) {
       most = Math.max(1, Math.min(most, MOST_ITERATIONS_PER_PASS));
       const count = Math.ceil(left / Math.ceil(left / most));
@@ -70,7 +91,8 @@ export async function smooth(inputs: string | readonly string[], output: string,
       const phase = passes === 1 && count === left ? 'smoothing' : `smoothing, pass ${passes}`;
       const [{ written }] = await job.runPhase(phase, smoothTask, 1, () => ({ input, target, iterations: count }));
       if (!written) {
-        if (count === 1) throw new OctolodError('limit', 'the mesh is too wide to smooth in this much memory: raise --memory');
+        if (count === 1)
+          throw new OctolodError('limit', 'the mesh is too wide to smooth in this much memory: raise --memory');
         most = Math.floor(count / 2);
       } else if (count < left) {
         input = { ...fileInput(openOseq(target.path)), singlePrecision: original.singlePrecision };

@@ -35,9 +35,15 @@ export class SpooledNormals {
   addTriangle(corners: Uint32Array, at: number): void {
     const { data } = this;
     for (let corner = 0; corner < 3; corner++) this.slots.current[corner] = this.slotOf.get(corners[at + corner]);
-    const x = data.get(0, 0), y = data.get(0, 1), z = data.get(0, 2);
-    const ux = data.get(1, 0) - x, uy = data.get(1, 1) - y, uz = data.get(1, 2) - z;
-    const vx = data.get(2, 0) - x, vy = data.get(2, 1) - y, vz = data.get(2, 2) - z;
+    const x = data.get(0, 0),
+      y = data.get(0, 1),
+      z = data.get(0, 2);
+    const ux = data.get(1, 0) - x,
+      uy = data.get(1, 1) - y,
+      uz = data.get(1, 2) - z;
+    const vx = data.get(2, 0) - x,
+      vy = data.get(2, 1) - y,
+      vz = data.get(2, 2) - z;
     for (let corner = 0; corner < 3; corner++) {
       data.add(corner, uy * vz - uz * vy, SUM);
       data.add(corner, uz * vx - ux * vz, SUM + 1);
@@ -50,9 +56,11 @@ export class SpooledNormals {
     slots.release((slots.current[0] = this.slotOf.remove(vertex)));
     const length = Math.sqrt(data.get(0, SUM) ** 2 + data.get(0, SUM + 1) ** 2 + data.get(0, SUM + 2) ** 2);
     const isLate = vertex < this.flushed;
-    const target = isLate ? this.late : this.window, at = isLate ? 0 : 3 * (vertex % WINDOW);
+    const target = isLate ? this.late : this.window,
+      at = isLate ? 0 : 3 * (vertex % WINDOW);
     // Formats need a unit vector even where there is no direction.
-    for (let axis = 0; axis < 3; axis++) target[at + axis] = length > 0 ? data.get(0, SUM + axis) / length : Number(axis === 2);
+    for (let axis = 0; axis < 3; axis++)
+      target[at + axis] = length > 0 ? data.get(0, SUM + axis) / length : Number(axis === 2);
     if (isLate) this.file.writeAt(target, NORMAL_BYTES * vertex);
   }
 

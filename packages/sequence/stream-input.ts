@@ -32,11 +32,30 @@ export function fileInput(file: OseqFile): StreamInput {
 export function weldedInput(mesh: WeldedMesh, singlePrecision: boolean): StreamInput {
   const { triangles, vertices, min, max, colouring, up } = mesh;
   const width = Math.ceil(USUAL_WIDTH * Math.sqrt(vertices));
-  return { triangles, vertices, width, min, max, singlePrecision, colours: colouring !== 'none', faceColours: colouring === 'face', up, source: mesh };
+  return {
+    triangles,
+    vertices,
+    width,
+    min,
+    max,
+    singlePrecision,
+    colours: colouring !== 'none',
+    faceColours: colouring === 'face',
+    up,
+    source: mesh,
+  };
 }
 
-/** An .oseq file is streamed as it is. Anything else is welded first. `phases` are the expected shares of the time after that. */
-export async function openStream(inputs: readonly string[], job: Job, options: ReadOptions, phases: Record<string, number>): Promise<StreamInput> {
+/**
+ * An .oseq file is streamed as it is. Anything else is welded first. `phases` are the expected shares of the time after
+ * that.
+ */
+export async function openStream(
+  inputs: readonly string[],
+  job: Job,
+  options: ReadOptions,
+  phases: Record<string, number>,
+): Promise<StreamInput> {
   let input: StreamInput;
   if (inputs.length === 1 && isSequenceFile(inputs[0])) {
     input = fileInput(openOseq(inputs[0]));
@@ -58,7 +77,8 @@ function isSequenceFile(path: string): boolean {
 }
 
 /** What `readBlocks` takes from the arena, at most. */
-export const inputBytes = ({ source }: StreamInput): number => ('header' in source ? OseqReader.BYTES : WeldedBlocks.bytesFor(source));
+export const inputBytes = ({ source }: StreamInput): number =>
+  'header' in source ? OseqReader.BYTES : WeldedBlocks.bytesFor(source);
 
 export function readBlocks({ source }: StreamInput, arena: Arena): BlockSource {
   return 'header' in source ? new OseqReader(source, arena) : new WeldedBlocks(source, arena);

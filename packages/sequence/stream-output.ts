@@ -43,15 +43,22 @@ export const isSequencePath = (path: string): boolean => extname(path).toLowerCa
 export function checkStreamOutput(output: string, options: StreamOutputOptions): void {
   checkPrecision(options);
   if (isSequencePath(output)) {
-    if (options.ascii) throw new OctolodError('usage', '.oseq is always binary: leave out --ascii, or write PLY, STL or OBJ');
+    if (options.ascii)
+      throw new OctolodError('usage', '.oseq is always binary: leave out --ascii, or write PLY, STL or OBJ');
     return;
   }
   outputFormatOf(output, options.ascii, ['.oseq']);
-  if (options.bits !== undefined || options.lossless) throw new OctolodError('usage', `--bits and --lossless are for .oseq output, not ${output}`);
+  if (options.bits !== undefined || options.lossless)
+    throw new OctolodError('usage', `--bits and --lossless are for .oseq output, not ${output}`);
 }
 
 /** Also refuses an output of `triangles` that its format or the disk cannot hold. */
-export function stageStream(job: Job, output: string, input: StreamInput, options: StreamOutputOptions & { triangles: number; normals: boolean }): StreamTarget {
+export function stageStream(
+  job: Job,
+  output: string,
+  input: StreamInput,
+  options: StreamOutputOptions & { triangles: number; normals: boolean },
+): StreamTarget {
   const { triangles, normals } = options;
   if (isSequencePath(output)) {
     job.requireSpace({ scratch: 0, output: SEQUENCE_BYTES * triangles });
@@ -65,13 +72,21 @@ export function stageStream(job: Job, output: string, input: StreamInput, option
   return { ...target, layout };
 }
 
-function spoolLayout({ colours, faceColours, up, min, max, singlePrecision }: StreamInput, format: MeshTarget['format'], normals: boolean): SpoolLayout {
+function spoolLayout(
+  { colours, faceColours, up, min, max, singlePrecision }: StreamInput,
+  format: MeshTarget['format'],
+  normals: boolean,
+): SpoolLayout {
   const tolerance = singlePrecision ? Number.MAX_VALUE : longestSide({ min, max }) / 2 ** FLOAT_BITS;
   return { colours, faceColours, up, tolerance, normals: normals && format !== 'stl' };
 }
 
 /** Returns the output, and how much memory it leaves for a buffer beside it and the input. */
-export function openOutput(target: StreamTarget, input: StreamInput, arena: Arena): { output: StreamOutput; spareBytes: number } {
+export function openOutput(
+  target: StreamTarget,
+  input: StreamInput,
+  arena: Arena,
+): { output: StreamOutput; spareBytes: number } {
   // Reading tiles and spooling both keep maps of the boundary, outside the arena.
   const reserved = CODE_BYTES + inputBytes(input) + 3 * MAP_BYTES_PER_ENTRY * input.width;
   if ('format' in target) {
@@ -82,5 +97,8 @@ export function openOutput(target: StreamTarget, input: StreamInput, arena: Aren
   const least = FileConverter.leastBytes(target.step);
   const bytes = least + WAITING_SHARE * Math.max(0, arena.available - reserved - least);
   const spareBytes = arena.available - reserved - bytes;
-  return { output: new FileConverter(target.path, { colours, faceColours, up, step: target.step, bytes }, arena), spareBytes };
+  return {
+    output: new FileConverter(target.path, { colours, faceColours, up, step: target.step, bytes }, arena),
+    spareBytes,
+  };
 }

@@ -5,7 +5,14 @@ import { collapseBytes, collapseEdges, colourScaleFor, SURFACE_ERROR, surfaceAre
 import type { Allowance } from './allowance.js';
 import type { SequenceWriter } from './converter.js';
 import { MAP_BYTES_PER_ENTRY } from './pair-map.js';
-import { BUFFER_BYTES_PER_VERTEX, IS_NON_MANIFOLD, ON_INPUT, ON_OUTPUT, SETTLED, type TriangleBuffer } from './triangle-buffer.js';
+import {
+  BUFFER_BYTES_PER_VERTEX,
+  IS_NON_MANIFOLD,
+  ON_INPUT,
+  ON_OUTPUT,
+  SETTLED,
+  type TriangleBuffer,
+} from './triangle-buffer.js';
 
 /** About this many triangles at each vertex of the input boundary cannot go until it has moved on. */
 const FRINGE_TRIANGLES = 3;
@@ -38,7 +45,11 @@ export class StreamSimplifier {
   private area = 0;
   private readonly locked: Uint8Array;
 
-  constructor(private readonly buffer: TriangleBuffer, private readonly plan: SimplifierPlan, private readonly arena: Arena) {
+  constructor(
+    private readonly buffer: TriangleBuffer,
+    private readonly plan: SimplifierPlan,
+    private readonly arena: Arena,
+  ) {
     this.locked = arena.uint8(buffer.capacity);
   }
 
@@ -72,12 +83,20 @@ export class StreamSimplifier {
     const { buffer } = this;
     const { positions, corners, triangles: first } = buffer;
     buffer.fill(this.plan.buffer);
-    this.area += surfaceArea({ vertices: buffer.vertices, triangles: buffer.triangles - first, positions, corners: corners.subarray(3 * first) });
+    this.area += surfaceArea({
+      vertices: buffer.vertices,
+      triangles: buffer.triangles - first,
+      positions,
+      corners: corners.subarray(3 * first),
+    });
   }
 
   /** Returns the width of the input boundary. */
   private lock(): number {
-    const { locked, buffer: { states, vertices } } = this;
+    const {
+      locked,
+      buffer: { states, vertices },
+    } = this;
     let width = 0;
     for (let vertex = 0; vertex < vertices; vertex++) {
       locked[vertex] = states[vertex] & (ON_INPUT | ON_OUTPUT | IS_NON_MANIFOLD);
@@ -91,10 +110,15 @@ export class StreamSimplifier {
     const { vertices, triangles, positions, corners } = buffer;
     if (triangles <= target) return;
     const mark = arena.mark();
-    const colours = plan.colours ? buffer.colours : undefined, faceColours = plan.faceColours ? buffer.faceColours : undefined;
+    const colours = plan.colours ? buffer.colours : undefined,
+      faceColours = plan.faceColours ? buffer.faceColours : undefined;
     const mesh = { vertices, triangles, positions, corners, colours, faceColours, locked };
     const colourScale = colourScaleFor((this.area * plan.inputTriangles) / buffer.read, plan.triangles);
-    this.squaredError += collapseEdges(mesh, { triangles: Math.max(0, Math.floor(target)), keepTopology: true, colourScale }, arena).squaredError;
+    this.squaredError += collapseEdges(
+      mesh,
+      { triangles: Math.max(0, Math.floor(target)), keepTopology: true, colourScale },
+      arena,
+    ).squaredError;
     buffer.triangles = mesh.triangles;
     arena.release(mark);
   }
@@ -106,7 +130,8 @@ export class StreamSimplifier {
     for (let ring = 0; ring < FRINGE_RINGS; ring++) {
       for (let at = 0; at < 3 * triangles; at += 3) {
         if (Math.min(rings[corners[at]], rings[corners[at + 1]], rings[corners[at + 2]]) !== ring) continue;
-        for (let corner = at; corner < at + 3; corner++) rings[corners[corner]] = Math.min(rings[corners[corner]], ring + 1);
+        for (let corner = at; corner < at + 3; corner++)
+          rings[corners[corner]] = Math.min(rings[corners[corner]], ring + 1);
       }
     }
     for (let at = 0, left = count; at < 3 * triangles && left > 0; at += 3) {

@@ -3,7 +3,14 @@
 import type { Arena } from '../disk/index.js';
 import type { SequenceWriter } from './converter.js';
 import { MAP_BYTES_PER_ENTRY } from './pair-map.js';
-import { BUFFER_BYTES_PER_VERTEX, IS_NON_MANIFOLD, ON_BORDER, ON_INPUT, SETTLED, type TriangleBuffer } from './triangle-buffer.js';
+import {
+  BUFFER_BYTES_PER_VERTEX,
+  IS_NON_MANIFOLD,
+  ON_BORDER,
+  ON_INPUT,
+  SETTLED,
+  type TriangleBuffer,
+} from './triangle-buffer.js';
 
 /** An iteration moves each vertex this far toward the mean of its neighbours, and then that far. */
 const SHRINK = 0.5;
@@ -29,7 +36,11 @@ export class TaubinSmoother {
   private readonly starts: Int32Array;
   private readonly neighbours: Int32Array;
 
-  constructor(private readonly buffer: TriangleBuffer, iterations: number, arena: Arena) {
+  constructor(
+    private readonly buffer: TriangleBuffer,
+    iterations: number,
+    arena: Arena,
+  ) {
     const { capacity } = buffer;
     this.steps = 2 * iterations;
     this.odd = arena.float64(3 * capacity);
@@ -53,7 +64,8 @@ export class TaubinSmoother {
       this.findReach();
       for (let step = 1; step <= steps; step++) this.takeStep(step);
       taken.set(reach.subarray(0, buffer.vertices));
-      for (let vertex = 0; vertex < buffer.vertices; vertex++) if (taken[vertex] === steps) buffer.states[vertex] |= SETTLED;
+      for (let vertex = 0; vertex < buffer.vertices; vertex++)
+        if (taken[vertex] === steps) buffer.states[vertex] |= SETTLED;
       buffer.flush(output);
       onRound();
     }
@@ -62,11 +74,16 @@ export class TaubinSmoother {
 
   /** Each triangle counts its other two corners. In a closed fan one of them is enough. */
   private listNeighbours(): void {
-    const { starts, neighbours, buffer: { corners, states, vertices, triangles } } = this;
+    const {
+      starts,
+      neighbours,
+      buffer: { corners, states, vertices, triangles },
+    } = this;
     starts.fill(0, 0, vertices + 2);
     for (let corner = 0; corner < 3 * triangles; corner++) starts[corners[corner] + 2]++;
     for (let vertex = 0; vertex < vertices; vertex++) {
-      starts[vertex + 2] = starts[vertex + 1] + starts[vertex + 2] * (states[vertex] & (ON_BORDER | IS_NON_MANIFOLD) ? 2 : 1);
+      starts[vertex + 2] =
+        starts[vertex + 1] + starts[vertex + 2] * (states[vertex] & (ON_BORDER | IS_NON_MANIFOLD) ? 2 : 1);
     }
     for (let at = 0; at < 3 * triangles; at += 3) {
       for (let corner = 0, vertex = corners[at + 1], next = corners[at + 2]; corner < 3; corner++) {
@@ -81,7 +98,13 @@ export class TaubinSmoother {
 
   /** A breadth-first search from the input boundary, where the lists of neighbours are not yet whole. */
   private findReach(): void {
-    const { starts, neighbours, reach, steps, buffer: { states, vertices, spare: queue } } = this;
+    const {
+      starts,
+      neighbours,
+      reach,
+      steps,
+      buffer: { states, vertices, spare: queue },
+    } = this;
     let queued = 0;
     for (let vertex = 0; vertex < vertices; vertex++) {
       let around = 0;
@@ -90,7 +113,8 @@ export class TaubinSmoother {
       if (reach[vertex] === 1) queue[queued++] = vertex;
     }
     for (let head = 0; head < queued; head++) {
-      const vertex = queue[head], further = reach[vertex] + 1;
+      const vertex = queue[head],
+        further = reach[vertex] + 1;
       for (let at = starts[vertex]; at < starts[vertex + 1]; at++) {
         if (reach[neighbours[at]] <= further) continue;
         reach[neighbours[at]] = further;
@@ -100,13 +124,25 @@ export class TaubinSmoother {
   }
 
   private takeStep(step: number): void {
-    const { starts, neighbours, taken, reach, odd, buffer: { positions, states, vertices } } = this;
+    const {
+      starts,
+      neighbours,
+      taken,
+      reach,
+      odd,
+      buffer: { positions, states, vertices },
+    } = this;
     const [from, to, factor] = step % 2 === 1 ? [positions, odd, SHRINK] : [odd, positions, INFLATE];
     for (let vertex = 0; vertex < vertices; vertex++) {
       if (taken[vertex] >= step || reach[vertex] < step) continue;
-      const x = from[3 * vertex], y = from[3 * vertex + 1], z = from[3 * vertex + 2];
-      const start = starts[vertex], end = starts[vertex + 1];
-      let dx = 0, dy = 0, dz = 0;
+      const x = from[3 * vertex],
+        y = from[3 * vertex + 1],
+        z = from[3 * vertex + 2];
+      const start = starts[vertex],
+        end = starts[vertex + 1];
+      let dx = 0,
+        dy = 0,
+        dz = 0;
       for (let at = start; at < end; at++) {
         const neighbour = 3 * neighbours[at];
         dx += from[neighbour] - x;

@@ -57,7 +57,11 @@ export class TriangleBuffer {
   private nextIndex = 0;
 
   /** Holds `capacity` vertices, and twice as many triangles. */
-  constructor(private readonly source: BlockSource, readonly capacity: number, arena: Arena) {
+  constructor(
+    private readonly source: BlockSource,
+    readonly capacity: number,
+    arena: Arena,
+  ) {
     this.positions = arena.float64(3 * capacity);
     this.colours = arena.uint32(capacity);
     this.states = arena.uint8(capacity);
@@ -66,7 +70,10 @@ export class TriangleBuffer {
     this.corners = arena.uint32(6 * capacity);
     this.faceColours = arena.uint32(2 * capacity);
     this.blockPlaces = arena.int32(BLOCK_CAPACITY);
-    this.columns = [{ values: this.positions, fields: 3 }, ...[this.colours, this.states, this.indices].map((values) => ({ values, fields: 1 }))];
+    this.columns = [
+      { values: this.positions, fields: 3 },
+      ...[this.colours, this.states, this.indices].map((values) => ({ values, fields: 1 })),
+    ];
   }
 
   /** From 0 to 1. */
@@ -94,7 +101,8 @@ export class TriangleBuffer {
         this.hasEnded = !this.block;
       }
     }
-    if (this.states.subarray(0, this.vertices).some((state) => state & ON_INPUT)) throw damaged(this.source.name, 'it ends with an open boundary');
+    if (this.states.subarray(0, this.vertices).some((state) => state & ON_INPUT))
+      throw damaged(this.source.name, 'it ends with an open boundary');
   }
 
   /** Writes the triangles whose three vertices are settled, and drops the vertices that are then unused. */
@@ -104,15 +112,20 @@ export class TriangleBuffer {
     lastUse.fill(0, 0, this.vertices);
     for (let at = 0; at < 3 * triangles; at += 3) {
       const leaves = states[corners[at]] & states[corners[at + 1]] & states[corners[at + 2]] & SETTLED;
-      for (let corner = at; corner < at + 3; corner++) lastUse[corners[corner]] = Math.max(lastUse[corners[corner]], leaves ? corner : STAYS);
+      for (let corner = at; corner < at + 3; corner++)
+        lastUse[corners[corner]] = Math.max(lastUse[corners[corner]], leaves ? corner : STAYS);
     }
     let kept = 0;
     for (let triangle = 0, at = 0; triangle < triangles; triangle++, at += 3) {
-      const a = corners[at], b = corners[at + 1], c = corners[at + 2];
+      const a = corners[at],
+        b = corners[at + 1],
+        c = corners[at + 2];
       if (states[a] & states[b] & states[c] & SETTLED) {
-        for (let corner = at; corner < at + 3; corner++) if (!(states[corners[corner]] & ON_OUTPUT)) this.writeVertex(corners[corner], output);
+        for (let corner = at; corner < at + 3; corner++)
+          if (!(states[corners[corner]] & ON_OUTPUT)) this.writeVertex(corners[corner], output);
         output.addTriangle(indices[a], indices[b], indices[c], faceColours[triangle]);
-        for (let corner = at; corner < at + 3; corner++) if (lastUse[corners[corner]] === corner) output.finalize(indices[corners[corner]]);
+        for (let corner = at; corner < at + 3; corner++)
+          if (lastUse[corners[corner]] === corner) output.finalize(indices[corners[corner]]);
       } else {
         corners[3 * kept] = a;
         corners[3 * kept + 1] = b;
@@ -129,7 +142,8 @@ export class TriangleBuffer {
     const { blockPlaces, corners, states, faceColours, capacity } = this;
     const firstVertex = this.vertices;
     const end = Math.min(block.triangles, this.blockTriangle + most - this.triangles);
-    let from = this.blockTriangle, to = this.triangles;
+    let from = this.blockTriangle,
+      to = this.triangles;
     blockPlaces.fill(ABSENT, 0, block.vertices);
     for (; from < end && this.vertices + 3 <= capacity; from++, to++) {
       const flags = block.flags[from];
@@ -137,7 +151,8 @@ export class TriangleBuffer {
         const local = block.corners[3 * from + corner];
         if (blockPlaces[local] === ABSENT) blockPlaces[local] = this.placeOf(block, local);
         const vertex = (corners[3 * to + corner] = blockPlaces[local]);
-        if (!(states[vertex] & ON_INPUT)) throw damaged(this.source.name, `vertex ${block.indices[local]} comes after its last use`);
+        if (!(states[vertex] & ON_INPUT))
+          throw damaged(this.source.name, `vertex ${block.indices[local]} comes after its last use`);
         if (flags & (LAST_USE << corner)) states[vertex] &= ~ON_INPUT;
       }
       for (let side = 0; side < 3; side++) {
@@ -170,13 +185,20 @@ export class TriangleBuffer {
 
   private notePlaces(firstVertex: number): void {
     const { states, indices, vertices, places } = this;
-    for (let vertex = firstVertex; vertex < vertices; vertex++) if (states[vertex] & ON_INPUT) places.set(indices[vertex], 0, vertex);
+    for (let vertex = firstVertex; vertex < vertices; vertex++)
+      if (states[vertex] & ON_INPUT) places.set(indices[vertex], 0, vertex);
   }
 
   private writeVertex(vertex: number, output: SequenceWriter): void {
     const { positions } = this;
     this.states[vertex] |= ON_OUTPUT;
-    output.addVertex(this.indices[vertex], positions[3 * vertex], positions[3 * vertex + 1], positions[3 * vertex + 2], this.colours[vertex]);
+    output.addVertex(
+      this.indices[vertex],
+      positions[3 * vertex],
+      positions[3 * vertex + 1],
+      positions[3 * vertex + 2],
+      this.colours[vertex],
+    );
   }
 
   /** Keeps the vertices that stay, moving them in runs. */
@@ -186,7 +208,8 @@ export class TriangleBuffer {
     for (let start = 0; start < vertices; start++) {
       let end = start;
       for (; end < vertices && spare[end] === STAYS; end++) spare[end] = kept + end - start;
-      if (end > start && kept < start) for (const { values, fields } of this.columns) values.copyWithin(fields * kept, fields * start, fields * end);
+      if (end > start && kept < start)
+        for (const { values, fields } of this.columns) values.copyWithin(fields * kept, fields * start, fields * end);
       kept += end - start;
       start = end;
     }

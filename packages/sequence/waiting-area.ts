@@ -49,7 +49,10 @@ export class WaitingArea {
   /** While a vertex is finalized: for each neighbour, the half-edge to it and the one from it. */
   private readonly spokes: Int32Array;
 
-  constructor(readonly capacity: number, arena: Arena) {
+  constructor(
+    readonly capacity: number,
+    arena: Arena,
+  ) {
     this.positions = arena.float64(3 * capacity);
     this.colours = arena.uint32(capacity);
     this.states = arena.uint8(capacity);
@@ -122,7 +125,8 @@ export class WaitingArea {
     const { corners, nextCorners, spokes } = this;
     for (let corner = this.firstCorners[vertex]; corner !== NONE; corner = nextCorners[corner]) {
       const inward = previousSide(corner);
-      const to = 2 * corners[nextSide(corner)], from = 2 * corners[inward] + 1;
+      const to = 2 * corners[nextSide(corner)],
+        from = 2 * corners[inward] + 1;
       spokes[to] = spokes[to] === NONE ? corner : SEVERAL;
       spokes[from] = spokes[from] === NONE ? inward : SEVERAL;
     }
@@ -134,8 +138,10 @@ export class WaitingArea {
     let isManifold = true;
     for (let corner = this.firstCorners[vertex]; corner !== NONE; corner = nextCorners[corner]) {
       const inward = previousSide(corner);
-      const to = 2 * corners[nextSide(corner)], from = 2 * corners[inward];
-      const outwardTwin = twinOf(spokes[to], spokes[to + 1]), inwardTwin = twinOf(spokes[from + 1], spokes[from]);
+      const to = 2 * corners[nextSide(corner)],
+        from = 2 * corners[inward];
+      const outwardTwin = twinOf(spokes[to], spokes[to + 1]),
+        inwardTwin = twinOf(spokes[from + 1], spokes[from]);
       twins[corner] = outwardTwin;
       twins[inward] = inwardTwin;
       if (outwardTwin === -CUT_EDGE || inwardTwin === -CUT_EDGE) isManifold = false;
@@ -147,7 +153,8 @@ export class WaitingArea {
   private fanSize(first: number): number {
     const { twins } = this;
     let size = 1;
-    for (let corner = twins[previousSide(first)]; corner >= 0; corner = twins[previousSide(corner)], size++) if (corner === first) return size;
+    for (let corner = twins[previousSide(first)]; corner >= 0; corner = twins[previousSide(corner)], size++)
+      if (corner === first) return size;
     for (let inward = twins[first]; inward >= 0; inward = twins[nextSide(inward)]) size++;
     return size;
   }
@@ -160,5 +167,8 @@ function twinOf(along: number, back: number): number {
 }
 
 function overflow(count: string): OctolodError {
-  return new OctolodError('limit', `more than ${count} are waiting for their neighbours at once: raise --memory, or finalize vertices sooner`);
+  return new OctolodError(
+    'limit',
+    `more than ${count} are waiting for their neighbours at once: raise --memory, or finalize vertices sooner`,
+  );
 }

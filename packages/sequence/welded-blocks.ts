@@ -31,12 +31,18 @@ export class WeldedBlocks implements BlockSource {
 
   /** What one takes from the arena, at most. */
   static bytesFor({ tiles }: WeldedMesh): number {
-    const tileBytes = tiles.map(({ vertices, borrowedVertices, faces, borrowedCorners }) => 43 * (vertices + borrowedVertices) + 28 * (faces + borrowedCorners));
+    const tileBytes = tiles.map(
+      ({ vertices, borrowedVertices, faces, borrowedCorners }) =>
+        43 * (vertices + borrowedVertices) + 28 * (faces + borrowedCorners),
+    );
     return BLOCK_BYTES + 4 * tiles.length + tileBytes.reduce((most, bytes) => Math.max(most, bytes), 0);
   }
 
   /** Each tile lies on top of the arena: take nothing lasting from it after the first `read`. */
-  constructor(private readonly mesh: WeldedMesh, private readonly arena: Arena) {
+  constructor(
+    private readonly mesh: WeldedMesh,
+    private readonly arena: Arena,
+  ) {
     this.block = new SequenceBlock(arena);
   }
 
@@ -99,7 +105,8 @@ export class WeldedBlocks implements BlockSource {
   private localOf({ positions, colours, vertexFlags }: WeldedTile, vertex: number): number {
     const { block, indices, locals } = this;
     if (indices[vertex] === UNSEEN) indices[vertex] = this.nextIndex++;
-    else if (locals[vertex] < block.vertices && (block.indices[locals[vertex]] | 0) === indices[vertex]) return locals[vertex];
+    else if (locals[vertex] < block.vertices && (block.indices[locals[vertex]] | 0) === indices[vertex])
+      return locals[vertex];
     const local = (locals[vertex] = block.vertices++);
     block.indices[local] = indices[vertex];
     block.nonManifold[local] = vertexFlags[vertex] & ~ON_BORDER;

@@ -29,7 +29,14 @@ export async function openCatalogue(given: string): Promise<Catalogue> {
   }
   await checkModelFile(given);
   const name = publicName(given);
-  return { name, isFolder: false, ...lookUps(async () => [name], () => root) };
+  return {
+    name,
+    isFolder: false,
+    ...lookUps(
+      async () => [name],
+      () => root,
+    ),
+  };
 }
 
 function lookUps(names: () => Promise<string[]>, pathOf: (name: string) => string): Pick<Catalogue, 'list' | 'find'> {

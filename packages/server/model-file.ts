@@ -11,6 +11,7 @@ export function publicName(path: string): string {
 /** Refuses here, where it can be put right, a file that a visitor's browser would refuse. */
 export function checkModelFile(path: string): Promise<void> {
   return withModelFile(path, async ({ header, source }) => {
-    if (source.size < header.fileSize) throw new OctolodError('corrupt', `the file is truncated: it has ${source.size} of ${header.fileSize} bytes`);
+    if (source.size < header.fileSize)
+      throw new OctolodError('corrupt', `the file is truncated: it has ${source.size} of ${header.fileSize} bytes`);
   });
 }

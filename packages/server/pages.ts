@@ -5,12 +5,16 @@ import { SCRIPTS } from './scripts.js';
 /** Tells a page of ours, which may be replaced, from someone's own. */
 export const GENERATOR_TAG = '<meta name="generator" content="octolod">';
 
-const ICON = 'data:image/svg+xml,' + encodeURIComponent(
-  '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M8 0 1 9l8 2z" fill="#e9c98f"/><path d="m8 0 7 8-6 3z" fill="#b9935a"/><path d="m1 9 8 2 6-3-7 8z" fill="#7d6340"/></svg>',
-);
+const ICON =
+  'data:image/svg+xml,' +
+  encodeURIComponent(
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M8 0 1 9l8 2z" fill="#e9c98f"/><path d="m8 0 7 8-6 3z" fill="#b9935a"/><path d="m1 9 8 2 6-3-7 8z" fill="#7d6340"/></svg>',
+  );
 
-const BASE_STYLE = 'html{background:#17181b;color:#ece8e1;color-scheme:dark;font:16px/1.5 system-ui,sans-serif}body{margin:0}';
-const VIEWER_STYLE = 'octolod-viewer{position:fixed;inset:0;width:100%;height:100%}noscript{display:block;padding:2rem}';
+const BASE_STYLE =
+  'html{background:#17181b;color:#ece8e1;color-scheme:dark;font:16px/1.5 system-ui,sans-serif}body{margin:0}';
+const VIEWER_STYLE =
+  'octolod-viewer{position:fixed;inset:0;width:100%;height:100%}noscript{display:block;padding:2rem}';
 const LIST_STYLE = `main{max-width:40rem;margin:12vh auto;padding:0 1.25rem}
 h1{font:400 2rem Georgia,serif;overflow-wrap:anywhere}ul{padding:0;list-style:none}li{border-top:1px solid #ffffff1a}
 a{display:flex;gap:1rem;justify-content:space-between;padding:.9rem 0;color:inherit;text-decoration:none;overflow-wrap:anywhere}
@@ -40,7 +44,8 @@ ${body}
 
 /** Without `fileName`, the page shows the model that its address names. */
 export function viewerPage({ title, fileName }: { title: string; fileName?: string }): string {
-  const source = fileName === undefined ? '' : ` src="${escapeHtml(encodeURIComponent(fileName))}" label="${escapeHtml(title)}"`;
+  const source =
+    fileName === undefined ? '' : ` src="${escapeHtml(encodeURIComponent(fileName))}" label="${escapeHtml(title)}"`;
   const body = [
     `<octolod-viewer${source}></octolod-viewer>`,
     '<noscript>This 3D model needs JavaScript.</noscript>',
@@ -54,6 +59,9 @@ export function listPage(title: string, models: ListedModel[]): string {
     const link = escapeHtml(`?src=${encodeURIComponent(encodeURIComponent(name))}`);
     return `<li><a href="${link}"><span>${escapeHtml(name)}</span> <small>${Math.max(0.1, size / 2 ** 20).toFixed(1)} MB</small></a></li>`;
   });
-  const list = items.length > 0 ? `<ul>\n${items.join('\n')}\n</ul>` : '<p>This folder has no .olod files. Make one with <code>octolod build</code>.</p>';
+  const list =
+    items.length > 0
+      ? `<ul>\n${items.join('\n')}\n</ul>`
+      : '<p>This folder has no .olod files. Make one with <code>octolod build</code>.</p>';
   return page({ title, style: LIST_STYLE, body: `<main>\n<h1>${escapeHtml(title)}</h1>\n${list}\n</main>` });
 }

@@ -1,4 +1,12 @@
-import { createReadStream, createWriteStream, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import {
+  createReadStream,
+  createWriteStream,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { explainFileError, MEGABYTE, withJob, type Job, type JobOptions } from '../disk/index.js';
@@ -28,7 +36,10 @@ export async function publish(model: string, folder: string, options: PublishOpt
   prepareFolder(folder);
   await withJob({ inputs: [model], output: page }, options, async (job) => {
     if (existsSync(page) && !readFileSync(page, 'utf8').includes(GENERATOR_TAG)) {
-      throw new OctolodError('usage', `${page} was not written by octolod, and would be lost: publish to another folder, or move it`);
+      throw new OctolodError(
+        'usage',
+        `${page} was not written by octolod, and would be lost: publish to another folder, or move it`,
+      );
     }
     if (!isSameFile(model, copy)) await copyModel(model, job.stage(copy), job);
     for (const name of SCRIPTS) writeFileSync(job.stage(join(folder, name)), readFileSync(scriptPath(name)));
@@ -40,7 +51,8 @@ export async function publish(model: string, folder: string, options: PublishOpt
 
 function prepareFolder(folder: string): void {
   try {
-    if (statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) throw new OctolodError('usage', `the output ${folder} is a file: name a folder`);
+    if (statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false)
+      throw new OctolodError('usage', `the output ${folder} is a file: name a folder`);
     mkdirSync(folder, { recursive: true });
   } catch (error) {
     throw explainFileError(error, folder);

@@ -31,11 +31,15 @@ const LISTEN_CAUSES: Record<string, string> = {
 };
 
 /** Serves the viewer with one `.olod` file, or with those directly in a folder. Resolves once it listens. */
-export async function serve(path: string, { port, host = SERVE_DEFAULTS.host, signal }: ServeOptions = {}): Promise<ModelServer> {
+export async function serve(
+  path: string,
+  { port, host = SERVE_DEFAULTS.host, signal }: ServeOptions = {},
+): Promise<ModelServer> {
   if (port !== undefined && !(Number.isInteger(port) && port >= 0 && port <= 65_535)) {
     throw new OctolodError('usage', `the port must be from 0 to 65535, got ${port}`);
   }
-  if (host.trim() === '') throw new OctolodError('usage', 'the host is empty: give an address, or 0.0.0.0 for all of them');
+  if (host.trim() === '')
+    throw new OctolodError('usage', 'the host is empty: give an address, or 0.0.0.0 for all of them');
   const catalogue = await openCatalogue(path);
   // express is slow to load, and most users of the library never serve.
   const { createSite } = await import('./site.js');
@@ -44,13 +48,16 @@ export async function serve(path: string, { port, host = SERVE_DEFAULTS.host, si
     await listen(server, host, port);
   } catch (cause) {
     const reason = LISTEN_CAUSES[systemCode(cause) ?? ''] ?? (cause as Error).message;
-    throw new OctolodError('network', `cannot listen on ${host} port ${port ?? SERVE_DEFAULTS.port}: ${reason}`, { cause });
+    throw new OctolodError('network', `cannot listen on ${host} port ${port ?? SERVE_DEFAULTS.port}: ${reason}`, {
+      cause,
+    });
   }
-  const close = (): Promise<void> => new Promise((resolve) => {
-    signal?.removeEventListener('abort', close);
-    server.close(() => resolve());
-    server.closeAllConnections();
-  });
+  const close = (): Promise<void> =>
+    new Promise((resolve) => {
+      signal?.removeEventListener('abort', close);
+      server.close(() => resolve());
+      server.closeAllConnections();
+    });
   if (signal?.aborted) {
     await close();
     throw new OctolodError('aborted', 'stopped');

@@ -1,6 +1,12 @@
 import { STATUS_CODES } from 'node:http';
 import { isIP } from 'node:net';
-import express, { type ErrorRequestHandler, type Express, type Request, type RequestHandler, type Response } from 'express';
+import express, {
+  type ErrorRequestHandler,
+  type Express,
+  type Request,
+  type RequestHandler,
+  type Response,
+} from 'express';
 import type { Catalogue, ListedModel } from './catalogue.js';
 import { listPage, titleOf, viewerPage } from './pages.js';
 import { scriptPath, SCRIPTS } from './scripts.js';
@@ -18,7 +24,8 @@ export function createSite(catalogue: Catalogue, host: string): Express {
   site.get(['/', '/index.html'], async (request, response) => {
     const title = titleOf(catalogue.name);
     if (!catalogue.isFolder) response.send(viewerPage({ title, fileName: catalogue.name }));
-    else response.send('src' in request.query ? viewerPage({ title }) : listPage(catalogue.name, await catalogue.list()));
+    else
+      response.send('src' in request.query ? viewerPage({ title }) : listPage(catalogue.name, await catalogue.list()));
   });
   for (const name of SCRIPTS) site.get(`/${name}`, (_, response) => response.sendFile(scriptPath(name), SEND_OPTIONS));
   site.get('/:name', async (request, response, next) => {
@@ -37,14 +44,22 @@ export function createSite(catalogue: Catalogue, host: string): Express {
 /** Another site can point a name of its own at this machine, and would then read the models as its own origin. */
 const refuseForeignNames: RequestHandler = ({ hostname = 'localhost' }, response, next) => {
   if (isLoopback(hostname) || isIP(hostname)) next();
-  else response.status(403).type('text').send('This server answers only to localhost. Start it with --host to use another name.\n');
+  else
+    response
+      .status(403)
+      .type('text')
+      .send('This server answers only to localhost. Start it with --host to use another name.\n');
 };
 
 const setCommonHeaders: RequestHandler = ({ headers: { origin } }, response, next) => {
   response.set({ 'Cache-Control': 'no-cache', 'X-Content-Type-Options': 'nosniff', Vary: 'Origin' });
   // A page under development on this machine may embed the models; a page on the web may not.
   if (origin && URL.canParse(origin) && isLoopback(new URL(origin).hostname)) {
-    response.set({ 'Access-Control-Allow-Origin': origin, 'Access-Control-Allow-Headers': 'Range', 'Access-Control-Expose-Headers': 'Content-Range, ETag' });
+    response.set({
+      'Access-Control-Allow-Origin': origin,
+      'Access-Control-Allow-Headers': 'Range',
+      'Access-Control-Expose-Headers': 'Content-Range, ETag',
+    });
   }
   next();
 };
@@ -60,7 +75,12 @@ function sendStatus(response: Response, status: number): void {
 }
 
 /** In place of express's own, which shows a stack with this machine's paths. */
-const reportError: ErrorRequestHandler = (error: { status?: number; headers?: Record<string, string> }, _, response, next) => {
+const reportError: ErrorRequestHandler = (
+  error: { status?: number; headers?: Record<string, string> },
+  _,
+  response,
+  next,
+) => {
   if (response.headersSent) next(error);
   else sendStatus(response.set(error.headers ?? {}), error.status ?? 500);
 };

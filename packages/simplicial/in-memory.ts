@@ -19,9 +19,15 @@ export interface Delaunay<Mesh> extends Labelling {
 
 /** Labels points, given as x, y, x, y… or x, y, z…, so that a mesh of them takes little memory. */
 export function labelPoints(points: ArrayLike<number>, dimensions: 2 | 3): Labelling {
-  if (dimensions !== 2 && dimensions !== 3) throw new OctolodError('usage', `dimensions must be 2 or 3, not ${dimensions}`);
-  if (points.length % dimensions !== 0) throw new OctolodError('usage', `expected ${dimensions} coordinates per point, but got ${points.length} in all`);
-  const copy = { coordinates: new Float64Array(points), stride: dimensions, sources: new Int32Array(points.length / dimensions) };
+  if (dimensions !== 2 && dimensions !== 3)
+    throw new OctolodError('usage', `dimensions must be 2 or 3, not ${dimensions}`);
+  if (points.length % dimensions !== 0)
+    throw new OctolodError('usage', `expected ${dimensions} coordinates per point, but got ${points.length} in all`);
+  const copy = {
+    coordinates: new Float64Array(points),
+    stride: dimensions,
+    sources: new Int32Array(points.length / dimensions),
+  };
   const { coordinates, sources } = labelInPlace(copy, dimensions);
   return { coordinates, sources };
 }

@@ -25,12 +25,16 @@ export interface LabelledPoints {
  */
 export function labelInPlace({ coordinates, stride, sources }: LabelledPoints, dimensions: 2 | 3): LabelledPoints {
   const count = sources.length;
-  if (count > LABEL_LIMIT) throw new OctolodError('limit', `${count} points are more than the ${LABEL_LIMIT} that one mesh can hold`);
+  if (count > LABEL_LIMIT)
+    throw new OctolodError('limit', `${count} points are more than the ${LABEL_LIMIT} that one mesh can hold`);
   for (let at = 0; at < coordinates.length; at++) {
     const size = Math.abs(coordinates[at]);
     if (size < SMALLEST_COORDINATE && size > 0) coordinates[at] = 0;
     if (size <= LARGEST_COORDINATE) continue;
-    throw new OctolodError('input', `point ${Math.floor(at / stride) + 1} has the coordinate ${coordinates[at]}: coordinates must lie within ±${LARGEST_COORDINATE}`);
+    throw new OctolodError(
+      'input',
+      `point ${Math.floor(at / stride) + 1} has the coordinate ${coordinates[at]}: coordinates must lie within ±${LARGEST_COORDINATE}`,
+    );
   }
   for (let point = 0; point < count; point++) sources[point] = point;
   const distinct = new Cutter({ coordinates, stride, sources }, dimensions).label();
@@ -46,7 +50,10 @@ class Cutter {
   private readonly cut = new Float64Array(1);
   private labelled = 0;
 
-  constructor(points: LabelledPoints, private readonly dimensions: number) {
+  constructor(
+    points: LabelledPoints,
+    private readonly dimensions: number,
+  ) {
     ({ coordinates: this.coordinates, sources: this.sources, stride: this.stride } = points);
   }
 
@@ -114,7 +121,9 @@ class Cutter {
         for (; at > 0 && sample[at - 1] > value; at--) sample[at] = sample[at - 1];
         sample[at] = value;
       }
-      const low = sample[count >> 2], median = sample[count >> 1], high = sample[count - 1 - (count >> 2)];
+      const low = sample[count >> 2],
+        median = sample[count >> 1],
+        high = sample[count - 1 - (count >> 2)];
       if (high - low <= widestExtent) continue;
       widest = axis;
       widestExtent = high - low;

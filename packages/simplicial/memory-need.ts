@@ -23,10 +23,12 @@ interface Cloud {
   coloured: boolean;
 }
 
-const bytesPerPoint = ({ coloured }: Cloud, kind: MeshKind): number => POINT_BYTES + (coloured ? COLOUR_BYTES : 0) + MESH_BYTES[kind];
+const bytesPerPoint = ({ coloured }: Cloud, kind: MeshKind): number =>
+  POINT_BYTES + (coloured ? COLOUR_BYTES : 0) + MESH_BYTES[kind];
 
 /** How many points, old and new, an arena has room for. */
-export const pointsThatFit = (cloud: Cloud, kind: MeshKind, arenaBytes: number): number => Math.floor((arenaBytes - FIXED_BYTES) / bytesPerPoint(cloud, kind));
+export const pointsThatFit = (cloud: Cloud, kind: MeshKind, arenaBytes: number): number =>
+  Math.floor((arenaBytes - FIXED_BYTES) / bytesPerPoint(cloud, kind));
 
 /** Refuses a cloud that one thread with the whole budget could not hold, and says what would. */
 export function requireMemory(cloud: Cloud, kind: MeshKind, { memory }: Budget): void {
@@ -36,8 +38,14 @@ export function requireMemory(cloud: Cloud, kind: MeshKind, { memory }: Budget):
   if (bytes <= arenaWith(memory)) return;
   const needed = memoryForArena(bytes);
   if (bytes <= arenaWith(needed)) {
-    throw new OctolodError('limit', `${cloud.count} points need ${growth > 1 ? 'at least ' : ''}${needed} MB for this job, and the budget is ${memory} MB: give --memory ${needed}${growth > 1 ? ' or more' : ''}`);
+    throw new OctolodError(
+      'limit',
+      `${cloud.count} points need ${growth > 1 ? 'at least ' : ''}${needed} MB for this job, and the budget is ${memory} MB: give --memory ${needed}${growth > 1 ? ' or more' : ''}`,
+    );
   }
   const most = Math.floor(pointsThatFit(cloud, kind, arenaWith(needed)) / growth);
-  throw new OctolodError('limit', `${cloud.count} points would need ${needed} MB, and this job can hold at most ${most} with any --memory: thin the points or split them into tiles`);
+  throw new OctolodError(
+    'limit',
+    `${cloud.count} points would need ${needed} MB, and this job can hold at most ${most} with any --memory: thin the points or split them into tiles`,
+  );
 }

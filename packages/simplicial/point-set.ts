@@ -22,7 +22,8 @@ export function loadPoints(cloud: PointCloud, capacity: number, arena: Arena): P
   readPoints(cloud, arena, (batch) => {
     const { positions } = batch;
     for (let point = 0, at = 0; point < batch.count; point++, at += 3) {
-      if (!(Number.isFinite(positions[at]) && Number.isFinite(positions[at + 1]) && Number.isFinite(positions[at + 2]))) continue;
+      if (!(Number.isFinite(positions[at]) && Number.isFinite(positions[at + 1]) && Number.isFinite(positions[at + 2])))
+        continue;
       for (let axis = 0; axis < 3; axis++) coordinates[3 * count + axis] = positions[at + axis];
       if (colours) colours[count] = batch.colours[point];
       count++;

@@ -49,37 +49,76 @@ export const triangulateTask: TaskKind<{ cloud: PointCloud; goal: Goal }, TaskRe
   name: 'simplicial.triangulate',
   module: import.meta.url,
   run({ cloud, goal }, { arena, progress }) {
-    const points = loadPoints(cloud, goal.kind === 'refined terrain' ? pointsThatFit(cloud, goal.kind, arena.available) : cloud.count, arena);
+    const points = loadPoints(
+      cloud,
+      goal.kind === 'refined terrain' ? pointsThatFit(cloud, goal.kind, arena.available) : cloud.count,
+      arena,
+    );
     const finite = points.count;
-    if (finite === 0 && cloud.count > 0) throw new OctolodError('input', `all ${cloud.count} points have a coordinate that is missing or not finite`);
-    const input = { coordinates: points.coordinates.subarray(0, 3 * finite), stride: 3, sources: points.sources.subarray(0, finite) };
-    const labels = labelInPlace(input, goal.kind === 'terrain' || goal.kind === 'refined terrain' ? 2 : 3).sources.length;
-    const work = { points, labels, arena, progress: (fraction: number) => progress(LABELLED + fraction * (MESHED - LABELLED)) };
-    const written = goal.kind === 'tetrahedra' ? writeTetrahedra(work, goal) : goal.kind === 'alpha shape' ? writeAlphaShape(work, goal) : writeTerrain(work, goal);
+    if (finite === 0 && cloud.count > 0)
+      throw new OctolodError('input', `all ${cloud.count} points have a coordinate that is missing or not finite`);
+    const input = {
+      coordinates: points.coordinates.subarray(0, 3 * finite),
+      stride: 3,
+      sources: points.sources.subarray(0, finite),
+    };
+    const labels = labelInPlace(input, goal.kind === 'terrain' || goal.kind === 'refined terrain' ? 2 : 3).sources
+      .length;
+    const work = {
+      points,
+      labels,
+      arena,
+      progress: (fraction: number) => progress(LABELLED + fraction * (MESHED - LABELLED)),
+    };
+    const written =
+      goal.kind === 'tetrahedra'
+        ? writeTetrahedra(work, goal)
+        : goal.kind === 'alpha shape'
+          ? writeAlphaShape(work, goal)
+          : writeTerrain(work, goal);
     return { ...written, finite, distinct: labels, added: points.count - finite };
   },
 };
 
-function writeTerrain({ points, labels, arena, progress }: Work, { target, maxEdge, minAngle, up = 'z' }: Goal & { kind: 'terrain' | 'refined terrain' }): Written {
+function writeTerrain(
+  { points, labels, arena, progress }: Work,
+  { target, maxEdge, minAngle, up = 'z' }: Goal & { kind: 'terrain' | 'refined terrain' },
+): Written {
   const { links, skinny } = makeTerrain(points, labels, { maxEdge, minAngle, progress }, arena);
   const usesAll = maxEdge === undefined && !minAngle;
   const vertices = listVertices(points, links.labels, (label) => usesAll || links.hasTriangles(label), arena);
-  const warnings = writeSurface({ vertices, triangles: links.count, forEach: (visit) => links.forEach(visit), up }, target, arena);
+  const warnings = writeSurface(
+    { vertices, triangles: links.count, forEach: (visit) => links.forEach(visit), up },
+    target,
+    arena,
+  );
   return { vertices: vertices.labels.length, triangles: links.count, skinny, warnings };
 }
 
-function writeTetrahedra({ points, labels, arena, progress }: Work, { target }: Goal & { kind: 'tetrahedra' }): Written {
+function writeTetrahedra(
+  { points, labels, arena, progress }: Work,
+  { target }: Goal & { kind: 'tetrahedra' },
+): Written {
   const links = new EdgeLinks(labels, arena, BLOCKS_PER_LABEL.space);
   triangulateSpace(points.coordinates, links, progress);
   writeSolid({ vertices: listVertices(points, labels, () => true, arena), links }, target, arena);
   return { vertices: labels, tetrahedra: links.count, warnings: [] };
 }
 
-function writeAlphaShape({ points, labels, arena, progress }: Work, { target, radius, up }: Goal & { kind: 'alpha shape' }): Written {
+function writeAlphaShape(
+  { points, labels, arena, progress }: Work,
+  { target, radius, up }: Goal & { kind: 'alpha shape' },
+): Written {
   const links = new EdgeLinks(labels, arena, BLOCKS_PER_LABEL.space);
   triangulateSpace(points.coordinates, links, (fraction) => progress(0.7 * fraction));
-  const corners = alphaSurface(links, new Probe(points.coordinates, radius), arena, (fraction) => progress(0.7 + 0.3 * fraction));
-  if (corners.length === 0) throw new OctolodError('input', `a ball of radius ${radius} passes between all the points, so the alpha shape is empty: raise --alpha`);
+  const corners = alphaSurface(links, new Probe(points.coordinates, radius), arena, (fraction) =>
+    progress(0.7 + 0.3 * fraction),
+  );
+  if (corners.length === 0)
+    throw new OctolodError(
+      'input',
+      `a ball of radius ${radius} passes between all the points, so the alpha shape is empty: raise --alpha`,
+    );
   const isUsed = arena.uint8(labels).fill(0);
   for (const label of corners) isUsed[label] = 1;
   const vertices = listVertices(points, labels, (label) => isUsed[label] === 1, arena);
@@ -87,5 +126,9 @@ function writeAlphaShape({ points, labels, arena, progress }: Work, { target, ra
     for (let at = 0; at < corners.length; at += 3) visit(corners[at], corners[at + 1], corners[at + 2]);
   };
   const triangles = corners.length / 3;
-  return { vertices: vertices.labels.length, triangles, warnings: writeSurface({ vertices, triangles, forEach, up }, target, arena) };
+  return {
+    vertices: vertices.labels.length,
+    triangles,
+    warnings: writeSurface({ vertices, triangles, forEach, up }, target, arena),
+  };
 }

@@ -11,7 +11,10 @@ export interface Lattice {
   step: number;
 }
 
-/** A vertex's key is the cell that it came from: its lattice position shifted right. With no shift, only equal points merge. */
+/**
+ * A vertex's key is the cell that it came from: its lattice position shifted right. With no shift, only equal points
+ * merge.
+ */
 export interface Grid extends Lattice {
   shift: number;
 }
@@ -19,7 +22,8 @@ export interface Grid extends Lattice {
 function checkedSide(box: Box): number {
   const side = longestSide(box);
   if (side === 0) throw new OctolodError('input', 'all vertices are at one point, so there is no surface to simplify');
-  if (!Number.isFinite(side) || !Number.isFinite(LAST_POINT / side)) throw new OctolodError('limit', `the model spans ${side} units, which is beyond double precision: rescale it`);
+  if (!Number.isFinite(side) || !Number.isFinite(LAST_POINT / side))
+    throw new OctolodError('limit', `the model spans ${side} units, which is beyond double precision: rescale it`);
   return side;
 }
 
@@ -37,7 +41,8 @@ export function gridWith(cells: number, box: Box): Grid {
 
 /** Rounds the first `count` points to the lattice. */
 export function toLattice({ origin, step }: Lattice, points: Float64Array, count: number, target: Int32Array): void {
-  const [x, y, z] = origin, scale = 1 / step;
+  const [x, y, z] = origin,
+    scale = 1 / step;
   for (let at = 0; at < 3 * count; at += 3) {
     target[at] = (points[at] - x) * scale + 0.5;
     target[at + 1] = (points[at + 1] - y) * scale + 0.5;

@@ -8,7 +8,10 @@ export class KeyTable {
   private readonly slots: Int32Array;
   private readonly hashShift: number;
 
-  constructor(readonly capacity: number, arena: Arena) {
+  constructor(
+    readonly capacity: number,
+    arena: Arena,
+  ) {
     const bits = Math.ceil(Math.log2(2 * Math.max(1, capacity)));
     this.keys = arena.int32(3 * capacity);
     this.slots = arena.int32(2 ** bits).fill(0);

@@ -1,7 +1,14 @@
 import type { Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { longestSide, type Box } from '../geometry/index.js';
-import { checkOutput, stageMesh, type Colouring, type MeshLayout, type MeshSummary, type MeshTarget } from '../mesh-io/index.js';
+import {
+  checkOutput,
+  stageMesh,
+  type Colouring,
+  type MeshLayout,
+  type MeshSummary,
+  type MeshTarget,
+} from '../mesh-io/index.js';
 import type { Spool } from './spool/spool.js';
 import { writeTask } from './spool/write-task.js';
 
@@ -31,23 +38,36 @@ const UNNOTICED_ROUNDING = 2 ** -22;
 /** Checks a count, and returns a function that gives it for an input of some size. */
 export function parseTriangleCount(count: TriangleCount): (inputTriangles: number) => number {
   const [, digits, unit = ''] = /^(\d*\.?\d+(?:e\+?\d+)?)([kmg%])?$/.exec(String(count).trim().toLowerCase()) ?? [];
-  const value = Number(digits), whole = Math.round(value * MULTIPLES[unit]);
-  if (unit === '%' && value > 0 && value <= 100) return (inputTriangles) => Math.max(1, Math.floor((inputTriangles * value) / 100));
+  const value = Number(digits),
+    whole = Math.round(value * MULTIPLES[unit]);
+  if (unit === '%' && value > 0 && value <= 100)
+    return (inputTriangles) => Math.max(1, Math.floor((inputTriangles * value) / 100));
   if (whole >= 1 && Number.isSafeInteger(whole) && (unit !== '' || whole === value)) return () => whole;
-  throw new OctolodError('usage', `the triangle count must be a whole number from 1, or like 50k, 2M or 5% (up to 100%), not ${count}`);
+  throw new OctolodError(
+    'usage',
+    `the triangle count must be a whole number from 1, or like 50k, 2M or 5% (up to 100%), not ${count}`,
+  );
 }
 
 /** The file that a job writes a mesh to. */
 export class MeshOutput {
   private readonly target: MeshTarget;
 
-  constructor(private readonly job: Job, path: string, private readonly source: Box & Pick<MeshSummary, 'up' | 'singlePrecision'>, private readonly options: OutputOptions) {
+  constructor(
+    private readonly job: Job,
+    path: string,
+    private readonly source: Box & Pick<MeshSummary, 'up' | 'singlePrecision'>,
+    private readonly options: OutputOptions,
+  ) {
     this.target = stageMesh(job, path, options.ascii);
   }
 
   /** Fails now if the format or the disks could not take about this much. */
   check(expected: { vertices: number; triangles: number; colouring: Colouring }, scratch: number): void {
-    this.job.requireSpace({ scratch, output: checkOutput(this.target, this.layoutOf(expected.vertices, expected.triangles, expected.colouring)) });
+    this.job.requireSpace({
+      scratch,
+      output: checkOutput(this.target, this.layoutOf(expected.vertices, expected.triangles, expected.colouring)),
+    });
   }
 
   async write(spool: Spool): Promise<{ vertices: number; triangles: number }> {
@@ -55,16 +75,28 @@ export class MeshOutput {
     const counts = { vertices: spool.vertices.count, triangles: spool.faces.count };
     this.check({ ...counts, colouring: spool.colouring }, 0);
     const layout = this.layoutOf(counts.vertices, counts.triangles, spool.colouring);
-    const [warnings] = await job.runPhase('write', writeTask, 1, () => ({ spool, target, layout, prefix: job.scratch.path('write') }));
+    const [warnings] = await job.runPhase('write', writeTask, 1, () => ({
+      spool,
+      target,
+      layout,
+      prefix: job.scratch.path('write'),
+    }));
     for (const warning of warnings) job.warn(warning);
     if (counts.triangles === 0) job.warn('no triangles are left, so the output is empty: ask for more detail');
     return counts;
   }
 
   private layoutOf(vertices: number, triangles: number, colouring: Colouring): MeshLayout {
-    const { target: { format }, source: { min, max, up, singlePrecision } } = this;
+    const {
+      target: { format },
+      source: { min, max, up, singlePrecision },
+    } = this;
     return {
-      vertices, triangles, min, max, up,
+      vertices,
+      triangles,
+      min,
+      max,
+      up,
       colours: colouring === 'vertex' || (colouring === 'face' && format === 'obj'),
       faceColours: colouring === 'face',
       normals: format !== 'stl' && this.options.normals !== false,

@@ -42,7 +42,8 @@ function startingCount({ triangles, fast }: Goal): number {
   return Math.max(floor, ratio * triangles);
 }
 
-export const scratchFor = (goal: Goal, inputTriangles: number): number => SCRATCH_PER_TRIANGLE * Math.min(inputTriangles, startingCount(goal));
+export const scratchFor = (goal: Goal, inputTriangles: number): number =>
+  SCRATCH_PER_TRIANGLE * Math.min(inputTriangles, startingCount(goal));
 
 /**
  * Clusters a mesh on a grid, and reduces the result to the goal. The grid is chosen from a sample,
@@ -52,15 +53,30 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
   const { fast, depth, triangles: target } = goal;
   let box: Box = mesh;
   let wanted = goal.weld ? mesh.triangles : startingCount(goal);
-  let mayRefine = depth === undefined, starved = false;
+  let mayRefine = depth === undefined,
+    starved = false;
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     const grid = depth === undefined ? gridKeeping(wanted / mesh.triangles, mesh, box) : gridWith(2 ** depth, box);
     const cells = Math.min(mesh.triangles, depth === undefined ? wanted : 8 * 4 ** depth) / 2;
-    const partitionOf = (vertices: number, round: number): Partition => partitionFor(vertices, round, (count) => sampleKeys(mesh.sample, box, grid, count));
-    const { keyed, colouring, used, dropped, squaredError } = await cluster(mesh, job, { grid, partition: partitionOf(cells, 0), cells, confined: depth !== undefined });
-    if (dropped === mesh.triangles) throw new OctolodError('input', 'every face has a corner that is not a finite number');
-    if (dropped > 0 && attempt === 0) job.warn(`dropped ${dropped} of ${mesh.triangles} triangles, for a corner that is not a finite number`);
-    const reduction = new Reduction(keyed, job, { target, fast, colouring, clustered: grid.shift > 0 || goal.weld === true, partitionOf });
+    const partitionOf = (vertices: number, round: number): Partition =>
+      partitionFor(vertices, round, (count) => sampleKeys(mesh.sample, box, grid, count));
+    const { keyed, colouring, used, dropped, squaredError } = await cluster(mesh, job, {
+      grid,
+      partition: partitionOf(cells, 0),
+      cells,
+      confined: depth !== undefined,
+    });
+    if (dropped === mesh.triangles)
+      throw new OctolodError('input', 'every face has a corner that is not a finite number');
+    if (dropped > 0 && attempt === 0)
+      job.warn(`dropped ${dropped} of ${mesh.triangles} triangles, for a corner that is not a finite number`);
+    const reduction = new Reduction(keyed, job, {
+      target,
+      fast,
+      colouring,
+      clustered: grid.shift > 0 || goal.weld === true,
+      partitionOf,
+    });
     await reduction.measure(!fast && grid.shift > 0 && mayRefine);
     const canRefine = mayRefine && grid.shift > 0;
     if (used && box === mesh && isSwollen(box, used)) {
@@ -72,7 +88,10 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
       starved = true;
     } else if (await reduction.run()) {
       const spool = { ...(await reduction.spool()), lattice: grid, colouring, hasNormals: false };
-      return { spool, error: SURFACE_ERROR * grid.step * Math.sqrt((squaredError + reduction.squaredError) / reduction.area || 0) };
+      return {
+        spool,
+        error: SURFACE_ERROR * grid.step * Math.sqrt((squaredError + reduction.squaredError) / reduction.area || 0),
+      };
     } else if (depth !== undefined) {
       break;
     } else {
@@ -82,11 +101,17 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
     }
     reduction.discard();
   }
-  throw new OctolodError('limit', `this mesh cannot be brought down to ${target} triangles: ask for more, or cluster it with a smaller --depth`);
+  throw new OctolodError(
+    'limit',
+    `this mesh cannot be brought down to ${target} triangles: ask for more, or cluster it with a smaller --depth`,
+  );
 }
 
 function gridKeeping(share: number, mesh: Mesh, box: Box): Grid {
-  return share > LEAST_GAIN ? weldingGrid(box) : gridWith(cellsAlongSide(mesh.sample, box, mesh.triangles / 2, share), box);
+  return share > LEAST_GAIN
+    ? weldingGrid(box)
+    : gridWith(cellsAlongSide(mesh.sample, box, mesh.triangles / 2, share), box);
 }
 
-const isSwollen = (box: Box, used: Box): boolean => used.max.some((high, axis) => high > used.min[axis]) && longestSide(box) > SWOLLEN * longestSide(used);
+const isSwollen = (box: Box, used: Box): boolean =>
+  used.max.some((high, axis) => high > used.min[axis]) && longestSide(box) > SWOLLEN * longestSide(used);

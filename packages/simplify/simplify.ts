@@ -11,14 +11,22 @@ export interface SimplifyOptions extends JobOptions, ReadOptions, OutputOptions,
   triangles?: TriangleCount;
   /** Clustering alone: quicker and rougher. */
   fast?: boolean;
-  /** Clusters on a uniform grid with 2 to this power cells along the longest side. Without `triangles`, that is the result. */
+  /**
+   * Clusters on a uniform grid with 2 to this power cells along the longest side. Without `triangles`, that is the
+   * result.
+   */
   depth?: number;
 }
 
 /** Writes a lighter copy of a mesh of any size, as PLY, STL, OBJ or GLB. */
-export async function simplify(inputs: string | readonly string[], output: string, options: SimplifyOptions): Promise<OutputResult> {
+export async function simplify(
+  inputs: string | readonly string[],
+  output: string,
+  options: SimplifyOptions,
+): Promise<OutputResult> {
   const { triangles, depth, fast = false } = options;
-  if (triangles === undefined && depth === undefined) throw new OctolodError('usage', 'say how far to simplify, with --triangles or --depth');
+  if (triangles === undefined && depth === undefined)
+    throw new OctolodError('usage', 'say how far to simplify, with --triangles or --depth');
   if (depth !== undefined && !(Number.isInteger(depth) && depth >= 1 && depth <= MAX_DEPTH)) {
     throw new OctolodError('usage', `the depth must be a whole number from 1 to ${MAX_DEPTH}, not ${depth}`);
   }
@@ -43,7 +51,8 @@ export async function simplify(inputs: string | readonly string[], output: strin
 }
 
 function checkStreamChoice(output: string, { stream, fast, depth, buffer, bits, lossless }: SimplifyOptions): void {
-  if (stream && (fast || depth !== undefined)) throw new OctolodError('usage', '--stream does not cluster, so it excludes --fast and --depth');
+  if (stream && (fast || depth !== undefined))
+    throw new OctolodError('usage', '--stream does not cluster, so it excludes --fast and --depth');
   if (!stream && (buffer !== undefined || bits !== undefined || lossless || isSequencePath(output))) {
     throw new OctolodError('usage', '--buffer, --bits, --lossless and .oseq output need --stream');
   }

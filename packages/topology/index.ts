@@ -5,5 +5,12 @@ export { buildTopology, type BuildTopologyOptions, type BuildTopologyResult } fr
 export { openTopology, type OpenTopologyOptions, type Topology } from './structure/topology.js';
 export { ON_BORDER } from './tiles/links.js';
 export { convertMesh, type ConvertMeshOptions, type ConvertMeshResult } from './weld/convert.js';
-export { checkWeldOptions, weldMesh, weldPhases, type WeldChanges, type WeldedMesh, type WeldOptions } from './weld/weld.js';
+export {
+  checkWeldOptions,
+  weldMesh,
+  weldPhases,
+  type WeldChanges,
+  type WeldedMesh,
+  type WeldOptions,
+} from './weld/weld.js';
 export { readWeldedTile, type WeldedTile } from './weld/welded-tile.js';

@@ -65,14 +65,19 @@ describe('a build loses nothing', () => {
   beforeEach(newFolder);
 
   it('gives the same bytes on any number of threads and in any memory', async () => {
-    for (const flags of [['--memory', 128], ['--threads', 5, '--memory', 3000]]) await assertBuilds({ flags });
+    for (const flags of [
+      ['--memory', 128],
+      ['--threads', 5, '--memory', 3000],
+    ])
+      await assertBuilds({ flags });
   });
 
   it('resumes after SIGKILL in every phase, one after another', async () => {
     // The main thread records each finished task and plan by a rename. Each run gets one step further.
     const records = steps.map((file) => basename(file)).filter((name) => name.endsWith('.done'));
     const lastOfEachKind = new Map(records.map((name) => [name.split('.', 2).join('.'), name]));
-    for (const kind of ['mesh.survey', 'build.distribute', 'build.tile', 'build.merge', 'build.link']) assert.ok(lastOfEachKind.has(kind), kind);
+    for (const kind of ['mesh.survey', 'build.distribute', 'build.tile', 'build.merge', 'build.link'])
+      assert.ok(lastOfEachKind.has(kind), kind);
     for (const name of [...lastOfEachKind.values(), 'model.olod']) {
       await assertKilled({ flags: ['--threads', 1], fault: { call: 'renameSync', path: `/${name}$`, ...KILL } });
       assert.equal(readFileSync(output, 'utf8'), 'earlier');
@@ -80,7 +85,7 @@ describe('a build loses nothing', () => {
     assert.equal((await assertBuilds({ flags: ['--memory', 200] })).resumedTasks, records.length);
   });
 
-  it('resumes after SIGKILL in the middle of a task\'s write, of removing used runs, and of writing the output', async () => {
+  it("resumes after SIGKILL in the middle of a task's write, of removing used runs, and of writing the output", async () => {
     await assertKilled({ flags: ['--threads', 1], fault: { call: 'writeSync', inThread: true, nth: 9, ...KILL } });
     await assertKilled({ fault: { call: 'rmSync', path: '/distribute\\.\\d+\\.\\d+$', nth: 2, ...KILL } });
     await assertKilled({ fault: { call: 'openSync', path: '/linked\\.0$', ...KILL } });
@@ -108,7 +113,10 @@ describe('a build loses nothing', () => {
 
   for (const signal of ['SIGINT', 'SIGTERM']) {
     it(`stops at ${signal}, says how to go on, and resumes`, async () => {
-      const { stderr } = await assertFails({ fault: { ...AT_FIRST_TILE, action: 'signal', signal } }, /stopped.*same command to resume, or delete /);
+      const { stderr } = await assertFails(
+        { fault: { ...AT_FIRST_TILE, action: 'signal', signal } },
+        /stopped.*same command to resume, or delete /,
+      );
       const left = readdirSync(/delete (.*) to clean up/.exec(stderr)[1]);
       assert.ok(!left.some((name) => name.startsWith('build.link')), 'it went on to a later phase');
       assert.ok((await assertBuilds()).resumedTasks > 0);
@@ -116,14 +124,21 @@ describe('a build loses nothing', () => {
   }
 
   it('reports a crashed worker, and resumes', async () => {
-    await assertFails({ fault: { call: 'openSync', path: '\\.bodies', inThread: true, action: 'crash' } }, /worker thread crashed in the task build\.tile.*resume/);
+    await assertFails(
+      { fault: { call: 'openSync', path: '\\.bodies', inThread: true, action: 'crash' } },
+      /worker thread crashed in the task build\.tile.*resume/,
+    );
     assert.ok((await assertBuilds()).resumedTasks > 0);
   });
 
   it('reports a full disk in a task and in the output, and gives the space back', async () => {
     const full = { action: 'fail', code: 'ENOSPC' };
     const inputs = [writePly(path('small.ply'), sheet(20, 20))];
-    for (const fault of [{ call: 'writeSync', inThread: true, nth: 3 }, { call: 'openSync', path: '\\.partial$' }, { call: 'fsyncSync' }]) {
+    for (const fault of [
+      { call: 'writeSync', inThread: true, nth: 3 },
+      { call: 'openSync', path: '\\.partial$' },
+      { call: 'fsyncSync' },
+    ]) {
       await assertFails({ inputs, fault: { ...fault, ...full } }, /the disk is full/);
       assert.deepEqual(readdirSync(folder), ['model.olod']);
     }
@@ -147,7 +162,10 @@ describe('a build loses nothing', () => {
     const tmp = mkdtempSync(path('tmp-'));
     const options = { flags: ['--tmp', tmp], env: { TMPDIR: path('absent') } };
     await assertKilled({ ...options, fault: { call: 'renameSync', path: 'model\\.olod$', ...KILL } });
-    assert.deepEqual(readdirSync(folder).filter((name) => !name.endsWith('.partial')), ['model.olod']);
+    assert.deepEqual(
+      readdirSync(folder).filter((name) => !name.endsWith('.partial')),
+      ['model.olod'],
+    );
     assert.ok((await assertBuilds(options)).resumedTasks > 0);
     assert.deepEqual(readdirSync(tmp), []);
   });
@@ -164,8 +182,16 @@ describe('a build loses nothing', () => {
   });
 
   it('works under ulimit -n 256, with more inputs than that', async () => {
-    const inputs = Array.from({ length: 300 }, (_, index) => writePly(path(`piece-${index}.ply`), moved(sheet(2, 2), ([x, y]) => [x + index, y, x * y])));
-    await assertBuilds({ inputs: [input, ...inputs], shell: 'ulimit -n 256', flags: ['--threads', 6] }, buildElsewhere(input, ...inputs));
+    const inputs = Array.from({ length: 300 }, (_, index) =>
+      writePly(
+        path(`piece-${index}.ply`),
+        moved(sheet(2, 2), ([x, y]) => [x + index, y, x * y]),
+      ),
+    );
+    await assertBuilds(
+      { inputs: [input, ...inputs], shell: 'ulimit -n 256', flags: ['--threads', 6] },
+      buildElsewhere(input, ...inputs),
+    );
   });
 
   it('refuses a budget too small to honour', async () => {

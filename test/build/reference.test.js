@@ -9,7 +9,9 @@ const FINEST = 2 ** 21 - 1;
 
 /** A cell is named by the octants on the way to it. */
 function cellName(coordinates, bits, level) {
-  return Array.from({ length: level }, (_, step) => coordinates.reduce((octant, value, axis) => octant | (((value >> (bits - 1 - step)) & 1) << axis), 0)).join('');
+  return Array.from({ length: level }, (_, step) =>
+    coordinates.reduce((octant, value, axis) => octant | (((value >> (bits - 1 - step)) & 1) << axis), 0),
+  ).join('');
 }
 
 function commonPrefix(a, b) {
@@ -24,19 +26,36 @@ function reference({ points, faces }, depth) {
   const fineCell = (point) => minus(point, min).map((value) => Math.round((value / side) * FINEST));
   const names = points.map((point) => cellName(fineCell(point), 21, depth));
   const kept = faces.filter((face) => new Set(face.map((corner) => names[corner])).size === 3);
-  const leaves = [...new Set(kept.flat().map((corner) => names[corner]))].sort(), isLeaf = new Set(leaves);
-  const corners = faces.flatMap((face) => {
-    const triangle = face.map((corner) => points[corner]), area = areaVector(triangle);
-    return face.map((corner) => ({ name: names[corner], point: points[corner], triangle, normal: unit(area), weight: length(area) / 3 }));
-  }).filter(({ name }) => isLeaf.has(name));
+  const leaves = [...new Set(kept.flat().map((corner) => names[corner]))].sort(),
+    isLeaf = new Set(leaves);
+  const corners = faces
+    .flatMap((face) => {
+      const triangle = face.map((corner) => points[corner]),
+        area = areaVector(triangle);
+      return face.map((corner) => ({
+        name: names[corner],
+        point: points[corner],
+        triangle,
+        normal: unit(area),
+        weight: length(area) / 3,
+      }));
+    })
+    .filter(({ name }) => isLeaf.has(name));
   const boxOf = (name) => {
     const width = (side / FINEST) * 2 ** (21 - name.length);
-    return { width, low: min.map((value, axis) => value - side / FINEST / 2 + width * [...name].reduce((sum, octant) => 2 * sum + ((octant >> axis) & 1), 0)) };
+    return {
+      width,
+      low: min.map(
+        (value, axis) =>
+          value - side / FINEST / 2 + width * [...name].reduce((sum, octant) => 2 * sum + ((octant >> axis) & 1), 0),
+      ),
+    };
   };
   return { names, kept, leaves, boxOf, cornersIn: (name) => corners.filter((corner) => corner.name.startsWith(name)) };
 }
 
-const squaredDistances = (corners, at) => corners.reduce((sum, { point, normal, weight }) => sum + weight * dot(normal, minus(at, point)) ** 2, 0);
+const squaredDistances = (corners, at) =>
+  corners.reduce((sum, { point, normal, weight }) => sum + weight * dot(normal, minus(at, point)) ** 2, 0);
 const areaOf = (corners) => corners.reduce((sum, { weight }) => sum + weight, 0);
 
 /** The least error in a box: the best of the solutions with each axis free, or held at either wall. */
@@ -49,8 +68,13 @@ function leastError(corners, { low, width }) {
     const held = [choice % 3, Math.floor(choice / 3) % 3, Math.floor(choice / 9)];
     const [a, b, c] = rows.map((row, axis) => (held[axis] ? row.map((_, j) => Number(j === axis)) : row));
     const right = sides.map((side, axis) => (held[axis] ? low[axis] + (held[axis] - 1) * width : side));
-    const solved = [0, 1, 2].map((axis) => dot(right, [cross(b, c)[axis], cross(c, a)[axis], cross(a, b)[axis]]) / dot(a, cross(b, c)));
-    const error = squaredDistances(corners, solved.map((value, axis) => Math.max(low[axis], Math.min(low[axis] + width, value))));
+    const solved = [0, 1, 2].map(
+      (axis) => dot(right, [cross(b, c)[axis], cross(c, a)[axis], cross(a, b)[axis]]) / dot(a, cross(b, c)),
+    );
+    const error = squaredDistances(
+      corners,
+      solved.map((value, axis) => Math.max(low[axis], Math.min(low[axis] + width, value))),
+    );
     if (error < least) least = error;
   }
   return least;
@@ -73,8 +97,15 @@ describe('the build, against a brute-force reference', () => {
       it('has a leaf in each occupied cell, and an inner node just where leaves part', () => {
         const { leaves } = expected;
         assert.deepEqual(cut.vertices.map(nameOf), leaves);
-        assert.deepEqual(cut.expanded.map(nameOf).sort(), [...new Set(leaves.slice(1).map((name, i) => commonPrefix(name, leaves[i])))].sort());
-        for (const node of cut.expanded) assert.deepEqual(leaves.slice(node.firstLeaf, node.firstLeaf + node.leafCount), leaves.filter((name) => name.startsWith(nameOf(node))));
+        assert.deepEqual(
+          cut.expanded.map(nameOf).sort(),
+          [...new Set(leaves.slice(1).map((name, i) => commonPrefix(name, leaves[i])))].sort(),
+        );
+        for (const node of cut.expanded)
+          assert.deepEqual(
+            leaves.slice(node.firstLeaf, node.firstLeaf + node.leafCount),
+            leaves.filter((name) => name.startsWith(nameOf(node))),
+          );
       });
 
       it('keeps each triangle once, at the deepest common ancestor of two of its corners', () => {
@@ -82,23 +113,37 @@ describe('the build, against a brute-force reference', () => {
         assert.equal(model.header.triangles, expected.kept.length);
         for (const node of cut.expanded) {
           for (const [a, b, c] of node.triangles.map((corners) => corners.map((leaf) => expected.leaves[leaf]))) {
-            assert.equal(nameOf(node), [commonPrefix(a, b), commonPrefix(b, c), commonPrefix(c, a)].sort((x, y) => y.length - x.length)[0]);
+            assert.equal(
+              nameOf(node),
+              [commonPrefix(a, b), commonPrefix(b, c), commonPrefix(c, a)].sort((x, y) => y.length - x.length)[0],
+            );
           }
         }
       });
 
       it('puts each vertex where its quadric is least, and records that error', () => {
         for (const node of [...cut.expanded, ...cut.vertices].filter((each) => each.level <= 5)) {
-          const corners = expected.cornersIn(nameOf(node)), box = expected.boxOf(nameOf(node));
-          const least = leastError(corners, box), area = areaOf(corners), pull = 1e-3 * area * 0.75 * box.width ** 2;
+          const corners = expected.cornersIn(nameOf(node)),
+            box = expected.boxOf(nameOf(node));
+          const least = leastError(corners, box),
+            area = areaOf(corners),
+            pull = 1e-3 * area * 0.75 * box.width ** 2;
           // An inner vertex is rounded to an eighth of its cell or less, and a leaf's hardly at all.
           const rounding = node.leafCount > 1 ? box.width / 8 : 2 * model.header.step;
-          assert.ok(Math.sqrt(squaredDistances(corners, node.point) / area) <= Math.sqrt((least + pull) / area) + rounding, `vertex of ${nameOf(node)}`);
+          assert.ok(
+            Math.sqrt(squaredDistances(corners, node.point) / area) <= Math.sqrt((least + pull) / area) + rounding,
+            `vertex of ${nameOf(node)}`,
+          );
           if (node.leafCount === 1) continue;
           const ballRadius = (error) => Math.cbrt((3 / (4 * Math.PI)) * Math.sqrt(area * error));
-          const below = cut.expanded.filter((other) => other.level > node.level && nameOf(other).startsWith(nameOf(node)));
+          const below = cut.expanded.filter(
+            (other) => other.level > node.level && nameOf(other).startsWith(nameOf(node)),
+          );
           assert.ok(node.error >= ballRadius(least) / 1.15, `error of ${nameOf(node)} is too low`);
-          assert.ok(node.error <= Math.max(1.11 * ballRadius(least + pull), ...below.map((other) => other.error)), `error of ${nameOf(node)} is too high`);
+          assert.ok(
+            node.error <= Math.max(1.11 * ballRadius(least + pull), ...below.map((other) => other.error)),
+            `error of ${nameOf(node)} is too high`,
+          );
           assert.ok(below.every((other) => other.error <= node.error));
         }
       });
@@ -106,11 +151,17 @@ describe('the build, against a brute-force reference', () => {
       it('takes the normal and the curvature matrix from the planes', () => {
         const random = seeded(depth);
         for (const node of cut.expanded) {
-          const corners = expected.cornersIn(nameOf(node)), area = areaOf(corners);
-          const facing = (direction) => corners.reduce((sum, { normal, weight }) => sum + weight * dot(normal, direction) ** 2, 0) / area;
+          const corners = expected.cornersIn(nameOf(node)),
+            area = areaOf(corners);
+          const facing = (direction) =>
+            corners.reduce((sum, { normal, weight }) => sum + weight * dot(normal, direction) ** 2, 0) / area;
           const direction = unit([random() - 0.5, random() - 0.5, random() - 0.5]);
           assert.ok(facing(node.normal) >= facing(direction) - 1e-3, `normal of ${nameOf(node)}`);
-          if (node.level >= 2) assert.ok(corners.reduce((sum, { normal, weight }) => sum + weight * dot(normal, node.normal), 0) > 0, `side of ${nameOf(node)}`);
+          if (node.level >= 2)
+            assert.ok(
+              corners.reduce((sum, { normal, weight }) => sum + weight * dot(normal, node.normal), 0) > 0,
+              `side of ${nameOf(node)}`,
+            );
           // The spread is stored to the nearest doubling.
           const headOn = 1 - facing(node.normal);
           const stored = curvatureAlong(node, scaled(direction, 2)) / 4;
@@ -121,7 +172,12 @@ describe('the build, against a brute-force reference', () => {
       it('encloses in each sphere every triangle with a corner under its node', () => {
         for (const node of cut.expanded) {
           const under = (leaf) => leaf >= node.firstLeaf && leaf < node.firstLeaf + node.leafCount;
-          const farthest = Math.max(...cut.faces.filter((face) => face.some(under)).flat().map((leaf) => distance(cut.points[leaf], node.point)));
+          const farthest = Math.max(
+            ...cut.faces
+              .filter((face) => face.some(under))
+              .flat()
+              .map((leaf) => distance(cut.points[leaf], node.point)),
+          );
           assert.ok(node.radius >= farthest, `sphere of ${nameOf(node)}`);
         }
       });

@@ -2,11 +2,31 @@ import assert from 'node:assert/strict';
 import { build, verify } from '../../dist/packages/build/index.js';
 import { cutOf, Scene, suiteBuilder, surfaceOf, TINY_SIZES } from '../support/models.js';
 import { seeded, shuffled } from '../support/random.js';
-import { ball, bumpyBall, cone, cube, moved, rod, sheet, surfaceArea, torus, unmatchedEdges, weld } from '../support/shapes.js';
+import {
+  ball,
+  bumpyBall,
+  cone,
+  cube,
+  moved,
+  rod,
+  sheet,
+  surfaceArea,
+  torus,
+  unmatchedEdges,
+  weld,
+} from '../support/shapes.js';
 import { distance, minus, scaled } from '../support/vectors.js';
 
-const TRIANGLE = { points: [[0, 0, 0], [1, 0, 0], [0, 1, 0.5]], faces: [[0, 1, 2]] };
-const closeTo = (actual, expected, share) => assert.ok(Math.abs(actual - expected) <= share * expected, `${actual} is not within ${share} of ${expected}`);
+const TRIANGLE = {
+  points: [
+    [0, 0, 0],
+    [1, 0, 0],
+    [0, 1, 0.5],
+  ],
+  faces: [[0, 1, 2]],
+};
+const closeTo = (actual, expected, share) =>
+  assert.ok(Math.abs(actual - expected) <= share * expected, `${actual} is not within ${share} of ${expected}`);
 
 describe('the built surface', () => {
   const buildModel = suiteBuilder();
@@ -25,14 +45,21 @@ describe('the built surface', () => {
   });
 
   it('does not depend on the sizes of tiles, pages and merges', async () => {
-    const mesh = weld(bumpyBall(16), moved(sheet(20, 20), ([x, y]) => [3 * x - 1.5, 3 * y - 1.5, 0.2 * x * y]));
-    const levels = (model) => Promise.all([2, 4, 21].map(async (level) => surfaceOf(await cutOf(model, (node) => node.level < level))));
+    const mesh = weld(
+      bumpyBall(16),
+      moved(sheet(20, 20), ([x, y]) => [3 * x - 1.5, 3 * y - 1.5, 0.2 * x * y]),
+    );
+    const levels = (model) =>
+      Promise.all([2, 4, 21].map(async (level) => surfaceOf(await cutOf(model, (node) => node.level < level))));
     const expected = await levels(await buildModel(mesh));
     for (let seed = 0; seed < 6; seed++) {
       const random = seeded(seed);
       const sizes = {
-        tileTriangles: 100 + random.below(2000), tileLeaves: 150 + random.below(900), pageNodes: 8 + random.below(200),
-        crownNodes: 1 + random.below(60), mergeNodes: 20 + random.below(400),
+        tileTriangles: 100 + random.below(2000),
+        tileLeaves: 150 + random.below(900),
+        pageNodes: 8 + random.below(200),
+        crownNodes: 1 + random.below(60),
+        mergeNodes: 20 + random.below(400),
       };
       const model = await buildModel(mesh, { sizes });
       assert.deepEqual(await levels(model), expected, JSON.stringify(sizes));
@@ -48,11 +75,18 @@ describe('the built surface', () => {
   });
 
   it('does not depend on the order of the triangles', async () => {
-    const mesh = bumpyBall(14), mixed = { ...mesh, faces: shuffled(mesh.faces, seeded(3)) };
-    assert.deepEqual(surfaceOf(await cutOf(await buildModel(mixed, { sizes: TINY_SIZES }))), surfaceOf(await cutOf(await buildModel(mesh))));
+    const mesh = bumpyBall(14),
+      mixed = { ...mesh, faces: shuffled(mesh.faces, seeded(3)) };
+    assert.deepEqual(
+      surfaceOf(await cutOf(await buildModel(mixed, { sizes: TINY_SIZES }))),
+      surfaceOf(await cutOf(await buildModel(mesh))),
+    );
   });
 
-  for (const [name, place] of [['coarse', (point) => point], ['fine', (point) => (point[2] > -0.99 ? scaled(point, 0.004) : point)]]) {
+  for (const [name, place] of [
+    ['coarse', (point) => point],
+    ['fine', (point) => (point[2] > -0.99 ? scaled(point, 0.004) : point)],
+  ]) {
     it(`moves no vertex of a ${name} mesh by more than 1/30,000 of the diagonal or a tenth of an edge`, async () => {
       const mesh = moved(ball(45), (point) => minus(place(point), [-500000, -4600000, -300]));
       const model = await buildModel(mesh);
@@ -60,7 +94,17 @@ describe('the built surface', () => {
       const edges = mesh.faces.map(([a, b]) => distance(mesh.points[a], mesh.points[b])).sort((a, b) => a - b);
       const allowed = Math.min(distance(min, max) / 30000, edges[edges.length >> 1] / 10);
       const leaves = new Map((await cutOf(model)).vertices.map((vertex) => [vertex.lattice.join(), vertex.point]));
-      for (const point of mesh.points) assert.ok(distance(point, leaves.get(minus(point, origin).map((value) => Math.round(value / step)).join())) <= allowed);
+      for (const point of mesh.points)
+        assert.ok(
+          distance(
+            point,
+            leaves.get(
+              minus(point, origin)
+                .map((value) => Math.round(value / step))
+                .join(),
+            ),
+          ) <= allowed,
+        );
       assert.ok(step > allowed / 3, `depth ${depth} is finer than it need be`);
     });
   }
@@ -81,16 +125,35 @@ describe('the built surface', () => {
   });
 
   it('warns when 21 levels are too few', async () => {
-    const { warnings } = await buildModel(weld(ball(10), moved(sheet(1, 1), (point) => scaled(point, 1e6))));
+    const { warnings } = await buildModel(
+      weld(
+        ball(10),
+        moved(sheet(1, 1), (point) => scaled(point, 1e6)),
+      ),
+    );
     assert.match(warnings.join(), /more than a tenth/);
   });
 
-  it('refuses an output that is named like a mesh', () => assert.rejects(build('b.ply', 'a.ply'), { code: 'usage', message: /a\.ply: .* must end in \.olod/ }));
+  it('refuses an output that is named like a mesh', () =>
+    assert.rejects(build('b.ply', 'a.ply'), { code: 'usage', message: /a\.ply: .* must end in \.olod/ }));
 
   it('refuses a mesh with nothing left to draw, and says why', async () => {
     await assert.rejects(buildModel({ points: [[1, 1, 1]], faces: [[0, 0, 0]] }), /all vertices are at one point/);
     await assert.rejects(buildModel({ ...TRIANGLE, faces: [[0, 1, 1]] }), /every face is degenerate/);
-    await assert.rejects(buildModel({ points: [[0, 0, 0], [0.1, 0, 0], [1, 1, 1]], faces: [[0, 1, 2]] }, { depth: 1 }), /raise --depth/);
+    await assert.rejects(
+      buildModel(
+        {
+          points: [
+            [0, 0, 0],
+            [0.1, 0, 0],
+            [1, 1, 1],
+          ],
+          faces: [[0, 1, 2]],
+        },
+        { depth: 1 },
+      ),
+      /raise --depth/,
+    );
     await assert.rejects(buildModel(TRIANGLE, { depth: 22 }), { code: 'usage' });
   });
 
@@ -102,8 +165,20 @@ describe('the built surface', () => {
       'a cube': { mesh: cube(), eye: [3, 4, 5] },
       'a cone': { mesh: cone(3000), eye: [3, 4, 2], sizes: TINY_SIZES },
       'a long thin rod': { mesh: rod(24, 2000), eye: [1500, 0, 1000], target: [0, 0, 1000], up: [0, 1, 0] },
-      'a floor whose corners are all off screen': { mesh: moved(sheet(1, 1), ([x, y]) => [2000 * x - 1000, 2000 * y - 1000, 0]), eye: [0, -0.1, 1] },
-      'a sheet with a face on each side': { mesh: { ...TRIANGLE, faces: [[0, 1, 2], [2, 1, 0]] }, eye: [0.3, -1, 3] },
+      'a floor whose corners are all off screen': {
+        mesh: moved(sheet(1, 1), ([x, y]) => [2000 * x - 1000, 2000 * y - 1000, 0]),
+        eye: [0, -0.1, 1],
+      },
+      'a sheet with a face on each side': {
+        mesh: {
+          ...TRIANGLE,
+          faces: [
+            [0, 1, 2],
+            [2, 1, 0],
+          ],
+        },
+        eye: [0.3, -1, 3],
+      },
     };
     for (const [name, { mesh, sizes, ...view }] of Object.entries(SHAPES)) {
       it(`is whole for ${name}`, async () => {
@@ -123,9 +198,13 @@ describe('the built surface', () => {
     });
 
     it('keeps a fine object on a huge coarse ground', async () => {
-      const object = bumpyBall(40), ground = moved(sheet(4, 4), ([x, y]) => [4000 * x - 1700, 4000 * y - 2100, -1.2]);
+      const object = bumpyBall(40),
+        ground = moved(sheet(4, 4), ([x, y]) => [4000 * x - 1700, 4000 * y - 2100, -1.2]);
       const model = await buildModel(weld(object, ground), { sizes: { tileTriangles: 5000 } });
-      const onObject = ({ points, faces }) => ({ points, faces: faces.filter((face) => face.every((corner) => distance(points[corner], [0, 0, 0]) < 1.5)) });
+      const onObject = ({ points, faces }) => ({
+        points,
+        faces: faces.filter((face) => face.every((corner) => distance(points[corner], [0, 0, 0]) < 1.5)),
+      });
       assert.equal(onObject(await cutOf(model)).faces.length, object.faces.length);
       const seen = await new Scene(model).settle({ eye: [3, 1, 2] });
       closeTo(surfaceArea(onObject(seen)), surfaceArea(object), 0.02);
@@ -133,7 +212,8 @@ describe('the built surface', () => {
     });
 
     it('refuses scrambled faces that no coarse level could hold', async () => {
-      const random = seeded(1), points = Array.from({ length: 3000 }, () => [random(), random(), random()]);
+      const random = seeded(1),
+        points = Array.from({ length: 3000 }, () => [random(), random(), random()]);
       const faces = Array.from({ length: 500_000 }, () => [0, 1, 2].map(() => random.below(points.length)));
       await assert.rejects(buildModel({ points, faces }), { code: 'limit', message: /span a large part of the model/ });
     });

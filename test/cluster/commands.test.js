@@ -20,10 +20,15 @@ const SECRET = PASSWORD.slice(0, 4);
 /** Writes a painted square as OBJ, which names its texture through a material file. */
 async function writePainted(folder) {
   const pixels = Buffer.from(Array.from({ length: 3 * 32 * 32 }, (_, at) => (at * 37) % 256));
-  await sharp(pixels, { raw: { width: 32, height: 32, channels: 3 } }).png().toFile(join(folder, 'paint.png'));
+  await sharp(pixels, { raw: { width: 32, height: 32, channels: 3 } })
+    .png()
+    .toFile(join(folder, 'paint.png'));
   writeFileSync(join(folder, 'wall.mtl'), 'newmtl paint\nmap_Kd paint.png\n');
   const corners = ['0 0', '1 0', '1 1', '0 1'].flatMap((corner) => [`v ${corner} 2`, `vt ${corner}`]);
-  writeFileSync(join(folder, 'wall.obj'), ['mtllib wall.mtl', ...corners, 'usemtl paint', 'f 1/1 2/2 3/3 4/4\n'].join('\n'));
+  writeFileSync(
+    join(folder, 'wall.obj'),
+    ['mtllib wall.mtl', ...corners, 'usemtl paint', 'f 1/1 2/2 3/3 4/4\n'].join('\n'),
+  );
   return join(folder, 'wall.obj');
 }
 
@@ -48,13 +53,27 @@ describe('worker and build --redis', () => {
   });
 
   async function startWorker(flags = [], { fault, cli = CLI } = {}) {
-    const worker = start([process.execPath, cli, 'worker', '--redis', redis.url, '--threads', 1, ...flags], { env: envWithFault(fault) });
+    const worker = start([process.execPath, cli, 'worker', '--redis', redis.url, '--threads', 1, ...flags], {
+      env: envWithFault(fault),
+    });
     await worker.prints(/is ready/);
     return worker;
   }
 
   function startBuild(args, { fault, name = 'model.olod' } = {}) {
-    const command = [process.execPath, CLI, 'build', ...args, '-o', join(folder, name), '--redis', redis.url, '--tmp', join(folder, 'scratch'), '--json'];
+    const command = [
+      process.execPath,
+      CLI,
+      'build',
+      ...args,
+      '-o',
+      join(folder, name),
+      '--redis',
+      redis.url,
+      '--tmp',
+      join(folder, 'scratch'),
+      '--json',
+    ];
     return Object.assign(start(command, { env: envWithFault(fault) }), { output: join(folder, name) });
   }
 
@@ -79,7 +98,10 @@ describe('worker and build --redis', () => {
     assert.deepEqual(readdirSync(join(folder, 'scratch')), []);
     for (const worker of workers) assert.equal((await worker.kill('SIGTERM')).status, 0);
     const byWorkers = Number(/after (\d+) tasks/.exec(workers[0].stdout)[1]) + JSON.parse(workers[1].stdout).tasks;
-    assert.equal(byWorkers, results.flatMap(({ cluster }) => Object.values(cluster.tasks)).reduce((sum, { count }) => sum + count, 0));
+    assert.equal(
+      byWorkers,
+      results.flatMap(({ cluster }) => Object.values(cluster.tasks)).reduce((sum, { count }) => sum + count, 0),
+    );
     for (const { stdout, stderr } of [...workers, ...builds]) assert.ok(!(stdout + stderr).includes(SECRET));
   });
 
@@ -87,8 +109,12 @@ describe('worker and build --redis', () => {
     const inputs = join(folder, 'inputs');
     mkdirSync(inputs);
     await writePainted(inputs);
-    const plate = writePly(path('plate.ply'), moved(sheet(3, 3), ([x, y]) => [-x, y, -0]));
-    for (const [name, ...flags] of [['a.stl'], ['b.stl', '--ascii'], ['c.ply', '--ascii'], ['d.glb'], ['e.oseq']]) octolodJson('convert', plate, '-o', join(inputs, name), ...flags);
+    const plate = writePly(
+      path('plate.ply'),
+      moved(sheet(3, 3), ([x, y]) => [-x, y, -0]),
+    );
+    for (const [name, ...flags] of [['a.stl'], ['b.stl', '--ascii'], ['c.ply', '--ascii'], ['d.glb'], ['e.oseq']])
+      octolodJson('convert', plate, '-o', join(inputs, name), ...flags);
     writeFileSync(join(inputs, 'f.ply.gz'), gzipSync(readFileSync(ball)));
     writeFileSync(join(inputs, 'g.off'), 'OFF\n3 1 0\n0 0 3\n1 0 3\n0 1 3\n3 0 1 2\n');
     await startWorker(['--root', folder]);
@@ -108,7 +134,9 @@ describe('worker and build --redis', () => {
   });
 
   it('survives a worker that is killed with a file half written, and a Redis restart', async () => {
-    const doomed = await startWorker([], { fault: { call: 'renameSync', path: '\\.bodies$', inThread: true, action: 'signal', signal: 'SIGKILL' } });
+    const doomed = await startWorker([], {
+      fault: { call: 'renameSync', path: '\\.bodies$', inThread: true, action: 'signal', signal: 'SIGKILL' },
+    });
     const build = startBuild([terrain, '--redis-timeout', 20]);
     assert.equal((await doomed.ended).signal, 'SIGKILL');
     await redis.kill();
@@ -119,7 +147,9 @@ describe('worker and build --redis', () => {
 
   it('resumes after the coordinator is killed', async () => {
     await startWorker();
-    const killed = startBuild([terrain], { fault: { call: 'renameSync', path: 'build\\.tile\\..*\\.done$', action: 'signal', signal: 'SIGKILL' } });
+    const killed = startBuild([terrain], {
+      fault: { call: 'renameSync', path: 'build\\.tile\\..*\\.done$', action: 'signal', signal: 'SIGKILL' },
+    });
     assert.equal((await killed.ended).signal, 'SIGKILL');
     const { resumedTasks, cluster } = await assertGives(startBuild([terrain]), expected);
     assert.ok(resumedTasks > 0);
@@ -136,7 +166,10 @@ describe('worker and build --redis', () => {
     const copy = join(folder, 'old');
     cpSync(join(ROOT, 'dist'), join(copy, 'dist'), { recursive: true });
     symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'));
-    writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')), version: '0.0.7' }));
+    writeFileSync(
+      join(copy, 'package.json'),
+      JSON.stringify({ ...JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')), version: '0.0.7' }),
+    );
     const old = await startWorker([], { cli: join(copy, 'dist/tools/cli/main.js') });
     const build = startBuild([terrain]);
     await build.prints(/warning: the worker \S+ runs octolod 0\.0\.7, and the build runs \d/);
@@ -146,9 +179,24 @@ describe('worker and build --redis', () => {
   });
 
   for (const [what, flags, fault, message] of [
-    ['cannot see the scratch folder', () => [], { call: 'accessSync', path: 'octolod-tmp', nth: 'every', action: 'fail', code: 'ENOENT' }, /cannot see the scratch folder .*--tmp/],
-    ['cannot see the input', () => [], { call: 'statSync', path: 'ball\\.ply', nth: 'every', action: 'fail', code: 'ENOENT' }, /does not see the same file at .*ball\.ply/],
-    ['is confined to another folder', () => ['--root', folder], undefined, /is confined to .*the input .*ball\.ply is outside/],
+    [
+      'cannot see the scratch folder',
+      () => [],
+      { call: 'accessSync', path: 'octolod-tmp', nth: 'every', action: 'fail', code: 'ENOENT' },
+      /cannot see the scratch folder .*--tmp/,
+    ],
+    [
+      'cannot see the input',
+      () => [],
+      { call: 'statSync', path: 'ball\\.ply', nth: 'every', action: 'fail', code: 'ENOENT' },
+      /does not see the same file at .*ball\.ply/,
+    ],
+    [
+      'is confined to another folder',
+      () => ['--root', folder],
+      undefined,
+      /is confined to .*the input .*ball\.ply is outside/,
+    ],
   ]) {
     it(`names a worker that ${what}`, async () => {
       await startWorker(flags(), { fault });
@@ -192,15 +240,23 @@ describe('worker and build --redis', () => {
 describe('a build without --redis', () => {
   const path = suiteFolder();
 
-  it('loads nothing of the cluster\'s', () => {
-    cpSync(join(ROOT, 'dist'), path('dist'), { recursive: true, filter: (name) => !name.endsWith(join('packages', 'cluster')) });
+  it("loads nothing of the cluster's", () => {
+    cpSync(join(ROOT, 'dist'), path('dist'), {
+      recursive: true,
+      filter: (name) => !name.endsWith(join('packages', 'cluster')),
+    });
     cpSync(join(ROOT, 'package.json'), path('package.json'));
     mkdirSync(path('node_modules'));
-    for (const name of readdirSync(join(ROOT, 'node_modules')).filter((each) => !['bullmq', 'ioredis', 'zod'].includes(each))) {
+    for (const name of readdirSync(join(ROOT, 'node_modules')).filter(
+      (each) => !['bullmq', 'ioredis', 'zod'].includes(each),
+    )) {
       symlinkSync(join(ROOT, 'node_modules', name), path('node_modules', name));
     }
     const run = (...args) => execFileSync(process.execPath, args, { cwd: path(), encoding: 'utf8', stdio: 'pipe' });
-    assert.match(run('dist/tools/cli/main.js', 'build', writePly(path('ball.ply'), bumpyBall(4)), '-o', 'ball.olod'), /192 triangles/);
+    assert.match(
+      run('dist/tools/cli/main.js', 'build', writePly(path('ball.ply'), bumpyBall(4)), '-o', 'ball.olod'),
+      /192 triangles/,
+    );
     assert.equal(run('--input-type=module', '-e', 'console.log(typeof (await import("octolod")).build)'), 'function\n');
   });
 });

@@ -19,7 +19,19 @@ export function suiteRedis(start, path) {
     await redis.start();
   });
   redis.start = async () => {
-    server = start([program, '--bind', '127.0.0.1', '--port', redis.port, '--requirepass', PASSWORD, '--save', '', '--dir', folder]);
+    server = start([
+      program,
+      '--bind',
+      '127.0.0.1',
+      '--port',
+      redis.port,
+      '--requirepass',
+      PASSWORD,
+      '--save',
+      '',
+      '--dir',
+      folder,
+    ]);
     await server.prints(/Ready to accept/);
   };
   redis.kill = (signal) => server.kill(signal);

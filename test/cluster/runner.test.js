@@ -29,7 +29,12 @@ describe('tasks on Redis', () => {
   }
 
   function onCluster(work, { redisTimeout, signal } = {}) {
-    const plan = { inputs: [], output: join(folder, 'out'), settings: {}, runner: new QueueRunner({ redis: redis.url, redisTimeout }) };
+    const plan = {
+      inputs: [],
+      output: join(folder, 'out'),
+      settings: {},
+      runner: new QueueRunner({ redis: redis.url, redisTimeout }),
+    };
     return withJob(plan, { signal, onWarning: (message) => warnings.push(message) }, (job) => {
       writeFileSync(job.stage(plan.output), '');
       return work(job);
@@ -45,7 +50,9 @@ describe('tasks on Redis', () => {
     const workers = await Promise.all([startWorker(), startWorker()]);
     await onCluster(async (job) => {
       const fractions = [];
-      const signed = job.map(40, (index) => job.run(sign, `${index}`, { path: job.scratch.path(`${index}`), gate }, (fraction) => fractions.push(fraction)));
+      const signed = job.map(40, (index) =>
+        job.run(sign, `${index}`, { path: job.scratch.path(`${index}`), gate }, (fraction) => fractions.push(fraction)),
+      );
       for (const worker of workers) await holderAmong(worker);
       await until(() => fractions.includes(0.5));
       openGate();
@@ -54,34 +61,40 @@ describe('tasks on Redis', () => {
       pids.forEach((pid, index) => assert.equal(readFileSync(job.scratch.path(`${index}`), 'utf8'), String(pid)));
     });
     for (const worker of workers) await worker.prints(/left the build/);
-    await until(async () => await redis.call('dbsize') === 0);
+    await until(async () => (await redis.call('dbsize')) === 0);
   });
 
-  it('runs a killed worker\'s task again', async () => {
+  it("runs a killed worker's task again", async () => {
     const workers = await Promise.all([startWorker(), startWorker()]);
-    await onCluster(async (job) => {
-      const task = heldTask(job);
-      const victim = await holderAmong(...workers);
-      await victim.kill();
-      openGate();
-      assert.equal(await task, workers.find((worker) => worker !== victim).pid);
-    }, { redisTimeout: 3 });
+    await onCluster(
+      async (job) => {
+        const task = heldTask(job);
+        const victim = await holderAmong(...workers);
+        await victim.kill();
+        openGate();
+        assert.equal(await task, workers.find((worker) => worker !== victim).pid);
+      },
+      { redisTimeout: 3 },
+    );
     assert.match(warnings.join(), /a worker died or stalled in a task toy.sign/);
   });
 
-  it('runs a stalled worker\'s task again, and the late duplicate cannot write', async () => {
+  it("runs a stalled worker's task again, and the late duplicate cannot write", async () => {
     const workers = await Promise.all([startWorker(), startWorker()]);
-    await onCluster(async (job) => {
-      const task = heldTask(job);
-      const sleeper = await holderAmong(...workers);
-      sleeper.kill('SIGSTOP');
-      openGate();
-      const pid = await task;
-      assert.notEqual(pid, sleeper.pid);
-      sleeper.kill('SIGCONT');
-      await sleeper.prints(/a task toy.sign failed/);
-      assert.equal(signature(job), pid);
-    }, { redisTimeout: 3 });
+    await onCluster(
+      async (job) => {
+        const task = heldTask(job);
+        const sleeper = await holderAmong(...workers);
+        sleeper.kill('SIGSTOP');
+        openGate();
+        const pid = await task;
+        assert.notEqual(pid, sleeper.pid);
+        sleeper.kill('SIGCONT');
+        await sleeper.prints(/a task toy.sign failed/);
+        assert.equal(signature(job), pid);
+      },
+      { redisTimeout: 3 },
+    );
   });
 
   it('hands a task straight back when a worker is shut down', async () => {
@@ -109,23 +122,29 @@ describe('tasks on Redis', () => {
   for (const saved of [false, true]) {
     it(`recovers when Redis restarts ${saved ? 'from an old snapshot' : 'empty'}`, async () => {
       const worker = await startWorker();
-      await onCluster(async (job) => {
-        const tasks = Promise.all([heldTask(job), job.run(sign, 'queued', { path: job.scratch.path('other') })]);
-        await holderAmong(worker);
-        if (saved) await redis.call('save');
-        await redis.kill();
-        openGate();
-        await worker.prints(/does not answer: waiting/);
-        await redis.start();
-        assert.deepEqual(await tasks, [worker.pid, worker.pid]);
-      }, { redisTimeout: 6 });
+      await onCluster(
+        async (job) => {
+          const tasks = Promise.all([heldTask(job), job.run(sign, 'queued', { path: job.scratch.path('other') })]);
+          await holderAmong(worker);
+          if (saved) await redis.call('save');
+          await redis.kill();
+          openGate();
+          await worker.prints(/does not answer: waiting/);
+          await redis.start();
+          assert.deepEqual(await tasks, [worker.pid, worker.pid]);
+        },
+        { redisTimeout: 6 },
+      );
     });
   }
 
   for (const signal of ['SIGKILL', 'SIGSTOP']) {
     it(`gives up on a Redis that got ${signal}, and its worker can still be shut down`, async () => {
       const worker = await startWorker();
-      const failed = assert.rejects(onCluster(heldTask, { redisTimeout: 2 }), { code: 'network', message: /Redis at 127.0.0.1:\d+ has not answered for 2 s.*same command to resume/ });
+      const failed = assert.rejects(onCluster(heldTask, { redisTimeout: 2 }), {
+        code: 'network',
+        message: /Redis at 127.0.0.1:\d+ has not answered for 2 s.*same command to resume/,
+      });
       await holderAmong(worker);
       redis.kill(signal);
       await failed;
@@ -134,11 +153,17 @@ describe('tasks on Redis', () => {
     });
   }
 
-  it('passes on a task\'s own failure at once, and a crash after several tries', async () => {
+  it("passes on a task's own failure at once, and a crash after several tries", async () => {
     const worker = await startWorker();
-    await assert.rejects(onCluster((job) => job.run(fail, '0', { code: 'input' })), { code: 'input', message: /^as asked \(on the worker .*\)$/ });
+    await assert.rejects(
+      onCluster((job) => job.run(fail, '0', { code: 'input' })),
+      { code: 'input', message: /^as asked \(on the worker .*\)$/ },
+    );
     assert.equal(worker.stderr.match(/toy.fail failed/g).length, 1);
-    await assert.rejects(onCluster((job) => job.run(fail, '0', { code: 'crash' })), { code: 'worker', message: /thread crashed in the task toy.fail.*resume/ });
+    await assert.rejects(
+      onCluster((job) => job.run(fail, '0', { code: 'crash' })),
+      { code: 'worker', message: /thread crashed in the task toy.fail.*resume/ },
+    );
     assert.equal(worker.stderr.match(/thread crashed/g).length, 4);
   });
 
@@ -150,20 +175,43 @@ describe('tasks on Redis', () => {
     symlinkSync(secret, inner('link'));
     symlinkSync(join(outside, 'deep'), inner('portal'));
     symlinkSync(join(outside, 'absent'), inner('dangling'));
-    for (const [name, text] of [['public', 'public'], ['to-public', inner('public')], ['to-secret', secret], ['to-link', inner('link')]]) writeFileSync(inner(name), text);
+    for (const [name, text] of [
+      ['public', 'public'],
+      ['to-public', inner('public')],
+      ['to-secret', secret],
+      ['to-link', inner('link')],
+    ])
+      writeFileSync(inner(name), text);
     await startWorker({ root: folder, threads: 4 });
     await onCluster(async (job) => {
       assert.equal(await job.run(follow, 'allowed', { path: inner('to-public') }), 'public');
-      await Promise.all([
-        [{ ...sign, name: 'toy.other' }, {}, /unknown kind toy.other/],
-        [sign, { path: 7 }, /path: .*expected string/],
-        [sign, { path: job.scratch.path('a'), module: 'x' }, /Unrecognized key/],
-        ...[inner('public'), job.scratch.folder, `${job.scratch.folder}/..`].map((file) => [sign, { path: file }, /is outside .*octolod-tmp/]),
-        [follow, { path: 'relative' }, /absolute path/],
-        ...[secret, `${folder}-twin/file`, `${folder}/../file`, inner('link'), inner('dangling'), `${inner('portal')}/../secret`, `${folder}/absent/../../file`]
-          .map((file) => [follow, { path: file }, /refused a task toy.follow: path: .* is outside/]),
-        ...['to-secret', 'to-link'].map((name) => [follow, { path: inner(name) }, /the folder that this worker is confined to/]),
-      ].map(([kind, input, message], index) => assert.rejects(job.run(kind, `${index}`, input), { message })));
+      await Promise.all(
+        [
+          [{ ...sign, name: 'toy.other' }, {}, /unknown kind toy.other/],
+          [sign, { path: 7 }, /path: .*expected string/],
+          [sign, { path: job.scratch.path('a'), module: 'x' }, /Unrecognized key/],
+          ...[inner('public'), job.scratch.folder, `${job.scratch.folder}/..`].map((file) => [
+            sign,
+            { path: file },
+            /is outside .*octolod-tmp/,
+          ]),
+          [follow, { path: 'relative' }, /absolute path/],
+          ...[
+            secret,
+            `${folder}-twin/file`,
+            `${folder}/../file`,
+            inner('link'),
+            inner('dangling'),
+            `${inner('portal')}/../secret`,
+            `${folder}/absent/../../file`,
+          ].map((file) => [follow, { path: file }, /refused a task toy.follow: path: .* is outside/]),
+          ...['to-secret', 'to-link'].map((name) => [
+            follow,
+            { path: inner(name) },
+            /the folder that this worker is confined to/,
+          ]),
+        ].map(([kind, input, message], index) => assert.rejects(job.run(kind, `${index}`, input), { message })),
+      );
     });
     assert.equal(readFileSync(inner('public'), 'utf8'), 'public');
   });

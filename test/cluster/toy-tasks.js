@@ -5,7 +5,10 @@ import { isMainThread } from 'node:worker_threads';
 import { FileWriter, withFileReader } from '../../dist/packages/disk/index.js';
 import { OctolodError } from '../../dist/packages/errors/index.js';
 
-/** Writes its process's number, so a duplicate's file differs. With `gate` it says that it began, and waits for that file. */
+/**
+ * Writes its process's number, so a duplicate's file differs. With `gate` it says that it began, and waits for that
+ * file.
+ */
 export const sign = {
   name: 'toy.sign',
   module: import.meta.url,
@@ -25,10 +28,11 @@ export const follow = {
   name: 'toy.follow',
   module: import.meta.url,
   run({ path }) {
-    const text = (file) => withFileReader(file, (reader) => {
-      const bytes = Buffer.alloc(1000);
-      return bytes.toString('utf8', 0, reader.readUpTo(bytes));
-    });
+    const text = (file) =>
+      withFileReader(file, (reader) => {
+        const bytes = Buffer.alloc(1000);
+        return bytes.toString('utf8', 0, reader.readUpTo(bytes));
+      });
     return text(text(path));
   },
 };
@@ -48,9 +52,12 @@ if (isMainThread && process.argv[1] === import.meta.filename) {
   const { serveTasks } = await import('../../dist/packages/cluster/worker.js');
   const stopper = new AbortController();
   process.once('SIGTERM', () => stopper.abort());
-  await serveTasks(({ scratch, source }) => [
-    known(sign, z.strictObject({ path: scratch, gate: source.optional() })),
-    known(follow, z.strictObject({ path: source })),
-    known(fail, z.strictObject({ code: z.string() })),
-  ], { ...JSON.parse(process.argv[2]), signal: stopper.signal, onStatus: console.error });
+  await serveTasks(
+    ({ scratch, source }) => [
+      known(sign, z.strictObject({ path: scratch, gate: source.optional() })),
+      known(follow, z.strictObject({ path: source })),
+      known(fail, z.strictObject({ code: z.string() })),
+    ],
+    { ...JSON.parse(process.argv[2]), signal: stopper.signal, onStatus: console.error },
+  );
 }

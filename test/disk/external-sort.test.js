@@ -7,7 +7,10 @@ import { seeded } from '../support/random.js';
 
 const KEYS = {
   uniform: (random) => [random.below(2 ** 32), random.below(2 ** 32)],
-  'crowded into a narrow range': (random) => [7_000_000 + random.below(3), random() < 0.9 ? random.below(900) : random.below(2 ** 32)],
+  'crowded into a narrow range': (random) => [
+    7_000_000 + random.below(3),
+    random() < 0.9 ? random.below(900) : random.below(2 ** 32),
+  ],
   'all equal': () => [5, 2 ** 32 - 1],
 };
 
@@ -34,12 +37,22 @@ describe('external sort', () => {
       const random = seeded(name.length);
       const records = Array.from({ length: 4000 }, (_, index) => [...keyOf(random), index]);
       writeFileSync(path('in.txt'), records.map((record) => `${asText(record)}\n`).join(''));
-      await externalSorting.default({ input: createReadStream(path('in.txt')), output: createWriteStream(path('out.txt')), tempDir: path(), maxHeap: 500 }).asc();
+      await externalSorting
+        .default({
+          input: createReadStream(path('in.txt')),
+          output: createWriteStream(path('out.txt')),
+          tempDir: path(),
+          maxHeap: 500,
+        })
+        .asc();
 
       const { lines, passes } = sortOnDisk(records);
       assert.deepEqual(lines, readFileSync(path('out.txt'), 'utf8').trim().split('\n'));
       if (name.startsWith('crowded')) assert.ok(passes >= 3, `${passes} passes`);
-      assert.deepEqual(readdirSync(path()).filter((file) => file.startsWith('run')), []);
+      assert.deepEqual(
+        readdirSync(path()).filter((file) => file.startsWith('run')),
+        [],
+      );
     });
   }
 
@@ -51,7 +64,9 @@ describe('external sort', () => {
       const [count, limit] = [random.below(2 ** (1 + (seed % 13))), 2 ** (1 + random.below(32))];
       const records = Uint32Array.from({ length: 3 * count }, () => random.below(limit));
       const order = new RadixSorter({ words: 3, keyWords: 2 }, count, new Arena(1e6)).sort(records, count);
-      const expected = [...Array(count).keys()].sort((a, b) => records[3 * a] - records[3 * b] || records[3 * a + 1] - records[3 * b + 1]);
+      const expected = [...Array(count).keys()].sort(
+        (a, b) => records[3 * a] - records[3 * b] || records[3 * a + 1] - records[3 * b + 1],
+      );
       assert.deepEqual([...order], expected);
     }
   });

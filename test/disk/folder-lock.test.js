@@ -23,7 +23,9 @@ describe('a folder lock', () => {
   });
 
   async function race(count) {
-    const rivals = Array.from({ length: count }, () => start([process.execPath, '--input-type=module', '-e', RIVAL, MODULE, folder]));
+    const rivals = Array.from({ length: count }, () =>
+      start([process.execPath, '--input-type=module', '-e', RIVAL, MODULE, folder]),
+    );
     for (const rival of rivals) await rival.prints(/ready/);
     for (const rival of rivals) rival.kill('SIGUSR2');
     for (const rival of rivals) await rival.prints(/won|lost/);
@@ -52,7 +54,7 @@ describe('a folder lock', () => {
     }
   });
 
-  it('is not held by a later process with the holder\'s number, or by an empty file', function () {
+  it("is not held by a later process with the holder's number, or by an empty file", function () {
     if (process.platform !== 'linux') this.skip();
     for (const text of [JSON.stringify({ host: hostname(), pid: process.pid, started: '1' }), '']) {
       writeFileSync(join(folder, 'lock.1'), text);

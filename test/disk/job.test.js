@@ -1,5 +1,15 @@
 import assert from 'node:assert/strict';
-import { linkSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  linkSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { MEGABYTE, planBudget, withJob } from '../../dist/packages/disk/index.js';
 import { OctolodError } from '../../dist/packages/errors/index.js';
@@ -15,7 +25,8 @@ describe('a job', () => {
     writeFileSync(input, 'input');
     writeFileSync(output, 'earlier');
   });
-  const run = (work, { plan, ...options } = {}) => withJob({ inputs: [input], output, ...plan }, { threads: 2, ...options }, work);
+  const run = (work, { plan, ...options } = {}) =>
+    withJob({ inputs: [input], output, ...plan }, { threads: 2, ...options }, work);
   const write = async (job) => writeFileSync(job.stage(output), 'new');
   function assertUntouched() {
     assert.equal(readFileSync(output, 'utf8'), 'earlier');
@@ -24,13 +35,22 @@ describe('a job', () => {
 
   it('returns results in order, replaces the output only at the end, and leaves nothing else', async () => {
     const fractions = [];
-    const squares = await run(async (job) => {
-      await write(job);
-      assert.equal(readFileSync(output, 'utf8'), 'earlier');
-      return job.runPhase('squaring', square, 20, (value) => ({ value }));
-    }, { onProgress: ({ fraction }) => fractions.push(fraction) });
-    assert.deepEqual(squares, Array.from({ length: 20 }, (_, value) => value * value));
-    assert.deepEqual(fractions, fractions.toSorted((a, b) => a - b));
+    const squares = await run(
+      async (job) => {
+        await write(job);
+        assert.equal(readFileSync(output, 'utf8'), 'earlier');
+        return job.runPhase('squaring', square, 20, (value) => ({ value }));
+      },
+      { onProgress: ({ fraction }) => fractions.push(fraction) },
+    );
+    assert.deepEqual(
+      squares,
+      Array.from({ length: 20 }, (_, value) => value * value),
+    );
+    assert.deepEqual(
+      fractions,
+      fractions.toSorted((a, b) => a - b),
+    );
     assert.deepEqual([fractions[0], fractions.at(-1)], [0, 1]);
     assert.equal(readFileSync(output, 'utf8'), 'new');
     assert.deepEqual(readdirSync(folder).sort(), ['in', 'out']);
@@ -43,17 +63,21 @@ describe('a job', () => {
     bug: { message: 'a bug', stack: /tasks\.js/ },
   })) {
     it(`reports a task's failure (${how}) and keeps the earlier output`, async () => {
-      await assert.rejects(run(async (job) => {
-        await write(job);
-        await job.run(misbehave, '0', { path: job.scratch.path('half'), how });
-      }), error);
+      await assert.rejects(
+        run(async (job) => {
+          await write(job);
+          await job.run(misbehave, '0', { path: job.scratch.path('half'), how });
+        }),
+        error,
+      );
       assertUntouched();
     });
   }
 
   it('stops a task that never yields', async () => {
     const stopper = new AbortController();
-    const spin = (job) => job.run(misbehave, '0', { path: job.scratch.path('half'), how: 'spin' }, () => stopper.abort());
+    const spin = (job) =>
+      job.run(misbehave, '0', { path: job.scratch.path('half'), how: 'spin' }, () => stopper.abort());
     await assert.rejects(run(spin, { signal: stopper.signal }), { code: 'aborted' });
     assertUntouched();
   });
@@ -61,28 +85,44 @@ describe('a job', () => {
   it('never overwrites an input, under any name', async () => {
     linkSync(input, join(folder, 'hard'));
     symlinkSync(input, join(folder, 'soft'));
-    for (const name of ['in', 'hard', 'soft']) await assert.rejects(run(write, { plan: { output: join(folder, name) } }), { code: 'usage', message: /also an input/ });
-    await assert.rejects(run(async (job) => job.dependOn([output])), { code: 'usage', message: /also an input/ });
+    for (const name of ['in', 'hard', 'soft'])
+      await assert.rejects(run(write, { plan: { output: join(folder, name) } }), {
+        code: 'usage',
+        message: /also an input/,
+      });
+    await assert.rejects(
+      run(async (job) => job.dependOn([output])),
+      { code: 'usage', message: /also an input/ },
+    );
     assert.equal(readFileSync(input, 'utf8'), 'input');
   });
 
   it('refuses an output or scratch folder that cannot be used, and makes no folder', async () => {
-    await assert.rejects(run(write, { plan: { output: join(folder, 'typo', 'out') } }), { code: 'disk', message: /typo: no such file or folder/ });
+    await assert.rejects(run(write, { plan: { output: join(folder, 'typo', 'out') } }), {
+      code: 'disk',
+      message: /typo: no such file or folder/,
+    });
     await assert.rejects(run(write, { plan: { output: folder } }), { code: 'usage', message: /is a folder/ });
     await assert.rejects(run(write, { tmp: input }), { code: 'disk', message: /not a folder/ });
     assertUntouched();
   });
 
   it('commits nothing if an input changes while it runs', async () => {
-    await assert.rejects(run(async (job) => {
-      await write(job);
-      writeFileSync(input, 'longer input');
-    }), { code: 'input', message: /in changed while it was being read/ });
+    await assert.rejects(
+      run(async (job) => {
+        await write(job);
+        writeFileSync(input, 'longer input');
+      }),
+      { code: 'input', message: /in changed while it was being read/ },
+    );
     assertUntouched();
   });
 
   it('refuses work that the disk cannot hold', async () => {
-    await assert.rejects(run(async (job) => job.requireSpace({ scratch: 2 ** 60, output: 0 })), { code: 'disk', message: /needs about \d+ MB.*--tmp/ });
+    await assert.rejects(
+      run(async (job) => job.requireSpace({ scratch: 2 ** 60, output: 0 })),
+      { code: 'disk', message: /needs about \d+ MB.*--tmp/ },
+    );
     assertUntouched();
   });
 
@@ -115,26 +155,41 @@ describe('a job', () => {
       const log = join(folder, 'log');
       const squares = (job, count) => job.map(count, (value) => job.run(square, `${value}`, { value, log }));
       let scratch;
-      await assert.rejects(run(async (job) => {
-        scratch = job.scratch.folder;
-        await squares(job, 2);
-        throw new OctolodError('worker', 'it died');
-      }, { plan: { settings: { depth: 1 } } }), ({ message }) => message === `it died. Run the same command to resume, or delete ${scratch} to clean up`);
+      await assert.rejects(
+        run(
+          async (job) => {
+            scratch = job.scratch.folder;
+            await squares(job, 2);
+            throw new OctolodError('worker', 'it died');
+          },
+          { plan: { settings: { depth: 1 } } },
+        ),
+        ({ message }) => message === `it died. Run the same command to resume, or delete ${scratch} to clean up`,
+      );
       writeFileSync(log, '');
       between(scratch);
-      await run(async (job) => {
-        assert.deepEqual(readdirSync(scratch).filter((name) => name.endsWith('.unfinished')), []);
-        assert.deepEqual(await squares(job, 3), [0, 1, 4]);
-        await write(job);
-      }, { plan: { settings }, threads: 1 });
+      await run(
+        async (job) => {
+          assert.deepEqual(
+            readdirSync(scratch).filter((name) => name.endsWith('.unfinished')),
+            [],
+          );
+          assert.deepEqual(await squares(job, 3), [0, 1, 4]);
+          await write(job);
+        },
+        { plan: { settings }, threads: 1 },
+      );
       return readFileSync(log, 'utf8').trim();
     }
 
     it('runs only the unfinished tasks, and clears unfinished files', async () => {
-      assert.equal(await rerun((scratch) => {
-        writeFileSync(join(scratch, 'a.unfinished'), '');
-        mkdirSync(join(scratch, 'b.unfinished'));
-      }), '2');
+      assert.equal(
+        await rerun((scratch) => {
+          writeFileSync(join(scratch, 'a.unfinished'), '');
+          mkdirSync(join(scratch, 'b.unfinished'));
+        }),
+        '2',
+      );
     });
 
     it('runs a task again whose record is cut short', async () => {
@@ -147,18 +202,27 @@ describe('a job', () => {
 
     it('starts afresh if the input changed, even with its size and date kept', async () => {
       utimesSync(input, 1e9, 1e9);
-      assert.equal(await rerun(() => {
-        writeFileSync(input, 'INPUT');
-        utimesSync(input, 1e9, 1e9);
-        assert.equal(statSync(input).mtimeMs, 1e12);
-      }), '0 1 2');
+      assert.equal(
+        await rerun(() => {
+          writeFileSync(input, 'INPUT');
+          utimesSync(input, 1e9, 1e9);
+          assert.equal(statSync(input).mtimeMs, 1e12);
+        }),
+        '0 1 2',
+      );
     });
 
     it('starts afresh after the machine restarted, since scratch is not flushed', async () => {
-      assert.equal(await rerun((scratch) => {
-        const manifest = JSON.parse(readFileSync(join(scratch, 'manifest.json'), 'utf8'));
-        writeFileSync(join(scratch, 'manifest.json'), JSON.stringify({ ...manifest, bootTime: manifest.bootTime - 3600 }));
-      }), '0 1 2');
+      assert.equal(
+        await rerun((scratch) => {
+          const manifest = JSON.parse(readFileSync(join(scratch, 'manifest.json'), 'utf8'));
+          writeFileSync(
+            join(scratch, 'manifest.json'),
+            JSON.stringify({ ...manifest, bootTime: manifest.bootTime - 3600 }),
+          );
+        }),
+        '0 1 2',
+      );
     });
   });
 });

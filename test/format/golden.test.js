@@ -13,16 +13,42 @@ const GOLDEN = fileURLToPath(new URL('golden.olod', import.meta.url));
 
 /** Every field of every node and triangle, by the product's reader and by the specification's. */
 async function assertReadersAgree(bytes) {
-  const cut = await cutOf(await openModel(memorySource(bytes))), specified = readAsSpecified(bytes);
-  const ours = [...cut.vertices, ...cut.expanded].map(({ firstLeaf, leafCount, words }) => [firstLeaf, leafCount, ...words.subarray(0, 5), words[5] & 0xffffff]);
-  const theirs = specified.nodes.map(({ firstLeaf, leaves, vertex, normal, spread, axes = 0, colour, level, error = 0, radius = 0, colourError = 0 }) => [
-    firstLeaf, leaves, ...vertex, normal[0] | (normal[1] << 8) | (spread << 16) | (axes << 20),
-    colour[0] | (colour[1] << 8) | (colour[2] << 16) | (level << 24), error | (radius << 8) | (colourError << 16),
+  const cut = await cutOf(await openModel(memorySource(bytes))),
+    specified = readAsSpecified(bytes);
+  const ours = [...cut.vertices, ...cut.expanded].map(({ firstLeaf, leafCount, words }) => [
+    firstLeaf,
+    leafCount,
+    ...words.subarray(0, 5),
+    words[5] & 0xffffff,
   ]);
+  const theirs = specified.nodes.map(
+    ({
+      firstLeaf,
+      leaves,
+      vertex,
+      normal,
+      spread,
+      axes = 0,
+      colour,
+      level,
+      error = 0,
+      radius = 0,
+      colourError = 0,
+    }) => [
+      firstLeaf,
+      leaves,
+      ...vertex,
+      normal[0] | (normal[1] << 8) | (spread << 16) | (axes << 20),
+      colour[0] | (colour[1] << 8) | (colour[2] << 16) | (level << 24),
+      error | (radius << 8) | (colourError << 16),
+    ],
+  );
   assert.deepEqual(ours.map(String).sort(), theirs.map(String).sort());
   assert.deepEqual(
     cut.expanded.flatMap((node) => node.triangles.map((corners) => `${corners} ${corners.colour}`)).sort(),
-    specified.triangles.flatMap(({ corners, repeats, colour }) => Array(repeats + 1).fill(`${corners} ${colour}`)).sort(),
+    specified.triangles
+      .flatMap(({ corners, repeats, colour }) => Array(repeats + 1).fill(`${corners} ${colour}`))
+      .sort(),
   );
   return specified;
 }
@@ -31,14 +57,24 @@ describe('a version 1 .olod file', () => {
   const buildModel = suiteBuilder();
 
   it('opens whole', async () => {
-    const mesh = goldenMesh(), cut = await cutOf(await openModel(memorySource(readFileSync(GOLDEN))));
+    const mesh = goldenMesh(),
+      cut = await cutOf(await openModel(memorySource(readFileSync(GOLDEN))));
     assert.equal((await verify(GOLDEN)).triangles, mesh.faces.length);
     const { version, up, colouring, min, max } = await modelInfo(GOLDEN);
-    assert.deepEqual({ version, up, colouring, min, max }, { version: 1, up: 'z', colouring: 'face', min: [499998, 4599998, 298], max: [500002, 4600002, 301] });
+    assert.deepEqual(
+      { version, up, colouring, min, max },
+      { version: 1, up: 'z', colouring: 'face', min: [499998, 4599998, 298], max: [500002, 4600002, 301] },
+    );
     const sources = cut.points.map((point) => mesh.points.findIndex((other) => distance(point, other) < 2e-6));
-    const coloured = (faces, names, colours) => faces.map((face, at) => `${surfaceKeys([face], names)} ${colours[at]}`).sort();
-    const colours = cut.expanded.flatMap((node) => node.triangles.map(({ colour }) => [colour & 255, (colour >> 8) & 255, (colour >> 16) & 255]));
-    assert.deepEqual(coloured(cut.faces, sources, colours), coloured(mesh.faces, [...mesh.points.keys()], mesh.faceColours));
+    const coloured = (faces, names, colours) =>
+      faces.map((face, at) => `${surfaceKeys([face], names)} ${colours[at]}`).sort();
+    const colours = cut.expanded.flatMap((node) =>
+      node.triangles.map(({ colour }) => [colour & 255, (colour >> 8) & 255, (colour >> 16) & 255]),
+    );
+    assert.deepEqual(
+      coloured(cut.faces, sources, colours),
+      coloured(mesh.faces, [...mesh.points.keys()], mesh.faceColours),
+    );
   });
 
   it('reads as its specification says, with every stream in use', async () => {

@@ -25,19 +25,27 @@ function pagesOf({ bytes, root }) {
 const walkAll = async (bytes) => cutOf(await openModel(memorySource(bytes)));
 
 describe('an .olod file', () => {
-  const path = suiteFolder(), buildModel = suiteBuilder();
+  const path = suiteFolder(),
+    buildModel = suiteBuilder();
   let model, pages;
   before(async () => {
-    const mesh = bumpyBall(4), random = seeded(1);
-    const faces = [...mesh.faces, mesh.faces[7]], faceColours = faces.map(() => [random.below(3), 90, random.below(256)]);
-    model = await buildModel({ ...mesh, faces, faceColours }, { depth: 9, sizes: { ...TINY_SIZES, tileTriangles: 100, crownNodes: 8, pageNodes: 20 } });
+    const mesh = bumpyBall(4),
+      random = seeded(1);
+    const faces = [...mesh.faces, mesh.faces[7]],
+      faceColours = faces.map(() => [random.below(3), 90, random.below(256)]);
+    model = await buildModel(
+      { ...mesh, faces, faceColours },
+      { depth: 9, sizes: { ...TINY_SIZES, tileTriangles: 100, crownNodes: 8, pageNodes: 20 } },
+    );
     pages = pagesOf(model);
   });
 
   it('is its header and then its pages, with no gap, each before its children', () => {
     assert.ok(pages.length > 3);
     assert.equal(pages.length, model.header.pages);
-    const end = pages.toSorted((a, b) => a.offset - b.offset).reduce((at, page) => (assert.equal(page.offset, at), at + page.length), HEADER_BYTES);
+    const end = pages
+      .toSorted((a, b) => a.offset - b.offset)
+      .reduce((at, page) => (assert.equal(page.offset, at), at + page.length), HEADER_BYTES);
     assert.equal(end, model.bytes.length);
     assert.ok(pages.slice(1).every((page) => page.entry < page.offset));
   });
@@ -49,14 +57,22 @@ describe('an .olod file', () => {
       damaged[at] ^= 1 << random.below(8);
       writeFileSync(path('flipped.olod'), damaged);
       const page = pages.find(({ offset, length }) => at >= offset && at < offset + length);
-      await assert.rejects(verify(path('flipped.olod')), page ? new RegExp(`flipped.olod: the page at byte ${page.offset} `) : /header/, `byte ${at}`);
+      await assert.rejects(
+        verify(path('flipped.olod')),
+        page ? new RegExp(`flipped.olod: the page at byte ${page.offset} `) : /header/,
+        `byte ${at}`,
+      );
     }
   });
 
   it('fails verification for any truncation, and for stray bytes', async () => {
     for (let length = 0; length < model.bytes.length; length += length < 200 ? 1 : 7) {
       writeFileSync(path('short.olod'), model.bytes.subarray(0, length));
-      await assert.rejects(verify(path('short.olod')), length < HEADER_BYTES ? /header/ : /page at byte \d+ .*truncated/, `${length} bytes`);
+      await assert.rejects(
+        verify(path('short.olod')),
+        length < HEADER_BYTES ? /header/ : /page at byte \d+ .*truncated/,
+        `${length} bytes`,
+      );
     }
     writeFileSync(path('long.olod'), Buffer.concat([model.bytes, Buffer.of(0)]));
     await assert.rejects(verify(path('long.olod')), /1 stray bytes/);
@@ -65,15 +81,21 @@ describe('an .olod file', () => {
   it('gives a result or a clear error when a page is damaged and its checksum made good', async () => {
     let refused = 0;
     for (let seed = 0; seed < 1500; seed++) {
-      const random = seeded(seed), { offset, length } = pages[random.below(pages.length)];
-      const damaged = Buffer.from(model.bytes), page = damaged.subarray(offset, offset + length);
-      for (let hits = 1 + random.below(3); hits > 0; hits--) page[random.below(length - 4)] = random() < 0.3 ? 255 : random.below(256);
+      const random = seeded(seed),
+        { offset, length } = pages[random.below(pages.length)];
+      const damaged = Buffer.from(model.bytes),
+        page = damaged.subarray(offset, offset + length);
+      for (let hits = 1 + random.below(3); hits > 0; hits--)
+        page[random.below(length - 4)] = random() < 0.3 ? 255 : random.below(256);
       sealPage(page, model.header.buildId, offset);
       try {
         const opened = await openModel(memorySource(damaged));
         if (seed % 5 === 0) await new Scene(opened).settle({ eye: [0, 0, 4], tau: 0 });
         const { points, faces } = await cutOf(opened);
-        assert.ok(points.flat().every(Number.isFinite) && faces.flat().every((corner) => corner < points.length), `seed ${seed}`);
+        assert.ok(
+          points.flat().every(Number.isFinite) && faces.flat().every((corner) => corner < points.length),
+          `seed ${seed}`,
+        );
       } catch (error) {
         assert.equal(error.code, 'corrupt', `seed ${seed}: ${error.stack}`);
         refused++;
@@ -83,7 +105,8 @@ describe('an .olod file', () => {
   });
 
   it('takes no page from another build', async () => {
-    const other = Buffer.from(model.bytes), { offset, length } = pages[1];
+    const other = Buffer.from(model.bytes),
+      { offset, length } = pages[1];
     sealPage(other.subarray(offset, offset + length), model.header.buildId + 1, offset);
     await assert.rejects(walkAll(other), /fails its checksum/);
   });
@@ -107,7 +130,9 @@ describe('an .olod file', () => {
   });
 
   it('has pages past 2³² bytes', async () => {
-    const gap = 2 ** 32 + 12345, bytes = Buffer.from(model.bytes), { header } = model;
+    const gap = 2 ** 32 + 12345,
+      bytes = Buffer.from(model.bytes),
+      { header } = model;
     const movedTo = (page) => (page.entry ? page.offset + gap : page.offset);
     for (const page of pages.slice(1)) bytes.writeUIntLE(movedTo(page), page.entry, 6);
     const file = openSync(path('sparse.olod'), 'w');
@@ -120,7 +145,10 @@ describe('an .olod file', () => {
     const expected = surfaceOf(await cutOf(model));
     await withModelFile(path('sparse.olod'), async (sparse) => {
       assert.deepEqual(surfaceOf(await cutOf(sparse)), expected);
-      assert.deepEqual(new Set(surfaceOf(await new Scene(sparse).settle({ eye: [0, 0, 4], tau: 0 }))), new Set(expected));
+      assert.deepEqual(
+        new Set(surfaceOf(await new Scene(sparse).settle({ eye: [0, 0, 4], tau: 0 }))),
+        new Set(expected),
+      );
     });
   });
 });

@@ -4,53 +4,80 @@ import { crc32 } from 'node:zlib';
 
 function bitsOf(bytes) {
   let at = 0;
-  const take = (count) => Array.from({ length: count }, () => (bytes[at >> 3] >> (at++ & 7)) & 1).reduce((sum, bit, place) => sum + bit * 2 ** place, 0);
+  const take = (count) =>
+    Array.from({ length: count }, () => (bytes[at >> 3] >> (at++ & 7)) & 1).reduce(
+      (sum, bit, place) => sum + bit * 2 ** place,
+      0,
+    );
   const varint = () => {
     const byte = take(8);
     return byte < 128 ? byte : byte - 128 + 128 * varint();
   };
-  return { take, varint, bytes: (count) => bytes.subarray(at >> 3, (at += 8 * count) >> 3), atEnd: () => at >= 8 * bytes.length };
+  return {
+    take,
+    varint,
+    bytes: (count) => bytes.subarray(at >> 3, (at += 8 * count) >> 3),
+    atEnd: () => at >= 8 * bytes.length,
+  };
 }
 
 function valuesOf(payload) {
-  const bits = bitsOf(payload), count = bits.varint(), k = bits.take(8);
+  const bits = bitsOf(payload),
+    count = bits.varint(),
+    k = bits.take(8);
   if (k === 0) return Array(count).fill(bits.varint());
-  const lengths = Array.from({ length: bits.varint() }, () => bits.take(4)), tokens = new Map();
+  const lengths = Array.from({ length: bits.varint() }, () => bits.take(4)),
+    tokens = new Map();
   bits.take(4 * (lengths.length % 2));
   for (let length = 1, code = 0; length <= 11; length++, code *= 2) {
-    for (const [token, own] of lengths.entries()) if (own === length) tokens.set((code++).toString(2).padStart(length, '0'), token);
+    for (const [token, own] of lengths.entries())
+      if (own === length) tokens.set((code++).toString(2).padStart(length, '0'), token);
   }
   return Array.from({ length: count }, () => {
     let code = '';
     while (!tokens.has(code)) code += bits.take(1);
-    const token = tokens.get(code), plain = k - 1 + ((token - 2 ** k) >> 1);
+    const token = tokens.get(code),
+      plain = k - 1 + ((token - 2 ** k) >> 1);
     return token < 2 ** k ? token : (2 + (token & 1)) * 2 ** plain + bits.take(plain);
   });
 }
 
 function wholeNormal([a, b]) {
-  const [x, y] = [a - 127, b - 127], z = 127 - Math.abs(x) - Math.abs(y);
+  const [x, y] = [a - 127, b - 127],
+    z = 127 - Math.abs(x) - Math.abs(y);
   return [...[x, y].map((value) => (z < 0 ? value + (value < 0 ? -z : z) : value)), z];
 }
 
 function readChild(parent, octant, leaves, { header, take, signed, px }) {
-  const inner = leaves > 1, child = { leaves, level: header.depth, spread: 0, colour: [0, 0, 0] };
+  const inner = leaves > 1,
+    child = { leaves, level: header.depth, spread: 0, colour: [0, 0, 0] };
   if (inner) {
-    Object.assign(child, { level: parent.level + 1 + take('lv'), error: parent.error - take('er'), radius: parent.radius - 2 * take('ra'), spread: parent.spread + signed('sp') });
+    Object.assign(child, {
+      level: parent.level + 1 + take('lv'),
+      error: parent.error - take('er'),
+      radius: parent.radius - 2 * take('ra'),
+      spread: parent.spread + signed('sp'),
+    });
     child.axes = child.spread >= 13 ? take('ax') : 0;
     child.colourError = header.colouring ? parent.colourError - take('ce') : 0;
   }
   child.normal = parent.normal.map((code) => (code + signed(inner ? 'ni' : 'nl')) & 255);
   const green = header.colouring ? signed('cg') : 0;
-  if (header.colouring) child.colour = parent.colour.map((value, channel) => (value + green + (channel === 1 ? 0 : signed('ct'))) & 255);
+  if (header.colouring)
+    child.colour = parent.colour.map((value, channel) => (value + green + (channel === 1 ? 0 : signed('ct'))) & 255);
 
-  const c = header.latticeDepth - child.level, w = header.latticeDepth - parent.level - 1;
+  const c = header.latticeDepth - child.level,
+    w = header.latticeDepth - parent.level - 1;
   const shift = inner ? Math.max(0, Math.min(c - 3, ((3 * (child.error - 16)) >> 2) + 2 - 2 * c)) : 0;
-  const n = wholeNormal(parent.normal), p = parent.vertex, h = n.map(Math.abs).indexOf(Math.max(...n.map(Math.abs)));
+  const n = wholeNormal(parent.normal),
+    p = parent.vertex,
+    h = n.map(Math.abs).indexOf(Math.max(...n.map(Math.abs)));
   const [u, v] = [0, 1, 2].filter((axis) => axis !== h);
-  const at = (child.vertex = p.map((value, axis) => (2 * Math.floor(value / 2 ** (w + 1)) + ((octant >> axis) & 1)) * 2 ** w));
+  const at = (child.vertex = p.map(
+    (value, axis) => (2 * Math.floor(value / 2 ** (w + 1)) + ((octant >> axis) & 1)) * 2 ** w,
+  ));
   for (const axis of [u, v]) at[axis] += px.take(w - shift) * 2 ** shift;
-  const guess = p[h] - Math.floor((n[u] * (at[u] - p[u]) + n[v] * (at[v] - p[v])) / n[h] + 0.5) + (2 ** shift >> 1);
+  const guess = p[h] - Math.floor((n[u] * (at[u] - p[u]) + n[v] * (at[v] - p[v])) / n[h] + 0.5) + ((2 ** shift) >> 1);
   at[h] = ((Math.max(at[h], Math.min(at[h] + 2 ** w - 1, guess)) >> shift) + signed(inner ? 'hi' : 'hl')) * 2 ** shift;
   return child;
 }
@@ -60,27 +87,39 @@ function readTriangles(expanded, { take, signed, wide, has, links, header }) {
   const triangles = expanded.flatMap((node) => {
     let median = node.firstLeaf;
     return Array.from({ length: 2 * (node.children.length - 1) + signed('tc') }, () => {
-      const kind = take('tk'), side = kind & 2 ? 1 : -1;
+      const kind = take('tk'),
+        side = kind & 2 ? 1 : -1;
       median += (kind >> 3) + (kind >> 3 === 7 ? wide('ts') : 0);
-      const near = median + side * (1 + wide('tn')), gap = kind & 4 ? undefined : wide('tf');
-      const far = gap === 0 ? links.shift() : (lastFar[side] = kind & 4 ? lastFar[side] + signed('ta') : median - side * gap);
+      const near = median + side * (1 + wide('tn')),
+        gap = kind & 4 ? undefined : wide('tf');
+      const far =
+        gap === 0 ? links.shift() : (lastFar[side] = kind & 4 ? lastFar[side] + signed('ta') : median - side * gap);
       const others = [Math.min(near, far), Math.max(near, far)];
       return { corners: [median, ...(kind & 1 ? others.reverse() : others)], repeats: 0, colour: 0 };
     });
   });
   for (let at = 0; has('tr');) triangles[(at += take('tr'))].repeats = wide('tr');
-  if (header.colouring === 2) triangles.forEach((triangle, at) => (triangle.colour = (take('fc') || (triangles[at - 1]?.colour ?? 0) + 1) - 1));
+  if (header.colouring === 2)
+    triangles.forEach((triangle, at) => (triangle.colour = (take('fc') || (triangles[at - 1]?.colour ?? 0) + 1) - 1));
   return triangles;
 }
 
 function readPage(file, { offset, length }, roots, model) {
-  const { header } = model, bytes = file.subarray(offset, offset + length - 4), bits = bitsOf(bytes);
+  const { header } = model,
+    bytes = file.subarray(offset, offset + length - 4),
+    bits = bitsOf(bytes);
   assert.equal(file.readUInt32LE(offset + length - 4), crc32(bytes, (header.buildId ^ offset) >>> 0));
   const [childCount, linkCount] = [bits.take(16), bits.take(32)];
-  const children = Array.from({ length: childCount }, () => ({ offset: bits.take(48), length: bits.take(32), roots: bits.take(16) }));
-  const links = Array.from({ length: linkCount }, () => bits.take(40)), streams = {};
+  const children = Array.from({ length: childCount }, () => ({
+    offset: bits.take(48),
+    length: bits.take(32),
+    roots: bits.take(16),
+  }));
+  const links = Array.from({ length: linkCount }, () => bits.take(40)),
+    streams = {};
   while (!bits.atEnd()) {
-    const name = bits.bytes(2).toString(), payload = bits.bytes(bits.varint());
+    const name = bits.bytes(2).toString(),
+      payload = bits.bytes(bits.varint());
     streams[name] = name === 'px' ? bitsOf(payload) : valuesOf(payload);
     model.streams.add(name);
   }
@@ -93,17 +132,26 @@ function readPage(file, { offset, length }, roots, model) {
   const nodes = [...roots];
   for (const node of nodes) {
     if (node.leaves === 1 || take('ex') === 0) continue;
-    const mask = take('oc'), octants = [0, 1, 2, 3, 4, 5, 6, 7].filter((octant) => (mask >> octant) & 1);
+    const mask = take('oc'),
+      octants = [0, 1, 2, 3, 4, 5, 6, 7].filter((octant) => (mask >> octant) & 1);
     let left = node.leaves;
     node.children = octants.map((octant, at) => {
       const leaves = at === octants.length - 1 ? left : left === octants.length - at ? 1 : 1 + wide('lc');
-      return { ...readChild(node, octant, leaves, page), firstLeaf: node.firstLeaf + node.leaves - (left -= leaves) - leaves };
+      return {
+        ...readChild(node, octant, leaves, page),
+        firstLeaf: node.firstLeaf + node.leaves - (left -= leaves) - leaves,
+      };
     });
     nodes.push(...node.children);
   }
   for (let at = 0; page.has('sh');) nodes[(at += take('sh'))].spread = 15;
   model.nodes.push(...nodes.slice(roots.length));
-  model.triangles.push(...readTriangles(nodes.filter((node) => node.children), page));
+  model.triangles.push(
+    ...readTriangles(
+      nodes.filter((node) => node.children),
+      page,
+    ),
+  );
   const frontier = nodes.filter((node) => node.leaves > 1 && !node.children).sort((a, b) => a.firstLeaf - b.firstLeaf);
   for (const child of children) readPage(file, child, frontier.splice(0, child.roots), model);
 }
@@ -113,8 +161,16 @@ export function readAsSpecified(file) {
   assert.equal(file.readUInt32LE(140), crc32(file.subarray(0, 140)));
   const header = { depth: file[12], latticeDepth: file[13], colouring: file[14], buildId: file.readUInt32LE(128) };
   const top = {
-    level: -1, vertex: [0, 0, 0], normal: [127, 127], spread: 0, colour: [0, 0, 0], error: 127, radius: 127, colourError: 127,
-    firstLeaf: 0, leaves: Number(file.readBigUInt64LE(104)),
+    level: -1,
+    vertex: [0, 0, 0],
+    normal: [127, 127],
+    spread: 0,
+    colour: [0, 0, 0],
+    error: 127,
+    radius: 127,
+    colourError: 127,
+    firstLeaf: 0,
+    leaves: Number(file.readBigUInt64LE(104)),
   };
   const model = { header, nodes: [], triangles: [], streams: new Set(), links: 0 };
   readPage(file, { offset: 144, length: file.readUInt32LE(132) }, [top], model);

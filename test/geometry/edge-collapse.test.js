@@ -3,20 +3,42 @@ import { Arena } from '../../dist/packages/disk/index.js';
 import { collapseBytes, collapseEdges } from '../../dist/packages/geometry/index.js';
 import { centreOf, dot, normalOf, together, topologyOf, volumeOf } from '../support/mesh-facts.js';
 import { seeded } from '../support/random.js';
-import { ball, bumpyBall, cone, cube, moved, rod, sheet, surfaceArea, torus, unmatchedEdges } from '../support/shapes.js';
+import {
+  ball,
+  bumpyBall,
+  cone,
+  cube,
+  moved,
+  rod,
+  sheet,
+  surfaceArea,
+  torus,
+  unmatchedEdges,
+} from '../support/shapes.js';
 
 const triples = (values, count) => Array.from({ length: count }, (_, i) => [...values.subarray(3 * i, 3 * i + 3)]);
-const assertClose = (actual, expected, tolerance) => assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} against ${expected}`);
+const assertClose = (actual, expected, tolerance) =>
+  assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} against ${expected}`);
 
 function collapse({ points, faces, colours, faceColours, locked }, options) {
   const mesh = {
-    vertices: points.length, triangles: faces.length, positions: Float64Array.from(points.flat()), corners: Uint32Array.from(faces.flat()),
-    colours: colours && Uint32Array.from(colours), faceColours: faceColours && Uint32Array.from(faceColours), locked: locked && Uint8Array.from(locked),
+    vertices: points.length,
+    triangles: faces.length,
+    positions: Float64Array.from(points.flat()),
+    corners: Uint32Array.from(faces.flat()),
+    colours: colours && Uint32Array.from(colours),
+    faceColours: faceColours && Uint32Array.from(faceColours),
+    locked: locked && Uint8Array.from(locked),
   };
   const arena = new Arena(collapseBytes(mesh.vertices, mesh.triangles, !!colours));
   new Uint8Array(arena.buffer).fill(0xab);
   const result = collapseEdges(mesh, options, arena);
-  const simple = { ...mesh, ...result, points: triples(mesh.positions, mesh.vertices), faces: triples(mesh.corners, mesh.triangles) };
+  const simple = {
+    ...mesh,
+    ...result,
+    points: triples(mesh.positions, mesh.vertices),
+    faces: triples(mesh.corners, mesh.triangles),
+  };
   assert.ok(simple.faces.every((face) => new Set(face).size === 3));
   return simple;
 }
@@ -58,7 +80,12 @@ describe('edge collapse', () => {
   it('keeps the topology of random meshes with holes, handles, islands and pinches when asked', () => {
     for (let seed = 0; seed < 12; seed++) {
       const random = seeded(seed);
-      const whole = together(torus(24, 10), moved(bumpyBall(5), ([x, y, z]) => [x + 4, y, z]), sheet(6, 6), sheet(1, 1));
+      const whole = together(
+        torus(24, 10),
+        moved(bumpyBall(5), ([x, y, z]) => [x + 4, y, z]),
+        sheet(6, 6),
+        sheet(1, 1),
+      );
       const mesh = { ...whole, faces: whole.faces.filter(() => random() > 0.01 * seed) };
       const simple = collapse(mesh, { triangles: 0, keepTopology: true });
       assert.deepEqual(topologyOf(simple), topologyOf(mesh), `seed ${seed}`);
@@ -67,7 +94,9 @@ describe('edge collapse', () => {
   });
 
   it('removes the smallest islands to reach the count, and stays closed', () => {
-    const islands = Array.from({ length: 100 }, (_, i) => moved(cube(2), ([x, y, z]) => [x * 0.01 + 2 + i, y * 0.01, z * 0.01]));
+    const islands = Array.from({ length: 100 }, (_, i) =>
+      moved(cube(2), ([x, y, z]) => [x * 0.01 + 2 + i, y * 0.01, z * 0.01]),
+    );
     const simple = collapse(together(ball(10), ...islands), { triangles: 200 });
     assertClose(simple.faces.length, 199, 1);
     assert.equal(unmatchedEdges(simple.faces), 0);
@@ -75,7 +104,13 @@ describe('edge collapse', () => {
   });
 
   it('keeps a thin rod beside a ball', () => {
-    const simple = collapse(together(ball(20), moved(rod(16, 1000), (point) => point.map((value) => 2 + value / 500))), { triangles: 300 });
+    const simple = collapse(
+      together(
+        ball(20),
+        moved(rod(16, 1000), (point) => point.map((value) => 2 + value / 500)),
+      ),
+      { triangles: 300 },
+    );
     assertClose(Math.max(...simple.faces.flat().map((corner) => simple.points[corner][2])), 4, 0.01);
   });
 
@@ -91,7 +126,10 @@ describe('edge collapse', () => {
     const simple = collapse({ ...mesh, locked }, { triangles: 0, keepTopology: true });
     const lockedFaces = ({ faces }) => faces.filter((face) => face.every((corner) => locked[corner]));
     assert.deepEqual(lockedFaces(simple), lockedFaces(mesh));
-    assert.deepEqual(simple.points.filter((_, i) => locked[i]), mesh.points.filter((_, i) => locked[i]));
+    assert.deepEqual(
+      simple.points.filter((_, i) => locked[i]),
+      mesh.points.filter((_, i) => locked[i]),
+    );
     assert.ok(simple.faces.length < lockedFaces(mesh).length + 150);
   });
 
@@ -109,7 +147,14 @@ describe('edge collapse', () => {
     const painted = areaOf(byVertex, (face) => face.every((corner) => byVertex.colours[corner] > 220));
     const bare = areaOf(byVertex, (face) => face.every((corner) => byVertex.colours[corner] < 35));
     assert.ok(painted > 0.24 && painted + bare > 0.94, `${painted} and ${bare}`);
-    const byFace = collapse({ ...wall, faceColours: wall.faces.map((face) => paint(centreOf(wall, face))) }, { triangles: 300 });
-    assertClose(areaOf(byFace, (_, face) => byFace.faceColours[face] === 255), 0.09 * Math.PI, 0.003);
+    const byFace = collapse(
+      { ...wall, faceColours: wall.faces.map((face) => paint(centreOf(wall, face))) },
+      { triangles: 300 },
+    );
+    assertClose(
+      areaOf(byFace, (_, face) => byFace.faceColours[face] === 255),
+      0.09 * Math.PI,
+      0.003,
+    );
   });
 });

@@ -12,7 +12,9 @@ import { bumpyBall, writePly } from '../support/shapes.js';
 
 const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 const MANIFEST = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-const ENTRY_POINTS = Object.keys(MANIFEST.exports).filter((name) => MANIFEST.exports[name].types).map((name) => join('octolod', name));
+const ENTRY_POINTS = Object.keys(MANIFEST.exports)
+  .filter((name) => MANIFEST.exports[name].types)
+  .map((name) => join('octolod', name));
 const MESH = bumpyBall(20);
 
 const USER_PROGRAM = `
@@ -57,11 +59,14 @@ for (const [source, specifierIn] of Object.entries(SOURCES)) {
     it('builds', () => assert.equal(JSON.parse(octolod('verify', 'ball.olod', '--json')).triangles, MESH.faces.length));
 
     it('serves the page, its scripts and ranges of the model', async () => {
-      const server = start([project('node_modules/.bin/octolod'), 'serve', 'ball.olod', '--port', 0], { cwd: project() });
+      const server = start([project('node_modules/.bin/octolod'), 'serve', 'ball.olod', '--port', 0], {
+        cwd: project(),
+      });
       const [url] = await server.prints(/http:\S+(?=\s)/);
       const scripts = scriptsOf(await (await fetch(url)).text());
       assert.ok(scripts.length > 0);
-      for (const name of scripts) assert.match((await fetch(new URL(name, url))).headers.get('content-type'), /javascript/);
+      for (const name of scripts)
+        assert.match((await fetch(new URL(name, url))).headers.get('content-type'), /javascript/);
       const part = await fetch(new URL('ball.olod', url), { headers: { range: 'bytes=10-99' } });
       assert.deepEqual(Buffer.from(await part.arrayBuffer()), readFileSync(project('ball.olod')).subarray(10, 100));
     });
@@ -75,18 +80,41 @@ for (const [source, specifierIn] of Object.entries(SOURCES)) {
 
     it('has typed imports that work', () => {
       writeFileSync(project('main.ts'), USER_PROGRAM);
-      const options = ['--strict', '--module', 'nodenext', '--target', 'es2022', '--typeRoots', join(ROOT, 'node_modules/@types'), '--types', 'node'];
+      const options = [
+        '--strict',
+        '--module',
+        'nodenext',
+        '--target',
+        'es2022',
+        '--typeRoots',
+        join(ROOT, 'node_modules/@types'),
+        '--types',
+        'node',
+      ];
       run(project(), join(ROOT, 'node_modules/.bin/tsc'), ...options, 'main.ts');
-      assert.deepEqual(JSON.parse(run(project(), process.execPath, 'main.js')), { triangles: MESH.faces.length, reported: true, code: 'usage' });
+      assert.deepEqual(JSON.parse(run(project(), process.execPath, 'main.js')), {
+        triangles: MESH.faces.length,
+        reported: true,
+        code: 'usage',
+      });
     });
 
     it('holds only what users need, and depends on exactly what it imports', () => {
       const installed = project('node_modules/octolod');
       const files = readdirSync(installed, { recursive: true });
-      assert.deepEqual(files.filter((name) => /(^|\/)(bench|demo|setup|test)(\/|$)|(?<!\.d)\.ts$|\.tsbuildinfo$/.test(name)), []);
-      const imported = files.filter((name) => name.endsWith('.js') && !name.startsWith('dist/browser'))
-        .flatMap((name) => [...readFileSync(join(installed, name), 'utf8').matchAll(/(?:^(?:import|export) .*from |\bimport\()'((?:@[\w-]+\/)?[\w-]+)[/']/gm)])
-        .map(([, name]) => name).filter((name) => !builtinModules.includes(name));
+      assert.deepEqual(
+        files.filter((name) => /(^|\/)(bench|demo|setup|test)(\/|$)|(?<!\.d)\.ts$|\.tsbuildinfo$/.test(name)),
+        [],
+      );
+      const imported = files
+        .filter((name) => name.endsWith('.js') && !name.startsWith('dist/browser'))
+        .flatMap((name) => [
+          ...readFileSync(join(installed, name), 'utf8').matchAll(
+            /(?:^(?:import|export) .*from |\bimport\()'((?:@[\w-]+\/)?[\w-]+)[/']/gm,
+          ),
+        ])
+        .map(([, name]) => name)
+        .filter((name) => !builtinModules.includes(name));
       assert.deepEqual([...new Set(imported)].sort(), Object.keys(MANIFEST.dependencies).sort());
     });
   });

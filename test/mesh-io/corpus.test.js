@@ -16,14 +16,19 @@ describe('the corpus of real files', () => {
   // Subdivision leaves the area as it is, so a little of it shows as much as a lot.
   const options = { threads: 1, subdivisionLimit: 100_000 };
 
-  for (const { file, quirk, triangles, min, max, area } of JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8'))) {
+  for (const { file, quirk, triangles, min, max, area } of JSON.parse(
+    readFileSync(join(folder, 'expected.json'), 'utf8'),
+  )) {
     it(`${file}: ${quirk}`, async () => {
       const path = join(folder, file);
-      if (triangles === null) return assert.rejects(meshInfo([path], options), { code: 'input', message: /has no faces/ });
+      if (triangles === null)
+        return assert.rejects(meshInfo([path], options), { code: 'input', message: /has no faces/ });
       const info = await meshInfo([path], options);
       const size = Math.hypot(...max.map((high, axis) => high - min[axis]));
       assert.equal(info.triangles, triangles);
-      [...min, ...max].forEach((value, i) => assert.ok(Math.abs([...info.min, ...info.max][i] - value) <= 1e-6 * size, `${info.min} to ${info.max}`));
+      [...min, ...max].forEach((value, i) =>
+        assert.ok(Math.abs([...info.min, ...info.max][i] - value) <= 1e-6 * size, `${info.min} to ${info.max}`),
+      );
       if (area !== null) assert.ok(Math.abs(info.area - area) <= 1e-6 * area, `area ${info.area}, expected ${area}`);
 
       await build([path], scratch('model.olod'), options);

@@ -1,7 +1,21 @@
 // Writes the shapes of test/support/shapes.js in each input format, sharing no code with the readers.
 const SETTERS = {
-  char: 'Int8', int8: 'Int8', uchar: 'Uint8', uint8: 'Uint8', short: 'Int16', int16: 'Int16', ushort: 'Uint16', uint16: 'Uint16',
-  int: 'Int32', int32: 'Int32', uint: 'Uint32', uint32: 'Uint32', float: 'Float32', float32: 'Float32', double: 'Float64', float64: 'Float64',
+  char: 'Int8',
+  int8: 'Int8',
+  uchar: 'Uint8',
+  uint8: 'Uint8',
+  short: 'Int16',
+  int16: 'Int16',
+  ushort: 'Uint16',
+  uint16: 'Uint16',
+  int: 'Int32',
+  int32: 'Int32',
+  uint: 'Uint32',
+  uint32: 'Uint32',
+  float: 'Float32',
+  float32: 'Float32',
+  double: 'Float64',
+  float64: 'Float64',
 };
 export const PLY_TYPES = Object.keys(SETTERS);
 export const PLY_ENCODINGS = ['ascii', 'binary_little_endian', 'binary_big_endian'];
@@ -15,62 +29,99 @@ function scalar(type, value, littleEndian) {
 /** `elements` is `[name, ['float x', 'list uchar int vertex_indices'], records]`, and a list's value is an array. */
 export function ply(encoding, elements, { newline = '\n', comments = [] } = {}) {
   const header = [
-    'ply', `format ${encoding} 1.0`, ...comments.map((text) => `comment ${text}`),
-    ...elements.flatMap(([name, properties, records]) => [`element ${name} ${records.length}`, ...properties.map((text) => `property ${text}`)]), 'end_header', '',
+    'ply',
+    `format ${encoding} 1.0`,
+    ...comments.map((text) => `comment ${text}`),
+    ...elements.flatMap(([name, properties, records]) => [
+      `element ${name} ${records.length}`,
+      ...properties.map((text) => `property ${text}`),
+    ]),
+    'end_header',
+    '',
   ].join(newline);
-  const body = elements.flatMap(([, properties, records]) => records.flatMap((record) => {
-    const typed = record.flatMap((value, index) => {
-      const [type, lengthType, itemType] = properties[index].split(' ');
-      return type === 'list' ? [[lengthType, value.length], ...value.map((item) => [itemType, item])] : [[type, value]];
-    });
-    return encoding === 'ascii' ? Buffer.from(typed.map(([, value]) => value).join(' ') + newline) : typed.map(([type, value]) => scalar(type, value, encoding !== 'binary_big_endian'));
-  }));
+  const body = elements.flatMap(([, properties, records]) =>
+    records.flatMap((record) => {
+      const typed = record.flatMap((value, index) => {
+        const [type, lengthType, itemType] = properties[index].split(' ');
+        return type === 'list'
+          ? [[lengthType, value.length], ...value.map((item) => [itemType, item])]
+          : [[type, value]];
+      });
+      return encoding === 'ascii'
+        ? Buffer.from(typed.map(([, value]) => value).join(' ') + newline)
+        : typed.map(([type, value]) => scalar(type, value, encoding !== 'binary_big_endian'));
+    }),
+  );
   return Buffer.concat([Buffer.from(header), ...body]);
 }
 
 export const typed = (type, names) => names.split(' ').map((name) => `${type} ${name}`);
 export const vertexElement = (points, type = 'float') => ['vertex', typed(type, 'x y z'), points];
-export const faceElement = (faces, list = 'uchar int vertex_indices') => ['face', [`list ${list}`], faces.map((face) => [face])];
-export const plainPly = (encoding, { points, faces }, options) => ply(encoding, [vertexElement(points), faceElement(faces)], options);
+export const faceElement = (faces, list = 'uchar int vertex_indices') => [
+  'face',
+  [`list ${list}`],
+  faces.map((face) => [face]),
+];
+export const plainPly = (encoding, { points, faces }, options) =>
+  ply(encoding, [vertexElement(points), faceElement(faces)], options);
 
 export function binaryStl({ points, faces }, { header = '', count = faces.length, attributes = [] } = {}) {
   const bytes = Buffer.alloc(84 + 50 * faces.length);
   bytes.write(header, 'latin1');
   bytes.writeUInt32LE(count, 80);
   faces.forEach((face, index) => {
-    face.flatMap((corner) => points[corner]).forEach((value, at) => bytes.writeFloatLE(value, 96 + 50 * index + 4 * at));
+    face
+      .flatMap((corner) => points[corner])
+      .forEach((value, at) => bytes.writeFloatLE(value, 96 + 50 * index + 4 * at));
     bytes.writeUInt16LE(attributes[index] ?? 0, 132 + 50 * index);
   });
   return bytes;
 }
 
 export function textStl({ points, faces }) {
-  const facet = (face) => ` facet normal 0 0 1\n  outer loop\n${face.map((corner) => `   vertex ${points[corner].join(' ')}\n`).join('')}  endloop\n endfacet\n`;
+  const facet = (face) =>
+    ` facet normal 0 0 1\n  outer loop\n${face.map((corner) => `   vertex ${points[corner].join(' ')}\n`).join('')}  endloop\n endfacet\n`;
   return `solid shape\n${faces.map(facet).join('')}endsolid shape\n`;
 }
 
 const lines = (rows) => rows.map((row) => `${row.join(' ')}\n`).join('');
 
-export const obj = ({ points, faces }) => lines([...points.map((point) => ['v', ...point]), ...faces.map((face) => ['f', ...face.map((corner) => corner + 1)])]);
-export const off = ({ points, faces }) => lines([['OFF'], [points.length, faces.length, 0], ...points, ...faces.map((face) => [face.length, ...face])]);
+export const obj = ({ points, faces }) =>
+  lines([
+    ...points.map((point) => ['v', ...point]),
+    ...faces.map((face) => ['f', ...face.map((corner) => corner + 1)]),
+  ]);
+export const off = ({ points, faces }) =>
+  lines([['OFF'], [points.length, faces.length, 0], ...points, ...faces.map((face) => [face.length, ...face])]);
 
 /** Returns glTF JSON and its one buffer. `change(json, addAccessor)` may alter the first and add to the second. */
 export function gltfParts({ points, faces }, change = () => undefined) {
   const chunks = [];
-  const json = { asset: { version: '2.0' }, scenes: [{ nodes: [0] }], nodes: [{ mesh: 0 }], accessors: [], bufferViews: [] };
+  const json = {
+    asset: { version: '2.0' },
+    scenes: [{ nodes: [0] }],
+    nodes: [{ mesh: 0 }],
+    accessors: [],
+    bufferViews: [],
+  };
   const size = () => chunks.reduce((sum, chunk) => sum + chunk.length, 0);
   const addView = (bytes) => {
     json.bufferViews.push({ buffer: 0, byteOffset: size(), byteLength: bytes.length });
     chunks.push(bytes, Buffer.alloc(-bytes.length & 3));
     return json.bufferViews.length - 1;
   };
-  const addAccessor = (rows, Type = Float32Array) => json.accessors.push({
-    bufferView: addView(Buffer.from(Type.from(rows.flat()).buffer)),
-    componentType: Type === Float32Array ? 5126 : 5125,
-    count: rows.length,
-    type: rows[0].length ? `VEC${rows[0].length}` : 'SCALAR',
-  }) - 1;
-  json.meshes = [{ primitives: [{ attributes: { POSITION: addAccessor(points) }, indices: addAccessor(faces.flat(), Uint32Array) }] }];
+  const addAccessor = (rows, Type = Float32Array) =>
+    json.accessors.push({
+      bufferView: addView(Buffer.from(Type.from(rows.flat()).buffer)),
+      componentType: Type === Float32Array ? 5126 : 5125,
+      count: rows.length,
+      type: rows[0].length ? `VEC${rows[0].length}` : 'SCALAR',
+    }) - 1;
+  json.meshes = [
+    {
+      primitives: [{ attributes: { POSITION: addAccessor(points) }, indices: addAccessor(faces.flat(), Uint32Array) }],
+    },
+  ];
   change(json, { addAccessor, addView, primitive: json.meshes[0].primitives[0] });
   json.buffers = [{ byteLength: size() }];
   return { json, binary: Buffer.concat(chunks) };
@@ -86,7 +137,17 @@ export function glb(shape, change) {
   const { json, binary } = gltfParts(shape, change);
   const text = Buffer.from(JSON.stringify(json).padEnd(Math.ceil(JSON.stringify(json).length / 4) * 4));
   const word = (value) => scalar('uint', value, true);
-  return Buffer.concat([Buffer.from('glTF'), word(2), word(28 + text.length + binary.length), word(text.length), Buffer.from('JSON'), text, word(binary.length), Buffer.from('BIN\0'), binary]);
+  return Buffer.concat([
+    Buffer.from('glTF'),
+    word(2),
+    word(28 + text.length + binary.length),
+    word(text.length),
+    Buffer.from('JSON'),
+    text,
+    word(binary.length),
+    Buffer.from('BIN\0'),
+    binary,
+  ]);
 }
 
 /** Every encoding of every format, by a file name. */
@@ -102,7 +163,31 @@ export const ENCODERS = {
   'shape.glb': glb,
 };
 
-export const TRIANGLE = { points: [[0, 0, 0], [1, 0, 0], [0, 1, 0]], faces: [[0, 1, 2]] };
-export const SQUARE = { points: [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]], faces: [[0, 1, 2], [0, 2, 3]] };
-export const [RED, GREEN, BLUE, WHITE, GREY] = [[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 255], [200, 200, 200]];
+export const TRIANGLE = {
+  points: [
+    [0, 0, 0],
+    [1, 0, 0],
+    [0, 1, 0],
+  ],
+  faces: [[0, 1, 2]],
+};
+export const SQUARE = {
+  points: [
+    [0, 0, 0],
+    [1, 0, 0],
+    [1, 1, 0],
+    [0, 1, 0],
+  ],
+  faces: [
+    [0, 1, 2],
+    [0, 2, 3],
+  ],
+};
+export const [RED, GREEN, BLUE, WHITE, GREY] = [
+  [255, 0, 0],
+  [0, 255, 0],
+  [0, 0, 255],
+  [255, 255, 255],
+  [200, 200, 200],
+];
 export const flat = (colour) => [colour, colour, colour];

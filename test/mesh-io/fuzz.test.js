@@ -7,20 +7,56 @@ import { ENCODERS, obj, ply, SQUARE, TRIANGLE, typed } from './encoders.js';
 import { fixtures, soupOf } from './reading.js';
 
 const ROUNDS = Number(process.env.OCTOLOD_FUZZ_ROUNDS ?? 60);
-const SPLICES = ['-1', '0', '4294967296', '99999999999999999999', '1e999', 'nan', '\n', ' ', '\\', '#', '/', ',', '\0', 'list', 'null', '[]', '{}', '""', '\xff\xff\xff\x7f'];
+const SPLICES = [
+  '-1',
+  '0',
+  '4294967296',
+  '99999999999999999999',
+  '1e999',
+  'nan',
+  '\n',
+  ' ',
+  '\\',
+  '#',
+  '/',
+  ',',
+  '\0',
+  'list',
+  'null',
+  '[]',
+  '{}',
+  '""',
+  '\xff\xff\xff\x7f',
+];
 
-const richPly = (encoding) => ply(encoding, [
-  ['vertex', [...typed('float', 'x y z'), ...typed('ushort', 'red green blue')], SQUARE.points.map((point) => [...point, 9, 999, 0])],
-  ['face', ['list uchar int vertex_indices', 'list int float texcoord'], [[[0, 1, 2], [0, 0]], [[0, 1, 3, 2], []]]],
-  ['tristrips', ['list int int vertex_indices'], [[[0, 1, 2, 3, -1, 0, 1, 2]]]],
-]);
+const richPly = (encoding) =>
+  ply(encoding, [
+    [
+      'vertex',
+      [...typed('float', 'x y z'), ...typed('ushort', 'red green blue')],
+      SQUARE.points.map((point) => [...point, 9, 999, 0]),
+    ],
+    [
+      'face',
+      ['list uchar int vertex_indices', 'list int float texcoord'],
+      [
+        [
+          [0, 1, 2],
+          [0, 0],
+        ],
+        [[0, 1, 3, 2], []],
+      ],
+    ],
+    ['tristrips', ['list int int vertex_indices'], [[[0, 1, 2, 3, -1, 0, 1, 2]]]],
+  ]);
 
 const SEEDS = {
   ...Object.fromEntries(Object.entries(ENCODERS).map(([name, encode]) => [name, encode(SQUARE)])),
   'rich-text.ply': richPly('ascii'),
   'rich.ply': richPly('binary_little_endian'),
   'rich.obj': 'mtllib a.mtl\nv 0 0 0 1 0 0\nv 2 0 0\nv 1 .5 0\nv 1 2 0\nvt 0 0\nusemtl a\nf 1/1/1 2/1 \\\n -2//1 4\n',
-  'plain.obj': 'v 0 0 0\r\nv -1.25 0.1 0\r\nv 0\t12345678.012345678 1. \r\nv 4 5 6\r\nf 1//1 2//1 3//1\r\nf 4/1 3/1 2/1 \r\n',
+  'plain.obj':
+    'v 0 0 0\r\nv -1.25 0.1 0\r\nv 0\t12345678.012345678 1. \r\nv 4 5 6\r\nf 1//1 2//1 3//1\r\nf 4/1 3/1 2/1 \r\n',
   'shape.obj.gz': gzipSync(obj(cube(1))),
 };
 
@@ -29,7 +65,8 @@ function mutate(bytes, random) {
   const numbers = [...text.matchAll(/\d+/g)];
   const number = random() < 0.4 && numbers[random.below(numbers.length)];
   const [at, removed] = number ? [number.index, number[0].length] : [random.below(text.length), random.below(3)];
-  const added = random() < 0.5 ? SPLICES[random.below(SPLICES.length)] : String.fromCharCode(random.below(256)).repeat(removed);
+  const added =
+    random() < 0.5 ? SPLICES[random.below(SPLICES.length)] : String.fromCharCode(random.below(256)).repeat(removed);
   return Buffer.from(text.slice(0, at) + added + text.slice(at + removed), 'latin1');
 }
 
@@ -39,8 +76,17 @@ describe('damaged input', () => {
   async function expectResultOrClearError(name, bytes) {
     const outcome = await load(name, bytes).catch((error) => error);
     const shown = JSON.stringify(bytes.toString('latin1'));
-    if (outcome instanceof Error) assert.ok(['input', 'limit'].includes(outcome.code) && outcome.message.includes(name), `${outcome.stack}\n${shown}`);
-    else assert.ok(outcome.triangles.flat(2).every(Number.isFinite) && outcome.triangles.length + outcome.dropped === outcome.mesh.triangles, shown);
+    if (outcome instanceof Error)
+      assert.ok(
+        ['input', 'limit'].includes(outcome.code) && outcome.message.includes(name),
+        `${outcome.stack}\n${shown}`,
+      );
+    else
+      assert.ok(
+        outcome.triangles.flat(2).every(Number.isFinite) &&
+          outcome.triangles.length + outcome.dropped === outcome.mesh.triangles,
+        shown,
+      );
     if (!/\.(ply|obj)$/.test(name)) return;
     const unaided = await load(name, bytes, { withoutKernels: true }).catch((error) => error);
     for (const field of ['message', 'triangles', 'colours']) assert.deepEqual(outcome[field], unaided[field], shown);
@@ -60,12 +106,21 @@ describe('damaged input', () => {
 
 describe('text at any boundary', () => {
   const { save, load } = fixtures(suiteFolder());
-  const shape = { points: TRIANGLE.points.map((point) => point.map((value) => value * 1.25 - 0.125)), faces: [[0, 1, 2], [2, 1, 0]] };
+  const shape = {
+    points: TRIANGLE.points.map((point) => point.map((value) => value * 1.25 - 0.125)),
+    faces: [
+      [0, 1, 2],
+      [2, 1, 0],
+    ],
+  };
   /** Where the scanner refills, where its buffer ends, and where the next task's span starts. */
   const BOUNDARIES = [2 ** 18 - 4096, 2 ** 18, 2 ** 21];
   const split = (text, at) => String(text).split(at);
   const CASES = {
-    'a.obj': ['mtllib a.mtl\n', 'v -.125 -.125 -.125\r\nusemtl a\nv 1.125 \\\r\n-.125 -.125\nv -.125 1.125 -.125\nf -3 \\\n-2 -1\nf 3 2 1 # end'],
+    'a.obj': [
+      'mtllib a.mtl\n',
+      'v -.125 -.125 -.125\r\nusemtl a\nv 1.125 \\\r\n-.125 -.125\nv -.125 1.125 -.125\nf -3 \\\n-2 -1\nf 3 2 1 # end',
+    ],
     'a.ply': split(ENCODERS['text.ply'](shape), /(?<=end_header\n)/),
     'a.off': split(ENCODERS['shape.off'](shape), /(?<=3 2 0\n)/),
     'a.stl': split(ENCODERS['text.stl'](shape), /(?<=^solid shape\n)/),

@@ -9,35 +9,86 @@ describe('reading glTF', () => {
   const { save, load, refuses } = fixtures(suiteFolder());
 
   it('applies nested transforms in doubles, once per instance, and leaves out other scenes', async () => {
-    const { triangles } = await load('a.glb', glb(TRIANGLE, (json) => {
-      const shear = [1, 0, 0, 0, 1, 1, 0, 0, 0, 0, 1, 0, 0, 0, 7, 1];
-      json.nodes = [{ translation: [4600000.125, 0, 0], children: [1, 2] }, { mesh: 0, scale: [2, 3, 1] }, { mesh: 0, matrix: shear }, { mesh: 0 }];
-      Object.assign(json, { scene: 1, scenes: [{ nodes: [3] }, { nodes: [0] }] });
-    }));
+    const { triangles } = await load(
+      'a.glb',
+      glb(TRIANGLE, (json) => {
+        const shear = [1, 0, 0, 0, 1, 1, 0, 0, 0, 0, 1, 0, 0, 0, 7, 1];
+        json.nodes = [
+          { translation: [4600000.125, 0, 0], children: [1, 2] },
+          { mesh: 0, scale: [2, 3, 1] },
+          { mesh: 0, matrix: shear },
+          { mesh: 0 },
+        ];
+        Object.assign(json, { scene: 1, scenes: [{ nodes: [3] }, { nodes: [0] }] });
+      }),
+    );
     const x = 4600000.125;
-    assert.deepEqual(triangles, [[[x, 0, 0], [x + 2, 0, 0], [x, 3, 0]], [[x, 0, 7], [x + 1, 0, 7], [x + 1, 1, 7]]]);
+    assert.deepEqual(triangles, [
+      [
+        [x, 0, 0],
+        [x + 2, 0, 0],
+        [x, 3, 0],
+      ],
+      [
+        [x, 0, 7],
+        [x + 1, 0, 7],
+        [x + 1, 1, 7],
+      ],
+    ]);
   });
 
   it('keeps faces outward under a mirror, and expands GPU instances', async () => {
-    const { triangles } = await load('a.glb', glb(TRIANGLE, (json, { addAccessor }) => {
-      json.extensionsUsed = json.extensionsRequired = ['EXT_mesh_gpu_instancing'];
-      json.nodes[0].extensions = { EXT_mesh_gpu_instancing: { attributes: { SCALE: addAccessor([[1, 1, 1], [-2, 1, 1]]) } } };
-    }));
-    assert.deepEqual(triangles.map((triangle) => normalOf(triangle)[2]), [1, 2]);
+    const { triangles } = await load(
+      'a.glb',
+      glb(TRIANGLE, (json, { addAccessor }) => {
+        json.extensionsUsed = json.extensionsRequired = ['EXT_mesh_gpu_instancing'];
+        json.nodes[0].extensions = {
+          EXT_mesh_gpu_instancing: {
+            attributes: {
+              SCALE: addAccessor([
+                [1, 1, 1],
+                [-2, 1, 1],
+              ]),
+            },
+          },
+        };
+      }),
+    );
+    assert.deepEqual(
+      triangles.map((triangle) => normalOf(triangle)[2]),
+      [1, 2],
+    );
   });
 
   it('unrolls strips and fans, and passes over lines', async () => {
-    for (const [mode, order] of [[5, [0, 1, 3, 2]], [6, [0, 1, 2, 3]]]) {
-      const { triangles } = await load('a.glb', glb({ ...SQUARE, faces: [order] }, (json, { primitive }) => json.meshes[0].primitives.push({ ...Object.assign(primitive, { mode }), mode: 1 })));
-      assert.deepEqual(triangles.map((triangle) => normalOf(triangle)[2]), [1, 1]);
+    for (const [mode, order] of [
+      [5, [0, 1, 3, 2]],
+      [6, [0, 1, 2, 3]],
+    ]) {
+      const { triangles } = await load(
+        'a.glb',
+        glb({ ...SQUARE, faces: [order] }, (json, { primitive }) =>
+          json.meshes[0].primitives.push({ ...Object.assign(primitive, { mode }), mode: 1 }),
+        ),
+      );
+      assert.deepEqual(
+        triangles.map((triangle) => normalOf(triangle)[2]),
+        [1, 1],
+      );
     }
   });
 
   it('turns linear colours into sRGB', async () => {
-    const { colours } = await load('a.glb', glb(TRIANGLE, (json, { addAccessor, primitive }) => {
-      json.materials = [{ pbrMetallicRoughness: { baseColorFactor: [1, 0.5, 0, 1] } }];
-      json.meshes[0].primitives.push({ ...primitive, material: 0 }, { ...primitive, material: 0, attributes: { ...primitive.attributes, COLOR_0: addAccessor(flat([1, 0, 1])) } });
-    }));
+    const { colours } = await load(
+      'a.glb',
+      glb(TRIANGLE, (json, { addAccessor, primitive }) => {
+        json.materials = [{ pbrMetallicRoughness: { baseColorFactor: [1, 0.5, 0, 1] } }];
+        json.meshes[0].primitives.push(
+          { ...primitive, material: 0 },
+          { ...primitive, material: 0, attributes: { ...primitive.attributes, COLOR_0: addAccessor(flat([1, 0, 1])) } },
+        );
+      }),
+    );
     assert.deepEqual(colours, [GREY, [255, 188, 0], RED].map(flat));
   });
 
@@ -53,29 +104,64 @@ describe('reading glTF', () => {
   });
 
   it('says nothing of a missing normal map', async () => {
-    const { warnings } = await load('a.gltf', gltf(SQUARE, (json, { primitive }) => {
-      Object.assign(json, { images: [{ uri: 'bumps.png' }], textures: [{ source: 0 }], materials: [{ normalTexture: { index: 0 } }] });
-      primitive.material = 0;
-    }));
+    const { warnings } = await load(
+      'a.gltf',
+      gltf(SQUARE, (json, { primitive }) => {
+        Object.assign(json, {
+          images: [{ uri: 'bumps.png' }],
+          textures: [{ source: 0 }],
+          materials: [{ normalTexture: { index: 0 } }],
+        });
+        primitive.material = 0;
+      }),
+    );
     assert.deepEqual(warnings, []);
   });
 
   it('reads JSON that fits the memory but not one thread of several', async () => {
-    const path = save('a.gltf', gltf(SQUARE, (json) => (json.extras = { note: 'x'.repeat(20e6) })));
+    const path = save(
+      'a.gltf',
+      gltf(SQUARE, (json) => (json.extras = { note: 'x'.repeat(20e6) })),
+    );
     assert.equal((await meshInfo(path, { memory: 512, threads: 6 })).triangles, 2);
   });
 
   it('names an unsupported extension', async () => {
     const using = (json) => (json.extensionsUsed = ['KHR_draco_mesh_compression']);
-    await refuses('a.gltf', gltf(SQUARE, (json) => (json.extensionsRequired = using(json))), /KHR_draco_mesh_compression/);
+    await refuses(
+      'a.gltf',
+      gltf(SQUARE, (json) => (json.extensionsRequired = using(json))),
+      /KHR_draco_mesh_compression/,
+    );
     assert.match((await load('a.gltf', gltf(SQUARE, using))).warnings.join(), /KHR_draco_mesh_compression/);
   });
 
   it('allocates nothing from an absurd count, and survives a loop of nodes', async () => {
-    await refuses('a.gltf', gltf(SQUARE, (json) => (json.accessors[0].count = 1e9)), /accessor 0 counts 1000000000/);
-    await refuses('a.gltf', gltf(SQUARE, (json) => Object.assign(json.accessors[0], { count: 1e9, bufferView: undefined })), /give --memory 1\d{4} or more/);
-    await refuses('a.gltf', gltf({ ...SQUARE, faces: [[0, 1, 2], [0, 2, 4]] }), /face 1 names vertex 4/);
-    const { triangles } = await load('a.gltf', gltf(SQUARE, (json) => (json.nodes = [{ children: [1] }, { mesh: 0, children: [0] }])));
+    await refuses(
+      'a.gltf',
+      gltf(SQUARE, (json) => (json.accessors[0].count = 1e9)),
+      /accessor 0 counts 1000000000/,
+    );
+    await refuses(
+      'a.gltf',
+      gltf(SQUARE, (json) => Object.assign(json.accessors[0], { count: 1e9, bufferView: undefined })),
+      /give --memory 1\d{4} or more/,
+    );
+    await refuses(
+      'a.gltf',
+      gltf({
+        ...SQUARE,
+        faces: [
+          [0, 1, 2],
+          [0, 2, 4],
+        ],
+      }),
+      /face 1 names vertex 4/,
+    );
+    const { triangles } = await load(
+      'a.gltf',
+      gltf(SQUARE, (json) => (json.nodes = [{ children: [1] }, { mesh: 0, children: [0] }])),
+    );
     assert.deepEqual(triangles, soupOf(SQUARE));
   });
 });

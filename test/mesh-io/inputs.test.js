@@ -16,7 +16,14 @@ describe('any input', () => {
   for (const [name, encode] of Object.entries(ENCODERS)) {
     it(`${name} is known by its content, gzipped or not, and leaves no scratch`, async () => {
       const bytes = Buffer.from(encode(shape));
-      for (const [alias, content] of [[name, bytes], ['nameless', bytes], ['wrong.ply', bytes], ['wrong.obj', bytes], [`${name}.gz`, gzipSync(bytes)], ['nameless', gzipSync(bytes)]]) {
+      for (const [alias, content] of [
+        [name, bytes],
+        ['nameless', bytes],
+        ['wrong.ply', bytes],
+        ['wrong.obj', bytes],
+        [`${name}.gz`, gzipSync(bytes)],
+        ['nameless', gzipSync(bytes)],
+      ]) {
         const { triangles, leftovers } = await load(alias, content);
         assert.deepEqual([triangles, leftovers], [soupOf(shape), []], alias);
       }
@@ -27,24 +34,48 @@ describe('any input', () => {
     it(`${name} may have a byte-order mark, UTF-16, tabs and any line end`, async () => {
       const text = String(ENCODERS[name](shape));
       const wide = (content) => Buffer.from(content, 'utf16le');
-      const variants = [`\uFEFF${text}`, wide(`\uFEFF${text}`), wide(`\uFEFF${text}`).swap16(), wide(text), gzipSync(wide(`\uFEFF${text}`)), text.replaceAll(' ', '\t '), text.replaceAll('\n', '\r'), text.replaceAll('\n', ' \r\n'), text.trim()];
-      for (const [index, variant] of variants.entries()) assert.deepEqual((await load(`模型 ${name}`, variant)).triangles, soupOf(shape), `variant ${index}`);
+      const variants = [
+        `\uFEFF${text}`,
+        wide(`\uFEFF${text}`),
+        wide(`\uFEFF${text}`).swap16(),
+        wide(text),
+        gzipSync(wide(`\uFEFF${text}`)),
+        text.replaceAll(' ', '\t '),
+        text.replaceAll('\n', '\r'),
+        text.replaceAll('\n', ' \r\n'),
+        text.trim(),
+      ];
+      for (const [index, variant] of variants.entries())
+        assert.deepEqual((await load(`模型 ${name}`, variant)).triangles, soupOf(shape), `variant ${index}`);
     });
   }
 
   it('joins a folder of pieces in several formats without a seam, and skips what is no piece', async () => {
     mkdirSync(path('pieces', 'deeper'), { recursive: true });
     Object.entries(ENCODERS).forEach(([name, encode], index, all) => {
-      save(`pieces/${index % 2 ? 'deeper/' : ''}${name}`, encode({ ...shape, faces: shape.faces.filter((_, face) => face % all.length === index) }));
+      save(
+        `pieces/${index % 2 ? 'deeper/' : ''}${name}`,
+        encode({ ...shape, faces: shape.faces.filter((_, face) => face % all.length === index) }),
+      );
     });
     for (const name of ['notes.txt', '._shape.obj', 'empty.obj']) save(`pieces/${name}`, '# nothing');
     const { triangles, mesh, warnings } = await read(path('pieces'));
-    assert.deepEqual([triangles.length, unmatchedEdges(facesOf(triangles)), mesh.parts.length], [shape.faces.length, 0, 1]);
-    assert.deepEqual(warnings.map((message) => /empty.obj has no faces/.test(message)), [true]);
+    assert.deepEqual(
+      [triangles.length, unmatchedEdges(facesOf(triangles)), mesh.parts.length],
+      [shape.faces.length, 0, 1],
+    );
+    assert.deepEqual(
+      warnings.map((message) => /empty.obj has no faces/.test(message)),
+      [true],
+    );
   });
 
   it('gives uncoloured files among coloured ones a neutral grey', async () => {
-    const { colours } = await read([save('a.stl', binaryStl(TRIANGLE)), writePly(path('b.ply'), { ...TRIANGLE, colours: flat(RED) }), save('c.off', off(TRIANGLE))]);
+    const { colours } = await read([
+      save('a.stl', binaryStl(TRIANGLE)),
+      writePly(path('b.ply'), { ...TRIANGLE, colours: flat(RED) }),
+      save('c.off', off(TRIANGLE)),
+    ]);
     assert.deepEqual(colours, [GREY, RED, GREY].map(flat));
   });
 
@@ -80,8 +111,24 @@ describe('octolod info', () => {
   const { save } = fixtures(path);
 
   it('measures the triangles as read, over the vertices in use', () => {
-    const info = octolodJson('info', save('a.obj', obj({ points: [...SQUARE.points, [9, 9, 9], [NaN, 0, 0]], faces: [[0, 1, 2, 3], [0, 0, 1], [0, 1, 5]] })));
-    assert.deepEqual([info.triangles, info.nonFiniteTriangles, info.min, info.max, info.area], [3, 1, [0, 0, 0], [1, 1, 0], 1]);
+    const info = octolodJson(
+      'info',
+      save(
+        'a.obj',
+        obj({
+          points: [...SQUARE.points, [9, 9, 9], [NaN, 0, 0]],
+          faces: [
+            [0, 1, 2, 3],
+            [0, 0, 1],
+            [0, 1, 5],
+          ],
+        }),
+      ),
+    );
+    assert.deepEqual(
+      [info.triangles, info.nonFiniteTriangles, info.min, info.max, info.area],
+      [3, 1, [0, 0, 0], [1, 1, 0], 1],
+    );
     assert.match(info.warnings.join(), /1 triangle/);
   });
 
@@ -94,7 +141,11 @@ describe('octolod info', () => {
 
   it('gives bad input exit 1 and one line, and build leaves nothing behind', () => {
     mkdirSync(path('bad'));
-    for (const args of [['info', path('bad', 'none.ply')], ['info', '/dev/null'], ['build', save('bad/a.obj', `${obj(SQUARE)}f 1 2 9\n`), '-o', path('bad', 'a.olod')]]) {
+    for (const args of [
+      ['info', path('bad', 'none.ply')],
+      ['info', '/dev/null'],
+      ['build', save('bad/a.obj', `${obj(SQUARE)}f 1 2 9\n`), '-o', path('bad', 'a.olod')],
+    ]) {
       const { status, stdout, stderr } = octolod(...args);
       assert.deepEqual([status, stdout], [1, '']);
       assert.match(stderr, /^error: \/[^\n]+\n$/);

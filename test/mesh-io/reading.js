@@ -13,12 +13,17 @@ export function inlineRunner(before = () => undefined, arena = arenas.usual) {
   let queue = Promise.resolve();
   return {
     concurrency: 1,
-    run: (kind, input) => (queue = queue.then(async () => {
-      before(kind.name);
-      arena.release(0);
-      return throughJson(await kind.run(throughJson(input), { arena, progress: () => undefined }));
-    })),
-    close: () => queue.then(() => undefined, () => undefined),
+    run: (kind, input) =>
+      (queue = queue.then(async () => {
+        before(kind.name);
+        arena.release(0);
+        return throughJson(await kind.run(throughJson(input), { arena, progress: () => undefined }));
+      })),
+    close: () =>
+      queue.then(
+        () => undefined,
+        () => undefined,
+      ),
   };
 }
 
@@ -26,13 +31,23 @@ export function inlineRunner(before = () => undefined, arena = arenas.usual) {
 export async function scan(inputs, consume, options = {}) {
   const paths = [inputs].flat();
   const warnings = [];
-  const plan = { inputs: paths, runner: inlineRunner(options.beforeTask, options.withoutKernels && arenas.withoutKernels), ...options.plan };
+  const plan = {
+    inputs: paths,
+    runner: inlineRunner(options.beforeTask, options.withoutKernels && arenas.withoutKernels),
+    ...options.plan,
+  };
   return withJob(plan, { tmp: dirname(paths[0]), onWarning: (message) => warnings.push(message) }, async (job) => {
     const mesh = await openMesh(paths, job, options);
     const kind = { name: 'test.consume', run: (part, context) => consume(part, context.arena) };
     const results = await scanMesh(mesh, job, { phase: 'consume', kind, inputOf: (part) => part, last: true });
     if (plan.output) writeFileSync(job.stage(plan.output), '');
-    return { mesh, results, warnings, resumedTasks: job.resumedTasks, leftovers: readdirSync(job.scratch.folder).filter((name) => /^mesh\d+\.(?!sample)/.test(name)) };
+    return {
+      mesh,
+      results,
+      warnings,
+      resumedTasks: job.resumedTasks,
+      leftovers: readdirSync(job.scratch.folder).filter((name) => /^mesh\d+\.(?!sample)/.test(name)),
+    };
   });
 }
 
@@ -40,12 +55,20 @@ export async function scan(inputs, consume, options = {}) {
 export async function read(inputs, options) {
   const [triangles, colours] = [[], []];
   const triple = (make) => [0, 1, 2].map(make);
-  const found = await scan(inputs, (part, context) => readPart(part, context, (batch) => {
-    for (let i = 0; i < batch.count; i++) {
-      triangles.push(triple((corner) => triple((axis) => batch.positions[9 * i + 3 * corner + axis])));
-      if (batch.colours.length > 0) colours.push(triple((corner) => triple((channel) => (batch.colours[3 * i + corner] >> (8 * channel)) & 255)));
-    }
-  }), options);
+  const found = await scan(
+    inputs,
+    (part, context) =>
+      readPart(part, context, (batch) => {
+        for (let i = 0; i < batch.count; i++) {
+          triangles.push(triple((corner) => triple((axis) => batch.positions[9 * i + 3 * corner + axis])));
+          if (batch.colours.length > 0)
+            colours.push(
+              triple((corner) => triple((channel) => (batch.colours[3 * i + corner] >> (8 * channel)) & 255)),
+            );
+        }
+      }),
+    options,
+  );
   return { ...found, triangles, colours, dropped: found.results.reduce((sum, { dropped }) => sum + dropped, 0) };
 }
 
@@ -58,12 +81,13 @@ export function fixtures(path) {
   return {
     save,
     load: (name, content, options) => read(save(name, content), options),
-    refuses: (name, content, message) => assert.rejects(read(save(name, content)), (error) => {
-      assert.ok(['input', 'limit'].includes(error.code), error.stack);
-      assert.ok(error.message.includes(name), error.message);
-      assert.match(error.message, message);
-      return true;
-    }),
+    refuses: (name, content, message) =>
+      assert.rejects(read(save(name, content)), (error) => {
+        assert.ok(['input', 'limit'].includes(error.code), error.stack);
+        assert.ok(error.message.includes(name), error.message);
+        assert.match(error.message, message);
+        return true;
+      }),
   };
 }
 
@@ -74,10 +98,13 @@ export function normalOf([a, b, c]) {
   return [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]];
 }
 
-export const areaOf = (triangles) => triangles.reduce((sum, triangle) => sum + Math.hypot(...normalOf(triangle)) / 2, 0);
+export const areaOf = (triangles) =>
+  triangles.reduce((sum, triangle) => sum + Math.hypot(...normalOf(triangle)) / 2, 0);
 
 /** Numbers corners by their exact positions. */
 export function facesOf(triangles) {
   const numbers = new Map();
-  return triangles.map((triangle) => triangle.map((point) => numbers.get(String(point)) ?? numbers.set(String(point), numbers.size).size - 1));
+  return triangles.map((triangle) =>
+    triangle.map((point) => numbers.get(String(point)) ?? numbers.set(String(point), numbers.size).size - 1),
+  );
 }

@@ -14,7 +14,8 @@ const RETRY_DELAYS = [10, 20, 40];
 describe('HttpSource', () => {
   let host, source;
   const open = (options) => new HttpSource(host.url('/a.olod'), { retryDelays: RETRY_DELAYS, ...options });
-  const readsRight = async (offset, length) => assert.deepEqual(Buffer.from(await source.read(offset, length)), FILE.subarray(offset, offset + length));
+  const readsRight = async (offset, length) =>
+    assert.deepEqual(Buffer.from(await source.read(offset, length)), FILE.subarray(offset, offset + length));
   beforeEach(async () => {
     host = await startHost({ '/a.olod': FILE });
     source = open();
@@ -22,7 +23,12 @@ describe('HttpSource', () => {
   afterEach(() => host.close());
 
   it('reads ranges, fewer bytes only at the end, and counts them', async () => {
-    for (const [offset, length] of [[0, 1000], [5000, 1], [19_900, 1000]]) await readsRight(offset, length);
+    for (const [offset, length] of [
+      [0, 1000],
+      [5000, 1],
+      [19_900, 1000],
+    ])
+      await readsRight(offset, length);
     assert.deepEqual([source.requests, source.bytesFetched], [3, 1101]);
     await readsRight(30_000, 10);
   });
@@ -63,14 +69,19 @@ describe('HttpSource', () => {
   it('retries a reply from the wrong place, and a silent host', async () => {
     source = open({ stallTimeout: 300 });
     host.fault = (exchange) => {
-      if (exchange.number === 1) Object.assign(exchange, { headers: { 'Content-Range': 'bytes 0-9/20000' }, body: FILE.subarray(0, 10) });
+      if (exchange.number === 1)
+        Object.assign(exchange, { headers: { 'Content-Range': 'bytes 0-9/20000' }, body: FILE.subarray(0, 10) });
       return exchange.number === 2;
     };
     await readsRight(100, 10);
     assert.ok(host.log.length >= 3);
   });
 
-  for (const [status, message] of [[404, /not found/], [403, /refuses access/], [400, /HTTP 400/]]) {
+  for (const [status, message] of [
+    [404, /not found/],
+    [403, /refuses access/],
+    [400, /HTTP 400/],
+  ]) {
     it(`does not retry a ${status}`, async () => {
       host.fault = (exchange) => void (exchange.status = status);
       await assert.rejects(source.read(0, 10), { code: 'network', message });
@@ -82,7 +93,7 @@ describe('HttpSource', () => {
     it(`hangs up on a host that ignores Range, at offset ${offset}`, async () => {
       host.fault = endlessReply();
       await assert.rejects(source.read(offset, 1000), /ignores Range/);
-      assert.ok(await host.fault.hungUp < 20e6);
+      assert.ok((await host.fault.hungUp) < 20e6);
       assert.equal(host.log.length, 1);
     });
   }
@@ -104,7 +115,8 @@ describe('HttpSource', () => {
   });
 
   it('names a web page that comes in place of the model', async () => {
-    host.fault = (exchange) => void Object.assign(exchange, { status: 200, headers: { 'Content-Type': 'text/html' }, body: '<p>Sign in' });
+    host.fault = (exchange) =>
+      void Object.assign(exchange, { status: 200, headers: { 'Content-Type': 'text/html' }, body: '<p>Sign in' });
     await assert.rejects(source.read(0, 1000), /web page/);
   });
 

@@ -17,12 +17,23 @@ const randomView = (random) => ({
 /** The rule of docs/architecture.md, in model units, with the frustum as five planes. */
 function needsExpanding({ eye, target, tau }, node) {
   const { point, radius, error } = node;
-  const forward = unit(minus(target, eye)), right = unit(cross(forward, [0, 1, 0])), up = cross(right, forward);
-  const high = Math.tan(Math.PI / 8), wide = (high * 1280) / 720;
-  const outward = [scaled(forward, -1), ...[1, -1].flatMap((side) => [minus(scaled(right, side), scaled(forward, wide)), minus(scaled(up, side), scaled(forward, high))])];
-  const sight = minus(point, eye), distance = length(sight);
+  const forward = unit(minus(target, eye)),
+    right = unit(cross(forward, [0, 1, 0])),
+    up = cross(right, forward);
+  const high = Math.tan(Math.PI / 8),
+    wide = (high * 1280) / 720;
+  const outward = [
+    scaled(forward, -1),
+    ...[1, -1].flatMap((side) => [
+      minus(scaled(right, side), scaled(forward, wide)),
+      minus(scaled(up, side), scaled(forward, high)),
+    ]),
+  ];
+  const sight = minus(point, eye),
+    distance = length(sight);
   if (outward.some((plane) => dot(unit(plane), sight) > 1.5 * radius)) return false;
-  const curvature = curvatureAlong(node, unit(sight)), spread = SPREADS[(node.words[NORMAL_WORD] >> SPREAD_SHIFT) & 15];
+  const curvature = curvatureAlong(node, unit(sight)),
+    spread = SPREADS[(node.words[NORMAL_WORD] >> SPREAD_SHIFT) & 15];
   const isOnOutline = 1 - curvature <= 2.5 * spread + (radius / distance) ** 2;
   const sideways = (isOnOutline ? 1.5 : 1) * Math.max(0.6, Math.min(1, Math.sqrt(curvature) + radius / distance));
   return ((360 / high) * sideways * error) / Math.max(distance - radius, distance / 16) >= tau;
@@ -32,12 +43,15 @@ describe('Refiner', () => {
   const buildModel = suiteBuilder();
   let model;
   before(async () => {
-    model = await buildModel(bumpyBall(36), { sizes: { ...TINY_SIZES, tileTriangles: 3000, tileLeaves: 9000, pageNodes: 200 } });
+    model = await buildModel(bumpyBall(36), {
+      sizes: { ...TINY_SIZES, tileTriangles: 3000, tileLeaves: 9000, pageNodes: 200 },
+    });
   });
 
   /** A scene on a source of its own, which `serve(offset, length, signal)` may take over. */
   async function open(serve) {
-    const source = memorySource(model.bytes), plain = source.read;
+    const source = memorySource(model.bytes),
+      plain = source.read;
     const opened = await openModel(source);
     if (serve) source.read = (...request) => serve(plain, ...request);
     return Object.assign(new Scene(opened), { reads: source.reads });
@@ -57,7 +71,9 @@ describe('Refiner', () => {
     for (let seed = 0; seed < 4; seed++) {
       const random = seeded(seed);
       let lost = 0;
-      const scene = await open((read, offset, bytes) => (random() < 0.1 * seed ? Promise.reject(new Error(`lost ${++lost}`)) : read(offset, bytes)));
+      const scene = await open((read, offset, bytes) =>
+        random() < 0.1 * seed ? Promise.reject(new Error(`lost ${++lost}`)) : read(offset, bytes),
+      );
       scene.refiner.setBudget({ bytes: seed % 2 ? 300_000 : 1e9 });
       scene.onUpdate = (update) => {
         const { faces } = scene.mesh();
@@ -73,8 +89,10 @@ describe('Refiner', () => {
 
   it('fetches more and refines when closer, and collapses when far again or turned away', async () => {
     const scene = await open();
-    const far = (await scene.settle(FAR)).faces.length, farReads = scene.reads.length;
-    const near = (await scene.settle(NEAR)).faces.length, nearReads = scene.reads.length;
+    const far = (await scene.settle(FAR)).faces.length,
+      farReads = scene.reads.length;
+    const near = (await scene.settle(NEAR)).faces.length,
+      nearReads = scene.reads.length;
     assert.ok(near > 3 * far && nearReads > farReads, `${far} then ${near}`);
     assert.ok((await scene.settle({ ...NEAR, target: [0, 0, 100], eye: [0, 0, 4] })).faces.length < near / 20);
     assert.ok((await scene.settle(FAR)).faces.length < 1.6 * far);
@@ -91,9 +109,11 @@ describe('Refiner', () => {
   });
 
   it('sends only the batches that changed, and nothing for the same view', async () => {
-    const scene = new Scene(await buildModel(ball(64))), whole = { eye: [0, 0, 6], tau: 0 };
+    const scene = new Scene(await buildModel(ball(64))),
+      whole = { eye: [0, 0, 6], tau: 0 };
     await scene.settle(whole);
-    const before = new Set(scene.batches.keys()), updates = scene.updates.length;
+    const before = new Set(scene.batches.keys()),
+      updates = scene.updates.length;
     await scene.settle(whole);
     assert.equal(scene.updates.length, updates);
     // Turning a little takes one side of the ball out of sight.
@@ -107,7 +127,8 @@ describe('Refiner', () => {
     const scene = await open();
     await scene.settle(NEAR);
     const drawn = new Set((await scene.settle(FAR)).corners.flat().map(({ lattice }) => lattice.join()));
-    const { corners } = await scene.settle(NEAR), { epoch } = scene.updates.at(-1);
+    const { corners } = await scene.settle(NEAR),
+      { epoch } = scene.updates.at(-1);
     const born = corners.flat().filter((corner) => corner.epoch === epoch);
     assert.ok(born.length > 1000);
     assert.ok(born.filter(({ from }) => drawn.has(from.join())).length > 0.99 * born.length);
@@ -123,13 +144,22 @@ describe('Refiner', () => {
   });
 
   it('holds a memory budget by evicting, and still refines each view', async () => {
-    const scene = await open(), bytes = 400_000;
+    const scene = await open(),
+      bytes = 400_000;
     scene.refiner.setBudget({ bytes });
     scene.onUpdate = () => assert.ok(scene.refiner.residentBytes <= bytes);
-    const views = [[0, 0, 1.5], [0, 0, -1.5], [1.5, 0, 0], [0, 0, 1.5]].map((eye) => ({ eye }));
+    const views = [
+      [0, 0, 1.5],
+      [0, 0, -1.5],
+      [1.5, 0, 0],
+      [0, 0, 1.5],
+    ].map((eye) => ({ eye }));
     const rootPageOnly = (await (await open(() => Promise.reject(new Error('lost')))).settle(views[0])).faces.length;
     for (const view of views) assert.ok((await scene.settle(view)).faces.length > 2 * rootPageOnly);
-    assert.ok(new Set(scene.reads.map(({ offset }) => offset)).size < scene.reads.length, 'an evicted page is fetched again');
+    assert.ok(
+      new Set(scene.reads.map(({ offset }) => offset)).size < scene.reads.length,
+      'an evicted page is fetched again',
+    );
     scene.onUpdate = undefined;
     scene.refiner.setBudget({ bytes: 100_000 });
     await scene.settle();
@@ -141,7 +171,10 @@ describe('Refiner', () => {
     await scene.settle({ eye: [0, 0, 6], tau: 0 });
     const later = scene.reads.slice(1);
     assert.ok(later.length < model.header.pages / 2, `${later.length} requests for ${model.header.pages} pages`);
-    assert.equal(later.reduce((sum, read) => sum + read.length, 0), model.bytes.length - model.root.offset - model.root.length);
+    assert.equal(
+      later.reduce((sum, read) => sum + read.length, 0),
+      model.bytes.length - model.root.offset - model.root.length,
+    );
   });
 
   it('cancels requests that the view no longer needs', async () => {
@@ -155,27 +188,41 @@ describe('Refiner', () => {
   });
 
   it('reads a corrupt page again, and gives up with its name after three tries', async () => {
-    for (const [faults, reported] of [[2, false], [Infinity, true]]) {
+    for (const [faults, reported] of [
+      [2, false],
+      [Infinity, true],
+    ]) {
       const tries = new Map();
       const scene = await open(async (read, offset, bytes) => {
         tries.set(offset, (tries.get(offset) ?? 0) + 1);
-        return Uint8Array.from(await read(offset, bytes), (byte, at) => (at === 9 && tries.get(offset) <= faults ? ~byte : byte));
+        return Uint8Array.from(await read(offset, bytes), (byte, at) =>
+          at === 9 && tries.get(offset) <= faults ? ~byte : byte,
+        );
       });
       const { faces } = await scene.settle(NEAR);
       assert.equal(unmatchedEdges(faces), 0);
       assert.ok(Math.max(...tries.values()) <= 3);
-      assert.equal(scene.errors.some((error) => /page at byte \d+ is corrupt/.test(error.message)), reported);
+      assert.equal(
+        scene.errors.some((error) => /page at byte \d+ is corrupt/.test(error.message)),
+        reported,
+      );
     }
   });
 
   it('spends more triangles on the silhouette of a rounded octahedron than on faces seen head-on', async () => {
-    const rounded = ball(110, (direction) => direction.reduce((sum, value) => sum + Math.abs(value) ** 1.5, 0) ** (-1 / 1.5));
-    const octahedron = await buildModel(rounded), eye = [5, 5, 5];
+    const rounded = ball(
+      110,
+      (direction) => direction.reduce((sum, value) => sum + Math.abs(value) ** 1.5, 0) ** (-1 / 1.5),
+    );
+    const octahedron = await buildModel(rounded),
+      eye = [5, 5, 5];
     const densityRatio = async (isotropic) => {
       const { points, faces } = await new Scene(octahedron).settle({ eye, tau: 0.6, isotropic });
       const triangles = faces.map((face) => face.map((corner) => points[corner]));
       const density = (isIn) => {
-        const chosen = triangles.filter((triangle) => isIn(Math.abs(dot(unit(areaVector(triangle)), unit(minus(eye, centroid(triangle)))))));
+        const chosen = triangles.filter((triangle) =>
+          isIn(Math.abs(dot(unit(areaVector(triangle)), unit(minus(eye, centroid(triangle)))))),
+        );
         return chosen.length / chosen.reduce((sum, triangle) => sum + length(areaVector(triangle)), 0);
       };
       return density((facing) => facing < 0.25) / density((facing) => facing > 0.95);
@@ -186,18 +233,33 @@ describe('Refiner', () => {
 
   it('refines a flat wall where its paint changes, and not where it is plain', async () => {
     const wall = sheet(128, 128);
-    const painted = await buildModel({ ...wall, colours: wall.points.map(([x, y]) => (Math.hypot(x - 0.5, y - 0.5) < 0.25 ? [200, 30, 30] : [240, 240, 230])) });
+    const painted = await buildModel({
+      ...wall,
+      colours: wall.points.map(([x, y]) => (Math.hypot(x - 0.5, y - 0.5) < 0.25 ? [200, 30, 30] : [240, 240, 230])),
+    });
     const { points } = await new Scene(painted).settle({ eye: [0.5, 0.5, 2], target: [0.5, 0.5, 0] });
-    const within = (from, to) => points.filter(([x, y]) => Math.hypot(x - 0.5, y - 0.5) >= from && Math.hypot(x - 0.5, y - 0.5) < to).length;
-    assert.ok(within(0.24, 0.26) > 300 && within(0, 0.18) < 60, `${within(0.24, 0.26)} at the edge, ${within(0, 0.18)} inside`);
+    const within = (from, to) =>
+      points.filter(([x, y]) => Math.hypot(x - 0.5, y - 0.5) >= from && Math.hypot(x - 0.5, y - 0.5) < to).length;
+    assert.ok(
+      within(0.24, 0.26) > 300 && within(0, 0.18) < 60,
+      `${within(0.24, 0.26)} at the edge, ${within(0, 0.18)} inside`,
+    );
   });
 
   it('draws each face of a cube in its own colour', async () => {
-    const box = cube(), colourOf = (triangle) => unit(areaVector(triangle)).map((value) => 100 + 100 * Math.round(value));
+    const box = cube(),
+      colourOf = (triangle) => unit(areaVector(triangle)).map((value) => 100 + 100 * Math.round(value));
     const faceColours = box.faces.map((face) => colourOf(face.map((corner) => box.points[corner])));
-    const { points, faces, corners } = await new Scene(await buildModel({ ...box, faceColours })).settle({ eye: [3, 4, 5] });
+    const { points, faces, corners } = await new Scene(await buildModel({ ...box, faceColours })).settle({
+      eye: [3, 4, 5],
+    });
     assert.equal(faces.length, 12);
-    faces.forEach((face, at) => assert.deepEqual(corners[at].map(({ colour }) => colour), Array(3).fill(colourOf(face.map((corner) => points[corner])))));
+    faces.forEach((face, at) =>
+      assert.deepEqual(
+        corners[at].map(({ colour }) => colour),
+        Array(3).fill(colourOf(face.map((corner) => points[corner]))),
+      ),
+    );
   });
 
   it('refuses a view that has no direction or a negative tau', async () => {

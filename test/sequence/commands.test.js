@@ -16,7 +16,13 @@ describe('sequences on the command line', () => {
 
   it('converts a troubled mesh without loss, and reports its width', () => {
     const mesh = { ...troubled(seeded(9), 3), faceColours: undefined };
-    const result = octolodJson('convert', writePly(file('troubled.ply'), mesh), '-o', file('troubled.oseq'), '--lossless');
+    const result = octolodJson(
+      'convert',
+      writePly(file('troubled.ply'), mesh),
+      '-o',
+      file('troubled.oseq'),
+      '--lossless',
+    );
     assert.equal(result.width, checkSequence(openSequence(file('troubled.oseq'))).width);
     assert.ok(canonical(loadSequence(openSequence(file('troubled.oseq')))) === canonical(mesh));
   });
@@ -34,14 +40,25 @@ describe('sequences on the command line', () => {
   });
 
   it('keeps the connectivity at very few bits', async () => {
-    const { stdout } = octolod('convert', writePly(file('ball.ply'), bumpyBall(20)), '-o', file('coarse.oseq'), '--bits', 4);
+    const { stdout } = octolod(
+      'convert',
+      writePly(file('ball.ply'), bumpyBall(20)),
+      '-o',
+      file('coarse.oseq'),
+      '--bits',
+      4,
+    );
     assert.match(stdout, /4,800 triangles[^]*within 0.063[^]*boundary is at most/);
     const { watertight, vertices, degenerateTriangles } = await checkMesh([file('coarse.oseq')], { threads: 1 });
-    assert.deepEqual({ watertight, vertices, degenerateTriangles }, { watertight: true, vertices: 2402, degenerateTriangles: 0 });
+    assert.deepEqual(
+      { watertight, vertices, degenerateTriangles },
+      { watertight: true, vertices: 2402, degenerateTriangles: 0 },
+    );
   });
 
   it('passes face colours and the up axis through other commands', () => {
-    const box = moved(cube(2), ([x, y, z]) => [x + 5e5, y + 46e5, z]), faceColours = box.faces.map((_, face) => [5 * face, 7, 255 - face]);
+    const box = moved(cube(2), ([x, y, z]) => [x + 5e5, y + 46e5, z]),
+      faceColours = box.faces.map((_, face) => [5 * face, 7, 255 - face]);
     writeSequence(file('box.oseq'), { ...box, faceColours }, { up: '-z' });
     octolodJson('convert', file('box.oseq'), '-o', file('again.oseq'));
     const again = openSequence(file('again.oseq'));
@@ -51,24 +68,50 @@ describe('sequences on the command line', () => {
   });
 
   it('smooths to an indexed file', async () => {
-    const result = octolodJson('smooth', writePly(file('ring.ply'), torus(60, 30)), '-o', file('smooth.ply'), '--iterations', 4);
+    const result = octolodJson(
+      'smooth',
+      writePly(file('ring.ply'), torus(60, 30)),
+      '-o',
+      file('smooth.ply'),
+      '--iterations',
+      4,
+    );
     assert.deepEqual([result.triangles, result.vertices, result.iterations], [3600, 1800, 4]);
     const { watertight, genus, volume } = await checkMesh([file('smooth.ply')], { threads: 1 });
     assert.ok(watertight && genus === 1 && Math.abs(volume / (2 * Math.PI ** 2 * 0.35 ** 2) - 1) < 0.01, `${volume}`);
   });
 
   it('simplifies a stream to a share of its triangles', async () => {
-    const result = octolodJson('simplify', writePly(file('dense.ply'), torus(60, 30)), '-o', file('light.stl'), '--triangles', '25%', '--stream', '--buffer', 1200);
+    const result = octolodJson(
+      'simplify',
+      writePly(file('dense.ply'), torus(60, 30)),
+      '-o',
+      file('light.stl'),
+      '--triangles',
+      '25%',
+      '--stream',
+      '--buffer',
+      1200,
+    );
     const { triangles, watertight, genus } = await checkMesh([file('light.stl')], { threads: 1 });
-    assert.deepEqual([result.inputTriangles, result.triangles, triangles, watertight, genus], [3600, 900, 900, true, 1]);
+    assert.deepEqual(
+      [result.inputTriangles, result.triangles, triangles, watertight, genus],
+      [3600, 900, 900, true, 1],
+    );
   });
 
   it('runs every example in the manual', () => {
     writeSequence(file('statue.oseq'), torus(30, 20));
-    const examples = [...readFileSync(new URL('../../docs/sequence.md', import.meta.url), 'utf8').matchAll(/```js\n([^]*?)```/g)];
-    const printed = examples.map(([, code]) => execFileSync(process.execPath, ['--input-type=module'], {
-      input: code.replace("'octolod/sequence'", JSON.stringify(import.meta.resolve('octolod/sequence'))), cwd: file(), encoding: 'utf8',
-    }));
+    const examples = [
+      ...readFileSync(new URL('../../docs/sequence.md', import.meta.url), 'utf8').matchAll(/```js\n([^]*?)```/g),
+    ];
+    const printed = examples.map(([, code]) =>
+      execFileSync(process.execPath, ['--input-type=module'], {
+        input: code.replace("'octolod/sequence'", JSON.stringify(import.meta.resolve('octolod/sequence'))),
+        cwd: file(),
+        encoding: 'utf8',
+      }),
+    );
     assert.match(printed.join(''), /highest valence is 6[^]*triangles: 498002/);
     assert.ok(openSequence(file('cropped.oseq')).info.min[1] > 0.1);
   });
@@ -94,7 +137,11 @@ describe('sequences on the command line', () => {
     writeSequence(file('bad.oseq'), torus(20, 20));
     writeFileSync(file('bad.oseq'), readFileSync(file('bad.oseq')).fill(7, 900, 910));
     for (const command of ['smooth', 'info']) {
-      const { status, stderr } = octolod(command, file('bad.oseq'), ...(command === 'info' ? [] : ['-o', file('none.ply')]));
+      const { status, stderr } = octolod(
+        command,
+        file('bad.oseq'),
+        ...(command === 'info' ? [] : ['-o', file('none.ply')]),
+      );
       assert.equal(status, 1);
       assert.match(stderr, /^error: .*bad.oseq is damaged: in block 0, at byte 100, it fails its checksum/);
       assert.equal(existsSync(file('none.ply')), false);

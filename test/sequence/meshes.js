@@ -4,7 +4,8 @@ import { shuffled } from '../support/random.js';
 import { bumpyBall, cone, moved, sheet, torus } from '../support/shapes.js';
 
 export function joined(...meshes) {
-  const points = [], faces = [];
+  const points = [],
+    faces = [];
   for (const mesh of meshes) {
     const first = points.length;
     for (const point of mesh.points) points.push(point);
@@ -13,13 +14,20 @@ export function joined(...meshes) {
   return { points, faces };
 }
 
-export const sideBySide = (...meshes) => joined(...meshes.map((mesh, i) => moved(mesh, ([x, y, z]) => [x + 3 * i, y, z])));
+export const sideBySide = (...meshes) =>
+  joined(...meshes.map((mesh, i) => moved(mesh, ([x, y, z]) => [x + 3 * i, y, z])));
 
 /** Holes, handles, components, fins, pinches, flipped and repeated faces. Every point is distinct. */
 export function troubled(random, size = 1) {
   const steps = () => size * (3 + random.below(8));
   const islands = Array.from({ length: random.below(6) }, () => sheet(1, 1));
-  const mesh = sideBySide(torus(steps(), steps()), bumpyBall(steps()), sheet(steps(), steps()), cone(steps()), ...islands);
+  const mesh = sideBySide(
+    torus(steps(), steps()),
+    bumpyBall(steps()),
+    sheet(steps(), steps()),
+    cone(steps()),
+    ...islands,
+  );
   const points = mesh.points.map((point) => point.map((value) => value + 1e-4 * random()));
   const holes = random() * random() * 0.3;
   const faces = mesh.faces.filter(() => random() >= holes);
@@ -33,7 +41,12 @@ export function troubled(random, size = 1) {
     if (new Set(far).size === 3) faces.push(far);
   }
   const colour = () => [random.below(256), random.below(256), random.below(256)];
-  return { points, faces: random() < 0.5 ? shuffled(faces, random) : faces, colours: points.map(colour), faceColours: faces.map(colour) };
+  return {
+    points,
+    faces: random() < 0.5 ? shuffled(faces, random) : faces,
+    colours: points.map(colour),
+    faceColours: faces.map(colour),
+  };
 }
 
 export const packed = ([red, green, blue] = [0, 0, 0]) => red | (green << 8) | (blue << 16);
@@ -73,9 +86,12 @@ export function loadSequence(sequence) {
 /** A mesh as text that depends on no order or numbering. */
 export function canonical({ points, faces, colours, faceColours }) {
   const names = points.map((point, vertex) => `${point} ${packed(colours?.[vertex])}`);
-  return faces.map((face, number) => {
-    const corners = face.map((corner) => names[corner]);
-    const first = corners.indexOf(corners.toSorted()[0]);
-    return `${[0, 1, 2].map((turn) => corners[(first + turn) % 3]).join(' | ')} ${packed(faceColours?.[number])}`;
-  }).sort().join('\n');
+  return faces
+    .map((face, number) => {
+      const corners = face.map((corner) => names[corner]);
+      const first = corners.indexOf(corners.toSorted()[0]);
+      return `${[0, 1, 2].map((turn) => corners[(first + turn) % 3]).join(' | ')} ${packed(faceColours?.[number])}`;
+    })
+    .sort()
+    .join('\n');
 }

@@ -32,7 +32,8 @@ describe('processing sequences', () => {
 
   it('does so for random triangles on a few vertices', () => {
     for (let seed = 0; seed < 40; seed++) {
-      const random = seeded(seed), count = 3 + random.below(12);
+      const random = seeded(seed),
+        count = 3 + random.below(12);
       const points = Array.from({ length: count }, () => [random(), random(), random()]);
       const faces = Array.from({ length: random.below(30) }, () => [0, 1, 2].map(() => random.below(count)));
       checkMesh({ points, faces: faces.filter((face) => new Set(face).size === 3) });
@@ -46,17 +47,26 @@ describe('processing sequences', () => {
   });
 
   it('takes more separate triangles than a block has vertices for, and a vertex with more triangles than a block', () => {
-    const islands = Array.from({ length: 24_000 }, (_, i) => ({ points: [[i, 0, 0], [i, 1, 0], [i, 0, 1]], faces: [[0, 1, 2]] }));
+    const islands = Array.from({ length: 24_000 }, (_, i) => ({
+      points: [
+        [i, 0, 0],
+        [i, 1, 0],
+        [i, 0, 1],
+      ],
+      faces: [[0, 1, 2]],
+    }));
     assert.equal(writeSequence(file('islands.oseq'), joined(...islands), { memory: 32 }).width, 3);
     assert.equal(measureSequence(openSequence(file('islands.oseq'))).area, 12_000);
     const { area, volume } = measureSequence(sequenceOf(cone(34_000)));
     assert.ok(Math.abs(area - Math.PI * (1 + Math.sqrt(5))) < 1e-5 && Math.abs(volume - (2 * Math.PI) / 3) < 1e-5);
   });
 
-  it('rebuilds half-edges from data on the boundary (the paper\'s Figure 6)', () => {
+  it("rebuilds half-edges from data on the boundary (the paper's Figure 6)", () => {
     const sequence = sequenceOf(joined(torus(200, 100), sheet(5, 4)));
-    const origins = new Uint32Array(3 * sequence.info.triangles), twins = new Int32Array(origins.length).fill(-1);
-    const waiting = sequence.edgeData(Int32Array), numbers = sequence.vertexData(Uint32Array);
+    const origins = new Uint32Array(3 * sequence.info.triangles),
+      twins = new Int32Array(origins.length).fill(-1);
+    const waiting = sequence.edgeData(Int32Array),
+      numbers = sequence.vertexData(Uint32Array);
     for (let halfEdge = 0, vertices = 0; sequence.next();) {
       for (let side = 0; side < 3; side++, halfEdge++) {
         if (sequence.isNew(side)) numbers.set(side, vertices++);
@@ -69,20 +79,31 @@ describe('processing sequences', () => {
     }
     const next = (halfEdge) => halfEdge - (halfEdge % 3) + ((halfEdge + 1) % 3);
     assert.equal(twins.filter((twin) => twin < 0).length, 2 * (5 + 4));
-    assert.ok(twins.every((twin, halfEdge) => twin < 0 || (twins[twin] === halfEdge && origins[twin] === origins[next(halfEdge)])));
+    assert.ok(
+      twins.every(
+        (twin, halfEdge) => twin < 0 || (twins[twin] === halfEdge && origins[twin] === origins[next(halfEdge)]),
+      ),
+    );
   });
 
   it('starts data at zero, and keeps it through all the fans of a vertex', () => {
-    const mesh = troubled(seeded(8), 3), sequence = sequenceOf(mesh);
-    const valences = sequence.vertexData(Uint16Array, 2), uses = sequence.edgeData(Uint8Array);
+    const mesh = troubled(seeded(8), 3),
+      sequence = sequenceOf(mesh);
+    const valences = sequence.vertexData(Uint16Array, 2),
+      uses = sequence.edgeData(Uint8Array);
     const expected = new Map();
-    for (const vertex of mesh.faces.flat()) expected.set(`${mesh.points[vertex]}`, (expected.get(`${mesh.points[vertex]}`) ?? 0) + 1);
+    for (const vertex of mesh.faces.flat())
+      expected.set(`${mesh.points[vertex]}`, (expected.get(`${mesh.points[vertex]}`) ?? 0) + 1);
     while (sequence.next()) {
       for (const at of [0, 1, 2]) {
         valences.add(at, 1, 1);
         uses.add(at, 1);
         assert.equal(uses.get(at), sequence.edge(at) === 'leaving' ? 2 : 1);
-        if (sequence.isLast(at)) assert.deepEqual([valences.get(at), valences.get(at, 1)], [0, expected.get(`${[sequence.x(at), sequence.y(at), sequence.z(at)]}`)]);
+        if (sequence.isLast(at))
+          assert.deepEqual(
+            [valences.get(at), valences.get(at, 1)],
+            [0, expected.get(`${[sequence.x(at), sequence.y(at), sequence.z(at)]}`)],
+          );
       }
     }
     assert.equal(sequence.next(), false);
@@ -90,7 +111,10 @@ describe('processing sequences', () => {
   });
 
   it('measures area, volume and normals in one pass', () => {
-    assert.deepEqual(measureSequence(sequenceOf(moved(cube(4), ([x, y, z]) => [x + 5e5, y + 46e5, z]))), { area: 24, volume: 8 });
+    assert.deepEqual(measureSequence(sequenceOf(moved(cube(4), ([x, y, z]) => [x + 5e5, y + 46e5, z]))), {
+      area: 24,
+      volume: 8,
+    });
     assert.equal(measureSequence(sequenceOf(sheet(3, 3))).volume, undefined);
     const { points } = loadSequence(sequenceOf(ball(12)));
     const seen = new Set();
@@ -103,32 +127,51 @@ describe('processing sequences', () => {
   });
 
   describe('chain', () => {
-    const mapped = (input, move, keeps) => chain(input, (output) => {
-      const corners = [0, 1, 2];
-      for (const at of corners) if (input.isNew(at)) output.addVertex(input.index(at), ...move([input.x(at), input.y(at), input.z(at)]), input.colour(at));
-      if (keeps(corners.map((at) => input.y(at)))) output.addTriangle(input.index(0), input.index(1), input.index(2), input.faceColour);
-      for (const at of corners) if (input.isLast(at)) output.finalize(input.index(at));
-    });
+    const mapped = (input, move, keeps) =>
+      chain(input, (output) => {
+        const corners = [0, 1, 2];
+        for (const at of corners)
+          if (input.isNew(at))
+            output.addVertex(input.index(at), ...move([input.x(at), input.y(at), input.z(at)]), input.colour(at));
+        if (keeps(corners.map((at) => input.y(at))))
+          output.addTriangle(input.index(0), input.index(1), input.index(2), input.faceColour);
+        for (const at of corners) if (input.isLast(at)) output.finalize(input.index(at));
+      });
     const double = (point) => point.map((value) => 2 * value);
     const isHigh = (heights) => heights.every((y) => y > -0.8);
-    const twoStages = (mesh) => mapped(mapped(sequenceOf(mesh), (point) => point, isHigh), double, () => true);
+    const twoStages = (mesh) =>
+      mapped(
+        mapped(sequenceOf(mesh), (point) => point, isHigh),
+        double,
+        () => true,
+      );
 
-    it('makes one stage\'s output the next one\'s input, with its new borders', () => {
+    it("makes one stage's output the next one's input, with its new borders", () => {
       const mesh = { ...troubled(seeded(5), 7), faceColours: undefined };
       const faces = mesh.faces.filter((face) => isHigh(face.map((corner) => mesh.points[corner][1])));
       assert.ok(faces.length > 2 ** 15 && faces.length < mesh.faces.length, `${faces.length} faces`);
       checkSequence(twoStages(mesh));
       saveSequence(twoStages(mesh), file('saved.oseq'));
-      assert.ok(canonical(loadSequence(openSequence(file('saved.oseq')))) === canonical({ ...moved(mesh, double), faces }));
+      assert.ok(
+        canonical(loadSequence(openSequence(file('saved.oseq')))) === canonical({ ...moved(mesh, double), faces }),
+      );
     });
 
     it('reads no further ahead than it must, and lets a stage write at the end', () => {
       const input = sequenceOf(sheet(250, 200));
       let read = 0;
-      const copy = mapped(input, (point) => point, () => ++read > 0);
+      const copy = mapped(
+        input,
+        (point) => point,
+        () => ++read > 0,
+      );
       assert.ok(copy.next() && read < 70_000, `read ${read}`);
       const onEnd = (output) => {
-        [[0, 0, 0], [2, 0, 0], [0, 1, 0]].forEach((point, id) => output.addVertex(id, ...point));
+        [
+          [0, 0, 0],
+          [2, 0, 0],
+          [0, 1, 0],
+        ].forEach((point, id) => output.addVertex(id, ...point));
         output.addTriangle(0, 1, 2);
       };
       assert.equal(measureSequence(chain(copy, () => undefined, { onEnd })).area, 1);
@@ -139,7 +182,12 @@ describe('processing sequences', () => {
     it('leaves out unused vertices and collapsed triangles, and lets ids be used again', () => {
       const writer = createSequence(file('reused.oseq'));
       for (const z of [0, 1]) {
-        [[0, 0], [1, 0], [0, 1], [9, 9]].forEach(([x, y], id) => writer.addVertex(2 ** 32 - 1 - id, x, y, z));
+        [
+          [0, 0],
+          [1, 0],
+          [0, 1],
+          [9, 9],
+        ].forEach(([x, y], id) => writer.addVertex(2 ** 32 - 1 - id, x, y, z));
         writer.addTriangle(2 ** 32 - 1, 2 ** 32 - 2, 2 ** 32 - 3);
         writer.addTriangle(2 ** 32 - 1, 2 ** 32 - 4, 2 ** 32 - 4);
         for (let id = 0; id < 4; id++) writer.finalize(2 ** 32 - 1 - id);
@@ -170,9 +218,12 @@ describe('processing sequences', () => {
 
     it('refuses to hold more than its memory', () => {
       const writer = createSequence(file('wide.oseq'), { memory: 32 });
-      assert.throws(() => {
-        for (let id = 0; ; id++) writer.addVertex(id, id, 0, 0);
-      }, { code: 'limit', message: /finalize vertices sooner/ });
+      assert.throws(
+        () => {
+          for (let id = 0; ; id++) writer.addVertex(id, id, 0, 0);
+        },
+        { code: 'limit', message: /finalize vertices sooner/ },
+      );
       writer.discard();
       assert.equal(existsSync(file('wide.oseq')), false);
     });

@@ -6,7 +6,8 @@ function bitsOf(bytes) {
   let position = 0;
   return (count) => {
     let value = 0;
-    for (let bit = 0; bit < count; bit++, position++) value += ((bytes[position >> 3] >> (position & 7)) & 1) * 2 ** bit;
+    for (let bit = 0; bit < count; bit++, position++)
+      value += ((bytes[position >> 3] >> (position & 7)) & 1) * 2 ** bit;
     return value;
   };
 }
@@ -14,7 +15,10 @@ function bitsOf(bytes) {
 function readTable(coded, symbolBits) {
   const codes = new Map();
   if (!coded(1)) return codes;
-  const entries = Array.from({ length: coded(symbolBits) + 1 }, () => ({ symbol: coded(symbolBits), length: coded(4) }));
+  const entries = Array.from({ length: coded(symbolBits) + 1 }, () => ({
+    symbol: coded(symbolBits),
+    length: coded(4),
+  }));
   for (let length = 0, code = 0; length < 16; length++, code *= 2) {
     for (const entry of entries) if (entry.length === length) codes.set(2 ** length + code++, entry.symbol);
   }
@@ -22,8 +26,10 @@ function readTable(coded, symbolBits) {
 }
 
 function readBlock(bytes, { step, colours, faceColours }, mesh) {
-  const codedEnd = 52 + bytes.readUInt32LE(4), coding = bytes.readUInt32LE(24);
-  const coded = bitsOf(bytes.subarray(52, codedEnd)), raw = bitsOf(bytes.subarray(codedEnd));
+  const codedEnd = 52 + bytes.readUInt32LE(4),
+    coding = bytes.readUInt32LE(24);
+  const coded = bitsOf(bytes.subarray(52, codedEnd)),
+    raw = bitsOf(bytes.subarray(codedEnd));
   const tables = Array.from({ length: 108 }, (_, table) => readTable(coded, table < 4 ? 13 : 6));
   const symbol = (table) => {
     let code = 1;
@@ -33,14 +39,20 @@ function readBlock(bytes, { step, colours, faceColours }, mesh) {
   const number = (table, length = symbol(table)) => (length === 0 ? 0 : 2 ** (length - 1) + raw(length - 1));
   const signed = (value) => (value % 2 === 0 ? value / 2 : -(value + 1) / 2);
 
-  const vertices = [], usual = Array(1 + (coding === 2) + colours).fill(0);
-  let nextIndex = bytes.readUInt32LE(16), earlierIndex = 0;
+  const vertices = [],
+    usual = Array(1 + (coding === 2) + colours).fill(0);
+  let nextIndex = bytes.readUInt32LE(16),
+    earlierIndex = 0;
   const readVertex = (index, [p, q, r]) => {
-    const words = usual.flatMap((_, group) => [0, 1, 2].map((axis) => {
-      const table = 9 + 33 * group + usual[group], length = symbol(table), word = 3 * group + axis;
-      usual[group] = Math.floor((usual[group] + length) / 2);
-      return ((p ? p.words[word] + q.words[word] - r.words[word] : 0) + signed(number(table, length))) | 0;
-    }));
+    const words = usual.flatMap((_, group) =>
+      [0, 1, 2].map((axis) => {
+        const table = 9 + 33 * group + usual[group],
+          length = symbol(table),
+          word = 3 * group + axis;
+        usual[group] = Math.floor((usual[group] + length) / 2);
+        return ((p ? p.words[word] + q.words[word] - r.words[word] : 0) + signed(number(table, length))) | 0;
+      }),
+    );
     const vertex = { index, words };
     vertices.push(Object.assign(vertex, { after: vertex, before: vertex, opposite: vertex }));
     return vertex;
@@ -51,16 +63,26 @@ function readBlock(bytes, { step, colours, faceColours }, mesh) {
     return readVertex(k & 1 ? (earlierIndex = (earlierIndex + signed(number(6))) >>> 0) : nextIndex++, [p, q, r]);
   };
   for (let left = bytes.readUInt16LE(20), third = 0, a, b, c; left > 0; left--) {
-    const move = symbol(third), gate = move & 3;
+    const move = symbol(third),
+      gate = move & 3;
     third = (move >> 2) & 3;
     if (gate === 3) {
       c = stated((b = stated((a = stated(vertices.at(-1))))));
     } else {
       b = gate === 0 ? b : gate === 1 ? c : vertices.at(-1 - number(4));
       a = b.after;
-      c = [() => readVertex(nextIndex++, [a, b, b.opposite]), () => b.before, () => a.after, () => stated(a, b, b.opposite)][third]();
+      c = [
+        () => readVertex(nextIndex++, [a, b, b.opposite]),
+        () => b.before,
+        () => a.after,
+        () => stated(a, b, b.opposite),
+      ][third]();
     }
-    [[a, b, c], [b, c, a], [c, a, b]].forEach(([p, q, r], side) => {
+    [
+      [a, b, c],
+      [b, c, a],
+      [c, a, b],
+    ].forEach(([p, q, r], side) => {
       if (((move >> (4 + 2 * side)) & 3) === 0) [p.after, q.before, p.opposite] = [q, p, r];
     });
     mesh.faces.push([a.index, b.index, c.index]);
@@ -71,14 +93,15 @@ function readBlock(bytes, { step, colours, faceColours }, mesh) {
     mesh.points[index] = [0, 1, 2].map((axis) => {
       if (coding === 0) return (bytes.readDoubleLE(28 + 8 * axis) + words[axis]) * step;
       cell.writeInt32BE(words[axis] < 0 ? words[axis] ^ 0x7fffffff : words[axis]);
-      cell.writeInt32BE(words[axis] < 0 ? ~words[axis + 3] : words[axis + 3] ?? 0, 4);
+      cell.writeInt32BE(words[axis] < 0 ? ~words[axis + 3] : (words[axis + 3] ?? 0), 4);
       return coding === 1 ? cell.readFloatBE() : cell.readDoubleBE();
     });
     const [green, red, blue] = colours ? words.slice(-3) : [0, 0, 0];
     mesh.colours[index] = [(red + green) & 255, green & 255, (blue + green) & 255];
   }
   for (let local = -1, gap; coding === 0 && (gap = number(8)) > 0;) {
-    const point = mesh.points[vertices[(local += gap)].index], level = number(8);
+    const point = mesh.points[vertices[(local += gap)].index],
+      level = number(8);
     for (const axis of [0, 1, 2]) point[axis] += (signed(number(8)) / 2 ** level) * step;
   }
   for (let colour = [0, 0, 0]; mesh.faceColours.length < mesh.faces.length;) {
@@ -89,7 +112,8 @@ function readBlock(bytes, { step, colours, faceColours }, mesh) {
 
 export function blocksOf(bytes) {
   const blocks = [];
-  for (let at = 100; at < bytes.length; at += blocks.at(-1).length) blocks.push(bytes.subarray(at, at + 52 + bytes.readUInt32LE(at + 4) + bytes.readUInt32LE(at + 8)));
+  for (let at = 100; at < bytes.length; at += blocks.at(-1).length)
+    blocks.push(bytes.subarray(at, at + 52 + bytes.readUInt32LE(at + 4) + bytes.readUInt32LE(at + 8)));
   return blocks;
 }
 
@@ -102,6 +126,9 @@ export function readAsSpecified(bytes) {
     assert.equal(block.readUInt32LE(0), crc32(block.subarray(4)));
     readBlock(block, header, mesh);
   }
-  assert.deepEqual([mesh.faces.length, mesh.points.length], [Number(bytes.readBigUInt64LE(24)), bytes.readUInt32LE(32)]);
+  assert.deepEqual(
+    [mesh.faces.length, mesh.points.length],
+    [Number(bytes.readBigUInt64LE(24)), bytes.readUInt32LE(32)],
+  );
   return mesh;
 }

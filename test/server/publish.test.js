@@ -15,7 +15,10 @@ describe('publish', () => {
     assert.deepEqual(readdirSync(path('a/b')).sort(), files.toSorted());
     assert.deepEqual(readFileSync(path('a/b/old vase #2.olod')), readFileSync(model()));
     const page = readFileSync(path('a/b/index.html'), 'utf8');
-    assert.deepEqual([...page.matchAll(/ src="(.+?)"/g)].map(([, name]) => decodeURIComponent(name)).sort(), files.slice(1).sort());
+    assert.deepEqual(
+      [...page.matchAll(/ src="(.+?)"/g)].map(([, name]) => decodeURIComponent(name)).sort(),
+      files.slice(1).sort(),
+    );
     assert.doesNotMatch(page, /<script>|https?:\/\//);
   });
 
@@ -42,7 +45,10 @@ describe('publish', () => {
     assert.equal(existsSync(path('none')), false);
     await assert.rejects(publish(model(), path('ball.ply')), /is a file/);
     const stopper = new AbortController();
-    await assert.rejects(publish(model(), path('stopped'), { signal: stopper.signal, onProgress: () => stopper.abort() }), { code: 'aborted' });
+    await assert.rejects(
+      publish(model(), path('stopped'), { signal: stopper.signal, onProgress: () => stopper.abort() }),
+      { code: 'aborted' },
+    );
     assert.deepEqual(readdirSync(path('stopped')), []);
   });
 });

@@ -25,7 +25,8 @@ describe('serve', () => {
     mkdirSync(path('.models/inner'), { recursive: true });
     await build([writePly(path('ball.ply'), bumpyBall(12))], path('.models/ball.olod'), { threads: 1 });
     model = readFileSync(path('.models/ball.olod'));
-    for (const name of [AWKWARD_NAME, '.hidden.olod', 'inner/deep.olod', '../outside.olod']) copyFileSync(path('.models/ball.olod'), path('.models', name));
+    for (const name of [AWKWARD_NAME, '.hidden.olod', 'inner/deep.olod', '../outside.olod'])
+      copyFileSync(path('.models/ball.olod'), path('.models', name));
     writeFileSync(path('.models/notes.txt'), 'private');
     symlinkSync(path('outside.olod'), path('.models/link.olod'));
     symlinkSync(path(), path('.models/up'));
@@ -45,17 +46,37 @@ describe('serve', () => {
 
   it('answers ranges as RFC 9110 says', async () => {
     const size = model.length;
-    const good = [['0-9', 0, 10], ['100-', 100, size], ['-7', size - 7, size], [`50-${10 * size}`, 50, size], [`-${10 * size}`, 0, size]];
+    const good = [
+      ['0-9', 0, 10],
+      ['100-', 100, size],
+      ['-7', size - 7, size],
+      [`50-${10 * size}`, 50, size],
+      [`-${10 * size}`, 0, size],
+    ];
     for (const [range, start, end] of good) {
-      const { status, headers, body } = await ask(single, '/ball.olod', { headers: { Range: `bytes=${range}`, 'Accept-Encoding': 'gzip' } });
-      assert.deepEqual([status, headers['content-range'], headers['content-encoding']], [206, `bytes ${start}-${end - 1}/${size}`, undefined], range);
+      const { status, headers, body } = await ask(single, '/ball.olod', {
+        headers: { Range: `bytes=${range}`, 'Accept-Encoding': 'gzip' },
+      });
+      assert.deepEqual(
+        [status, headers['content-range'], headers['content-encoding']],
+        [206, `bytes ${start}-${end - 1}/${size}`, undefined],
+        range,
+      );
       assert.deepEqual(body, model.subarray(start, end));
     }
     for (const range of [`${size}-`, '9-3', '-0', '99999999999999999999-']) {
       const { status, headers, text } = await ask(single, '/ball.olod', { headers: { Range: `bytes=${range}` } });
-      assert.deepEqual([status, headers['content-range'], text], [416, `bytes */${size}`, 'Range Not Satisfiable\n'], range);
+      assert.deepEqual(
+        [status, headers['content-range'], text],
+        [416, `bytes */${size}`, 'Range Not Satisfiable\n'],
+        range,
+      );
     }
-    for (const headers of [{ Range: 'bytes=x-y' }, { Range: 'pages=1-2' }, { Range: 'bytes=0-1', 'If-Range': '"old"' }]) {
+    for (const headers of [
+      { Range: 'bytes=x-y' },
+      { Range: 'pages=1-2' },
+      { Range: 'bytes=0-1', 'If-Range': '"old"' },
+    ]) {
       const { status, body } = await ask(single, '/ball.olod', { headers });
       assert.deepEqual([status, body], [200, model]);
     }
@@ -64,7 +85,9 @@ describe('serve', () => {
   it('lists a folder, with names as text and links that work', async () => {
     const { text } = await ask(folder, '/');
     assert.doesNotMatch(text, /<img|hidden|link\.olod|notes|deep/);
-    const links = [...text.matchAll(/<a href="(.+?)"/g)].map(([, link]) => new URL(link.replaceAll('&#39;', "'"), folder.url));
+    const links = [...text.matchAll(/<a href="(.+?)"/g)].map(
+      ([, link]) => new URL(link.replaceAll('&#39;', "'"), folder.url),
+    );
     assert.equal(links.length, 2);
     for (const link of links) {
       assert.match((await ask(folder, `/${link.search}`)).text, /<octolod-viewer>/);
@@ -79,8 +102,20 @@ describe('serve', () => {
 
   it('gives out nothing else', async () => {
     const paths = [
-      '/../outside.olod', '/%2e%2e/outside.olod', '/..%2foutside.olod', '/%252e%252e%252foutside.olod', '/..%5coutside.olod', `/${path('outside.olod')}`,
-      `/${encodeURIComponent(path('outside.olod'))}`, '/link.olod', '/up/outside.olod', '/notes.txt', '/notes.txt%00.olod', '/.hidden.olod', '/inner/deep.olod', '/%ff',
+      '/../outside.olod',
+      '/%2e%2e/outside.olod',
+      '/..%2foutside.olod',
+      '/%252e%252e%252foutside.olod',
+      '/..%5coutside.olod',
+      `/${path('outside.olod')}`,
+      `/${encodeURIComponent(path('outside.olod'))}`,
+      '/link.olod',
+      '/up/outside.olod',
+      '/notes.txt',
+      '/notes.txt%00.olod',
+      '/.hidden.olod',
+      '/inner/deep.olod',
+      '/%ff',
     ];
     for (const server of [single, folder]) {
       for (const each of paths) assert.match((await ask(server, each)).text, /^(Not Found|Bad Request)\n$/, each);
@@ -90,9 +125,11 @@ describe('serve', () => {
   });
 
   it('lets pages on this machine read the models, and not pages elsewhere', async () => {
-    const allowed = async (Origin) => (await ask(single, '/ball.olod', { headers: { Origin } })).headers['access-control-allow-origin'];
+    const allowed = async (Origin) =>
+      (await ask(single, '/ball.olod', { headers: { Origin } })).headers['access-control-allow-origin'];
     assert.equal(await allowed('http://localhost:5173'), 'http://localhost:5173');
-    for (const origin of ['https://example.test', 'http://localhost.example.test', 'null']) assert.equal(await allowed(origin), undefined);
+    for (const origin of ['https://example.test', 'http://localhost.example.test', 'null'])
+      assert.equal(await allowed(origin), undefined);
     assert.equal((await ask(single, '/ball.olod', { headers: { Host: 'example.test' } })).status, 403);
   });
 

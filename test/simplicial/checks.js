@@ -3,7 +3,8 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { incircle, insphere, orient2d, orient3d } from 'robust-predicates';
 
-export const rows = (flat, width) => Array.from({ length: flat.length / width }, (_, row) => Array.from(flat.slice(row * width, (row + 1) * width)));
+export const rows = (flat, width) =>
+  Array.from({ length: flat.length / width }, (_, row) => Array.from(flat.slice(row * width, (row + 1) * width)));
 
 export function simplicesOf(mesh) {
   const simplices = [];
@@ -21,7 +22,19 @@ export const unorientedKey = (simplex) => [...simplex].sort((a, b) => a - b).joi
 export const flipped = ([a, b, ...rest]) => [b, a, ...rest];
 
 /** The orderings of a simplex that keep its orientation, one for each last corner. */
-export const turnsOf = ([a, b, c, d]) => (d === undefined ? [[a, b, c], [b, c, a], [c, a, b]] : [[a, b, c, d], [b, a, d, c], [c, d, a, b], [d, c, b, a]]);
+export const turnsOf = ([a, b, c, d]) =>
+  d === undefined
+    ? [
+        [a, b, c],
+        [b, c, a],
+        [c, a, b],
+      ]
+    : [
+        [a, b, c, d],
+        [b, a, d, c],
+        [c, d, a, b],
+        [d, c, b, a],
+      ];
 
 /** The sides that have no neighbour, each ordered so that its simplex completes it. */
 export function borderOf(simplices) {
@@ -32,12 +45,18 @@ export function borderOf(simplices) {
 }
 
 /** Exact. Positive for counterclockwise triangles and right-handed tetrahedra. */
-export const orientation = (corners) => -(corners.length === 3 ? orient2d(...corners.flatMap(([x, y]) => [x, y])) : orient3d(...corners.flat()));
-const encloses = (corners, point) => (corners.length === 3 ? incircle(...[...corners, point].flatMap(([x, y]) => [x, y])) : insphere(...corners.flat(), ...point)) > 0;
+export const orientation = (corners) =>
+  -(corners.length === 3 ? orient2d(...corners.flatMap(([x, y]) => [x, y])) : orient3d(...corners.flat()));
+const encloses = (corners, point) =>
+  (corners.length === 3
+    ? incircle(...[...corners, point].flatMap(([x, y]) => [x, y]))
+    : insphere(...corners.flat(), ...point)) > 0;
 
 /** No simplex's circumsphere holds the far corner of a neighbour. */
 export function assertLocallyDelaunay(points, simplices) {
-  const beyond = new Map(simplices.flatMap(turnsOf).map((turn) => [orientedKey(flipped(turn.slice(0, -1))), turn.at(-1)]));
+  const beyond = new Map(
+    simplices.flatMap(turnsOf).map((turn) => [orientedKey(flipped(turn.slice(0, -1))), turn.at(-1)]),
+  );
   for (const simplex of simplices) {
     const corners = simplex.map((label) => points[label]);
     assert.ok(orientation(corners) > 0, `(${simplex}) is flat or inverted`);
@@ -56,7 +75,8 @@ export function assertDelaunay(points, simplices) {
   const hull = [...new Set(border.flat())];
   for (const side of border) {
     const corners = side.map((label) => points[label]);
-    for (const label of hull) assert.ok(orientation([...corners, points[label]]) >= 0, `${label} is beyond the border at (${side})`);
+    for (const label of hull)
+      assert.ok(orientation([...corners, points[label]]) >= 0, `${label} is beyond the border at (${side})`);
   }
 }
 
@@ -69,7 +89,9 @@ export function assertEmptySpheres(points, simplices) {
 
 /** `counts` points along each axis, placed by `place`. */
 export function grid(counts, place = (point) => point) {
-  return counts.reduce((points, count) => points.flatMap((point) => Array.from({ length: count }, (_, i) => [...point, i])), [[]]).map(place);
+  return counts
+    .reduce((points, count) => points.flatMap((point) => Array.from({ length: count }, (_, i) => [...point, i])), [[]])
+    .map(place);
 }
 
 /** Reads binary PLY at full precision, which three.js does not. */
@@ -77,7 +99,9 @@ export function readExactPly(path) {
   const bytes = readFileSync(path);
   let at = bytes.indexOf('end_header\n') + 11;
   const header = bytes.toString('latin1', 0, at);
-  const [vertices, triangles] = ['vertex', 'face'].map((name) => Number(new RegExp(`element ${name} (\\d+)`).exec(header)[1]));
+  const [vertices, triangles] = ['vertex', 'face'].map((name) =>
+    Number(new RegExp(`element ${name} (\\d+)`).exec(header)[1]),
+  );
   const take = (method, size) => Array.from({ length: 3 }, () => bytes[method]((at += size) - size));
   const mesh = { points: [], colours: [], faces: [] };
   for (let vertex = 0; vertex < vertices; vertex++) {

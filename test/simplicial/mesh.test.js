@@ -5,7 +5,10 @@ import { Records } from '../../dist/packages/simplicial/store/records.js';
 import { seeded, shuffled } from '../support/random.js';
 import { borderOf, flipped, orientedKey, rows, simplicesOf, turnsOf, unorientedKey } from './checks.js';
 
-const permutations = (items) => (items.length < 2 ? [items] : items.flatMap((first) => permutations(items.filter((item) => item !== first)).map((rest) => [first, ...rest])));
+const permutations = (items) =>
+  items.length < 2
+    ? [items]
+    : items.flatMap((first) => permutations(items.filter((item) => item !== first)).map((rest) => [first, ...rest]));
 
 /** The interface, done the plain way. */
 class PlainMesh {
@@ -13,10 +16,14 @@ class PlainMesh {
   data = new Map();
 
   completions(prefix) {
-    return [...this.simplices.values()].filter((simplex) => prefix.every((label) => simplex.includes(label))).flatMap((simplex) => {
-      const rest = simplex.filter((label) => !prefix.includes(label));
-      return permutations(rest).map((order) => [...prefix, ...order]).filter((order) => this.simplices.has(orientedKey(order)));
-    });
+    return [...this.simplices.values()]
+      .filter((simplex) => prefix.every((label) => simplex.includes(label)))
+      .flatMap((simplex) => {
+        const rest = simplex.filter((label) => !prefix.includes(label));
+        return permutations(rest)
+          .map((order) => [...prefix, ...order])
+          .filter((order) => this.simplices.has(orientedKey(order)));
+      });
   }
 
   contains(face) {
@@ -24,7 +31,8 @@ class PlainMesh {
   }
 
   add(simplex) {
-    if (this.contains(simplex) || turnsOf(simplex).some((turn) => this.completions(turn.slice(0, -1)).length > 0)) return false;
+    if (this.contains(simplex) || turnsOf(simplex).some((turn) => this.completions(turn.slice(0, -1)).length > 0))
+      return false;
     this.simplices.set(orientedKey(simplex), simplex);
     return true;
   }
@@ -67,7 +75,10 @@ function runRandomOperations(mesh, plain, { labels, corners, steps, random }) {
       plain.data.set(unorientedKey(face), value);
     } else {
       const [found, allowed] = [mesh.findUp(face), plain.completions(face)];
-      assert.ok(found ? allowed.some((order) => order.join() === found.join()) : allowed.length === 0, `findUp(${face}) gave ${found}`);
+      assert.ok(
+        found ? allowed.some((order) => order.join() === found.join()) : allowed.length === 0,
+        `findUp(${face}) gave ${found}`,
+      );
       assert.equal(mesh.findData(face), plain.data.get(unorientedKey(face)) ?? null);
     }
     if (step % 500 === 0 && mesh.vertices < 1000) assertSame(mesh, plain, corners);
@@ -75,13 +86,27 @@ function runRandomOperations(mesh, plain, { labels, corners, steps, random }) {
   assertSame(mesh, plain, corners);
 }
 
-for (const [Mesh, corners, delaunay] of [[TriangleMesh, 3, delaunay2d], [TetrahedronMesh, 4, delaunay3d]]) {
+for (const [Mesh, corners, delaunay] of [
+  [TriangleMesh, 3, delaunay2d],
+  [TetrahedronMesh, 4, delaunay3d],
+]) {
   describe(Mesh.name, () => {
     // Labels 8,192 apart share a cache slot, so those meshes live in their coded form.
-    for (const [count, spacing] of [[6, 1], [9, 1], [14, 1], [12, 8192], [24, 4097]]) {
+    for (const [count, spacing] of [
+      [6, 1],
+      [9, 1],
+      [14, 1],
+      [12, 8192],
+      [24, 4097],
+    ]) {
       it(`agrees with a plain mesh under random operations on ${count} vertices, ${spacing} apart`, () => {
         const labels = Array.from({ length: count }, (_, i) => i * spacing);
-        runRandomOperations(new Mesh(count * spacing), new PlainMesh(), { labels, corners, steps: 2000, random: seeded(count) });
+        runRandomOperations(new Mesh(count * spacing), new PlainMesh(), {
+          labels,
+          corners,
+          steps: 2000,
+          random: seeded(count),
+        });
       });
     }
 
@@ -90,14 +115,24 @@ for (const [Mesh, corners, delaunay] of [[TriangleMesh, 3, delaunay2d], [Tetrahe
       const { mesh } = delaunay(Array.from({ length: 30 * (corners - 1) }, random));
       const plain = new PlainMesh();
       for (const simplex of simplicesOf(mesh)) assert.ok(plain.add(simplex));
-      runRandomOperations(mesh, plain, { labels: Array.from({ length: 30 }, (_, i) => i), corners, steps: 1500, random });
+      runRandomOperations(mesh, plain, {
+        labels: Array.from({ length: 30 }, (_, i) => i),
+        corners,
+        steps: 1500,
+        random,
+      });
     });
 
     it('holds a large mesh with shuffled labels, and empties again', () => {
       const random = seeded(6);
       const count = corners === 3 ? 6000 : 1500;
-      const label = shuffled(Array.from({ length: count }, (_, i) => 7 * i), random);
-      const simplices = simplicesOf(delaunay(Array.from({ length: count * (corners - 1) }, random)).mesh).map((simplex) => simplex.map((old) => label[old]));
+      const label = shuffled(
+        Array.from({ length: count }, (_, i) => 7 * i),
+        random,
+      );
+      const simplices = simplicesOf(delaunay(Array.from({ length: count * (corners - 1) }, random)).mesh).map(
+        (simplex) => simplex.map((old) => label[old]),
+      );
       const mesh = new Mesh(7 * count);
       for (const simplex of shuffled(simplices, random)) mesh.add(simplex);
       assert.deepEqual(keysOf(simplicesOf(mesh)), keysOf(simplices));
@@ -121,7 +156,12 @@ for (const [Mesh, corners, delaunay] of [[TriangleMesh, 3, delaunay2d], [Tetrahe
 
 describe('TriangleMesh, as a pseudomanifold', () => {
   it('holds two closed surfaces that touch at a vertex', () => {
-    const faces = [[0, 1, 2, 3], [0, 4, 5, 6]].flatMap(turnsOf).map((turn) => turn.slice(0, 3));
+    const faces = [
+      [0, 1, 2, 3],
+      [0, 4, 5, 6],
+    ]
+      .flatMap(turnsOf)
+      .map((turn) => turn.slice(0, 3));
     const mesh = new TriangleMesh(7);
     for (const face of faces) mesh.add(face);
     assert.deepEqual(keysOf(simplicesOf(mesh)), keysOf(faces));
@@ -132,13 +172,19 @@ describe('TriangleMesh, as a pseudomanifold', () => {
 describe('coded records', () => {
   it('keep lists of any length and difference while the pool and the cache grow', () => {
     const random = seeded(7);
-    const records = new Records(300, { headBytes: 3, blockBytes: 4, blocksPerLabel: 0, grouped: false, cacheSlots: 4, usualRoom: 3 }, HEAP);
+    const records = new Records(
+      300,
+      { headBytes: 3, blockBytes: 4, blocksPerLabel: 0, grouped: false, cacheSlots: 4, usualRoom: 3 },
+      HEAP,
+    );
     const expected = Array.from({ length: 300 }, () => []);
     const entry = () => (random() < 0.1 ? -1 : 300 + random.below(2 ** random.below(31) * 0.999));
     for (let step = 0; step < 6000; step++) {
-      const label = random.below(300), list = expected[label];
+      const label = random.below(300),
+        list = expected[label];
       assert.deepEqual(records.list(label), list);
-      const offset = random.below(list.length + 1), count = random.below(list.length - offset + 1);
+      const offset = random.below(list.length + 1),
+        count = random.below(list.length - offset + 1);
       const added = Array.from({ length: random.below(step % 200 ? 8 : 900) }, entry);
       records.splice(label, offset, count, added);
       list.splice(offset, count, ...added);

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { Surface } from '../../dist/tools/bench/surface-distance.js';
 
-export const assertClose = (actual, expected, tolerance) => assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} against ${expected}`);
+export const assertClose = (actual, expected, tolerance) =>
+  assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} against ${expected}`);
 
 /** What every output must be: no unused vertices, no face with a repeated one, and unit normals. */
 export function assertTidy({ points, faces, normals }) {
@@ -14,12 +15,19 @@ export function assertCount({ faces }, target) {
   assert.ok(faces.length <= target && faces.length >= 0.99 * target, `${faces.length} triangles for ${target}`);
 }
 
-export const extentOf = ({ points }) => [Math.min, Math.max].map((pick) => [0, 1, 2].map((axis) => points.reduce((best, point) => pick(best, point[axis]), points[0][axis])));
+export const extentOf = ({ points }) =>
+  [Math.min, Math.max].map((pick) =>
+    [0, 1, 2].map((axis) => points.reduce((best, point) => pick(best, point[axis]), points[0][axis])),
+  );
 
 /** `rms` and `max`, in model units. */
 export function distanceBetween(original, other) {
-  const [from, to] = [original, other].map(({ points, faces }) => new Surface({ positions: Float32Array.from(points.flat()), indices: Uint32Array.from(faces.flat()) }));
-  const [low, high] = extentOf(original), unit = Math.hypot(...high.map((value, axis) => value - low[axis])) / 1e6;
+  const [from, to] = [original, other].map(
+    ({ points, faces }) =>
+      new Surface({ positions: Float32Array.from(points.flat()), indices: Uint32Array.from(faces.flat()) }),
+  );
+  const [low, high] = extentOf(original),
+    unit = Math.hypot(...high.map((value, axis) => value - low[axis])) / 1e6;
   const { rms, max } = from.distanceTo(to, 4000);
   return { rms: rms * unit, max: max * unit };
 }

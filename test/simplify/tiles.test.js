@@ -19,7 +19,8 @@ const outward = ([x, y, z]) => [x - x / Math.hypot(x, y), y - y / Math.hypot(x, 
 
 function bigTorus() {
   const { points, faces } = sheet(AROUND, ACROSS, (u, v) => {
-    const [a, b] = [2 * Math.PI * (u % 1), 2 * Math.PI * (v % 1)], radius = 1 + RADIUS * Math.cos(b);
+    const [a, b] = [2 * Math.PI * (u % 1), 2 * Math.PI * (v % 1)],
+      radius = 1 + RADIUS * Math.cos(b);
     return [radius * Math.cos(a), radius * Math.sin(a), RADIUS * Math.sin(b)];
   });
   return { points, faces, colours: points.map(([x]) => [Math.round(128 + 90 * x), 0, 0]) };
@@ -45,7 +46,8 @@ describe('simplify in tiles', function () {
   });
 
   it('joins the seams, in the least memory, to the same bytes as on two threads', async () => {
-    const run = (name, ...flags) => octolodJson('simplify', file('torus.ply'), '-o', file(name), '--triangles', '200k', ...flags);
+    const run = (name, ...flags) =>
+      octolodJson('simplify', file('torus.ply'), '-o', file(name), '--triangles', '200k', ...flags);
     assert.ok(run('small.glb', '--memory', 128).peakMemory <= 128);
     run('large.glb', '--threads', 2);
     assert.ok(readFileSync(file('small.glb')).equals(readFileSync(file('large.glb'))));
@@ -57,7 +59,9 @@ describe('simplify in tiles', function () {
   });
 
   it('clusters shuffled triangles to the same cells as ordered ones', async () => {
-    const [ordered, scattered] = ['torus', 'shuffled'].map((name) => octolodJson('simplify', file(`${name}.ply`), '-o', file(`${name}.glb`), '--depth', 8));
+    const [ordered, scattered] = ['torus', 'shuffled'].map((name) =>
+      octolodJson('simplify', file(`${name}.ply`), '-o', file(`${name}.glb`), '--depth', 8),
+    );
     assert.deepEqual([scattered.triangles, scattered.vertices], [ordered.triangles, ordered.vertices]);
     assertClose(scattered.error / ordered.error, 1, 0.01);
     assertTorus(await readBack(file('shuffled.glb')), 5e-4);
@@ -66,7 +70,11 @@ describe('simplify in tiles', function () {
   it('divides tiles that a useless sample made too full', async () => {
     await withJob({ inputs: [], output: file('blind.glb') }, {}, async (job) => {
       const mesh = await openMesh([file('torus.ply')], job);
-      const { spool } = await simplifyMesh({ ...mesh, sample: new Float64Array(0) }, job, { triangles: 20_000, fast: true, depth: 12 });
+      const { spool } = await simplifyMesh({ ...mesh, sample: new Float64Array(0) }, job, {
+        triangles: 20_000,
+        fast: true,
+        depth: 12,
+      });
       await new MeshOutput(job, file('blind.glb'), mesh, {}).write(spool);
     });
     const light = await readBack(file('blind.glb'));

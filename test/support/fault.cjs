@@ -1,5 +1,6 @@
 // Preloaded into the command line, and its threads, to make one thing go wrong at an exact moment.
-// FAULT is JSON: at the `nth` call (or `'every'` call) of `fs[call]` in a thread with an argument that matches `path`, do `action`.
+// FAULT is JSON: at the `nth` call (or `'every'` call) of `fs[call]` in a thread with an argument that matches `path`,
+// do `action`.
 // With TRACE, each file that the main thread finishes is logged there.
 const fs = require('node:fs');
 const { syncBuiltinESMExports } = require('node:module');
@@ -21,7 +22,8 @@ function intercept(call, before) {
   };
 }
 
-if (process.env.TRACE && isMainThread) intercept('renameSync', ([, target]) => fs.appendFileSync(process.env.TRACE, `${target}\n`));
+if (process.env.TRACE && isMainThread)
+  intercept('renameSync', ([, target]) => fs.appendFileSync(process.env.TRACE, `${target}\n`));
 const fault = JSON.parse(process.env.FAULT ?? 'null');
 if (fault && isMainThread !== Boolean(fault.inThread)) {
   let calls = 0;

@@ -17,9 +17,11 @@ export async function startHost(files, { headers: extra = {} } = {}) {
     Object.assign(exchange.headers, extra, { 'Content-Type': TYPES[extname(pathname)] ?? 'application/octet-stream' });
     if (pathname.endsWith('.olod')) {
       exchange.number = host.log.push(request);
-      if (await host.fault?.(exchange) === true) return;
+      if ((await host.fault?.(exchange)) === true) return;
     }
-    response.writeHead(exchange.status, { 'Content-Length': Buffer.byteLength(exchange.body), ...exchange.headers }).end(exchange.body);
+    response
+      .writeHead(exchange.status, { 'Content-Length': Buffer.byteLength(exchange.body), ...exchange.headers })
+      .end(exchange.body);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   host.url = (path) => `http://127.0.0.1:${server.address().port}${path}`;
@@ -33,7 +35,12 @@ function replyTo(request, file) {
   if (first === undefined) return { status: 200, headers: {}, body: file };
   const [offset, end] = [Number(first), Math.min(Number(last) + 1, file.length)];
   if (offset >= file.length) return { status: 416, headers: { 'Content-Range': `bytes */${file.length}` }, body: '' };
-  return { offset, status: 206, headers: { 'Content-Range': `bytes ${offset}-${end - 1}/${file.length}` }, body: file.subarray(offset, end) };
+  return {
+    offset,
+    status: 206,
+    headers: { 'Content-Range': `bytes ${offset}-${end - 1}/${file.length}` },
+    body: file.subarray(offset, end),
+  };
 }
 
 /** Faults that pass, if the host is asked again. */
@@ -41,12 +48,17 @@ export const PASSING_FAULTS = {
   'server errors': (exchange) => void Object.assign(exchange, { status: 503, body: 'Busy' }),
   'short replies': (exchange) => void (exchange.body = exchange.body.subarray(0, exchange.body.length >> 1)),
   'dropped connections': ({ response, status, headers, body }) => {
-    response.writeHead(status, { 'Content-Length': body.length, ...headers }).write(body.subarray(0, body.length >> 1), () => response.destroy());
+    response
+      .writeHead(status, { 'Content-Length': body.length, ...headers })
+      .write(body.subarray(0, body.length >> 1), () => response.destroy());
     return true;
   },
 };
 
-/** A fault: sends a body without end, as a huge file would seem. `hungUp` resolves with the bytes sent when the client leaves. */
+/**
+ * A fault: sends a body without end, as a huge file would seem. `hungUp` resolves with the bytes sent when the client
+ * leaves.
+ */
 export function endlessReply() {
   let resolve;
   const fault = ({ response }) => {

@@ -9,8 +9,10 @@ export function normalOf({ points }, [a, b, c]) {
   return [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]];
 }
 
-export const volumeOf = (mesh) => mesh.faces.reduce((sum, face) => sum + dot(mesh.points[face[0]], normalOf(mesh, face)) / 6, 0);
-export const centreOf = ({ points }, face) => [0, 1, 2].map((axis) => face.reduce((sum, corner) => sum + points[corner][axis] / 3, 0));
+export const volumeOf = (mesh) =>
+  mesh.faces.reduce((sum, face) => sum + dot(mesh.points[face[0]], normalOf(mesh, face)) / 6, 0);
+export const centreOf = ({ points }, face) =>
+  [0, 1, 2].map((axis) => face.reduce((sum, corner) => sum + points[corner][axis] / 3, 0));
 
 function countGroups(pairs) {
   const parent = new Map();
@@ -24,10 +26,12 @@ function countGroups(pairs) {
 
 /** What a simplification that keeps the topology leaves unchanged. */
 export function topologyOf({ faces }) {
-  const uses = new Map(), fans = new Map();
+  const uses = new Map(),
+    fans = new Map();
   for (const face of faces) {
     for (let side = 0; side < 3; side++) {
-      const [a, b, c] = [face[side], face[(side + 1) % 3], face[(side + 2) % 3]], key = `${Math.min(a, b)} ${Math.max(a, b)}`;
+      const [a, b, c] = [face[side], face[(side + 1) % 3], face[(side + 2) % 3]],
+        key = `${Math.min(a, b)} ${Math.max(a, b)}`;
       uses.set(key, (uses.get(key) ?? 0) + 1);
       fans.set(a, [...(fans.get(a) ?? []), [b, c]]);
     }
@@ -44,7 +48,8 @@ export function topologyOf({ faces }) {
 
 /** Meshes side by side, with nothing merged. */
 export function together(...meshes) {
-  const points = [], faces = [];
+  const points = [],
+    faces = [];
   for (const mesh of meshes) {
     for (const face of mesh.faces) faces.push(face.map((corner) => corner + points.length));
     for (const point of mesh.points) points.push(point);

@@ -2,7 +2,16 @@
 import { readFileSync } from 'node:fs';
 import { buildInSizes, SIZES } from '../../dist/packages/build/index.js';
 import { planBudget, ThreadPool } from '../../dist/packages/disk/index.js';
-import { applyCurvature, decodeNormal, NODE_WORDS, nodeColour, nodeError, nodeLevel, nodeRadius, NORMAL_WORD } from '../../dist/packages/format/index.js';
+import {
+  applyCurvature,
+  decodeNormal,
+  NODE_WORDS,
+  nodeColour,
+  nodeError,
+  nodeLevel,
+  nodeRadius,
+  NORMAL_WORD,
+} from '../../dist/packages/format/index.js';
 import { openModel, Refiner, VERTEX_LAYOUT, walkCut } from '../../dist/packages/refine/index.js';
 import { suiteFolder } from './folder.js';
 import { writePly } from './shapes.js';
@@ -22,34 +31,55 @@ export function memorySource(bytes) {
   };
 }
 
-/** Call inside `describe`. Returns `buildModel(mesh, { sizes, ...options })`, which runs every build on the same threads. */
+/**
+ * Call inside `describe`. Returns `buildModel(mesh, { sizes, ...options })`, which runs every build on the same
+ * threads.
+ */
 export function suiteBuilder() {
   const path = suiteFolder();
-  let pool, built = 0;
+  let pool,
+    built = 0;
   before(() => {
     pool = new ThreadPool(planBudget({ threads: 2, memory: 194 }));
   });
   after(() => pool.close());
   return async (mesh, { sizes, ...options } = {}) => {
-    const tasks = [], warnings = [], output = path(`${built++}.olod`);
+    const tasks = [],
+      warnings = [],
+      output = path(`${built++}.olod`);
     const run = (kind, input) => tasks.push(kind.name) && pool.run(kind, input);
     const runner = { concurrency: 2, run, close: async () => {} };
     const onWarning = (message) => warnings.push(message);
-    const result = await buildInSizes([writePly(`${output}.ply`, mesh)], output, { runner, onWarning, ...options }, { ...SIZES, ...sizes });
+    const result = await buildInSizes(
+      [writePly(`${output}.ply`, mesh)],
+      output,
+      { runner, onWarning, ...options },
+      { ...SIZES, ...sizes },
+    );
     const bytes = readFileSync(output);
-    return { ...await openModel(memorySource(bytes)), path: output, bytes, result, tasks, warnings };
+    return { ...(await openModel(memorySource(bytes))), path: output, bytes, result, tasks, warnings };
   };
 }
 
 const inModel = ({ origin, step }, lattice) => lattice.map((value, axis) => origin[axis] + step * value);
 
 function describeNode(header, page, index) {
-  const { nodes } = page, at = NODE_WORDS * index, normal = [];
+  const { nodes } = page,
+    at = NODE_WORDS * index,
+    normal = [];
   decodeNormal(nodes[at + NORMAL_WORD], normal, 0);
   const lattice = [...nodes.subarray(at, at + 3)];
   return {
-    words: nodes.slice(at, at + NODE_WORDS), lattice, point: inModel(header, lattice), normal, level: nodeLevel(nodes, at), colour: nodeColour(nodes, at),
-    error: header.step * nodeError(nodes, at), radius: header.step * nodeRadius(nodes, at), firstLeaf: page.firstLeaf[index], leafCount: page.leafCount[index],
+    words: nodes.slice(at, at + NODE_WORDS),
+    lattice,
+    point: inModel(header, lattice),
+    normal,
+    level: nodeLevel(nodes, at),
+    colour: nodeColour(nodes, at),
+    error: header.step * nodeError(nodes, at),
+    radius: header.step * nodeRadius(nodes, at),
+    firstLeaf: page.firstLeaf[index],
+    leafCount: page.leafCount[index],
   };
 }
 
@@ -65,7 +95,8 @@ export function curvatureAlong({ words }, direction) {
  * as nodes, and the `expanded` nodes, each with its `triangles` as leaf numbers.
  */
 export async function cutOf(model, expands = () => true) {
-  const vertices = [], expanded = [];
+  const vertices = [],
+    expanded = [];
   let asked;
   await walkCut(model, {
     expands: (page, index) => expands((asked = describeNode(model.header, page, index))),
@@ -73,23 +104,36 @@ export async function cutOf(model, expands = () => true) {
     triangles(page, first, end) {
       const triangles = [];
       for (let triangle = first; triangle < end; triangle++) {
-        const corners = Object.assign([...page.corners.subarray(3 * triangle, 3 * triangle + 3)], { colour: page.faceColours[triangle] });
+        const corners = Object.assign([...page.corners.subarray(3 * triangle, 3 * triangle + 3)], {
+          colour: page.faceColours[triangle],
+        });
         for (let copy = 0; copy <= page.repeats[triangle]; copy++) triangles.push(corners);
       }
       expanded.push({ ...asked, triangles });
     },
   });
   const vertexOfLeaf = vertices.flatMap((vertex, index) => Array(vertex.leafCount).fill(index));
-  const faces = expanded.flatMap((node) => node.triangles.map((corners) => Array.from(corners, (leaf) => vertexOfLeaf[leaf])));
+  const faces = expanded.flatMap((node) =>
+    node.triangles.map((corners) => Array.from(corners, (leaf) => vertexOfLeaf[leaf])),
+  );
   return { points: vertices.map((vertex) => vertex.point), faces, vertices, expanded };
 }
 
 /** The same text for the same triangles, in any order and from any corner. `names` stand for the corners. */
 export function surfaceKeys(faces, names) {
-  return faces.map((face) => [0, 1, 2].map((start) => [0, 1, 2].map((corner) => names[face[(start + corner) % 3]]).join(' ')).sort()[0]).sort();
+  return faces
+    .map(
+      (face) =>
+        [0, 1, 2].map((start) => [0, 1, 2].map((corner) => names[face[(start + corner) % 3]]).join(' ')).sort()[0],
+    )
+    .sort();
 }
 
-export const surfaceOf = ({ points, faces }) => surfaceKeys(faces, points.map((point) => point.join()));
+export const surfaceOf = ({ points, faces }) =>
+  surfaceKeys(
+    faces,
+    points.map((point) => point.join()),
+  );
 
 /** Drives a `Refiner` as a viewer would, and keeps the batches that it would draw. */
 export class Scene {
@@ -106,7 +150,8 @@ export class Scene {
     const update = this.refiner.refine(milliseconds);
     if (!update) return;
     this.refiner.recycle(update.removed.flatMap((id) => this.batches.get(id)?.vertices.buffer ?? []));
-    for (const id of update.removed) if (!this.batches.delete(id)) throw new Error(`batch ${id} is removed but was never added`);
+    for (const id of update.removed)
+      if (!this.batches.delete(id)) throw new Error(`batch ${id} is removed but was never added`);
     for (const batch of update.batches) this.batches.set(batch.id, batch);
     this.updates.push(update);
     this.onUpdate?.(update);
@@ -124,21 +169,30 @@ export class Scene {
 
   /** What is drawn, with vertices at one place merged. `corners` has each face's own vertex fields. */
   mesh() {
-    const points = [], faces = [], corners = [], numbers = new Map();
+    const points = [],
+      faces = [],
+      corners = [],
+      numbers = new Map();
     for (const { vertices, indices } of this.batches.values()) {
       const read = (index) => {
-        const at = index * VERTEX_LAYOUT.stride, floats = (field, count) => [...new Float32Array(vertices.buffer, at + field, count)];
+        const at = index * VERTEX_LAYOUT.stride,
+          floats = (field, count) => [...new Float32Array(vertices.buffer, at + field, count)];
         return {
-          lattice: floats(VERTEX_LAYOUT.position, 3), from: floats(VERTEX_LAYOUT.fromPosition, 3), epoch: floats(VERTEX_LAYOUT.epoch, 1)[0],
+          lattice: floats(VERTEX_LAYOUT.position, 3),
+          from: floats(VERTEX_LAYOUT.fromPosition, 3),
+          epoch: floats(VERTEX_LAYOUT.epoch, 1)[0],
           colour: [...new Uint8Array(vertices.buffer, at + VERTEX_LAYOUT.colour, 3)],
         };
       };
       for (let at = 0; at < indices.length; at += 3) {
         corners.push([...indices.subarray(at, at + 3)].map(read));
-        faces.push(corners.at(-1).map(({ lattice }) => {
-          if (!numbers.has(lattice.join())) numbers.set(lattice.join(), points.push(inModel(this.header, lattice)) - 1);
-          return numbers.get(lattice.join());
-        }));
+        faces.push(
+          corners.at(-1).map(({ lattice }) => {
+            if (!numbers.has(lattice.join()))
+              numbers.set(lattice.join(), points.push(inModel(this.header, lattice)) - 1);
+            return numbers.get(lattice.join());
+          }),
+        );
       }
     }
     return { points, faces, corners };

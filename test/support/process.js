@@ -23,13 +23,17 @@ export function suiteProcesses() {
     const child = spawn(command[0], command.slice(1).map(String), { stdio: ['ignore', 'pipe', 'pipe'], ...options });
     const running = { pid: child.pid, stdout: '', stderr: '', over: false };
     for (const stream of ['stdout', 'stderr']) child[stream].on('data', (text) => (running[stream] += text));
-    running.ended = new Promise((resolve) => child.on('close', (status, signal) => resolve(Object.assign(running, { status, signal, over: true }))));
+    running.ended = new Promise((resolve) =>
+      child.on('close', (status, signal) => resolve(Object.assign(running, { status, signal, over: true }))),
+    );
     running.kill = (signal = 'SIGKILL') => child.kill(signal) && running.ended;
-    running.prints = (pattern) => until(() => {
-      const match = pattern.exec(running.stdout + running.stderr);
-      if (!match && running.over) throw new Error(`ended without printing ${pattern}:\n${running.stdout}${running.stderr}`);
-      return match;
-    }, pattern);
+    running.prints = (pattern) =>
+      until(() => {
+        const match = pattern.exec(running.stdout + running.stderr);
+        if (!match && running.over)
+          throw new Error(`ended without printing ${pattern}:\n${running.stdout}${running.stderr}`);
+        return match;
+      }, pattern);
     started.push(running);
     return running;
   };

@@ -14,7 +14,8 @@ const LOADERS = {
   '.glb': async (bytes) => (await new GLTFLoader().parseAsync(bytes, '')).scene.children[0],
 };
 
-const triples = (attribute) => Array.from({ length: attribute.count }, (_, i) => [attribute.getX(i), attribute.getY(i), attribute.getZ(i)]);
+const triples = (attribute) =>
+  Array.from({ length: attribute.count }, (_, i) => [attribute.getX(i), attribute.getY(i), attribute.getZ(i)]);
 
 /** STL and OBJ come back with three points per face. */
 export async function readBack(path) {
@@ -24,8 +25,19 @@ export async function readBack(path) {
   const corners = index?.array ?? Array.from({ length: attributes.position.count }, (_, i) => i);
   return {
     points: triples(attributes.position).map((point) => point.map((value, axis) => value + origin[axis])),
-    faces: Array.from({ length: corners.length / 3 }, (_, i) => [corners[3 * i], corners[3 * i + 1], corners[3 * i + 2]]),
+    faces: Array.from({ length: corners.length / 3 }, (_, i) => [
+      corners[3 * i],
+      corners[3 * i + 1],
+      corners[3 * i + 2],
+    ]),
     normals: attributes.normal && triples(attributes.normal),
-    colours: attributes.color && triples(attributes.color).map((linear) => new Color(...linear).convertLinearToSRGB().toArray().map((value) => Math.round(255 * value))),
+    colours:
+      attributes.color &&
+      triples(attributes.color).map((linear) =>
+        new Color(...linear)
+          .convertLinearToSRGB()
+          .toArray()
+          .map((value) => Math.round(255 * value)),
+      ),
   };
 }

@@ -3,11 +3,13 @@ import { writeFileSync } from 'node:fs';
 
 /** A `columns` by `rows` sheet of quads over the unit square, placed by `place(u, v)`. */
 export function sheet(columns, rows, place = (u, v) => [u, v, 0]) {
-  const points = [], faces = [];
+  const points = [],
+    faces = [];
   for (let j = 0; j <= rows; j++) for (let i = 0; i <= columns; i++) points.push(place(i / columns, j / rows));
   for (let j = 0; j < rows; j++) {
     for (let i = 0; i < columns; i++) {
-      const a = j * (columns + 1) + i, c = a + columns + 1;
+      const a = j * (columns + 1) + i,
+        c = a + columns + 1;
       faces.push([a, a + 1, c + 1], [a, c + 1, c]);
     }
   }
@@ -16,7 +18,9 @@ export function sheet(columns, rows, place = (u, v) => [u, v, 0]) {
 
 /** Joins meshes, merging points that agree to nine decimals and dropping faces that collapse. */
 export function weld(...meshes) {
-  const points = [], faces = [], numbers = new Map();
+  const points = [],
+    faces = [],
+    numbers = new Map();
   for (const mesh of meshes) {
     const merged = mesh.points.map((point) => {
       const key = point.map((value) => Math.round(value * 1e9) + 0).join();
@@ -35,13 +39,17 @@ export const moved = (mesh, move) => ({ ...mesh, points: mesh.points.map((point)
 
 /** The closed cube from -1 to 1, facing outward, with `steps` quads along each edge. */
 export function cube(steps = 1) {
-  const sides = [0, 1, 2].flatMap((axis) => [-1, 1].map((sign) => sheet(steps, steps, (u, v) => {
-    const point = [];
-    point[axis] = sign;
-    point[(axis + 1) % 3] = sign * (2 * u - 1);
-    point[(axis + 2) % 3] = 2 * v - 1;
-    return point;
-  })));
+  const sides = [0, 1, 2].flatMap((axis) =>
+    [-1, 1].map((sign) =>
+      sheet(steps, steps, (u, v) => {
+        const point = [];
+        point[axis] = sign;
+        point[(axis + 1) % 3] = sign * (2 * u - 1);
+        point[(axis + 2) % 3] = 2 * v - 1;
+        return point;
+      }),
+    ),
+  );
   return weld(...sides);
 }
 
@@ -53,35 +61,65 @@ export function ball(steps, radius = () => 1) {
   });
 }
 
-export const bumpyBall = (steps) => ball(steps, ([x, y, z]) => 1 + 0.12 * Math.sin(5 * x + 2 * y) * Math.cos(4 * z) + 0.02 * Math.sin(23 * y) * Math.sin(19 * x));
+export const bumpyBall = (steps) =>
+  ball(
+    steps,
+    ([x, y, z]) => 1 + 0.12 * Math.sin(5 * x + 2 * y) * Math.cos(4 * z) + 0.02 * Math.sin(23 * y) * Math.sin(19 * x),
+  );
 
 export function torus(around, across) {
-  return weld(sheet(around, across, (u, v) => {
-    const [a, b] = [2 * Math.PI * u, 2 * Math.PI * v], radius = 1 + 0.35 * Math.cos(b);
-    return [radius * Math.cos(a), radius * Math.sin(a), 0.35 * Math.sin(b)];
-  }));
+  return weld(
+    sheet(around, across, (u, v) => {
+      const [a, b] = [2 * Math.PI * u, 2 * Math.PI * v],
+        radius = 1 + 0.35 * Math.cos(b);
+      return [radius * Math.cos(a), radius * Math.sin(a), 0.35 * Math.sin(b)];
+    }),
+  );
 }
 
 /** A closed solid turned about the z axis, from a profile of [radius, z] that starts and ends on it. */
 export function turned(segments, profile) {
-  return weld(sheet(segments, profile.length - 1, (u, v) => {
-    const [radius, z] = profile[Math.round(v * (profile.length - 1))];
-    return [radius * Math.cos(2 * Math.PI * u), radius * Math.sin(2 * Math.PI * u), z];
-  }));
+  return weld(
+    sheet(segments, profile.length - 1, (u, v) => {
+      const [radius, z] = profile[Math.round(v * (profile.length - 1))];
+      return [radius * Math.cos(2 * Math.PI * u), radius * Math.sin(2 * Math.PI * u), z];
+    }),
+  );
 }
 
-export const cone = (segments) => turned(segments, [[0, 0], [1, 0], [0, 2]]);
-export const rod = (segments, length) => turned(segments, [[0, 0], [1, 0], [1, length], [0, length]]);
+export const cone = (segments) =>
+  turned(segments, [
+    [0, 0],
+    [1, 0],
+    [0, 2],
+  ]);
+export const rod = (segments, length) =>
+  turned(segments, [
+    [0, 0],
+    [1, 0],
+    [1, length],
+    [0, length],
+  ]);
 
 /** Writes binary PLY with double coordinates, and returns the path. */
 export function writePly(path, { points, faces, colours, faceColours }) {
   const channels = ['red', 'green', 'blue'].map((name) => `property uchar ${name}`);
   const header = [
-    'ply', 'format binary_little_endian 1.0', `element vertex ${points.length}`,
-    'property double x', 'property double y', 'property double z', ...(colours ? channels : []),
-    `element face ${faces.length}`, 'property list uchar int vertex_indices', ...(faceColours ? channels : []), 'end_header\n',
+    'ply',
+    'format binary_little_endian 1.0',
+    `element vertex ${points.length}`,
+    'property double x',
+    'property double y',
+    'property double z',
+    ...(colours ? channels : []),
+    `element face ${faces.length}`,
+    'property list uchar int vertex_indices',
+    ...(faceColours ? channels : []),
+    'end_header\n',
   ].join('\n');
-  const bytes = Buffer.alloc(header.length + points.length * (colours ? 27 : 24) + faces.length * (faceColours ? 16 : 13));
+  const bytes = Buffer.alloc(
+    header.length + points.length * (colours ? 27 : 24) + faces.length * (faceColours ? 16 : 13),
+  );
   let at = bytes.write(header);
   points.forEach((point, index) => {
     for (const value of point) at = bytes.writeDoubleLE(value, at);
@@ -101,7 +139,8 @@ export function unmatchedEdges(faces) {
   const balance = new Map();
   for (const face of faces) {
     for (let side = 0; side < 3; side++) {
-      const [a, b] = [face[side], face[(side + 1) % 3]], key = a < b ? `${a} ${b}` : `${b} ${a}`;
+      const [a, b] = [face[side], face[(side + 1) % 3]],
+        key = a < b ? `${a} ${b}` : `${b} ${a}`;
       balance.set(key, (balance.get(key) ?? 0) + (a < b ? 1 : -1));
     }
   }

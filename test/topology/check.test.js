@@ -3,7 +3,19 @@ import { checkMesh } from '../../dist/packages/topology/index.js';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { ball, cone, cube, moved, torus, writePly } from '../support/shapes.js';
-import { assertFields, assertNear, loose, messy, moebius, placed, readPly, reordered, reversed, together, without } from './meshes.js';
+import {
+  assertFields,
+  assertNear,
+  loose,
+  messy,
+  moebius,
+  placed,
+  readPly,
+  reordered,
+  reversed,
+  together,
+  without,
+} from './meshes.js';
 import { referenceCheck } from './reference.js';
 
 describe('checkMesh', () => {
@@ -20,9 +32,18 @@ describe('checkMesh', () => {
     return result;
   }
 
-  for (const [seed, tileFaces] of [[1, 8], [2, 20], [3, 50], [4, 150], [5, undefined]]) {
+  for (const [seed, tileFaces] of [
+    [1, 8],
+    [2, 20],
+    [3, 50],
+    [4, 150],
+    [5, undefined],
+  ]) {
     it(`agrees with the reference on a random non-manifold mesh, in tiles of ${tileFaces ?? 'all'} faces`, async () => {
-      const { nonManifoldEdges, nonManifoldVertices, holes } = await assertAgrees(messy(seeded(seed)), { tileFaces, threads: 2 });
+      const { nonManifoldEdges, nonManifoldVertices, holes } = await assertAgrees(messy(seeded(seed)), {
+        tileFaces,
+        threads: 2,
+      });
       assert.ok(nonManifoldEdges > 0 && nonManifoldVertices > 0 && holes > 0);
     });
   }
@@ -30,7 +51,10 @@ describe('checkMesh', () => {
   it('gives the same counts and examples in any order and any tiles', async () => {
     const mesh = messy(seeded(6));
     const first = await check(mesh);
-    assert.deepEqual({ ...await check(reordered(mesh, seeded(7)), { tileFaces: 40 }), area: 0 }, { ...first, area: 0 });
+    assert.deepEqual(
+      { ...(await check(reordered(mesh, seeded(7)), { tileFaces: 40 })), area: 0 },
+      { ...first, area: 0 },
+    );
     assert.equal(first.examples.borderEdges.length, 3);
   });
 
@@ -42,21 +66,37 @@ describe('checkMesh', () => {
   });
 
   it('gives a genus but no volume to an open or misoriented surface, and none to a one-sided one', async () => {
-    const damaged = await check(reversed(without(torus(20, 10), (_, face) => face === 5), (face) => face === 200), { tileFaces: 40 });
+    const damaged = await check(
+      reversed(
+        without(torus(20, 10), (_, face) => face === 5),
+        (face) => face === 200,
+      ),
+      { tileFaces: 40 },
+    );
     assertFields(damaged, { holes: 1, misorientedEdges: 3, genus: 1, volume: undefined, sound: false });
-    for (const tileFaces of [20, undefined]) assertFields(await check(moebius(), { tileFaces }), { holes: 1, components: 1, genus: undefined });
+    for (const tileFaces of [20, undefined])
+      assertFields(await check(moebius(), { tileFaces }), { holes: 1, components: 1, genus: undefined });
   });
 
   it('gives a volume to solids that share an edge or a corner', async () => {
     const result = await check(together(cube(), placed(cube(), 1, [2, 2, 0]), placed(cube(), 1, [-2, -2, -2])));
-    assertFields(result, { nonManifoldEdges: 1, nonManifoldVertices: 1, components: 2, watertight: false, genus: undefined });
+    assertFields(result, {
+      nonManifoldEdges: 1,
+      nonManifoldVertices: 1,
+      components: 2,
+      watertight: false,
+      genus: undefined,
+    });
     assertNear(result.volume, 24);
     assertFields(result.examples, { nonManifoldEdges: [[1, 1, 0]], nonManifoldVertices: [[-1, -1, -1]] });
   });
 
   it('takes −0 for 0, and keeps doubles apart that floats would merge', async () => {
     const random = seeded(1);
-    assertFields(await check(moved(loose(cube(2)), (point) => point.map((value) => (value === 0 && random() < 0.5 ? -0 : value)))), { vertices: 26, sound: true });
+    assertFields(
+      await check(moved(loose(cube(2)), (point) => point.map((value) => (value === 0 && random() < 0.5 ? -0 : value)))),
+      { vertices: 26, sound: true },
+    );
     // More points than the sample has, so that the one double can be missed.
     const cracked = loose(placed(cube(64), 32, [0, 0, 0]));
     cracked.points[70001] = cracked.points[70001].map((value) => value + 1e-12);
@@ -68,13 +108,34 @@ describe('checkMesh', () => {
   });
 
   it('counts faces back to back as duplicates, and those that are not finite', async () => {
-    const points = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [NaN, 0, 0]];
-    assertFields(await check({ points, faces: [[0, 1, 2], [2, 1, 0], [0, 1, 3]] }), { triangles: 3, duplicateTriangles: 1, nonFiniteTriangles: 1, sound: false });
-    assertFields(await check({ points, faces: [[0, 1, 1]] }), { degenerateTriangles: 1, vertices: 0, components: 0, watertight: false });
+    const points = [
+      [0, 0, 0],
+      [1, 0, 0],
+      [0, 1, 0],
+      [NaN, 0, 0],
+    ];
+    assertFields(
+      await check({
+        points,
+        faces: [
+          [0, 1, 2],
+          [2, 1, 0],
+          [0, 1, 3],
+        ],
+      }),
+      { triangles: 3, duplicateTriangles: 1, nonFiniteTriangles: 1, sound: false },
+    );
+    assertFields(await check({ points, faces: [[0, 1, 1]] }), {
+      degenerateTriangles: 1,
+      vertices: 0,
+      components: 0,
+      watertight: false,
+    });
   });
 
   describe('with a tolerance', () => {
-    const jittered = (mesh, random, size) => moved(loose(mesh), (point) => point.map((value) => value + size * (random() - 0.5)));
+    const jittered = (mesh, random, size) =>
+      moved(loose(mesh), (point) => point.map((value) => value + size * (random() - 0.5)));
 
     it('closes a surface whose corners were rounded differently', async () => {
       const result = await assertAgrees(jittered(ball(5), seeded(1), 1e-4), { tolerance: 2e-4, tileFaces: 20 });
@@ -85,12 +146,18 @@ describe('checkMesh', () => {
       it(`agrees with the reference where chains of steps of ${tolerance} cross tiles`, async () => {
         const random = seeded(2);
         const mesh = messy(random);
-        await assertAgrees(jittered({ ...mesh, faces: mesh.faces.slice(0, 500) }, random, 0.04), { tolerance, tileFaces: 30 });
+        await assertAgrees(jittered({ ...mesh, faces: mesh.faces.slice(0, 500) }, random, 0.04), {
+          tolerance,
+          tileFaces: 30,
+        });
       });
     }
 
     it('refuses one that reaches across many tiles', async () => {
-      await assert.rejects(check(ball(60), { tolerance: 5, tileFaces: 400 }), { code: 'limit', message: /tolerance of 5/ });
+      await assert.rejects(check(ball(60), { tolerance: 5, tileFaces: 400 }), {
+        code: 'limit',
+        message: /tolerance of 5/,
+      });
     });
 
     it('includes a distance of exactly the tolerance', async () => {
@@ -99,7 +166,10 @@ describe('checkMesh', () => {
   });
 
   it('writes each face at a defect once, coloured by kind', async () => {
-    const { points, faces } = without(reversed(ball(6), (face) => face === 300), (_, face) => face === 20);
+    const { points, faces } = without(
+      reversed(ball(6), (face) => face === 300),
+      (_, face) => face === 20,
+    );
     await check({ points, faces: [...faces, [0, 0, 1]] }, { defects: path('defects.ply'), tileFaces: 30 });
     const { colours } = readPly(path('defects.ply'));
     const facesOf = (colour) => colours.filter((one) => one.join() === colour).length / 3;

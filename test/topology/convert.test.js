@@ -12,7 +12,8 @@ import { canonical, referenceCheck, weldedFaces } from './reference.js';
 
 describe('convertMesh', () => {
   const path = suiteFolder();
-  const convert = (mesh, options, name = 'out.ply') => convertMesh([writePly(path('in.ply'), mesh)], path(name), { threads: 1, ...options });
+  const convert = (mesh, options, name = 'out.ply') =>
+    convertMesh([writePly(path('in.ply'), mesh)], path(name), { threads: 1, ...options });
 
   it('keeps every face and every double, and writes each vertex once', async () => {
     const mesh = loose(placed(messy(seeded(1)), 0.1, [500000, 4600000, 300]));
@@ -57,7 +58,10 @@ describe('convertMesh', () => {
       await convertMesh([path('in.obj')], path(name), { threads: 1, onWarning: (message) => warnings.push(message) });
       return warnings.length;
     };
-    assert.deepEqual([await warningsFor(0.1, 'out.ply'), await warningsFor(0.1, 'out.stl'), await warningsFor(500000.123, 'out.stl')], [0, 0, 1]);
+    assert.deepEqual(
+      [await warningsFor(0.1, 'out.ply'), await warningsFor(0.1, 'out.stl'), await warningsFor(500000.123, 'out.stl')],
+      [0, 0, 1],
+    );
     assert.deepEqual(weldedFaces(readPly(path('out.ply'))), [['0.1,0,0', '1,0.2,0', '0,1,0.3']]);
   });
 
@@ -69,13 +73,24 @@ describe('convertMesh', () => {
     assert.deepEqual(painted.colours, painted.points.map(colourOf));
     assert.equal(painted.doubles, false);
 
-    await convert({ ...mesh, faceColours: mesh.faces.map(([first]) => colourOf(mesh.points[first])) }, { tileFaces: 20 });
+    await convert(
+      { ...mesh, faceColours: mesh.faces.map(([first]) => colourOf(mesh.points[first])) },
+      { tileFaces: 20 },
+    );
     const { points, faces, faceColours } = readPly(path('out.ply'));
-    assert.deepEqual(faceColours, faces.map(([first]) => colourOf(points[first])));
+    assert.deepEqual(
+      faceColours,
+      faces.map(([first]) => colourOf(points[first])),
+    );
   });
 
   it('refuses wrong options and a mesh that collapses, and writes nothing', async () => {
-    const refusals = [[{ tolerance: -1 }, 'usage'], [{ maxHoleEdges: 5 }, 'usage'], [{ repair: true, maxHoleEdges: 1e6 }, 'usage'], [{ tolerance: 5 }, 'input']];
+    const refusals = [
+      [{ tolerance: -1 }, 'usage'],
+      [{ maxHoleEdges: 5 }, 'usage'],
+      [{ repair: true, maxHoleEdges: 1e6 }, 'usage'],
+      [{ tolerance: 5 }, 'input'],
+    ];
     for (const [options, code] of refusals) await assert.rejects(convert(cube(), options, 'none.ply'), { code });
     await assert.rejects(convert(cube(), {}, 'none.xyz'), { code: 'usage' });
     assert.equal(existsSync(path('none.ply')), false);
@@ -88,13 +103,22 @@ describe('convertMesh', () => {
       const arena = new Arena(2 ** 22);
       return welded.tiles.map((_, index) => readWeldedTile(welded, index, arena));
     });
-    const uses = tiles.flatMap((tile) => [...tile.corners].map((vertex, use) => {
-      const ends = [tile.numbers[vertex], tile.numbers[tile.corners[use % 3 === 2 ? use - 2 : use + 1]]];
-      return { ends, edge: ends.toSorted().join(), told: [tile.valences[vertex], tile.edgeUses[use], (tile.vertexFlags[vertex] & ON_BORDER) !== 0] };
-    }));
+    const uses = tiles.flatMap((tile) =>
+      [...tile.corners].map((vertex, use) => {
+        const ends = [tile.numbers[vertex], tile.numbers[tile.corners[use % 3 === 2 ? use - 2 : use + 1]]];
+        return {
+          ends,
+          edge: ends.toSorted().join(),
+          told: [tile.valences[vertex], tile.edgeUses[use], (tile.vertexFlags[vertex] & ON_BORDER) !== 0],
+        };
+      }),
+    );
     const count = (keys) => keys.reduce((counts, key) => counts.set(key, (counts.get(key) ?? 0) + 1), new Map());
     const [valences, edgeUses] = [count(uses.map(({ ends }) => ends[0])), count(uses.map(({ edge }) => edge))];
     const onBorder = new Set(uses.filter(({ edge }) => edgeUses.get(edge) === 1).flatMap(({ ends }) => ends));
-    assert.deepEqual(uses.map(({ told }) => told), uses.map(({ ends: [root], edge }) => [valences.get(root), edgeUses.get(edge), onBorder.has(root)]));
+    assert.deepEqual(
+      uses.map(({ told }) => told),
+      uses.map(({ ends: [root], edge }) => [valences.get(root), edgeUses.get(edge), onBorder.has(root)]),
+    );
   });
 });

@@ -9,7 +9,9 @@ const folder = process.env.OCTOLOD_CORPUS;
 describe('checking the corpus', () => {
   if (!folder) return it.skip('is skipped, as OCTOLOD_CORPUS does not name a folder with an expected.json');
 
-  for (const { file, triangles, admesh } of JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8')).filter((entry) => entry.admesh)) {
+  for (const { file, triangles, admesh } of JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8')).filter(
+    (entry) => entry.admesh,
+  )) {
     it(`agrees with admesh on ${file}`, async () => {
       const result = await check([join(folder, file)], { threads: 1, tileFaces: 64 });
       assertFields(result, { triangles, components: admesh.parts, borderEdges: admesh.disconnectedEdges });

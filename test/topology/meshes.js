@@ -4,15 +4,31 @@ import { shuffled } from '../support/random.js';
 import { ball, cube, moved, sheet, torus, weld } from '../support/shapes.js';
 
 export function assertNear(actual, expected, tolerance = 1e-9) {
-  assert.ok(Math.abs(actual - expected) <= tolerance * Math.max(1, Math.abs(expected)), `${actual} is not near ${expected}`);
+  assert.ok(
+    Math.abs(actual - expected) <= tolerance * Math.max(1, Math.abs(expected)),
+    `${actual} is not near ${expected}`,
+  );
 }
 
 export const pick = (object, like) => Object.fromEntries(Object.keys(like).map((key) => [key, object[key]]));
 export const assertFields = (actual, expected, message) => assert.deepEqual(pick(actual, expected), expected, message);
 
-export const placed = (mesh, scale, offset) => moved(mesh, (point) => point.map((value, axis) => scale * value + offset[axis]));
-export const reversed = (mesh, chosen = () => true) => ({ ...mesh, faces: mesh.faces.map((face, index) => (chosen(index) ? face.toReversed() : face)) });
-export const without = (mesh, dropped) => ({ ...mesh, faces: mesh.faces.filter((face, index) => !dropped(face.map((corner) => mesh.points[corner]), index)) });
+export const placed = (mesh, scale, offset) =>
+  moved(mesh, (point) => point.map((value, axis) => scale * value + offset[axis]));
+export const reversed = (mesh, chosen = () => true) => ({
+  ...mesh,
+  faces: mesh.faces.map((face, index) => (chosen(index) ? face.toReversed() : face)),
+});
+export const without = (mesh, dropped) => ({
+  ...mesh,
+  faces: mesh.faces.filter(
+    (face, index) =>
+      !dropped(
+        face.map((corner) => mesh.points[corner]),
+        index,
+      ),
+  ),
+});
 
 export function together(...meshes) {
   let count = 0;
@@ -24,23 +40,48 @@ export function together(...meshes) {
 }
 
 /** Every face gets three points of its own, as in STL. */
-export const loose = ({ points, faces }) => ({ points: faces.flat().map((corner) => points[corner]), faces: faces.map((_, face) => [3 * face, 3 * face + 1, 3 * face + 2]) });
+export const loose = ({ points, faces }) => ({
+  points: faces.flat().map((corner) => points[corner]),
+  faces: faces.map((_, face) => [3 * face, 3 * face + 1, 3 * face + 2]),
+});
 export const reordered = (mesh, random) => ({ ...mesh, faces: shuffled(mesh.faces, random) });
 
-export const moebius = () => weld(sheet(40, 2, (u, v) => {
-  const turn = 2 * Math.PI * u, across = 0.6 * (v - 0.5), radius = 1 + across * Math.cos(turn / 2);
-  return [radius * Math.cos(turn), radius * Math.sin(turn), across * Math.sin(turn / 2)];
-}));
+export const moebius = () =>
+  weld(
+    sheet(40, 2, (u, v) => {
+      const turn = 2 * Math.PI * u,
+        across = 0.6 * (v - 0.5),
+        radius = 1 + across * Math.cos(turn / 2);
+      return [radius * Math.cos(turn), radius * Math.sin(turn), across * Math.sin(turn / 2)];
+    }),
+  );
 
 /** Surfaces with every kind of defect, among random triangles on a small lattice. */
 export function messy(random) {
   const lattice = () => [random.below(4), random.below(4), random.below(3)];
-  const scattered = { points: Array.from({ length: 150 }, lattice), faces: Array.from({ length: 50 }, (_, face) => [3 * face, 3 * face + 1, 3 * face + 2]) };
-  const { points, faces } = together(placed(ball(5), 1, [6, 0, 0]), placed(torus(14, 7), 1, [0, 7, 0]), cube(2), placed(cube(2), 1, [2, 2, 0]), placed(moebius(), 1, [6, 6, 0]), scattered);
+  const scattered = {
+    points: Array.from({ length: 150 }, lattice),
+    faces: Array.from({ length: 50 }, (_, face) => [3 * face, 3 * face + 1, 3 * face + 2]),
+  };
+  const { points, faces } = together(
+    placed(ball(5), 1, [6, 0, 0]),
+    placed(torus(14, 7), 1, [0, 7, 0]),
+    cube(2),
+    placed(cube(2), 1, [2, 2, 0]),
+    placed(moebius(), 1, [6, 6, 0]),
+    scattered,
+  );
   const damage = 0.15 * random();
   const damaged = faces.flatMap((face) => {
     if (random() > damage) return [face];
-    return [[], [], [face.toReversed()], [face, face], [face, face.toReversed()], [face, [face[0], face[1], random.below(points.length)]]][random.below(6)];
+    return [
+      [],
+      [],
+      [face.toReversed()],
+      [face, face],
+      [face, face.toReversed()],
+      [face, [face[0], face[1], random.below(points.length)]],
+    ][random.below(6)];
   });
   return reordered({ points, faces: damaged }, random);
 }

@@ -23,7 +23,11 @@ let launching, folder;
 export function modelFile(name = 'ball', makeMesh = () => bumpyBall(80)) {
   folder ??= mkdtempSync(join(tmpdir(), 'octolod-test-'));
   const path = join(folder, `${name}.olod`);
-  if (!models.has(name)) models.set(name, build([writePly(join(folder, `${name}.ply`), makeMesh())], path, { threads: 1 }).then(() => path));
+  if (!models.has(name))
+    models.set(
+      name,
+      build([writePly(join(folder, `${name}.ply`), makeMesh())], path, { threads: 1 }).then(() => path),
+    );
   return models.get(name);
 }
 
@@ -42,11 +46,12 @@ class Tab {
   press = (name) => this.page.getByRole('button', { name, exact: true }).click();
 
   /** Waits until it has settled. */
-  state = () => this.run(async (viewer) => {
-    await viewer.settled();
-    const { view, stats, settings, measurement, model } = viewer;
-    return { ...view, ...stats, settings, measurement, model };
-  });
+  state = () =>
+    this.run(async (viewer) => {
+      await viewer.settled();
+      const { view, stats, settings, measurement, model } = viewer;
+      return { ...view, ...stats, settings, measurement, model };
+    });
 
   async moveTo(eye, target) {
     await this.run((viewer, view) => void (viewer.view = view), { eye, target });
@@ -101,7 +106,8 @@ export function viewerSuite() {
 
   /** Opens a page of someone's own that embeds viewers. */
   suite.embed = (body, options) => {
-    suite.host.files['/own.html'] = `<!doctype html><body style="margin:0">${body}<script src="octolod-viewer.js"></script>`;
+    suite.host.files['/own.html'] =
+      `<!doctype html><body style="margin:0">${body}<script src="octolod-viewer.js"></script>`;
     return suite.open(suite.host.url('/own.html'), options);
   };
   return suite;

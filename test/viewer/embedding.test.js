@@ -34,18 +34,24 @@ describe('viewer: opening and embedding', () => {
     const { bytesFetched, model } = await tab.state();
     assert.ok(model.name === 'ball' && bytesFetched > 0 && suite.host.log.length === 0);
 
-    const dataTransfer = await tab.page.evaluateHandle((bytes) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([Uint8Array.from(bytes)], '<b>box.olod'));
-      return transfer;
-    }, [...await modelBytes('cube-1', cube)]);
+    const dataTransfer = await tab.page.evaluateHandle(
+      (bytes) => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File([Uint8Array.from(bytes)], '<b>box.olod'));
+        return transfer;
+      },
+      [...(await modelBytes('cube-1', cube))],
+    );
     await tab.page.dispatchEvent('.surface', 'drop', { dataTransfer });
     assert.equal((await tab.state()).triangles, 12);
     assert.equal(await tab.page.locator('.title').innerText(), '<b>box');
   });
 
   it('opens an address on another origin, with no preflight, no exposed header and no isolation', async () => {
-    const other = await startHost({ '/far.olod': await modelBytes() }, { headers: { 'Access-Control-Allow-Origin': '*' } });
+    const other = await startHost(
+      { '/far.olod': await modelBytes() },
+      { headers: { 'Access-Control-Allow-Origin': '*' } },
+    );
     try {
       const tab = await suite.open(FRONT);
       await tab.press('More');
@@ -75,8 +81,14 @@ describe('viewer: opening and embedding', () => {
     const tab = await suite.open(suite.host.url('/module.html'));
     const { triangles, eye, requests } = await tab.state();
     const { load, progress, viewchange, settingschange, error } = await tab.page.evaluate(() => window.seen);
-    assert.deepEqual([load.triangles, progress.triangles, viewchange.eye, settingschange.tau, error], [76_800, triangles, eye, 0.25, undefined]);
-    assert.deepEqual(suite.host.log.map(({ url }) => url), Array(requests).fill('/model.olod?signature=1'));
+    assert.deepEqual(
+      [load.triangles, progress.triangles, viewchange.eye, settingschange.tau, error],
+      [76_800, triangles, eye, 0.25, undefined],
+    );
+    assert.deepEqual(
+      suite.host.log.map(({ url }) => url),
+      Array(requests).fill('/model.olod?signature=1'),
+    );
     await assert.rejects(tab.configure({ shading: 'toon' }), /shading must be one of smooth, flat, wireframe/);
   });
 
@@ -94,14 +106,21 @@ describe('viewer: opening and embedding', () => {
 
   it('shares a page, and frees its worker, context and requests when removed', async () => {
     suite.host.files['/cube.olod'] = await modelBytes('cube-1', cube);
-    const tab = await suite.embed('<octolod-viewer id="a" src="model.olod" eye="0,0,9" tau="4"></octolod-viewer><octolod-viewer id="b" src="cube.olod"></octolod-viewer>');
+    const tab = await suite.embed(
+      '<octolod-viewer id="a" src="model.olod" eye="0,0,9" tau="4"></octolod-viewer><octolod-viewer id="b" src="cube.olod"></octolod-viewer>',
+    );
     for (const id of ['#a', '#b']) assert.ok(coverage(await tab.picture(id)) > 0.02);
     assert.equal(tab.page.workers().length, 2);
 
     const hanging = new Promise((resolve) => (suite.host.fault = ({ response }) => (resolve(response), true)));
-    await tab.run((viewer) => void Object.assign(viewer, { view: { eye: [0, 0, 3], target: [0, 0, 0] } }).configure({ tau: 0 }));
+    await tab.run(
+      (viewer) => void Object.assign(viewer, { view: { eye: [0, 0, 3], target: [0, 0, 0] } }).configure({ tau: 0 }),
+    );
     const response = await hanging;
-    const ended = [new Promise((resolve) => response.on('close', resolve)), Promise.any(tab.page.workers().map((worker) => worker.waitForEvent('close')))];
+    const ended = [
+      new Promise((resolve) => response.on('close', resolve)),
+      Promise.any(tab.page.workers().map((worker) => worker.waitForEvent('close'))),
+    ];
     const left = await tab.run(async (viewer) => {
       const [gl, waiting] = [viewer.shadowRoot.querySelector('canvas').getContext('webgl'), viewer.settled()];
       (window.removed = viewer).remove();
@@ -142,12 +161,16 @@ describe('viewer: opening and embedding', () => {
     Object.assign(suite.host.files, {
       '/examples/three/index.html': readFileSync(new URL('../../examples/three/index.html', import.meta.url)),
       '/dist/browser/refine.js': readFileSync(new URL('../../dist/browser/refine.js', import.meta.url)),
-      ...Object.fromEntries(['build/three.module.js', 'build/three.core.js', 'examples/jsm/controls/OrbitControls.js'].map((name) => [
-        `/node_modules/three/${name}`, readFileSync(new URL(`../${name}`, three)),
-      ])),
+      ...Object.fromEntries(
+        ['build/three.module.js', 'build/three.core.js', 'examples/jsm/controls/OrbitControls.js'].map((name) => [
+          `/node_modules/three/${name}`,
+          readFileSync(new URL(`../${name}`, three)),
+        ]),
+      ),
     });
     const { page } = await suite.open(suite.host.url('/examples/three/index.html?src=/model.olod'));
-    const settledCount = async () => Number((await page.locator('output', { hasText: /^\d+ triangles$/ }).innerText()).split(' ')[0]);
+    const settledCount = async () =>
+      Number((await page.locator('output', { hasText: /^\d+ triangles$/ }).innerText()).split(' ')[0]);
     const near = await settledCount();
     assert.ok(near > 1000 && shareOf(await decodePng(await page.screenshot()), (red) => red > 60) > 0.05);
     await page.mouse.move(240, 180);

@@ -6,7 +6,11 @@ import { FRONT, modelBytes, NEAR, viewerSuite } from './browser.js';
 import { assertNear, coverage, difference } from './pictures.js';
 
 const corrupt = (exchange) => void (exchange.body = exchange.body.map((byte, at) => (at % 100 === 50 ? ~byte : byte)));
-const compress = (exchange) => void Object.assign(exchange, { headers: { ...exchange.headers, 'Content-Encoding': 'gzip' }, body: gzipSync(exchange.body) });
+const compress = (exchange) =>
+  void Object.assign(exchange, {
+    headers: { ...exchange.headers, 'Content-Encoding': 'gzip' },
+    body: gzipSync(exchange.body),
+  });
 
 describe('viewer: faults', () => {
   const suite = viewerSuite();
@@ -20,11 +24,17 @@ describe('viewer: faults', () => {
 
   it("hangs up and retries just the same through a page's own fetch", async () => {
     const endless = endlessReply();
-    suite.host.fault = (exchange) => (exchange.number === 1 ? PASSING_FAULTS['dropped connections'] : endless)(exchange);
-    const tab = await suite.embed('<octolod-viewer id="own" src="model.olod"></octolod-viewer><script>own.fetch = (url, init) => fetch(url + "?own", init)</script>');
+    suite.host.fault = (exchange) =>
+      (exchange.number === 1 ? PASSING_FAULTS['dropped connections'] : endless)(exchange);
+    const tab = await suite.embed(
+      '<octolod-viewer id="own" src="model.olod"></octolod-viewer><script>own.fetch = (url, init) => fetch(url + "?own", init)</script>',
+    );
     assert.match(await tab.complaint(), /ignores Range/);
     await endless.hungUp;
-    assert.deepEqual(suite.host.log.map(({ url }) => url), ['/model.olod?own', '/model.olod?own']);
+    assert.deepEqual(
+      suite.host.log.map(({ url }) => url),
+      ['/model.olod?own', '/model.olod?own'],
+    );
   });
 
   it('names a host that compresses ranges, also on an origin that hides its headers', async () => {
@@ -62,13 +72,17 @@ describe('viewer: faults', () => {
     it(`ends with the right picture despite passing ${name}`, async () => {
       const expected = await (await suite.open(NEAR)).picture();
       const failed = new Set();
-      suite.host.fault = (exchange) => failed.size < 3 && !failed.has(exchange.offset) && failed.add(exchange.offset) && fault(exchange);
+      suite.host.fault = (exchange) =>
+        failed.size < 3 && !failed.has(exchange.offset) && failed.add(exchange.offset) && fault(exchange);
       assert.ok(difference(await (await suite.open(NEAR)).picture(), expected) < 0.001);
       assert.ok(failed.size > 1);
     });
   }
 
-  for (const [name, fault, reason] of [['server errors', PASSING_FAULTS['server errors'], /HTTP 503/], ['corrupt replies', corrupt, /checksum/]]) {
+  for (const [name, fault, reason] of [
+    ['server errors', PASSING_FAULTS['server errors'], /HTTP 503/],
+    ['corrupt replies', corrupt, /checksum/],
+  ]) {
     it(`keeps the coarse model up through lasting ${name}, stops asking, and resumes on request`, async () => {
       suite.host.fault = (exchange) => exchange.offset > 0 && fault(exchange);
       const tab = await suite.open(`${FRONT}&tau=0.1`);
@@ -86,7 +100,10 @@ describe('viewer: faults', () => {
     });
   }
 
-  for (const [signs, hide] of [['its size', () => undefined], ['nothing but checksums', ({ headers }) => void delete headers['Content-Range']]]) {
+  for (const [signs, hide] of [
+    ['its size', () => undefined],
+    ['nothing but checksums', ({ headers }) => void delete headers['Content-Range']],
+  ]) {
     it(`opens a replaced file afresh, keeping the view, where ${signs} can tell`, async () => {
       const replacement = await modelBytes('taller', () => moved(bumpyBall(80), ([x, y, z]) => [x, 1.3 * y, z]));
       suite.host.fault = hide;
@@ -96,7 +113,9 @@ describe('viewer: faults', () => {
       const { model, eye } = await tab.moveTo([0, 0, 3], [0, 0, 0]);
       assertNear(model.max[1], 1.3 * old.model.max[1], 1e-6);
       assertNear(eye, [0, 0, 3], 1e-9);
-      assert.ok(difference(await tab.picture(), await (await suite.open('eye=0,0,3&target=0,0,0&up=y')).picture()) < 0.001);
+      assert.ok(
+        difference(await tab.picture(), await (await suite.open('eye=0,0,3&target=0,0,0&up=y')).picture()) < 0.001,
+      );
     });
   }
 

@@ -35,13 +35,18 @@ describe('viewer: a published site', () => {
       await spare.close();
       // Started by root, its workers are another user.
       chmodSync(path(), 0o755);
-      const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${path(name)};`).join(' ');
-      writeFileSync(path('nginx.conf'), `daemon off; pid ${path('nginx.pid')}; events {}
+      const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
+        .map((name) => `${name}_temp_path ${path(name)};`)
+        .join(' ');
+      writeFileSync(
+        path('nginx.conf'),
+        `daemon off; pid ${path('nginx.pid')}; events {}
         http {
           types { text/html html; text/javascript js; } default_type application/octet-stream; gzip on; sendfile on; ${temporary}
           log_format short '$status $uri'; access_log ${path('access.log')} short;
           server { listen ${new URL(origin).host}; root ${path('www')}; }
-        }`);
+        }`,
+      );
       nginx = spawn(program, ['-c', path('nginx.conf'), '-e', path('error.log')], { stdio: 'inherit' });
       while (!(await fetch(origin).catch(() => undefined))) {
         assert.equal(nginx.exitCode, null, 'nginx stopped');
@@ -55,8 +60,14 @@ describe('viewer: a published site', () => {
       assert.ok(coverage(await tab.picture()) > 0.2);
       assert.equal(await tab.page.title(), 'Vénus #1');
       const fetched = await tab.page.evaluate(() => performance.getEntriesByType('resource').map(({ name }) => name));
-      assert.deepEqual(fetched.filter((url) => !url.startsWith(`${origin}/collection/room%202/`) && !url.startsWith('blob:')), []);
-      const statuses = readFileSync(path('access.log'), 'utf8').split('\n').filter((line) => line.endsWith('.olod')).map((line) => parseInt(line));
+      assert.deepEqual(
+        fetched.filter((url) => !url.startsWith(`${origin}/collection/room%202/`) && !url.startsWith('blob:')),
+        [],
+      );
+      const statuses = readFileSync(path('access.log'), 'utf8')
+        .split('\n')
+        .filter((line) => line.endsWith('.olod'))
+        .map((line) => parseInt(line));
       assert.ok(statuses.length > 1 && statuses.every((status) => status === 206), String(statuses));
     });
   });

@@ -35,10 +35,16 @@ describe('viewer: inspecting', () => {
     const tab = await suite.open('eye=0.5,0.5,2&target=0.5,0.5,0&up=y');
     const painted = await tab.picture();
     const area = coverage(painted);
-    assert.ok(shareOf(painted, (red, green, blue) => red > 3 * blue) > 0.4 * area && shareOf(painted, (red, green, blue) => blue > 3 * red) > 0.4 * area);
+    assert.ok(
+      shareOf(painted, (red, green, blue) => red > 3 * blue) > 0.4 * area &&
+        shareOf(painted, (red, green, blue) => blue > 3 * red) > 0.4 * area,
+    );
     await tab.press('Display');
     await tab.page.getByLabel('Plain').check();
-    assert.equal(shareOf(await tab.picture(), (red, green, blue) => Math.abs(red - blue) > 60), 0);
+    assert.equal(
+      shareOf(await tab.picture(), (red, green, blue) => Math.abs(red - blue) > 60),
+      0,
+    );
   });
 
   it('stands the model on another axis', async () => {
@@ -53,7 +59,9 @@ describe('viewer: inspecting', () => {
     const tab = await suite.open(FRONT);
     const litSide = async () => {
       const picture = await tab.picture();
-      const [left, right] = [-1, 1].map((side) => shareOf(picture, (red, green, blue, alpha, x) => red > 170 && side * (x - SIZE.width / 2) > 0));
+      const [left, right] = [-1, 1].map((side) =>
+        shareOf(picture, (red, green, blue, alpha, x) => red > 170 && side * (x - SIZE.width / 2) > 0),
+      );
       return left > 3 * right ? 'left' : right > 3 * left ? 'right' : 'both';
     };
     const studio = await tab.picture();
@@ -69,7 +77,9 @@ describe('viewer: inspecting', () => {
 
   it('shows shallow relief that faces the eye, and more of it under a raking light', async () => {
     const groove = (along) => Math.exp(-((8 * Math.sin(5 * Math.PI * along)) ** 2) / 8);
-    suite.host.files['/model.olod'] = await modelBytes('tablet', () => sheet(160, 160, (u, v) => [u, v, -0.002 * groove(u + 0.03 * Math.sin(20 * v))]));
+    suite.host.files['/model.olod'] = await modelBytes('tablet', () =>
+      sheet(160, 160, (u, v) => [u, v, -0.002 * groove(u + 0.03 * Math.sin(20 * v))]),
+    );
     const tab = await suite.open('eye=0.5,0.5,1.4&target=0.5,0.5,0&up=y');
     const [usual, { triangles }] = [await tab.picture(), await tab.state()];
     await tab.press('Light');
@@ -84,7 +94,10 @@ describe('viewer: inspecting', () => {
     const view = { eye: surveyed([0, 0, 4]), target: SURVEY };
     const tab = await suite.open(`eye=${view.eye}&target=${view.target}&up=y&triangle-budget=100`);
     await tab.press('Measure');
-    const spots = [[190, 130], [290, 150]];
+    const spots = [
+      [190, 130],
+      [290, 150],
+    ];
     await tab.page.mouse.click(20, 100);
     for (const spot of spots) await tab.page.mouse.click(...spot);
     await tab.page.getByText('Distance').waitFor();
@@ -126,7 +139,10 @@ describe('viewer: inspecting', () => {
     const [download] = await Promise.all([tab.page.waitForEvent('download'), tab.press('Save picture')]);
     const saved = await decodePng(readFileSync(await download.path()));
     assert.deepEqual([download.suggestedFilename(), saved.width, saved.height], ['model.png', SIZE.width, SIZE.height]);
-    assert.deepEqual([pixelAt(saved, 240, 180), pixelAt(saved, 240, 340)], [pixelAt(shown, 240, 180), [0x17, 0x18, 0x1b, 255]]);
+    assert.deepEqual(
+      [pixelAt(saved, 240, 180), pixelAt(saved, 240, 340)],
+      [pixelAt(shown, 240, 180), [0x17, 0x18, 0x1b, 255]],
+    );
     await tab.press('Full screen');
     await tab.page.waitForFunction(() => document.fullscreenElement?.localName === 'octolod-viewer');
   });
@@ -149,13 +165,18 @@ describe('viewer: inspecting', () => {
     const viewport = { width: 320, height: 568 };
     const tab = await suite.open('', { viewport, hasTouch: true, isMobile: true });
     const picture = await tab.picture();
-    assert.ok(coverage(picture) > 0.1 && shareOf(picture, (red, green, blue, alpha, x) => alpha > 0 && (x < 4 || x > 315)) === 0);
+    assert.ok(
+      coverage(picture) > 0.1 &&
+        shareOf(picture, (red, green, blue, alpha, x) => alpha > 0 && (x < 4 || x > 315)) === 0,
+    );
     for (const name of ['Fly', 'Light', 'Measure', 'Section', 'Display', 'More']) {
       const button = tab.page.getByRole('button', { name, exact: true });
       await button.tap();
       const { width, height } = await button.boundingBox();
       assert.ok(width >= 40 && height >= 44, `${name} is ${width} by ${height}`);
-      const overflow = await tab.page.getByRole('group', { name, exact: true }).evaluate((panel) => panel.scrollWidth - panel.clientWidth + panel.scrollHeight - panel.clientHeight);
+      const overflow = await tab.page
+        .getByRole('group', { name, exact: true })
+        .evaluate((panel) => panel.scrollWidth - panel.clientWidth + panel.scrollHeight - panel.clientHeight);
       assert.equal(overflow, 0, name);
     }
   });

@@ -80,11 +80,19 @@ describe('viewer: moving', () => {
       await tab.moveTo([0, 0, z], [0, 0, 0]);
       // Down and up within one frame is a step of fixed length.
       await tab.run((viewer, code) => {
-        for (const type of ['keydown', 'keyup']) viewer.shadowRoot.activeElement.dispatchEvent(new KeyboardEvent(type, { code, bubbles: true }));
+        for (const type of ['keydown', 'keyup'])
+          viewer.shadowRoot.activeElement.dispatchEvent(new KeyboardEvent(type, { code, bubbles: true }));
       }, key);
       return (await tab.state()).eye.map((value, axis) => value - [0, 0, z][axis]);
     };
-    for (const [key, direction] of Object.entries({ KeyW: [0, 0, -1], KeyS: [0, 0, 1], KeyA: [-1, 0, 0], KeyD: [1, 0, 0], KeyE: [0, 1, 0], KeyQ: [0, -1, 0] })) {
+    for (const [key, direction] of Object.entries({
+      KeyW: [0, 0, -1],
+      KeyS: [0, 0, 1],
+      KeyA: [-1, 0, 0],
+      KeyD: [1, 0, 0],
+      KeyE: [0, 1, 0],
+      KeyQ: [0, -1, 0],
+    })) {
       assertNear(heading({ eye: [0, 0, 0], target: await tap(key, 8) }), direction, 1e-6);
     }
     assert.ok((await tap('KeyW', 21))[2] < 10 * (await tap('KeyW', 1.1))[2]);
@@ -122,17 +130,47 @@ describe('viewer: moving', () => {
       }
     };
     const point = surfaceAt(before, 240, 150);
-    await touch([[210, 150], [270, 150]], [[190, 150], [290, 150]], [[180, 150], [300, 150]]);
+    await touch(
+      [
+        [210, 150],
+        [270, 150],
+      ],
+      [
+        [190, 150],
+        [290, 150],
+      ],
+      [
+        [180, 150],
+        [300, 150],
+      ],
+    );
     const pinched = await tab.state();
     assertNear(gap(pinched.eye, point) / gap(before.eye, point), 0.5, 0.03);
-    await touch([[210, 150], [270, 150]], [[210, 130], [270, 130]], [[210, 110], [270, 110]]);
+    await touch(
+      [
+        [210, 150],
+        [270, 150],
+      ],
+      [
+        [210, 130],
+        [270, 130],
+      ],
+      [
+        [210, 110],
+        [270, 110],
+      ],
+    );
     assertUnder(await tab.state(), point, 240, 110);
     await touch([[240, 110]], [[270, 110]], [[300, 110]]);
     const turned = await tab.state();
     assert.ok(heading(turned)[0] > 0.3);
     const timestamp = Date.now() / 1000;
     for (const type of ['touchStart', 'touchEnd', 'touchStart', 'touchEnd']) {
-      await input.send('Input.dispatchTouchEvent', { type, timestamp, touchPoints: type === 'touchStart' ? [{ x: 200, y: 160 }] : [] });
+      await input.send('Input.dispatchTouchEvent', {
+        type,
+        timestamp,
+        touchPoints: type === 'touchStart' ? [{ x: 200, y: 160 }] : [],
+      });
     }
     assertNear((await tab.state()).target, surfaceAt(turned, 200, 160), 0.02);
   });
@@ -151,7 +189,12 @@ describe('viewer: moving', () => {
     assert.ok(difference(await linked.picture(), picture) < 0.01);
   });
 
-  for (const query of ['eye=1,2&target=x&tau=-1&up=w', 'eye=1,1,1&target=1,1,1&tau=', 'eye=0,4,0&target=0,0,0&up=y', 'eye=3,2,1']) {
+  for (const query of [
+    'eye=1,2&target=x&tau=-1&up=w',
+    'eye=1,1,1&target=1,1,1&tau=',
+    'eye=0,4,0&target=0,0,0&up=y',
+    'eye=3,2,1',
+  ]) {
     it(`shows the model for the link ?${query}`, async () => {
       const tab = await suite.open(query);
       assert.ok(coverage(await tab.picture()) > 0.1);

@@ -1,12 +1,24 @@
 import assert from 'node:assert/strict';
 
-export const pixelAt = ({ width, pixels }, x, y) => [...pixels.subarray(4 * (Math.floor(y) * width + Math.floor(x))).subarray(0, 4)];
+export const pixelAt = ({ width, pixels }, x, y) => [
+  ...pixels.subarray(4 * (Math.floor(y) * width + Math.floor(x))).subarray(0, 4),
+];
 
 /** The share of a picture's pixels that pass `test(red, green, blue, alpha, x, y)`. */
 export function shareOf({ width, height, pixels }, test) {
   let count = 0;
   for (let at = 0; at < width * height; at++) {
-    if (test(pixels[4 * at], pixels[4 * at + 1], pixels[4 * at + 2], pixels[4 * at + 3], at % width, Math.floor(at / width))) count++;
+    if (
+      test(
+        pixels[4 * at],
+        pixels[4 * at + 1],
+        pixels[4 * at + 2],
+        pixels[4 * at + 3],
+        at % width,
+        Math.floor(at / width),
+      )
+    )
+      count++;
   }
   return count / (width * height);
 }
@@ -24,7 +36,10 @@ export function difference(a, b) {
 export const gap = (a, b) => Math.hypot(...a.map((value, axis) => value - b[axis]));
 
 export function assertNear(actual, expected, tolerance) {
-  assert.ok(gap([actual].flat(), [expected].flat()) <= tolerance, `${actual} is not within ${tolerance} of ${expected}`);
+  assert.ok(
+    gap([actual].flat(), [expected].flat()) <= tolerance,
+    `${actual} is not within ${tolerance} of ${expected}`,
+  );
 }
 
 const minus = (a, b) => a.map((value, axis) => value - b[axis]);
@@ -34,7 +49,9 @@ const unit = (a) => a.map((value) => value / Math.hypot(...a));
 
 /** The direction through a spot of a 45° camera, worked out apart from the viewer's own code. */
 export function sightThrough({ eye, target, up = [0, 1, 0] }, { width, height }, x, y) {
-  const forward = unit(minus(target, eye)), right = unit(cross(forward, up)), above = cross(right, forward);
+  const forward = unit(minus(target, eye)),
+    right = unit(cross(forward, up)),
+    above = cross(right, forward);
   const scale = (2 * Math.tan(Math.PI / 8)) / height;
   return forward.map((value, axis) => value + scale * ((x - width / 2) * right[axis] - (y - height / 2) * above[axis]));
 }

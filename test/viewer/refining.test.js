@@ -33,13 +33,18 @@ describe('viewer: refining', () => {
     const far = await tab.state();
     assert.ok(far.triangles > 100 && far.bytesFetched < far.model.bytes / 2, JSON.stringify(far));
     const near = await tab.moveTo([0, 0, 2.5], [0, 0, 0]);
-    assert.ok(near.triangles > 5 * far.triangles && near.requests > far.requests && near.bytesFetched > far.bytesFetched);
+    assert.ok(
+      near.triangles > 5 * far.triangles && near.requests > far.requests && near.bytesFetched > far.bytesFetched,
+    );
     assert.ok(coverage(await tab.picture()) > 0.6);
     assert.ok(suite.host.log.every(({ headers }) => headers.range));
     const { triangles } = await tab.moveTo([0, 0, 90], [0, 0, 0]);
     // An expanded node stays so down to about 0.85 tau, so the cut may keep what a little less tau would ask for.
     const finer = await (await suite.open('eye=0,0,90&target=0,0,0&tau=0.4')).state();
-    assert.ok(triangles <= finer.triangles && triangles < near.triangles / 20, `${triangles}, against ${finer.triangles}`);
+    assert.ok(
+      triangles <= finer.triangles && triangles < near.triangles / 20,
+      `${triangles}, against ${finer.triangles}`,
+    );
     assert.match(await tab.page.locator('.counts').innerText(), /^[\d.]+K? of 76\.8K triangles · \d+ KB loaded$/);
   });
 
@@ -51,8 +56,14 @@ describe('viewer: refining', () => {
     await sleep(700);
     assert.deepEqual(await activity(), before);
     assert.equal(suite.host.log.length, requests);
-    const { firstPicture, partWeights } = await tab.page.evaluate(() => ({ firstPicture: window.firstPicture, partWeights: window.partWeights }));
-    assert.ok(requests > 1 && firstPicture.requests === 1 && firstPicture.bytesFetched <= 150_000, JSON.stringify({ requests, firstPicture }));
+    const { firstPicture, partWeights } = await tab.page.evaluate(() => ({
+      firstPicture: window.firstPicture,
+      partWeights: window.partWeights,
+    }));
+    assert.ok(
+      requests > 1 && firstPicture.requests === 1 && firstPicture.bytesFetched <= 150_000,
+      JSON.stringify({ requests, firstPicture }),
+    );
     assert.ok(partWeights > 0);
   });
 
@@ -78,10 +89,21 @@ describe('viewer: refining', () => {
   it('keeps to the memory budget by evicting, and goes on refining', async () => {
     suite.host.files['/model.olod'] = await modelBytes('large', () => bumpyBall(140));
     const tab = await suite.open(`${NEAR}&tau=0.1&memory-budget=16`);
-    await tab.run((viewer) => viewer.addEventListener('progress', ({ detail }) => (window.peak = Math.max(window.peak ?? 0, detail.residentBytes))));
+    await tab.run((viewer) =>
+      viewer.addEventListener(
+        'progress',
+        ({ detail }) => (window.peak = Math.max(window.peak ?? 0, detail.residentBytes)),
+      ),
+    );
     const first = await tab.state();
     let last;
-    for (const [x, z] of [[1, 0], [0, -1], [-1, 0], [0, 1]]) last = await tab.moveTo([1.4 * x, 0, 1.4 * z], [x, 0, z]);
+    for (const [x, z] of [
+      [1, 0],
+      [0, -1],
+      [-1, 0],
+      [0, 1],
+    ])
+      last = await tab.moveTo([1.4 * x, 0, 1.4 * z], [x, 0, z]);
     const peak = await tab.page.evaluate(() => window.peak);
     assert.ok(peak <= 16 * 2 ** 20 && peak > 6 * 2 ** 20, String(peak));
     assert.ok(last.bytesFetched > first.model.bytes, 'evicted pages are fetched again');

@@ -9,13 +9,21 @@ import { readBack } from '../support/read-back.js';
 import { ball, moved } from '../support/shapes.js';
 
 const pack = (colours) => colours && Uint32Array.from(colours, ([r, g, b]) => r | (g << 8) | (b << 16));
-const bound = (points, pick) => [0, 1, 2].map((axis) => points.reduce((best, point) => pick(best, point[axis]), points[0]?.[axis] ?? 0));
+const bound = (points, pick) =>
+  [0, 1, 2].map((axis) => points.reduce((best, point) => pick(best, point[axis]), points[0]?.[axis] ?? 0));
 const atCorners = (mesh, name) => mesh.faces.flat().map((corner) => mesh[name][corner]);
 
 function layoutOf({ points, faces, colours, normals, faceColours }) {
   return {
-    vertices: points.length, triangles: faces.length, min: bound(points, Math.min), max: bound(points, Math.max),
-    colours: !!colours, normals: !!normals, faceColours: !!faceColours, tolerance: 1e-6, up: 'z',
+    vertices: points.length,
+    triangles: faces.length,
+    min: bound(points, Math.min),
+    max: bound(points, Math.max),
+    colours: !!colours,
+    normals: !!normals,
+    faceColours: !!faceColours,
+    tolerance: 1e-6,
+    up: 'z',
   };
 }
 
@@ -25,7 +33,11 @@ function write(path, mesh, ascii = false) {
   const { points, faces, colours, normals, faceColours } = mesh;
   for (let first = 0; first < points.length; first += 100) {
     const part = (list) => list?.slice(first, first + 100);
-    const batch = { positions: Float64Array.from(part(points).flat()), normals: normals && Float32Array.from(part(normals).flat()), colours: pack(part(colours)) };
+    const batch = {
+      positions: Float64Array.from(part(points).flat()),
+      normals: normals && Float32Array.from(part(normals).flat()),
+      colours: pack(part(colours)),
+    };
     writer.writeVertices({ count: part(points).length, ...batch });
   }
   writer.writeFaces({ count: faces.length, corners: Uint32Array.from(faces.flat()), colours: pack(faceColours) });
@@ -34,7 +46,11 @@ function write(path, mesh, ascii = false) {
 
 function assertNear(actual, expected, tolerance) {
   assert.equal(actual.length, expected.length);
-  actual.forEach((vector, i) => vector.forEach((value, axis) => assert.ok(Math.abs(value - expected[i][axis]) <= tolerance, `${vector} against ${expected[i]}`)));
+  actual.forEach((vector, i) =>
+    vector.forEach((value, axis) =>
+      assert.ok(Math.abs(value - expected[i][axis]) <= tolerance, `${vector} against ${expected[i]}`),
+    ),
+  );
 }
 
 async function assertValidGlb(path) {
@@ -54,7 +70,14 @@ describe('mesh writers', () => {
     it(`writes ${name}${ascii ? ' as text' : ''} that three.js reads back`, async () => {
       const { warnings, estimate } = write(file(name), rich, ascii);
       const read = await readBack(file(name));
-      assert.deepEqual(atCorners(read, 'points').flat().map((value) => value + 0), atCorners(rich, 'points').flat().map((value) => Math.fround(value) + 0));
+      assert.deepEqual(
+        atCorners(read, 'points')
+          .flat()
+          .map((value) => value + 0),
+        atCorners(rich, 'points')
+          .flat()
+          .map((value) => Math.fround(value) + 0),
+      );
       const { size } = statSync(file(name));
       assert.ok(size <= estimate && size > 0.6 * estimate, `${size} bytes, estimated ${estimate}`);
       if (/stl/i.test(name)) {
@@ -70,18 +93,37 @@ describe('mesh writers', () => {
   }
 
   it('writes floats of every size as text that gives them back', () => {
-    const points = Array.from({ length: 3000 }, () => [0, 1, 2].map(() => Math.fround((random() - 0.5) * 10 ** (random.below(24) - 14))));
+    const points = Array.from({ length: 3000 }, () =>
+      [0, 1, 2].map(() => Math.fround((random() - 0.5) * 10 ** (random.below(24) - 14))),
+    );
     points.push([0.1, 100, 0], [999999.94, 1e-5, -1].map(Math.fround));
-    const writer = createMeshWriter({ path: file('floats.obj'), format: 'obj' }, { ...layoutOf({ points, faces: [] }), tolerance: Infinity }, new Arena(2 ** 20));
+    const writer = createMeshWriter(
+      { path: file('floats.obj'), format: 'obj' },
+      { ...layoutOf({ points, faces: [] }), tolerance: Infinity },
+      new Arena(2 ** 20),
+    );
     writer.writeVertices({ count: points.length, positions: Float64Array.from(points.flat()) });
     writer.finish();
-    const lines = readFileSync(file('floats.obj'), 'latin1').trim().split('\n').filter((line) => line.startsWith('v '));
-    assert.deepEqual(lines.map((line) => line.split(' ').slice(1).map(Math.fround)), points.map((point) => point.map(Math.fround)));
+    const lines = readFileSync(file('floats.obj'), 'latin1')
+      .trim()
+      .split('\n')
+      .filter((line) => line.startsWith('v '));
+    assert.deepEqual(
+      lines.map((line) => line.split(' ').slice(1).map(Math.fround)),
+      points.map((point) => point.map(Math.fround)),
+    );
     assert.equal(lines.at(-2), 'v 0.1 100 0');
   });
 
   it('writes GLB that the Khronos validator accepts', async () => {
-    const odd = { points: [[0, 0, 0], [1, 0, 0], [0, 1, 0]], faces: [[0, 1, 2]] };
+    const odd = {
+      points: [
+        [0, 0, 0],
+        [1, 0, 0],
+        [0, 1, 0],
+      ],
+      faces: [[0, 1, 2]],
+    };
     for (const mesh of [plain, rich, { ...rich, points: survey.points }, odd, ball(105), { points: [], faces: [] }]) {
       write(file('valid.glb'), mesh);
       await assertValidGlb(file('valid.glb'));
@@ -93,12 +135,20 @@ describe('mesh writers', () => {
     write(file('faces.glb'), mesh);
     await assertValidGlb(file('faces.glb'));
     const read = await readBack(file('faces.glb'));
-    assert.deepEqual(read.colours, mesh.faceColours.flatMap((colour) => [colour, colour, colour]));
+    assert.deepEqual(
+      read.colours,
+      mesh.faceColours.flatMap((colour) => [colour, colour, colour]),
+    );
     assertNear(read.points, atCorners(mesh, 'points'), 1e-7);
     write(file('faces.ply'), mesh);
     assert.deepEqual([...readFileSync(file('faces.ply')).subarray(-3)], mesh.faceColours.at(-1));
     assert.match(write(file('faces.obj'), mesh).warnings.join(), /no face colours/);
-    assert.deepEqual(readdirSync(file()).filter((name) => name.startsWith('faces')).sort(), ['faces.glb', 'faces.obj', 'faces.ply']);
+    assert.deepEqual(
+      readdirSync(file())
+        .filter((name) => name.startsWith('faces'))
+        .sort(),
+      ['faces.glb', 'faces.obj', 'faces.ply'],
+    );
   });
 
   it('keeps survey coordinates, or warns', async () => {

@@ -81,7 +81,10 @@ export class Bench {
   requireSpace(bytes: number, purpose: string): void {
     const { bavail, bsize } = statfsSync(this.cache);
     if (bavail * bsize >= bytes) return;
-    throw new OctolodError('disk', `${purpose} needs ${formatBytes(bytes)} in ${this.cache}, and ${formatBytes(bavail * bsize)} are free: name another folder with --cache`);
+    throw new OctolodError(
+      'disk',
+      `${purpose} needs ${formatBytes(bytes)} in ${this.cache}, and ${formatBytes(bavail * bsize)} are free: name another folder with --cache`,
+    );
   }
 
   /** Runs `octolod ARGS --json` as a whole process. For `peakScratch`, give one folder as `--tmp` and as `scratch`. */

@@ -5,7 +5,8 @@ type Random = () => number;
 const normal = (random: Random): number => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
 
 const DISTRIBUTIONS = {
-  uniform: (random: Random, dimensions: number): number[] => (dimensions === 2 ? [random(), random()] : [random(), random(), random()]),
+  uniform: (random: Random, dimensions: number): number[] =>
+    dimensions === 2 ? [random(), random()] : [random(), random(), random()],
   normal: (random: Random, dimensions: number): number[] => DISTRIBUTIONS.uniform(() => normal(random), dimensions),
   /** A galaxy's disc: the share within radius r is 1 − 1 / √(1 + r²). */
   kuzmin(random: Random, dimensions: number): number[] {
@@ -30,11 +31,15 @@ function scramble(value: number): number {
 }
 
 /** Seeds from 0 to 255 share none of their first 2²⁴ random numbers. */
-export function drawPoints(distribution: Distribution, { count, dimensions, seed }: { count: number; dimensions: number; seed: number }): Float64Array {
+export function drawPoints(
+  distribution: Distribution,
+  { count, dimensions, seed }: { count: number; dimensions: number; seed: number },
+): Float64Array {
   let drawn = seed << 24;
-  const random = (): number => scramble(drawn = (drawn + 1) | 0) / 2 ** 32;
+  const random = (): number => scramble((drawn = (drawn + 1) | 0)) / 2 ** 32;
   const points = new Float64Array(count * dimensions);
-  for (let point = 0; point < count; point++) points.set(DISTRIBUTIONS[distribution](random, dimensions), point * dimensions);
+  for (let point = 0; point < count; point++)
+    points.set(DISTRIBUTIONS[distribution](random, dimensions), point * dimensions);
   return points;
 }
 
@@ -43,6 +48,7 @@ export class Fingerprint {
   value = 0;
 
   add(corners: readonly number[]): void {
-    this.value = (this.value + scramble(corners.reduce((sum, corner) => (sum + scramble(corner + 1)) | 0, 0))) % 2 ** 52;
+    this.value =
+      (this.value + scramble(corners.reduce((sum, corner) => (sum + scramble(corner + 1)) | 0, 0))) % 2 ** 52;
   }
 }

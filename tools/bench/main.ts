@@ -10,16 +10,18 @@ import { Bench, SIZES, type BenchOptions, type Suite } from './bench.js';
 import { Table } from './table.js';
 
 const SUITES = new URL('./suites/', import.meta.url);
-const NAMES = readdirSync(SUITES).filter((file) => file.endsWith('.js')).map((file) => file.slice(0, -'.js'.length));
+const NAMES = readdirSync(SUITES)
+  .filter((file) => file.endsWith('.js'))
+  .map((file) => file.slice(0, -'.js'.length));
 
 async function runSuite(name: string, bench: Bench): Promise<void> {
-  const { default: suite } = await import(new URL(`${name}.js`, SUITES).href) as { default: Suite };
+  const { default: suite } = (await import(new URL(`${name}.js`, SUITES).href)) as { default: Suite };
   const table = new Table();
   try {
     await suite.run(bench, table);
   } catch (error) {
     // The rows so far, and the other suites, may have taken a long time to measure.
-    printError(error instanceof Error ? error.stack ?? error.message : String(error));
+    printError(error instanceof Error ? (error.stack ?? error.message) : String(error));
     table.note('**The suite failed**', error instanceof Error ? error.message : String(error));
     process.exitCode = 1;
   }
@@ -31,16 +33,30 @@ async function runSuites(names: string[], options: BenchOptions): Promise<void> 
   const bench = new Bench(options);
   process.once('exit', () => bench.close());
   process.once('SIGINT', () => process.exit(1));
-  console.log(`octolod ${VERSION} on ${cpus()[0]?.model}, ${availableParallelism()} cores, ${formatBytes(totalmem())} of memory, ${type()} ${process.arch}, Node ${process.version}.`);
+  console.log(
+    `octolod ${VERSION} on ${cpus()[0]?.model}, ${availableParallelism()} cores, ${formatBytes(totalmem())} of memory, ${type()} ${process.arch}, Node ${process.version}.`,
+  );
   if (options.yardstick !== undefined) console.log('The yardstick was given, not measured in this run.');
   for (const name of names.length > 0 ? names : NAMES) await runSuite(name, bench);
 }
 
 await new Command('npm run bench --')
   .addArgument(new Argument('[suites...]', 'the suites to run (default: all)').choices(NAMES))
-  .addOption(new Option('--size <SIZE>', 'default goes up to scan 4, large adds scan 11, huge adds scan 21').choices(SIZES).default('default'))
-  .addOption(new Option('--cache <DIR>', 'folder for generated inputs, outputs and scratch').env('OCTOLOD_BENCH_CACHE').default(DEFAULT_CACHE, '.cache'))
-  .addOption(new Option('--inputs <DIR>', 'folder to look in first for ready scans; it is only read').env('OCTOLOD_BENCH_INPUTS'))
+  .addOption(
+    new Option('--size <SIZE>', 'default goes up to scan 4, large adds scan 11, huge adds scan 21')
+      .choices(SIZES)
+      .default('default'),
+  )
+  .addOption(
+    new Option('--cache <DIR>', 'folder for generated inputs, outputs and scratch')
+      .env('OCTOLOD_BENCH_CACHE')
+      .default(DEFAULT_CACHE, '.cache'),
+  )
+  .addOption(
+    new Option('--inputs <DIR>', 'folder to look in first for ready scans; it is only read').env(
+      'OCTOLOD_BENCH_INPUTS',
+    ),
+  )
   .option('--yardstick <SECONDS>', 'take the yardstick from an earlier run', parseNumber)
   .action(runSuites)
   .parseAsync();

@@ -35,19 +35,35 @@ let timeProgram: string | undefined;
 
 function gnuTime(): string {
   timeProgram ??= ['time', 'gtime'].find((program) => spawnSync(program, ['--version']).status === 0);
-  if (!timeProgram) throw new OctolodError('usage', 'the benchmarks need GNU time: install the package "time" (Debian) or "gnu-time" (Homebrew)');
+  if (!timeProgram)
+    throw new OctolodError(
+      'usage',
+      'the benchmarks need GNU time: install the package "time" (Debian) or "gnu-time" (Homebrew)',
+    );
   return timeProgram;
 }
 
 /** Runs a program with its arguments to the end, and throws if it fails. */
-export async function measure(command: readonly string[], { scratch, exitCodes = [0] }: MeasureOptions = {}): Promise<Measurement> {
+export async function measure(
+  command: readonly string[],
+  { scratch, exitCodes = [0] }: MeasureOptions = {},
+): Promise<Measurement> {
   const program = gnuTime();
   let peakScratch = 0;
-  const sampler = scratch === undefined ? undefined : setInterval(() => (peakScratch = Math.max(peakScratch, bytesIn(scratch))), SCRATCH_POLL_MS);
+  const sampler =
+    scratch === undefined
+      ? undefined
+      : setInterval(() => (peakScratch = Math.max(peakScratch, bytesIn(scratch))), SCRATCH_POLL_MS);
   try {
     const start = performance.now();
-    const child = spawn(program, ['--format', `${USAGE_MARK} %U %S %M`, ...command], { stdio: ['ignore', 'pipe', 'pipe'] });
-    const [stdout, report, [exitCode]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
+    const child = spawn(program, ['--format', `${USAGE_MARK} %U %S %M`, ...command], {
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
+    const [stdout, report, [exitCode]] = await Promise.all([
+      text(child.stdout),
+      text(child.stderr),
+      once(child, 'close'),
+    ]);
     const seconds = (performance.now() - start) / 1000;
     const [stderr, usage] = report.split(USAGE_MARK);
     if (!exitCodes.includes(exitCode as number)) throw new Error(`${command.join(' ')} failed: ${stderr.trim()}`);
@@ -63,7 +79,12 @@ function bytesIn(folder: string): number {
   try {
     return readdirSync(folder, { withFileTypes: true }).reduce((sum, entry) => {
       const path = join(folder, entry.name);
-      return sum + (entry.isDirectory() ? bytesIn(path) : DISK_BLOCK_BYTES * (statSync(path, { throwIfNoEntry: false })?.blocks ?? 0));
+      return (
+        sum +
+        (entry.isDirectory()
+          ? bytesIn(path)
+          : DISK_BLOCK_BYTES * (statSync(path, { throwIfNoEntry: false })?.blocks ?? 0))
+      );
     }, 0);
   } catch (error) {
     if (systemCode(error) === 'ENOENT') return 0;

@@ -31,14 +31,18 @@ export class Surface {
       }
     });
     for (let node = 2 * this.leaves - 1; node > 1; node--) {
-      for (let i = 0; i < 6; i++) if (Number.isFinite(this.boxes[6 * node + i])) this.include(node >> 1, i % 3, this.boxes[6 * node + i]);
+      for (let i = 0; i < 6; i++)
+        if (Number.isFinite(this.boxes[6 * node + i])) this.include(node >> 1, i % 3, this.boxes[6 * node + i]);
     }
   }
 
   /** Measures both ways, from points spread evenly by area. */
   distanceTo(other: Surface, samples = SAMPLES): Distance {
     let [sum, max] = [0, 0];
-    for (const [from, to] of [[this, other], [other, this]]) {
+    for (const [from, to] of [
+      [this, other],
+      [other, this],
+    ]) {
       from.sample(samples, (point) => {
         const squared = to.nearest(point, 1, Infinity);
         sum += squared;
@@ -56,15 +60,21 @@ export class Surface {
 
   private sample(count: number, visit: (point: Float64Array) => void): void {
     const { soup } = this;
-    const ends = new Float64Array(soup.length / 9), point = new Float64Array(3);
+    const ends = new Float64Array(soup.length / 9),
+      point = new Float64Array(3);
     for (let triangle = 0; triangle < ends.length; triangle++) {
-      const a = 9 * triangle, uv = dot(soup, a, a + 3, a + 6);
-      ends[triangle] = (ends[triangle - 1] ?? 0) + Math.sqrt(Math.max(0, dot(soup, a, a + 3, a + 3) * dot(soup, a, a + 6, a + 6) - uv * uv));
+      const a = 9 * triangle,
+        uv = dot(soup, a, a + 3, a + 6);
+      ends[triangle] =
+        (ends[triangle - 1] ?? 0) +
+        Math.sqrt(Math.max(0, dot(soup, a, a + 3, a + 3) * dot(soup, a, a + 6, a + 6) - uv * uv));
     }
     for (let taken = 0, triangle = 0; taken < count; taken++) {
       while (ends[triangle] < ((taken + 0.5) / count) * ends[ends.length - 1]) triangle++;
-      const far = Math.sqrt((taken * Math.SQRT2) % 1), across = (taken * Math.sqrt(3)) % 1;
-      for (let axis = 0, at = 9 * triangle; axis < 3; axis++, at++) point[axis] = (1 - far) * soup[at] + far * ((1 - across) * soup[at + 3] + across * soup[at + 6]);
+      const far = Math.sqrt((taken * Math.SQRT2) % 1),
+        across = (taken * Math.sqrt(3)) % 1;
+      for (let axis = 0, at = 9 * triangle; axis < 3; axis++, at++)
+        point[axis] = (1 - far) * soup[at] + far * ((1 - across) * soup[at + 3] + across * soup[at + 6]);
       visit(point);
     }
   }
@@ -72,18 +82,22 @@ export class Surface {
   /** The squared distance to the nearest triangle under a node, or `best` if that is less. */
   private nearest(point: Float64Array, node: number, best: number): number {
     if (node >= this.leaves) {
-      const first = 9 * LEAF_TRIANGLES * (node - this.leaves), end = Math.min(this.soup.length, first + 9 * LEAF_TRIANGLES);
+      const first = 9 * LEAF_TRIANGLES * (node - this.leaves),
+        end = Math.min(this.soup.length, first + 9 * LEAF_TRIANGLES);
       for (let at = first; at < end; at += 9) best = Math.min(best, toTriangle(point, this.soup, at));
       return best;
     }
     const gaps = [this.toBox(point, 2 * node), this.toBox(point, 2 * node + 1)];
-    for (const child of gaps[0] <= gaps[1] ? [0, 1] : [1, 0]) if (gaps[child] < best) best = this.nearest(point, 2 * node + child, best);
+    for (const child of gaps[0] <= gaps[1] ? [0, 1] : [1, 0])
+      if (gaps[child] < best) best = this.nearest(point, 2 * node + child, best);
     return best;
   }
 
   private toBox(point: Float64Array, node: number): number {
     let squared = 0;
-    for (let axis = 0; axis < 3; axis++) squared += Math.max(0, this.boxes[6 * node + axis] - point[axis], point[axis] - this.boxes[6 * node + 3 + axis]) ** 2;
+    for (let axis = 0; axis < 3; axis++)
+      squared +=
+        Math.max(0, this.boxes[6 * node + axis] - point[axis], point[axis] - this.boxes[6 * node + 3 + axis]) ** 2;
     return squared;
   }
 }
@@ -108,23 +122,33 @@ function curveOrder({ positions, indices }: IndexedMesh): Uint32Array {
 /** (b - a) · (c - a), for points at these indices. */
 function dot(points: Float64Array, a: number, b: number, c: number): number {
   let sum = 0;
-  for (let axis = 0; axis < 3; axis++) sum += (points[b + axis] - points[a + axis]) * (points[c + axis] - points[a + axis]);
+  for (let axis = 0; axis < 3; axis++)
+    sum += (points[b + axis] - points[a + axis]) * (points[c + axis] - points[a + axis]);
   return sum;
 }
 
 /** A triangle's corners, and then the point. */
 const local = new Float64Array(12);
 
-/** The squared distance to the foot of the perpendicular if that is inside the triangle, and else to the nearest side. */
+/**
+ * The squared distance to the foot of the perpendicular if that is inside the triangle, and else to the nearest side.
+ */
 function toTriangle(point: Float64Array, soup: Float64Array, at: number): number {
   for (let i = 0; i < 9; i++) local[i] = soup[at + i];
   local.set(point, 9);
-  const uu = dot(local, 0, 3, 3), uv = dot(local, 0, 3, 6), vv = dot(local, 0, 6, 6), pu = dot(local, 0, 9, 3), pv = dot(local, 0, 9, 6);
-  const s = (pu * vv - pv * uv) / (uu * vv - uv * uv), t = (pv * uu - pu * uv) / (uu * vv - uv * uv);
+  const uu = dot(local, 0, 3, 3),
+    uv = dot(local, 0, 3, 6),
+    vv = dot(local, 0, 6, 6),
+    pu = dot(local, 0, 9, 3),
+    pv = dot(local, 0, 9, 6);
+  const s = (pu * vv - pv * uv) / (uu * vv - uv * uv),
+    t = (pv * uu - pu * uv) / (uu * vv - uv * uv);
   if (s >= 0 && t >= 0 && s + t <= 1) return Math.max(0, dot(local, 0, 9, 9) - s * pu - t * pv);
   let best = Infinity;
   for (let from = 0; from < 9; from += 3) {
-    const to = (from + 3) % 9, along = dot(local, from, 9, to), length = dot(local, from, to, to);
+    const to = (from + 3) % 9,
+      along = dot(local, from, 9, to),
+      length = dot(local, from, to, to);
     const share = Math.max(0, Math.min(1, along / length || 0));
     best = Math.min(best, dot(local, from, 9, 9) - share * (2 * along - share * length));
   }

@@ -38,7 +38,8 @@ export class Table {
   }
 
   toMarkdown(): string {
-    const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll('|', '\\|').replaceAll('\n', ' ')).join(' | ')} |`;
+    const line = (cells: string[]): string =>
+      `| ${cells.map((cell) => cell.replaceAll('|', '\\|').replaceAll('\n', ' ')).join(' | ')} |`;
     return [line(['Measure', 'Figure', 'Target', 'Met']), '|---|---|---|---|', ...this.rows.map(line)].join('\n');
   }
 }

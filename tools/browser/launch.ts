@@ -4,7 +4,10 @@ import { delimiter, join } from 'node:path';
 import { chromium, type Browser } from 'playwright-core';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome', 'chrome.exe'];
-const USUAL_PLACES = ['/Applications/Google Chrome.app/Contents/MacOS/Google Chrome', 'C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe'];
+const USUAL_PLACES = [
+  '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
+  'C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe',
+];
 
 /** Drawing in software gives the same pixels on every machine. */
 const FLAGS = ['--use-angle=swiftshader', '--enable-unsafe-swiftshader', '--disable-quic'];
@@ -14,7 +17,9 @@ interface Installation {
   env?: NodeJS.ProcessEnv;
 }
 
-/** `OCTOLOD_CHROMIUM` is a browser's path, or `packaged`. Without it, an installed one comes before the packaged one. */
+/**
+ * `OCTOLOD_CHROMIUM` is a browser's path, or `packaged`. Without it, an installed one comes before the packaged one.
+ */
 export async function launchChromium(flags: string[] = []): Promise<Browser> {
   const executablePath = process.env.OCTOLOD_CHROMIUM || process.env.CHROME_BIN || findInstalled();
   const installation = executablePath && executablePath !== 'packaged' ? { executablePath } : await unpackPackaged();
@@ -29,12 +34,13 @@ function findInstalled(): string | undefined {
 let unpacking: Promise<Installation> | undefined;
 
 function unpackPackaged(): Promise<Installation> {
-  if (process.platform !== 'linux' || process.arch !== 'x64') throw new Error('no Chromium was found: install Chrome or Chromium, or set OCTOLOD_CHROMIUM to its path');
+  if (process.platform !== 'linux' || process.arch !== 'x64')
+    throw new Error('no Chromium was found: install Chrome or Chromium, or set OCTOLOD_CHROMIUM to its path');
   return (unpacking ??= (async () => {
     const own = process.env;
     // With this the package also unpacks the system libraries and fonts that a bare machine lacks,
     // and points the environment at them, which only the browser should see.
-    const env = process.env = { ...own, AWS_LAMBDA_JS_RUNTIME: 'nodejs20.x' };
+    const env = (process.env = { ...own, AWS_LAMBDA_JS_RUNTIME: 'nodejs20.x' });
     try {
       const { default: packaged } = await import('@sparticuz/chromium');
       return { executablePath: await packaged.executablePath(), env };

@@ -10,7 +10,10 @@ export interface Picture {
 }
 
 export async function decodePng(png: Uint8Array): Promise<Picture> {
-  const { data, info: { width, height } } = await sharp(png).ensureAlpha().raw().toBuffer({ resolveWithObject: true });
+  const {
+    data,
+    info: { width, height },
+  } = await sharp(png).ensureAlpha().raw().toBuffer({ resolveWithObject: true });
   return { width, height, pixels: data };
 }
 
@@ -31,7 +34,8 @@ export function peakSignalToNoise({ pixels: a }: Picture, { pixels: b }: Picture
   let [sum, count] = [0, 0];
   for (let at = 0; at < a.length; at += 4) {
     if (a[at + 3] === 0 && b[at + 3] === 0) continue;
-    for (let channel = at; channel < at + 3; channel++) sum += ((a[channel] * a[at + 3] - b[channel] * b[at + 3]) / 255) ** 2;
+    for (let channel = at; channel < at + 3; channel++)
+      sum += ((a[channel] * a[at + 3] - b[channel] * b[at + 3]) / 255) ** 2;
     count += 3;
   }
   return 10 * Math.log10((255 ** 2 * count) / sum);

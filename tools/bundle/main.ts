@@ -17,7 +17,9 @@ const viewer = {
   ...SHARED,
   entryPoints: ['api/viewer.ts'],
   define: { WORKER_SOURCE: JSON.stringify(worker.outputFiles[0].text) },
-  banner: { js: '/*! octolod, MIT licence. Includes regl (c) Mikola Lysenko and gl-matrix (c) Brandon Jones and Colin MacKenzie IV, both under the MIT licence. */' },
+  banner: {
+    js: '/*! octolod, MIT licence. Includes regl (c) Mikola Lysenko and gl-matrix (c) Brandon Jones and Colin MacKenzie IV, both under the MIT licence. */',
+  },
 };
 
 await Promise.all([

@@ -3,7 +3,15 @@ import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { DEFAULT_MEMORY, type JobOptions } from '../../packages/disk/index.js';
 import { parseNumber, parseWholeNumber } from './arguments.js';
-import { clearProgress, formatCount, formatSeconds, printable, printNote, printWarning, progressLine } from './terminal.js';
+import {
+  clearProgress,
+  formatCount,
+  formatSeconds,
+  printable,
+  printNote,
+  printWarning,
+  progressLine,
+} from './terminal.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 /** Up to this budget, the 15 MB or so that lean heaps save are worth more frequent collections. */
@@ -42,14 +50,19 @@ export function withJobFlags(command: Command): Command {
 function peakResidentKilobytes(): number {
   try {
     // On Linux `maxRSS` starts from the size of whatever process started this one.
-    return Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'latin1'))?.[1] ?? process.resourceUsage().maxRSS);
+    return Number(
+      /VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'latin1'))?.[1] ?? process.resourceUsage().maxRSS,
+    );
   } catch {
     return process.resourceUsage().maxRSS;
   }
 }
 
 /** Gives `work` progress, warnings and Ctrl-C, and prints its report with time, rate and peak memory. */
-export async function runLongJob({ memory, threads, tmp, json }: JobFlags, work: (options: JobOptions) => Promise<JobReport>): Promise<void> {
+export async function runLongJob(
+  { memory, threads, tmp, json }: JobFlags,
+  work: (options: JobOptions) => Promise<JobReport>,
+): Promise<void> {
   if (memory !== undefined && memory <= TIGHT_MEMORY) setFlagsFromString('--optimize-for-size');
   const stopper = new AbortController();
   const stop = (): void => stopper.abort();
@@ -60,12 +73,18 @@ export async function runLongJob({ memory, threads, tmp, json }: JobFlags, work:
   };
   for (const signal of STOP_SIGNALS) process.once(signal, stop);
   try {
-    const { result, text, count, unit = 'triangles' } = await work({ memory, threads, tmp, signal: stopper.signal, onProgress: progressLine(), onWarning });
+    const {
+      result,
+      text,
+      count,
+      unit = 'triangles',
+    } = await work({ memory, threads, tmp, signal: stopper.signal, onProgress: progressLine(), onWarning });
     const seconds = process.uptime();
     const peakMemory = Math.ceil(peakResidentKilobytes() / 1024);
     clearProgress();
     console.log(json ? JSON.stringify({ ...result, warnings, seconds, peakMemory }) : printable(text));
-    if (!json) printNote(`${formatSeconds(seconds)}, ${formatCount(count / seconds)} ${unit}/s, peak memory ${peakMemory} MB`);
+    if (!json)
+      printNote(`${formatSeconds(seconds)}, ${formatCount(count / seconds)} ${unit}/s, peak memory ${peakMemory} MB`);
   } finally {
     for (const signal of STOP_SIGNALS) process.off(signal, stop);
   }

@@ -15,5 +15,9 @@ export function withTextureFlag(command: Command): Command {
 export function withReadFlags(command: Command): Command {
   return withTextureFlag(command)
     .option('--texels-per-edge <T>', 'split textured edges until they span about T texels (default: 2)', parseNumber)
-    .option('--subdivision-limit <N>', 'split only up to N triangles in all; 0 for never (default: 8000000)', parseWholeNumber);
+    .option(
+      '--subdivision-limit <N>',
+      'split only up to N triangles in all; 0 for never (default: 8000000)',
+      parseWholeNumber,
+    );
 }

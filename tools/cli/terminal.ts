@@ -24,20 +24,25 @@ export const printError = (message: string): void => printNote(`error: ${message
 
 export const formatCount = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 
-export const plural = (count: number, one: string, many = `${one}s`): string => `${formatCount(count)} ${count === 1 ? one : many}`;
+export const plural = (count: number, one: string, many = `${one}s`): string =>
+  `${formatCount(count)} ${count === 1 ? one : many}`;
 
 /** A length, area or volume, to seven digits. */
 export const formatMeasure = (value: number): string => String(Number(value.toPrecision(7)));
 
 export function formatBytes(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
-  return power === 0 ? `${bytes} bytes` : `${(bytes / 1024 ** power).toFixed(1)} ${['KB', 'MB', 'GB', 'TB'][power - 1]}`;
+  return power === 0
+    ? `${bytes} bytes`
+    : `${(bytes / 1024 ** power).toFixed(1)} ${['KB', 'MB', 'GB', 'TB'][power - 1]}`;
 }
 
 export function formatSeconds(seconds: number): string {
   if (seconds < 60) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
   const minutes = Math.floor(seconds / 60);
-  return minutes < 60 ? `${minutes} min ${Math.floor(seconds % 60)} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  return minutes < 60
+    ? `${minutes} min ${Math.floor(seconds % 60)} s`
+    : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
 /** Redraws one line on a terminal, and prints nothing elsewhere. */

@@ -15,7 +15,8 @@ const SERVE_FLAGS = ['port', 'host'];
 
 type Flags = Record<string, string | undefined>;
 
-const passOn = (names: string[], flags: Flags): string[] => names.filter((name) => name in flags).map((name) => `--${name}=${flags[name]}`);
+const passOn = (names: string[], flags: Flags): string[] =>
+  names.filter((name) => name in flags).map((name) => `--${name}=${flags[name]}`);
 
 /** Runs a command, and ends this process if it fails. */
 async function octolod(args: string[]): Promise<void> {
@@ -24,7 +25,7 @@ async function octolod(args: string[]): Promise<void> {
   process.removeAllListeners('SIGINT').removeAllListeners('SIGTERM');
   // A terminal sends Ctrl-C to the child too.
   process.on('SIGINT', () => undefined).on('SIGTERM', () => child.kill());
-  const [status] = await once(child, 'exit') as [number | null];
+  const [status] = (await once(child, 'exit')) as [number | null];
   if (status !== 0) process.exit(status ?? 1);
 }
 
@@ -42,7 +43,10 @@ async function start(files: string[], flags: Flags): Promise<void> {
   await octolod(['serve', ...passOn(SERVE_FLAGS, flags), '--', model]);
 }
 
-const program = new Command('npm start --').argument('[files...]', 'meshes to build into .cache and show, or one .olod (default: the Stanford dragon)');
+const program = new Command('npm start --').argument(
+  '[files...]',
+  'meshes to build into .cache and show, or one .olod (default: the Stanford dragon)',
+);
 for (const name of BUILD_FLAGS) program.option(`--${name} <VALUE>`, 'as for octolod build');
 for (const name of SERVE_FLAGS) program.option(`--${name} <VALUE>`, 'as for octolod serve');
 try {

@@ -16,8 +16,10 @@ function readSource(name) {
   const replaced = REPLACED.exec(name);
   if (replaced) return `export * from './assembly/${replaced[1]}';`;
   if (!/^packages\/.*\.ts$/.test(name)) return null;
-  return readFileSync(join(ROOT, name), 'utf8')
-    .replace(/^(import|export) (type )?(\{[^}]*\}) from '(.*)\.js';/gm, (_, verb, _type, names, path) => `${verb} ${names.replaceAll('type ', '')} from '${path}';`);
+  return readFileSync(join(ROOT, name), 'utf8').replace(
+    /^(import|export) (type )?(\{[^}]*\}) from '(.*)\.js';/gm,
+    (_, verb, _type, names, path) => `${verb} ${names.replaceAll('type ', '')} from '${path}';`,
+  );
 }
 
 const inliner = {
@@ -32,10 +34,35 @@ const inliner = {
 
 async function compile(folder) {
   let code;
-  const { error } = await asc.main([
-    `packages/${folder}/assembly/kernel.ts`, '--outFile', 'kernel.wasm', '--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--debug',
-    '--enable', 'simd', '--runtime', 'stub', '--importMemory', '--noExportMemory', '--use', 'abort=', '--uncheckedBehavior', 'always',
-  ], { stderr: process.stderr, transforms: [inliner], readFile: readSource, writeFile: (_name, bytes) => void (code = bytes) });
+  const { error } = await asc.main(
+    [
+      `packages/${folder}/assembly/kernel.ts`,
+      '--outFile',
+      'kernel.wasm',
+      '--optimizeLevel',
+      '3',
+      '--shrinkLevel',
+      '0',
+      '--noAssert',
+      '--debug',
+      '--enable',
+      'simd',
+      '--runtime',
+      'stub',
+      '--importMemory',
+      '--noExportMemory',
+      '--use',
+      'abort=',
+      '--uncheckedBehavior',
+      'always',
+    ],
+    {
+      stderr: process.stderr,
+      transforms: [inliner],
+      readFile: readSource,
+      writeFile: (_name, bytes) => void (code = bytes),
+    },
+  );
   if (error) throw error;
   return Buffer.from(code);
 }
@@ -47,4 +74,5 @@ function write(name, contents) {
 }
 
 for (const folder of ['build', 'mesh-io']) write(`${folder}/kernel.wasm`, await compile(folder));
-for (const folder of ['format', 'refine']) write(`${folder}/kernel-code.js`, `export const KERNEL_BASE64 = '${(await compile(folder)).toString('base64')}';\n`);
+for (const folder of ['format', 'refine'])
+  write(`${folder}/kernel-code.js`, `export const KERNEL_BASE64 = '${(await compile(folder)).toString('base64')}';\n`);

@@ -1,7 +1,18 @@
 import type { Box, UpAxis, Vector } from '../../packages/geometry/index.js';
 import { homePose } from './home.js';
 import { Lens, type Size } from './lens.js';
-import { axesOf, blend, eyeOf, fromLocal, gapBetween, poseOf, toLocal, turntableOf, type Axes, type Pose } from './pose.js';
+import {
+  axesOf,
+  blend,
+  eyeOf,
+  fromLocal,
+  gapBetween,
+  poseOf,
+  toLocal,
+  turntableOf,
+  type Axes,
+  type Pose,
+} from './pose.js';
 import { along, between, difference, distance } from './vectors.js';
 import type { Viewpoint } from './view.js';
 
@@ -25,7 +36,11 @@ export class Camera {
   private goal: Pose;
   private shown: Pose;
 
-  constructor(private readonly model: Box & { step: number }, up: UpAxis, private size: Size) {
+  constructor(
+    private readonly model: Box & { step: number },
+    up: UpAxis,
+    private size: Size,
+  ) {
     this.table = turntableOf(up);
     this.shown = this.goal = homePose(model, this.table, size);
     this.closest = Math.min(CLOSEST * model.step, this.goal.distance / 1000);
@@ -100,13 +115,21 @@ export class Camera {
   zoom(point: Vector, factor: number): void {
     this.aimAsDeepAs(point);
     const { goal } = this;
-    const allowed = clamp(factor, Math.min(1, this.closest / goal.distance), Math.max(1, this.farthest / goal.distance));
+    const allowed = clamp(
+      factor,
+      Math.min(1, this.closest / goal.distance),
+      Math.max(1, this.farthest / goal.distance),
+    );
     this.moveTo({ ...goal, target: between(point, goal.target, allowed), distance: goal.distance * allowed });
   }
 
   /** Brings `point` to the middle, at `share` of its present distance. */
   focus(point: Vector, share: number): void {
-    this.moveTo({ ...this.goal, target: point, distance: Math.max(this.closest, share * distance(point, this.view.eye)) });
+    this.moveTo({
+      ...this.goal,
+      target: point,
+      distance: Math.max(this.closest, share * distance(point, this.view.eye)),
+    });
   }
 
   /** Slides the target along the line of sight, which leaves the picture as it is. */

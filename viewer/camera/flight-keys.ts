@@ -27,7 +27,8 @@ export class FlightKeys {
   /** Returns whether it is a flying key. */
   press(code: string): boolean {
     const direction = DIRECTIONS[code];
-    if (direction) this.held.set(code, { direction, since: this.held.get(code)?.since ?? performance.now(), released: false });
+    if (direction)
+      this.held.set(code, { direction, since: this.held.get(code)?.since ?? performance.now(), released: false });
     return direction !== undefined;
   }
 

@@ -68,7 +68,11 @@ export function watchGestures(surface: HTMLElement, listener: GestureListener, s
     lastTap = undefined;
     if (!mayBeTap || event.type === 'pointercancel') return;
     const spot = spotOf(event);
-    if (earlier && event.timeStamp - earlier.time < DOUBLE_TAP.milliseconds && gap(earlier.spot, spot) < DOUBLE_TAP.pixels) {
+    if (
+      earlier &&
+      event.timeStamp - earlier.time < DOUBLE_TAP.milliseconds &&
+      gap(earlier.spot, spot) < DOUBLE_TAP.pixels
+    ) {
       listener.doubleTap(spot);
     } else {
       lastTap = { spot, time: event.timeStamp };

@@ -29,7 +29,10 @@ export function homePose({ min, max }: Box, table: Axes, { width, height }: Size
   const bottom = top - 2 * HALF_TANGENT * Math.min(FOOT.share, FOOT.pixels / height);
   const reach = (measure: (corner: Vector) => number): number => Math.max(...corners.map(measure));
   const [above, below] = [reach(([, y, z]) => y + top * z), reach(([, y, z]) => bottom * z - y)];
-  const distance = Math.max((above + below) / (top + bottom), reach(([x, , z]) => z + Math.abs(x) / side));
+  const distance = Math.max(
+    (above + below) / (top + bottom),
+    reach(([x, , z]) => z + Math.abs(x) / side),
+  );
   const lift = (above - below + (bottom - top) * distance) / 2;
   return { target: along(middle, axes.up, lift), distance, ...angles };
 }

@@ -24,7 +24,11 @@ export class Lens {
   /** The width of a pixel at a depth of 1. */
   readonly pixel: number;
 
-  constructor(readonly pose: Pose, table: Axes, readonly size: Size) {
+  constructor(
+    readonly pose: Pose,
+    table: Axes,
+    readonly size: Size,
+  ) {
     this.eye = eyeOf(pose, table);
     this.axes = axesOf(pose, table);
     this.pixel = (2 * HALF_TANGENT) / size.height;

@@ -26,7 +26,12 @@ const FOCUS_SHARE = 0.4;
 /** Per second, in distances to the surface. */
 const FLYING_SPEED = { normal: 1, fast: 3 };
 const KEY_STEP = { radians: 0.12, share: 0.06, zoom: 0.8 };
-const ARROWS: Partial<Record<string, [number, number]>> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const ARROWS: Partial<Record<string, [number, number]>> = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
 const ZOOM_KEYS: Partial<Record<string, number>> = { '+': KEY_STEP.zoom, '=': KEY_STEP.zoom, '-': 1 / KEY_STEP.zoom };
 
 /** Turns gestures and keys into moves of the camera. */
@@ -38,19 +43,38 @@ export class Pilot implements GestureListener {
   private held: Vector = [0, 0, 0];
 
   /** Keys count anywhere in `frame`, so that they still work after a click on a button. */
-  constructor(private readonly cockpit: Cockpit, { surface, frame }: Record<'surface' | 'frame', HTMLElement>, signal: AbortSignal) {
+  constructor(
+    private readonly cockpit: Cockpit,
+    { surface, frame }: Record<'surface' | 'frame', HTMLElement>,
+    signal: AbortSignal,
+  ) {
     this.camera = cockpit.camera;
     watchGestures(surface, this, signal);
-    frame.addEventListener('keydown', (event) => {
-      const isForControl = event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement;
-      if (isForControl || event.ctrlKey || event.metaKey || event.altKey || !this.press(event, event.target === surface)) return;
-      event.preventDefault();
-      cockpit.wake();
-    }, { signal });
-    frame.addEventListener('keyup', (event) => {
-      this.fast = event.shiftKey;
-      this.keys.release(event.code);
-    }, { signal });
+    frame.addEventListener(
+      'keydown',
+      (event) => {
+        const isForControl = event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement;
+        if (
+          isForControl ||
+          event.ctrlKey ||
+          event.metaKey ||
+          event.altKey ||
+          !this.press(event, event.target === surface)
+        )
+          return;
+        event.preventDefault();
+        cockpit.wake();
+      },
+      { signal },
+    );
+    frame.addEventListener(
+      'keyup',
+      (event) => {
+        this.fast = event.shiftKey;
+        this.keys.release(event.code);
+      },
+      { signal },
+    );
     frame.addEventListener('focusout', () => this.keys.release(), { signal });
   }
 

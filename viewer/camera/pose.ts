@@ -19,12 +19,30 @@ export interface Pose {
 
 /** Each up axis, and the side that is the front by custom. */
 const TURNTABLES: Record<UpAxis, [up: Vector, front: Vector]> = {
-  x: [[1, 0, 0], [0, 0, 1]],
-  y: [[0, 1, 0], [0, 0, 1]],
-  z: [[0, 0, 1], [0, -1, 0]],
-  '-x': [[-1, 0, 0], [0, 0, 1]],
-  '-y': [[0, -1, 0], [0, 0, -1]],
-  '-z': [[0, 0, -1], [0, 1, 0]],
+  x: [
+    [1, 0, 0],
+    [0, 0, 1],
+  ],
+  y: [
+    [0, 1, 0],
+    [0, 0, 1],
+  ],
+  z: [
+    [0, 0, 1],
+    [0, -1, 0],
+  ],
+  '-x': [
+    [-1, 0, 0],
+    [0, 0, 1],
+  ],
+  '-y': [
+    [0, -1, 0],
+    [0, 0, -1],
+  ],
+  '-z': [
+    [0, 0, -1],
+    [0, 1, 0],
+  ],
 };
 
 /** The camera's axes at no yaw and no pitch. */
@@ -39,15 +57,25 @@ export function axesOf({ yaw, pitch }: Pick<Pose, 'yaw' | 'pitch'>, table: Axes)
   return { right, up: cross(back, right), back };
 }
 
-export const toLocal = (vector: Vector, { right, up, back }: Axes): Vector => [dot(vector, right), dot(vector, up), dot(vector, back)];
-export const fromLocal = ([x, y, z]: Vector, { right, up, back }: Axes): Vector => along(along(scaled(right, x), up, y), back, z);
+export const toLocal = (vector: Vector, { right, up, back }: Axes): Vector => [
+  dot(vector, right),
+  dot(vector, up),
+  dot(vector, back),
+];
+export const fromLocal = ([x, y, z]: Vector, { right, up, back }: Axes): Vector =>
+  along(along(scaled(right, x), up, y), back, z);
 
 export const eyeOf = (pose: Pose, table: Axes): Vector => along(pose.target, axesOf(pose, table).back, pose.distance);
 
 export function poseOf({ eye, target }: Viewpoint, table: Axes): Pose {
   const [x, y, z] = toLocal(difference(eye, target), table);
   // Adding zero turns -0 into 0, so that a view from straight above has the front at the bottom.
-  return { target: [...target], distance: distance(eye, target), yaw: Math.atan2(x, z + 0), pitch: Math.atan2(y, Math.hypot(x, z)) };
+  return {
+    target: [...target],
+    distance: distance(eye, target),
+    yaw: Math.atan2(x, z + 0),
+    pitch: Math.atan2(y, Math.hypot(x, z)),
+  };
 }
 
 /** The shorter way round. */

@@ -18,7 +18,9 @@ export interface FrameReport {
   frameRate: number;
 }
 
-/** Learns how many triangles this device can draw at the target frame rate, and asks for no more while the camera moves. */
+/**
+ * Learns how many triangles this device can draw at the target frame rate, and asks for no more while the camera moves.
+ */
 export class Governor {
   /** What to show at most, as of the last frame. */
   affordable = Infinity;
@@ -47,7 +49,8 @@ export class Governor {
     this.intervals = [];
     // The median ignores a pause that had another cause.
     const load = (intervals.sort((a, b) => a - b)[intervals.length >> 1] * frameRate) / 1000;
-    if (load > TOO_SLOW) this.learned = Math.max(FEWEST_TRIANGLES, Math.min(this.learned, drawn * Math.max(DEEPEST_CUT, 1 / load)));
+    if (load > TOO_SLOW)
+      this.learned = Math.max(FEWEST_TRIANGLES, Math.min(this.learned, drawn * Math.max(DEEPEST_CUT, 1 / load)));
     else if (load < FAST_ENOUGH) this.learned = Math.max(this.learned, drawn * GROWTH);
   }
 }

@@ -18,8 +18,13 @@ const POINT = { type: 'float', size: 3 } as const;
 const DIRECTION = { type: 'int8', size: 4, normalized: true } as const;
 const COLOUR = { type: 'uint8', size: 4, normalized: true } as const;
 const FORMATS = {
-  position: POINT, fromPosition: POINT, epoch: { type: 'float', size: 1 },
-  normal: DIRECTION, fromNormal: DIRECTION, colour: COLOUR, fromColour: COLOUR,
+  position: POINT,
+  fromPosition: POINT,
+  epoch: { type: 'float', size: 1 },
+  normal: DIRECTION,
+  fromNormal: DIRECTION,
+  colour: COLOUR,
+  fromColour: COLOUR,
 } as const;
 
 /** The batches in one WebGL context. Any that is missing, as after a lost context, is uploaded when drawn. */
@@ -35,7 +40,8 @@ export class GpuBatches implements BatchStore {
   release(batch: Batch): void {
     const resident = this.residents.get(batch);
     this.residents.delete(batch);
-    for (const resource of [resident?.vao, resident?.buffer, resident?.elements, resident?.edges?.elements]) resource?.destroy();
+    for (const resource of [resident?.vao, resident?.buffer, resident?.elements, resident?.edges?.elements])
+      resource?.destroy();
   }
 
   trianglesOf(batch: Batch): Drawable {
@@ -44,7 +50,10 @@ export class GpuBatches implements BatchStore {
 
   edgesOf(batch: Batch): Drawable {
     const resident = this.residentOf(batch);
-    resident.edges ??= { vao: resident.vao, elements: this.regl.elements({ data: edgeIndices(batch), primitive: 'lines', type: 'uint16' }) };
+    resident.edges ??= {
+      vao: resident.vao,
+      elements: this.regl.elements({ data: edgeIndices(batch), primitive: 'lines', type: 'uint16' }),
+    };
     return resident.edges;
   }
 
@@ -53,7 +62,14 @@ export class GpuBatches implements BatchStore {
     if (!resident) {
       const { regl } = this;
       const buffer = regl.buffer(batch.vertices);
-      const vao = regl.vao(ATTRIBUTES.map((name) => ({ buffer, offset: VERTEX_LAYOUT[name], stride: VERTEX_LAYOUT.stride, ...FORMATS[name] })));
+      const vao = regl.vao(
+        ATTRIBUTES.map((name) => ({
+          buffer,
+          offset: VERTEX_LAYOUT[name],
+          stride: VERTEX_LAYOUT.stride,
+          ...FORMATS[name],
+        })),
+      );
       const elements = regl.elements({ data: batch.indices, primitive: 'triangles', type: 'uint16' });
       resident = { buffer, vao, elements };
       this.residents.set(batch, resident);

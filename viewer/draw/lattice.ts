@@ -10,7 +10,8 @@ export interface Lattice {
   step: number;
 }
 
-export const toLattice = (point: Vector, { origin, step }: Lattice): Vector => scaled(difference(point, origin), 1 / step);
+export const toLattice = (point: Vector, { origin, step }: Lattice): Vector =>
+  scaled(difference(point, origin), 1 / step);
 
 /** A section's plane as `normal · (point - eye) + offset` in model units, positive on the hidden side. */
 export function sectionPlane({ axis, position, flipped }: Section, eye: Vector): { normal: Vector; offset: number } {
@@ -21,7 +22,11 @@ export function sectionPlane({ axis, position, flipped }: Section, eye: Vector):
 }
 
 /** The line of sight through a spot, in model coordinates, less what a section hides. Its `t` is depth. */
-export function sightLine(lens: Lens, spot: Spot, section: Section | null): Ray & Record<'origin' | 'direction', Vector> {
+export function sightLine(
+  lens: Lens,
+  spot: Spot,
+  section: Section | null,
+): Ray & Record<'origin' | 'direction', Vector> {
   const ray = { origin: lens.eye, direction: lens.directionAt(spot), near: 0, far: Infinity };
   if (!section) return ray;
   const { normal, offset } = sectionPlane(section, lens.eye);

@@ -36,7 +36,11 @@ export class Renderer {
   private uniforms: Uniforms = {};
 
   constructor(gl: WebGLRenderingContext) {
-    this.regl = createREGL({ gl, extensions: ['OES_standard_derivatives'], optionalExtensions: ['OES_vertex_array_object'] });
+    this.regl = createREGL({
+      gl,
+      extensions: ['OES_standard_derivatives'],
+      optionalExtensions: ['OES_vertex_array_object'],
+    });
     this.store = new GpuBatches(this.regl);
     this.behindLines = this.regl({ polygonOffset: { enable: true, offset: { factor: 1, units: 1 } } });
   }
@@ -64,15 +68,17 @@ export class Renderer {
 
   private commandFor(sectioned: boolean): createREGL.DrawCommand {
     const { regl } = this;
-    const command = this.commands.get(sectioned) ?? regl({
-      vert: VERTEX_SHADER,
-      frag: fragmentShader(sectioned),
-      attributes: Object.fromEntries(ATTRIBUTES.map((name, location) => [name, location])),
-      // regl sets a uniform once for all batches if its function takes no arguments.
-      uniforms: Object.fromEntries(Object.keys(this.uniforms).map((name) => [name, () => this.uniforms[name]])),
-      vao: regl.prop<Drawable, 'vao'>('vao'),
-      elements: regl.prop<Drawable, 'elements'>('elements'),
-    });
+    const command =
+      this.commands.get(sectioned) ??
+      regl({
+        vert: VERTEX_SHADER,
+        frag: fragmentShader(sectioned),
+        attributes: Object.fromEntries(ATTRIBUTES.map((name, location) => [name, location])),
+        // regl sets a uniform once for all batches if its function takes no arguments.
+        uniforms: Object.fromEntries(Object.keys(this.uniforms).map((name) => [name, () => this.uniforms[name]])),
+        vao: regl.prop<Drawable, 'vao'>('vao'),
+        elements: regl.prop<Drawable, 'elements'>('elements'),
+      });
     this.commands.set(sectioned, command);
     return command;
   }

@@ -24,7 +24,10 @@ export class Screen {
   private restoreTimer?: ReturnType<typeof setTimeout>;
   private replacedAt = -Infinity;
 
-  constructor(private readonly parent: HTMLElement, private readonly listener: ScreenListener) {
+  constructor(
+    private readonly parent: HTMLElement,
+    private readonly listener: ScreenListener,
+  ) {
     this.attach();
   }
 
@@ -42,7 +45,11 @@ export class Screen {
     context.fillRect(0, 0, width, height);
     context.drawImage(this.canvas, 0, 0);
     return new Promise((resolve, reject) => {
-      copy.toBlob((png) => (png ? resolve(png) : reject(new OctolodError('limit', 'the picture is too large to save: make the window smaller'))));
+      copy.toBlob((png) =>
+        png
+          ? resolve(png)
+          : reject(new OctolodError('limit', 'the picture is too large to save: make the window smaller')),
+      );
     });
   }
 
@@ -56,26 +63,38 @@ export class Screen {
   private fit({ width, height }: Size): void {
     const ratio = Math.min(devicePixelRatio, HIGHEST_PIXEL_RATIO);
     const [across, down] = [width, height].map((length) => Math.max(1, Math.round(length * ratio)));
-    if (this.canvas.width !== across || this.canvas.height !== down) Object.assign(this.canvas, { width: across, height: down });
+    if (this.canvas.width !== across || this.canvas.height !== down)
+      Object.assign(this.canvas, { width: across, height: down });
   }
 
   private attach(): void {
     const { canvas } = this;
     const gl = canvas.getContext('webgl', { antialias: true, powerPreference: 'high-performance' });
     if (!gl?.getExtension('OES_standard_derivatives')) {
-      throw new OctolodError('limit', 'this browser cannot show 3D models because WebGL is off or missing: turn on hardware acceleration, or try another browser');
+      throw new OctolodError(
+        'limit',
+        'this browser cannot show 3D models because WebGL is off or missing: turn on hardware acceleration, or try another browser',
+      );
     }
     const watching = new AbortController();
-    canvas.addEventListener('webglcontextlost', (event) => {
-      event.preventDefault();
-      this.dropRenderer();
-      this.restoreTimer = setTimeout(() => this.replaceCanvas(), RESTORE_MILLISECONDS);
-    }, { signal: watching.signal });
-    canvas.addEventListener('webglcontextrestored', () => {
-      clearTimeout(this.restoreTimer);
-      this.renderer = new Renderer(gl);
-      this.listener.onRestore();
-    }, { signal: watching.signal });
+    canvas.addEventListener(
+      'webglcontextlost',
+      (event) => {
+        event.preventDefault();
+        this.dropRenderer();
+        this.restoreTimer = setTimeout(() => this.replaceCanvas(), RESTORE_MILLISECONDS);
+      },
+      { signal: watching.signal },
+    );
+    canvas.addEventListener(
+      'webglcontextrestored',
+      () => {
+        clearTimeout(this.restoreTimer);
+        this.renderer = new Renderer(gl);
+        this.listener.onRestore();
+      },
+      { signal: watching.signal },
+    );
     this.release = () => {
       watching.abort();
       // Browsers allow few contexts, and would otherwise keep this one until it is collected.
@@ -91,7 +110,10 @@ export class Screen {
   }
 
   private replaceCanvas(): void {
-    const failure = new OctolodError('limit', 'the browser has taken away its graphics: close some other 3D views and try again');
+    const failure = new OctolodError(
+      'limit',
+      'the browser has taken away its graphics: close some other 3D views and try again',
+    );
     if (performance.now() - this.replacedAt < STEADY_MILLISECONDS) return this.listener.onFailure(failure);
     this.dispose();
     this.replacedAt = performance.now();

@@ -4,7 +4,15 @@
 export const MORPH_EPOCHS = 32;
 
 /** In the order of their locations. */
-export const ATTRIBUTES = ['position', 'fromPosition', 'epoch', 'normal', 'colour', 'fromNormal', 'fromColour'] as const;
+export const ATTRIBUTES = [
+  'position',
+  'fromPosition',
+  'epoch',
+  'normal',
+  'colour',
+  'fromNormal',
+  'fromColour',
+] as const;
 
 export const COLOURINGS = { plain: 0, model: 1, level: 2 } as const;
 

@@ -24,7 +24,10 @@ export function findVisible(all: Iterable<Batch>, lens: Lens, lattice: Lattice):
   const eye = toLattice(lens.eye, lattice);
   const { right, up, back } = lens.axes;
   const [forward, halfWidth] = [scaled(back, -1), lens.centre.x * lens.pixel];
-  const inward = [-1, 1].flatMap((sign) => [along(scaled(forward, halfWidth), right, sign), along(scaled(forward, HALF_TANGENT), up, sign)]);
+  const inward = [-1, 1].flatMap((sign) => [
+    along(scaled(forward, halfWidth), right, sign),
+    along(scaled(forward, HALF_TANGENT), up, sign),
+  ]);
   const found: { batch: Batch; depth: number }[] = [];
   let [nearest, farthest] = [Infinity, 0];
   for (const batch of all) {
@@ -35,13 +38,17 @@ export function findVisible(all: Iterable<Batch>, lens: Lens, lattice: Lattice):
     found.push({ batch, depth });
   }
   const far = MARGIN * farthest;
-  const near = Math.max(nearest / MARGIN, Math.min(far / DEPTH_RANGE, (NEAR_SHARE * lens.pose.distance) / lattice.step));
+  const near = Math.max(
+    nearest / MARGIN,
+    Math.min(far / DEPTH_RANGE, (NEAR_SHARE * lens.pose.distance) / lattice.step),
+  );
   return { batches: found.sort((a, b) => a.depth - b.depth).map(({ batch }) => batch), near, far };
 }
 
 /** How far a box extends from the eye in a direction. */
 function reach(box: ArrayLike<number>, eye: Vector, direction: Vector): number {
   let sum = 0;
-  for (let axis = 0; axis < 3; axis++) sum += direction[axis] * (box[direction[axis] > 0 ? axis + 3 : axis] - eye[axis]);
+  for (let axis = 0; axis < 3; axis++)
+    sum += direction[axis] * (box[direction[axis] > 0 ? axis + 3 : axis] - eye[axis]);
   return sum;
 }

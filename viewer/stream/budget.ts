@@ -10,6 +10,10 @@ const REPEATS = 1.25;
 /** Splits the viewer's whole memory budget between the refiner's pages and the triangles made from them. */
 export function refinerBudget(whole: RefinerBudget, { colouring, vertices, triangles }: Header): RefinerBudget {
   const verticesPerTriangle = colouring === 'face' ? 3 : Math.min(3, REPEATS * Math.max(0.5, vertices / triangles));
-  const affordable = (SHARES.cut * whole.bytes) / BUFFER_SLACK / (INDEX_BYTES + VERTEX_LAYOUT.stride * verticesPerTriangle);
-  return { triangles: Math.floor(Math.min(whole.triangles, affordable)), bytes: Math.floor(SHARES.pages * whole.bytes) };
+  const affordable =
+    (SHARES.cut * whole.bytes) / BUFFER_SLACK / (INDEX_BYTES + VERTEX_LAYOUT.stride * verticesPerTriangle);
+  return {
+    triangles: Math.floor(Math.min(whole.triangles, affordable)),
+    bytes: Math.floor(SHARES.pages * whole.bytes),
+  };
 }

@@ -17,7 +17,11 @@ export function lendFetch(fetch: Fetch, closing: AbortSignal): MessagePort {
   return port2;
 }
 
-async function answer(fetch: Fetch, { url, init }: Call, { reply, closing }: { reply: MessagePort; closing: AbortSignal }): Promise<void> {
+async function answer(
+  fetch: Fetch,
+  { url, init }: Call,
+  { reply, closing }: { reply: MessagePort; closing: AbortSignal },
+): Promise<void> {
   const request = new AbortController();
   const cancel = (): void => request.abort();
   const send = (part: ReplyPart): void => reply.postMessage(part);
@@ -38,26 +42,27 @@ async function answer(fetch: Fetch, { url, init }: Call, { reply, closing }: { r
 
 /** In the worker. */
 export function borrowFetch(lender: MessagePort): Fetch {
-  return (url, { signal, ...init }) => new Promise((resolve, reject) => {
-    const { port1: reply, port2 } = new MessageChannel();
-    const body = new ReadableStream<Uint8Array>({
-      start(pieces) {
-        const fail = (error: unknown): void => {
-          reply.postMessage('cancel');
-          reply.close();
-          reject(error);
-          pieces.error(error);
-        };
-        signal?.addEventListener('abort', () => fail(signal.reason));
-        reply.onmessage = ({ data }: MessageEvent<ReplyPart>) => {
-          if (data === 'failed') fail(new TypeError("the page's fetch failed"));
-          else if (data === 'end') pieces.close();
-          else if (data instanceof Uint8Array) pieces.enqueue(data);
-          else resolve(new Response(body, data));
-          if (data === 'end') reply.close();
-        };
-      },
+  return (url, { signal, ...init }) =>
+    new Promise((resolve, reject) => {
+      const { port1: reply, port2 } = new MessageChannel();
+      const body = new ReadableStream<Uint8Array>({
+        start(pieces) {
+          const fail = (error: unknown): void => {
+            reply.postMessage('cancel');
+            reply.close();
+            reject(error);
+            pieces.error(error);
+          };
+          signal?.addEventListener('abort', () => fail(signal.reason));
+          reply.onmessage = ({ data }: MessageEvent<ReplyPart>) => {
+            if (data === 'failed') fail(new TypeError("the page's fetch failed"));
+            else if (data === 'end') pieces.close();
+            else if (data instanceof Uint8Array) pieces.enqueue(data);
+            else resolve(new Response(body, data));
+            if (data === 'end') reply.close();
+          };
+        },
+      });
+      lender.postMessage({ url, init } satisfies Call, [port2]);
     });
-    lender.postMessage({ url, init } satisfies Call, [port2]);
-  });
 }

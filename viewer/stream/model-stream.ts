@@ -27,12 +27,21 @@ export class ModelStream {
   private serial = 0;
 
   /** Without `fetch`, requests cost the page's thread nothing. */
-  constructor({ source, fetch }: { source: string | Blob; fetch?: Fetch }, private readonly listener: StreamListener) {
+  constructor(
+    { source, fetch }: { source: string | Blob; fetch?: Fetch },
+    private readonly listener: StreamListener,
+  ) {
     workerUrl ??= URL.createObjectURL(new Blob([WORKER_SOURCE], { type: 'text/javascript' }));
     this.worker = new Worker(workerUrl, { name: 'octolod' });
     this.worker.onmessage = ({ data }: MessageEvent<FromWorker>) => this.receive(data);
     this.worker.onerror = ({ message }) => {
-      listener.onError(new OctolodError('worker', `the viewer's worker stopped: ${message ?? "the page's content security policy may forbid blob: workers"}`), false);
+      listener.onError(
+        new OctolodError(
+          'worker',
+          `the viewer's worker stopped: ${message ?? "the page's content security policy may forbid blob: workers"}`,
+        ),
+        false,
+      );
     };
     const pageFetch = fetch && lendFetch(fetch, this.closing.signal);
     this.post({ type: 'open', source, pageFetch }, pageFetch ? [pageFetch] : []);
@@ -76,9 +85,12 @@ export class ModelStream {
 
   private receive(message: FromWorker): void {
     switch (message.type) {
-      case 'opened': return this.listener.onOpen(message.header);
-      case 'failed': return this.listener.onError(unpackError(message.error), message.replaced);
-      case 'update': return this.listener.onUpdate(message.update);
+      case 'opened':
+        return this.listener.onOpen(message.header);
+      case 'failed':
+        return this.listener.onError(unpackError(message.error), message.replaced);
+      case 'update':
+        return this.listener.onUpdate(message.update);
       case 'status':
         this.status = { ...message.status, settled: message.status.settled && message.serial === this.serial };
         return this.listener.onStatus();

@@ -1,6 +1,15 @@
 // The entry point of the worker. It reads one model, and refines it for each view that it is sent.
 import { OctolodError, packError } from '../../packages/errors/index.js';
-import { BlobSource, HttpSource, openModel, pickFinest, Refiner, type ByteSource, type Model, type Ray } from '../../packages/refine/index.js';
+import {
+  BlobSource,
+  HttpSource,
+  openModel,
+  pickFinest,
+  Refiner,
+  type ByteSource,
+  type Model,
+  type Ray,
+} from '../../packages/refine/index.js';
 import { refinerBudget } from './budget.js';
 import { borrowFetch } from './lent-fetch.js';
 import type { FromWorker, ToWorker } from './protocol.js';
@@ -39,13 +48,19 @@ class Refinery {
   private withheld = false;
   private openTurnstile = (): void => undefined;
 
-  constructor(private readonly model: Model, private readonly source: Source) {
+  constructor(
+    private readonly model: Model,
+    private readonly source: Source,
+  ) {
     // Holds reads back while the first picture is on its way to the screen.
     const turnstile = new Promise<void>((resolve) => {
       this.openTurnstile = resolve;
     });
     const read: ByteSource['read'] = (...range) => turnstile.then(() => source.read(...range));
-    this.refiner = new Refiner({ ...model, source: { read } }, { onWake: () => this.schedule(), onError: (error) => void this.diagnose(error) });
+    this.refiner = new Refiner(
+      { ...model, source: { read } },
+      { onWake: () => this.schedule(), onError: (error) => void this.diagnose(error) },
+    );
     this.alarm.port1.onmessage = () => this.work();
     this.report();
   }
@@ -79,7 +94,10 @@ class Refinery {
     const update = refiner.refine(SLICE_MILLISECONDS);
     if (update) {
       this.awaitsShowing = true;
-      post({ type: 'update', update }, update.batches.map(({ vertices }) => vertices.buffer));
+      post(
+        { type: 'update', update },
+        update.batches.map(({ vertices }) => vertices.buffer),
+      );
     }
     if (refiner.busy) this.schedule();
     else if (!this.awaitsShowing) this.openTurnstile();
@@ -87,9 +105,22 @@ class Refinery {
   }
 
   private report(): void {
-    const { refiner: { settled, lacking, residentBytes, spareBytes }, source: { bytesFetched, requests } } = this;
+    const {
+      refiner: { settled, lacking, residentBytes, spareBytes },
+      source: { bytesFetched, requests },
+    } = this;
     this.withheld = settled && this.diagnosing;
-    post({ type: 'status', serial: this.serial, status: { settled: settled && !this.withheld, lacking, residentBytes: residentBytes + spareBytes, bytesFetched, requests } });
+    post({
+      type: 'status',
+      serial: this.serial,
+      status: {
+        settled: settled && !this.withheld,
+        lacking,
+        residentBytes: residentBytes + spareBytes,
+        bytesFetched,
+        requests,
+      },
+    });
   }
 
   private async pick({ id, ray }: { id: number; ray: Ray }): Promise<void> {
@@ -107,7 +138,7 @@ class Refinery {
   private async diagnose(error: unknown): Promise<void> {
     if (this.diagnosing) return;
     this.diagnosing = true;
-    const replaced = this.source instanceof HttpSource && await this.source.wasReplaced();
+    const replaced = this.source instanceof HttpSource && (await this.source.wasReplaced());
     this.diagnosing = false;
     post({ type: 'failed', error: packError(error), replaced });
     if (this.withheld) this.report();
@@ -117,7 +148,10 @@ class Refinery {
 let refinery: Refinery | undefined;
 
 async function open({ source: given, pageFetch }: Extract<ToWorker, { type: 'open' }>): Promise<void> {
-  const source = typeof given === 'string' ? new HttpSource(given, { fetch: pageFetch && borrowFetch(pageFetch) }) : new BlobSource(given);
+  const source =
+    typeof given === 'string'
+      ? new HttpSource(given, { fetch: pageFetch && borrowFetch(pageFetch) })
+      : new BlobSource(given);
   const model = await patiently(() => openModel(source));
   if (source instanceof HttpSource) source.size = model.header.fileSize;
   refinery = new Refinery(model, source);
@@ -125,6 +159,7 @@ async function open({ source: given, pageFetch }: Extract<ToWorker, { type: 'ope
 }
 
 onmessage = ({ data }: MessageEvent<ToWorker>) => {
-  if (data.type === 'open') open(data).catch((error: unknown) => post({ type: 'failed', error: packError(error), replaced: false }));
+  if (data.type === 'open')
+    open(data).catch((error: unknown) => post({ type: 'failed', error: packError(error), replaced: false }));
   else refinery?.receive(data);
 };

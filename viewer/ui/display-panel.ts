@@ -25,7 +25,7 @@ export function displayPanel(viewer: OctolodViewer): Widget[] {
     choice({
       label: 'Up',
       options: UP_LABELS,
-      get: () => (viewer.settings.up === 'auto' ? viewer.model?.up ?? 'y' : viewer.settings.up),
+      get: () => (viewer.settings.up === 'auto' ? (viewer.model?.up ?? 'y') : viewer.settings.up),
       set: (up) => {
         viewer.configure({ up });
         viewer.reset();
@@ -39,6 +39,10 @@ export function displayPanel(viewer: OctolodViewer): Widget[] {
       set: (octaves) => viewer.configure({ tau: Number((2 ** -octaves).toPrecision(2)) }),
       text: () => `τ ${viewer.settings.tau} px`,
     }),
-    toggle({ label: 'Freeze detail, to see it from outside', get: () => viewer.settings.frozen, set: (frozen) => viewer.configure({ frozen }) }),
+    toggle({
+      label: 'Freeze detail, to see it from outside',
+      get: () => viewer.settings.frozen,
+      set: (frozen) => viewer.configure({ frozen }),
+    }),
   ];
 }

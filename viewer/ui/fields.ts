@@ -14,7 +14,13 @@ export function button(label: string, onClick: () => void): HTMLButtonElement {
 }
 
 /** `options` maps values to their labels. */
-export function choice<Value extends string>({ label, options, get, set, offers }: Field<Value> & { options: Record<Value, string>; offers?(value: Value): boolean }): Widget {
+export function choice<Value extends string>({
+  label,
+  options,
+  get,
+  set,
+  offers,
+}: Field<Value> & { options: Record<Value, string>; offers?(value: Value): boolean }): Widget {
   const radios = (Object.keys(options) as Value[]).map((value) => {
     const input = html('input', { type: 'radio', name: label });
     input.addEventListener('change', () => set(value));
@@ -23,15 +29,28 @@ export function choice<Value extends string>({ label, options, get, set, offers 
   const segments = html('div', { class: 'segments' }, ...radios.map(({ element }) => element));
   return {
     element: html('div', { class: 'row', role: 'radiogroup', 'aria-label': label }, html('span', {}, label), segments),
-    refresh: () => radios.forEach(({ value, input, element }) => {
-      input.checked = value === get();
-      element.hidden = offers?.(value) === false;
-    }),
+    refresh: () =>
+      radios.forEach(({ value, input, element }) => {
+        input.checked = value === get();
+        element.hidden = offers?.(value) === false;
+      }),
   };
 }
 
-export function slider({ label, range: [min, max, step], get, set, text }: Field<number> & { range: [number, number, number]; text(): string }): Widget {
-  const input = html('input', { type: 'range', min: String(min), max: String(max), step: String(step), 'aria-label': label });
+export function slider({
+  label,
+  range: [min, max, step],
+  get,
+  set,
+  text,
+}: Field<number> & { range: [number, number, number]; text(): string }): Widget {
+  const input = html('input', {
+    type: 'range',
+    min: String(min),
+    max: String(max),
+    step: String(step),
+    'aria-label': label,
+  });
   const reading = html('span', { class: 'reading', 'aria-hidden': 'true' });
   input.addEventListener('input', () => set(input.valueAsNumber));
   return {

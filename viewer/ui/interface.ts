@@ -16,7 +16,11 @@ export interface Interface {
 const SURFACE_LABEL = '3D model. Arrow keys turn it, plus and minus zoom, and Home resets the view.';
 
 export function buildInterface(viewer: OctolodViewer): Interface {
-  const surface = html('div', { class: 'surface', tabindex: '0', role: 'application', 'aria-label': SURFACE_LABEL }, html('div', { class: 'crosshair' }));
+  const surface = html(
+    'div',
+    { class: 'surface', tabindex: '0', role: 'application', 'aria-label': SURFACE_LABEL },
+    html('div', { class: 'crosshair' }),
+  );
   const frame = html('div', { class: 'frame' }, surface, html('div', { class: 'activity' }));
   let isBusy = true;
   const widgets = group(frame, [caption(viewer), notice(viewer, () => isBusy), toolbar(viewer, frame)]);

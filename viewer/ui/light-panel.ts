@@ -9,15 +9,21 @@ const DEGREE = Math.PI / 180;
 
 export function lightPanel(viewer: OctolodViewer): Widget[] {
   const light = (): RakingLight => viewer.settings.light ?? FIRST_LIGHT;
-  const angle = (label: string, name: keyof RakingLight, most: number): Widget => slider({
-    label,
-    range: [0, most, 1],
-    get: () => light()[name],
-    set: (degrees) => viewer.configure({ light: { ...light(), [name]: degrees } }),
-    text: () => `${Math.round(light()[name])}°`,
-  });
-  const sliders = group(html('div', { class: 'stack' }), [angle('Direction', 'direction', 360), angle('Height', 'height', 90)]);
-  return [group(html('div', { class: 'beside' }), [dome(light, (moved) => viewer.configure({ light: moved })), sliders])];
+  const angle = (label: string, name: keyof RakingLight, most: number): Widget =>
+    slider({
+      label,
+      range: [0, most, 1],
+      get: () => light()[name],
+      set: (degrees) => viewer.configure({ light: { ...light(), [name]: degrees } }),
+      text: () => `${Math.round(light()[name])}°`,
+    });
+  const sliders = group(html('div', { class: 'stack' }), [
+    angle('Direction', 'direction', 360),
+    angle('Height', 'height', 90),
+  ]);
+  return [
+    group(html('div', { class: 'beside' }), [dome(light, (moved) => viewer.configure({ light: moved })), sliders]),
+  ];
 }
 
 /** The sky over the screen, seen from above: the rim grazes, and the middle shines from the eye. */
@@ -27,7 +33,10 @@ function dome(get: () => RakingLight, set: (light: RakingLight) => void): Widget
   const drag = ({ clientX, clientY }: PointerEvent): void => {
     const { left, top, width, height } = element.getBoundingClientRect();
     const [x, y] = [(2 * (clientX - left)) / width - 1, 1 - (2 * (clientY - top)) / height];
-    set({ direction: Math.round(Math.atan2(x, y) / DEGREE + 360) % 360, height: Math.round(90 * Math.max(0, 1 - Math.hypot(x, y))) });
+    set({
+      direction: Math.round(Math.atan2(x, y) / DEGREE + 360) % 360,
+      height: Math.round(90 * Math.max(0, 1 - Math.hypot(x, y))),
+    });
   };
   element.addEventListener('pointerdown', (event) => {
     element.setPointerCapture(event.pointerId);

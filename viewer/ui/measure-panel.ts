@@ -12,7 +12,10 @@ export function measurePanel(viewer: OctolodViewer): Widget[] {
   });
   const table = html('table', { 'aria-label': 'x, y and z of each point' }, ...rows.map(({ element }) => element));
   const refresh = (): void => {
-    const { measurement: { points, distance }, model } = viewer;
+    const {
+      measurement: { points, distance },
+      model,
+    } = viewer;
     if (!model) return;
     setText(headline, PROMPTS[points.length] ?? 'Distance');
     setText(figure, distance === undefined ? '' : formatLength(distance, model));
@@ -22,5 +25,7 @@ export function measurePanel(viewer: OctolodViewer): Widget[] {
       points[index]?.forEach((value, axis) => setText(cells[axis], formatLength(value, model)));
     });
   };
-  return [{ element: html('div', { class: 'measurement', role: 'status' }, html('p', {}, headline, figure), table), refresh }];
+  return [
+    { element: html('div', { class: 'measurement', role: 'status' }, html('p', {}, headline, figure), table), refresh },
+  ];
 }

@@ -15,13 +15,29 @@ const HELP = [
 const DOWNLOAD_MILLISECONDS = 60_000;
 
 export function morePanel(viewer: OctolodViewer): Widget[] {
-  const fullScreen = button('Full screen', () => void (viewer.matches(':fullscreen') ? document.exitFullscreen() : viewer.requestFullscreen()));
+  const fullScreen = button(
+    'Full screen',
+    () => void (viewer.matches(':fullscreen') ? document.exitFullscreen() : viewer.requestFullscreen()),
+  );
   fullScreen.hidden = !document.fullscreenEnabled;
-  const help = HELP.map(([action, mouse, touch, keys]) => html(
-    'tr', {}, html('th', { scope: 'row' }, action), html('td', { class: 'for-mouse' }, mouse), html('td', { class: 'for-touch' }, touch), html('td', { class: 'for-mouse' }, keys),
-  ));
+  const help = HELP.map(([action, mouse, touch, keys]) =>
+    html(
+      'tr',
+      {},
+      html('th', { scope: 'row' }, action),
+      html('td', { class: 'for-mouse' }, mouse),
+      html('td', { class: 'for-touch' }, touch),
+      html('td', { class: 'for-mouse' }, keys),
+    ),
+  );
   return [
-    html('div', { class: 'row actions' }, button('Save picture', () => void savePicture(viewer)), fullScreen, openFileButton(viewer)),
+    html(
+      'div',
+      { class: 'row actions' },
+      button('Save picture', () => void savePicture(viewer)),
+      fullScreen,
+      openFileButton(viewer),
+    ),
     openAddressForm(viewer),
     html('table', { class: 'help', 'aria-label': 'How to move' }, ...help),
   ].map(fixed);

@@ -26,7 +26,12 @@ export function caption(viewer: OctolodViewer): Widget {
 export function notice(viewer: OctolodViewer, isBusy: () => boolean): Widget {
   const [headline, reason] = [html('strong'), html('span')];
   const [retry, openFile] = [button('Try again', () => viewer.retry()), openFileButton(viewer)];
-  const element = html('div', { class: 'notice', part: 'notice' }, html('p', { role: 'alert' }, headline, reason), html('div', { class: 'row' }, retry, openFile));
+  const element = html(
+    'div',
+    { class: 'notice', part: 'notice' },
+    html('p', { role: 'alert' }, headline, reason),
+    html('div', { class: 'row' }, retry, openFile),
+  );
   return {
     element,
     refresh: () => {

@@ -9,11 +9,22 @@ export function openFileButton(viewer: OctolodViewer): HTMLElement {
     // Or choosing the same file again, after rebuilding it, would be no change.
     picker.value = '';
   });
-  return html('span', { class: 'contents' }, button('Open file', () => picker.click()), picker);
+  return html(
+    'span',
+    { class: 'contents' },
+    button('Open file', () => picker.click()),
+    picker,
+  );
 }
 
 export function openAddressForm(viewer: OctolodViewer): HTMLElement {
-  const address = html('input', { type: 'text', inputmode: 'url', required: '', placeholder: 'https://…/model.olod', 'aria-label': 'Address of a model' });
+  const address = html('input', {
+    type: 'text',
+    inputmode: 'url',
+    required: '',
+    placeholder: 'https://…/model.olod',
+    'aria-label': 'Address of a model',
+  });
   const form = html('form', { class: 'row' }, address, html('button', { class: 'action' }, 'Open address'));
   form.addEventListener('submit', (event) => {
     event.preventDefault();
@@ -23,7 +34,8 @@ export function openAddressForm(viewer: OctolodViewer): HTMLElement {
 }
 
 export function acceptDrops(viewer: OctolodViewer, frame: HTMLElement): void {
-  const offersFile = ({ dataTransfer }: DragEvent): boolean => viewer.getAttribute('controls') !== 'none' && dataTransfer?.types.includes('Files') === true;
+  const offersFile = ({ dataTransfer }: DragEvent): boolean =>
+    viewer.getAttribute('controls') !== 'none' && dataTransfer?.types.includes('Files') === true;
   frame.addEventListener('dragover', (event) => {
     if (frame.classList.toggle('dropping', offersFile(event))) event.preventDefault();
   });

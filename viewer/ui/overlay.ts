@@ -23,10 +23,19 @@ export class Overlay {
   private readonly line = svg('path', { class: 'line' });
   private readonly ends = svg('path', { class: 'ends' });
   private readonly label = svg('text');
-  private readonly root = svg('svg', { class: 'overlay', 'aria-hidden': 'true' }, this.frustum, svg('g', {}, this.line, this.ends), this.label);
+  private readonly root = svg(
+    'svg',
+    { class: 'overlay', 'aria-hidden': 'true' },
+    this.frustum,
+    svg('g', {}, this.line, this.ends),
+    this.label,
+  );
   private isBlank = true;
 
-  constructor(parent: HTMLElement, private readonly model: { step: number }) {
+  constructor(
+    parent: HTMLElement,
+    private readonly model: { step: number },
+  ) {
     parent.append(this.root);
   }
 
@@ -35,7 +44,13 @@ export class Overlay {
     this.isBlank = points.length === 0 && !frozenLens;
     if (wasBlank && this.isBlank) return;
     this.frustum.setAttribute('d', pathOf(frozenLens ? frustumEdges(frozenLens) : [], lens));
-    this.ends.setAttribute('d', pathOf(points.map((point) => [point, point]), lens));
+    this.ends.setAttribute(
+      'd',
+      pathOf(
+        points.map((point) => [point, point]),
+        lens,
+      ),
+    );
     this.line.setAttribute('d', pathOf(points.length === 2 ? [points as Segment] : [], lens));
     const middle = points.length === 2 ? between(points[0], points[1], 0.5) : undefined;
     if (distance === undefined || !middle || lens.depthOf(middle) <= 0) return setText(this.label, '');
@@ -51,17 +66,30 @@ export class Overlay {
 
 function frustumEdges(lens: Lens): Segment[] {
   const { width, height } = lens.size;
-  const corners = [[0, 0], [width, 0], [width, height], [0, height]].map(([x, y]) => lens.pointAt({ x, y }, lens.pose.distance));
-  return corners.flatMap((corner, index): Segment[] => [[lens.eye, corner], [corner, corners[(index + 1) % 4]]]);
+  const corners = [
+    [0, 0],
+    [width, 0],
+    [width, height],
+    [0, height],
+  ].map(([x, y]) => lens.pointAt({ x, y }, lens.pose.distance));
+  return corners.flatMap((corner, index): Segment[] => [
+    [lens.eye, corner],
+    [corner, corners[(index + 1) % 4]],
+  ]);
 }
 
 function pathOf(segments: Segment[], lens: Lens): string {
   const nearest = NEAREST * lens.pose.distance;
-  return segments.map(([a, b]) => {
-    const [depthA, depthB] = [lens.depthOf(a), lens.depthOf(b)];
-    if (depthA < nearest && depthB < nearest) return '';
-    const crossing = (): Vector => between(a, b, (nearest - depthA) / (depthB - depthA));
-    const [from, to] = [lens.spotOf(depthA < nearest ? crossing() : a), lens.spotOf(depthB < nearest ? crossing() : b)];
-    return `M${from.x} ${from.y}L${to.x} ${to.y}`;
-  }).join('');
+  return segments
+    .map(([a, b]) => {
+      const [depthA, depthB] = [lens.depthOf(a), lens.depthOf(b)];
+      if (depthA < nearest && depthB < nearest) return '';
+      const crossing = (): Vector => between(a, b, (nearest - depthA) / (depthB - depthA));
+      const [from, to] = [
+        lens.spotOf(depthA < nearest ? crossing() : a),
+        lens.spotOf(depthB < nearest ? crossing() : b),
+      ];
+      return `M${from.x} ${from.y}L${to.x} ${to.y}`;
+    })
+    .join('');
 }

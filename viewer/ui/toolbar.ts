@@ -19,20 +19,37 @@ interface Tool {
 function toolsOf(viewer: OctolodViewer): Tool[] {
   return [
     {
-      name: 'fly', label: 'Fly', panel: flyPanel(),
-      mode: { isOn: () => viewer.settings.navigation === 'fly', turn: (on) => viewer.configure({ navigation: on ? 'fly' : 'orbit' }) },
+      name: 'fly',
+      label: 'Fly',
+      panel: flyPanel(),
+      mode: {
+        isOn: () => viewer.settings.navigation === 'fly',
+        turn: (on) => viewer.configure({ navigation: on ? 'fly' : 'orbit' }),
+      },
     },
     {
-      name: 'light', label: 'Light', panel: lightPanel(viewer),
-      mode: { isOn: () => viewer.settings.light !== null, turn: (on) => viewer.configure({ light: on ? FIRST_LIGHT : null }) },
+      name: 'light',
+      label: 'Light',
+      panel: lightPanel(viewer),
+      mode: {
+        isOn: () => viewer.settings.light !== null,
+        turn: (on) => viewer.configure({ light: on ? FIRST_LIGHT : null }),
+      },
     },
     {
-      name: 'measure', label: 'Measure', panel: measurePanel(viewer),
+      name: 'measure',
+      label: 'Measure',
+      panel: measurePanel(viewer),
       mode: { isOn: () => viewer.settings.measuring, turn: (measuring) => viewer.configure({ measuring }) },
     },
     {
-      name: 'section', label: 'Section', panel: sectionPanel(viewer),
-      mode: { isOn: () => viewer.settings.section !== null, turn: (on) => viewer.configure({ section: on ? sectionFacing(viewer) : null }) },
+      name: 'section',
+      label: 'Section',
+      panel: sectionPanel(viewer),
+      mode: {
+        isOn: () => viewer.settings.section !== null,
+        turn: (on) => viewer.configure({ section: on ? sectionFacing(viewer) : null }),
+      },
     },
     { name: 'display', label: 'Display', panel: displayPanel(viewer) },
     { name: 'more', label: 'More', panel: morePanel(viewer) },
@@ -45,7 +62,10 @@ function toolButton(name: IconName, label: string, onClick: () => void): HTMLBut
   return element;
 }
 
-/** The row of tools, and above it one panel at a time. A tool's button opens its panel, and a second press puts the tool away. */
+/**
+ * The row of tools, and above it one panel at a time. A tool's button opens its panel, and a second press puts the tool
+ * away.
+ */
 export function toolbar(viewer: OctolodViewer, frame: HTMLElement): Widget {
   let open: Tool | undefined;
   const items = toolsOf(viewer).map((tool) => ({
@@ -58,7 +78,12 @@ export function toolbar(viewer: OctolodViewer, frame: HTMLElement): Widget {
       refresh();
     }),
   }));
-  const row = html('div', { class: 'tools', role: 'group', 'aria-label': 'Tools' }, toolButton('reset', 'Reset', () => viewer.reset()), ...items.map(({ button }) => button));
+  const row = html(
+    'div',
+    { class: 'tools', role: 'group', 'aria-label': 'Tools' },
+    toolButton('reset', 'Reset', () => viewer.reset()),
+    ...items.map(({ button }) => button),
+  );
   const element = html('div', { class: 'dock', part: 'toolbar' }, row, ...items.map(({ panel }) => panel.element));
 
   function refresh(): void {

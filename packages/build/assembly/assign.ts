@@ -7,14 +7,19 @@ import { forest, giveToOwner } from './forest.js';
 /** Outsiders above the tile count from here while they are 32 bits wide. */
 const ABOVE_TILE = 1 << 30;
 
-/** Gives a tile's first `count` kept triangles to their nodes. `numbers` has each cluster's leaf. Returns the triangles with their repeats. */
+/**
+ * Gives a tile's first `count` kept triangles to their nodes. `numbers` has each cluster's leaf. Returns the triangles
+ * with their repeats.
+ */
 export function assignTriangles(count: i32, numbers: Ints, leaves: i32): f64 {
   const kept = clusters.kept;
   // A counting sort by median corner.
   const starts = changetype<Ints>(allocateZeroed(4 * (leaves + 1)));
   for (let i = 0; i < count; i++) {
     const source = element<Kept>(kept, i);
-    const a = leafOf(source.a, numbers), b = leafOf(source.b, numbers), c = leafOf(source.c, numbers);
+    const a = leafOf(source.a, numbers),
+      b = leafOf(source.b, numbers),
+      c = leafOf(source.c, numbers);
     source.a = a;
     source.b = b;
     source.c = c;
@@ -26,8 +31,11 @@ export function assignTriangles(count: i32, numbers: Ints, leaves: i32): f64 {
   let total: i64 = count;
   for (let i = 0; i < count; i++) {
     const source = element<Kept>(kept, i);
-    const a = source.a, b = source.b, c = source.c;
-    const median = max(min(a, b), min(max(a, b), c)), high = max(max(a, b), c);
+    const a = source.a,
+      b = source.b,
+      c = source.c;
+    const median = max(min(a, b), min(max(a, b), c)),
+      high = max(max(a, b), c);
     const triangle = element<Triangle>(triangles, starts[median]);
     starts[median] += 1;
     triangle.median = median;

@@ -3,7 +3,8 @@ import { allocate, allocateZeroed } from '../../geometry/index.js';
 const GOLDEN_RATIO = (u64(0x9e3779b9) << 32) | 0x7f4a7c15;
 
 /** Numbers cells, given as corners, in order of arrival. */
-@unmanaged export class CellTable {
+@unmanaged
+export class CellTable {
   count: i32;
   capacity: i32;
   cells: usize;

@@ -16,8 +16,12 @@ const BLOCK = 32;
 /** A cluster made this many before the newest has likely left its second. */
 const COLD = 4096;
 
-/** The words of `../kept-triangles.ts`. A corner is a cluster, or the complement of twice an outsider, plus one if that is above the tile. */
-@unmanaged export class Kept {
+/**
+ * The words of `../kept-triangles.ts`. A corner is a cluster, or the complement of twice an outsider, plus one if that
+ * is above the tile.
+ */
+@unmanaged
+export class Kept {
   a: i32;
   b: i32;
   c: i32;
@@ -25,7 +29,8 @@ const COLD = 4096;
   colour: i32;
 }
 
-@unmanaged export class Clusters {
+@unmanaged
+export class Clusters {
   cells: CellTable;
   /** Cells of other tiles that kept triangles use. */
   outsiders: CellTable;
@@ -68,17 +73,31 @@ export function clusterCount(): i32 {
 
 /** Adds records until a table is full, after `kept` triangles that are kept already. Returns how many it took. */
 export function addRecords(records: usize, count: i32, kept: i32): i32 {
-  const cells = clusters.cells, sums = clusters.sums, hasExtras = clusters.extras !== 0, faceColoured = settings.faceColoured;
-  const stride = recordBytes(settings.coloured), cellBits = MAX_DEPTH - settings.depth, mask = cellMask(cellBits);
+  const cells = clusters.cells,
+    sums = clusters.sums,
+    hasExtras = clusters.extras !== 0,
+    faceColoured = settings.faceColoured;
+  const stride = recordBytes(settings.coloured),
+    cellBits = MAX_DEPTH - settings.depth,
+    mask = cellMask(cellBits);
   clusters.keptCount = kept;
   for (let taken = 0, record = records, cold = 0; taken < count; taken++, record += stride) {
     if ((taken & (BLOCK - 1)) === 0) {
       if (cold > BLOCK / 2) fetchClusters(record, min(BLOCK, count - taken), stride, mask);
       cold = 0;
     }
-    if (cells.count + 3 > cells.capacity || clusters.outsiders.count + 2 > cells.capacity || clusters.keptCount === clusters.keptCapacity) return taken;
-    const cellA = load<u64>(record) & mask, cellB = load<u64>(record, 8) & mask, cellC = load<u64>(record, 16) & mask;
-    const a = clusterOf(cells, cellA), b = clusterOf(cells, cellB), c = clusterOf(cells, cellC);
+    if (
+      cells.count + 3 > cells.capacity ||
+      clusters.outsiders.count + 2 > cells.capacity ||
+      clusters.keptCount === clusters.keptCapacity
+    )
+      return taken;
+    const cellA = load<u64>(record) & mask,
+      cellB = load<u64>(record, 8) & mask,
+      cellC = load<u64>(record, 16) & mask;
+    const a = clusterOf(cells, cellA),
+      b = clusterOf(cells, cellB),
+      c = clusterOf(cells, cellC);
     cold += i32(a < cells.count - COLD);
     const distinct = i32(cellA !== cellB) & i32(cellB !== cellC) & i32(cellC !== cellA);
     const straddles = (a | b | c) < 0;
@@ -86,7 +105,8 @@ export function addRecords(records: usize, count: i32, kept: i32): i32 {
     const area = sumPlane(record, cellBits, flags, sumsOf(sums, a), sumsOf(sums, b), sumsOf(sums, c));
     if (hasExtras) sumExtras(record, area, a, b, c);
 
-    // The tile that holds the median corner keeps the triangle. That is this one unless two corners are on one side of it.
+    // The tile that holds the median corner keeps the triangle. That is this one unless two corners are on one side of
+    // it.
     const triangle = element<Kept>(clusters.kept, clusters.keptCount);
     triangle.a = a;
     triangle.b = b;
@@ -106,14 +126,16 @@ export function addRecords(records: usize, count: i32, kept: i32): i32 {
 
 /** With triangles in random order every cluster misses the cache. Here the misses overlap. */
 function fetchClusters(records: usize, count: i32, stride: i32, mask: u64): void {
-  const cells = clusters.cells, sums = clusters.sums;
+  const cells = clusters.cells,
+    sums = clusters.sums;
   for (let at = 0, record = records; at < 3 * count; at += 3, record += stride) {
     guesses[at] = cells.guess(load<u64>(record) & mask);
     guesses[at + 1] = cells.guess(load<u64>(record, 8) & mask);
     guesses[at + 2] = cells.guess(load<u64>(record, 16) & mask);
   }
   let touched = 0;
-  for (let at = 0; at < 3 * count; at++) touched ^= i32(cells.cell(guesses[at])) ^ touch(element<Sums>(sums, guesses[at]));
+  for (let at = 0; at < 3 * count; at++)
+    touched ^= i32(cells.cell(guesses[at])) ^ touch(element<Sums>(sums, guesses[at]));
   keepLoads(touched);
 }
 
@@ -155,5 +177,6 @@ function sumExtras(record: usize, area: f64, a: i32, b: i32, c: i32): void {
 
 /** Writes each cluster's octcode, for the host to sort. */
 export function writeClusterCodes(codes: usize): void {
-  for (let cluster = 0; cluster < clusters.cells.count; cluster++) storeOctcode(codes + 8 * cluster, clusters.cells.cell(cluster));
+  for (let cluster = 0; cluster < clusters.cells.count; cluster++)
+    storeOctcode(codes + 8 * cluster, clusters.cells.cell(cluster));
 }

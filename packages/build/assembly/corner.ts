@@ -37,7 +37,9 @@ export function differingBits(a: u64, b: u64): i32 {
 }
 
 export function octcodeOf(corner: u64): u64 {
-  const x = cornerX(corner), y = cornerY(corner), z = cornerZ(corner);
+  const x = cornerX(corner),
+    y = cornerY(corner),
+    z = cornerZ(corner);
   return (u64(octcodeHigh(x, y, z)) << 32) | u64(u32(octcodeLow(x, y, z)));
 }
 

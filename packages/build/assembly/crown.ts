@@ -9,7 +9,8 @@ import { pullSubtree, roots } from './pull.js';
 import { SUMMARY_BYTES, summaryAt } from './summary.js';
 
 /** The host reads these four words. The roots' summaries, the nodes, the triangles and the links' octcodes follow. */
-@unmanaged class Crown {
+@unmanaged
+class Crown {
   rootCount: i32;
   nodeCount: i32;
   triangleCount: i32;
@@ -43,14 +44,23 @@ export function makeCrown(budget: i32): Crown {
   memory.copy(page.nodes, roots.nodes, 4 * roots.count);
   fillPage(roots.count, budget);
   let triangles = 0;
-  for (let owner = 0; owner <= page.count; owner++) for (let each = trianglesOf(owner); each; each = each.next) triangles++;
-  const crown = changetype<Crown>(allocateZeroed(offsetof<Crown>() + SUMMARY_BYTES * roots.count + offsetof<Node>() * page.count + (offsetof<Triangle>() + 16) * triangles));
+  for (let owner = 0; owner <= page.count; owner++)
+    for (let each = trianglesOf(owner); each; each = each.next) triangles++;
+  const crown = changetype<Crown>(
+    allocateZeroed(
+      offsetof<Crown>() +
+        SUMMARY_BYTES * roots.count +
+        offsetof<Node>() * page.count +
+        (offsetof<Triangle>() + 16) * triangles,
+    ),
+  );
   crown.rootCount = roots.count;
   crown.nodeCount = page.count;
   crown.triangleCount = triangles;
   memory.copy(crown.summaries, roots.summaries, SUMMARY_BYTES * roots.count);
 
-  for (let i = 0; i < page.count; i++) memory.copy(address(crown.node(i)), address(pageNode(i)), offsetof<Node>('parent'));
+  for (let i = 0; i < page.count; i++)
+    memory.copy(address(crown.node(i)), address(pageNode(i)), offsetof<Node>('parent'));
   for (let owner = 0, index = 0; owner <= page.count; owner++) {
     for (let each = trianglesOf(owner); each; each = each.next) {
       const copy = crown.triangle(index++);
@@ -70,11 +80,14 @@ function trianglesOf(owner: i32): Triangle {
   return pageNode(owner).unpaged === EXPANDED ? pageNode(owner).triangles : NO_TRIANGLE;
 }
 
-/** Links a crown that was read back, and goes on with the pull from its roots. `next` is the following crown, if any. */
+/**
+ * Links a crown that was read back, and goes on with the pull from its roots. `next` is the following crown, if any.
+ */
 export function pullCrown(crown: Crown, leafBase: f64, next: Crown): void {
   // Children come after their parents, so going backwards finds each family complete.
   for (let i = crown.nodeCount - 1, end = crown.nodeCount; i >= 0; i--) {
-    const node = crown.node(i), expanded = node.unpaged === EXPANDED;
+    const node = crown.node(i),
+      expanded = node.unpaged === EXPANDED;
     node.firstLeaf += i64(leafBase);
     node.unpaged = 0;
     for (let children = expanded ? popcnt(node.octants) : 0; children > 0; children--) {
@@ -91,11 +104,15 @@ export function pullCrown(crown: Crown, leafBase: f64, next: Crown): void {
   }
 }
 
-/** Gives a crown's triangles to their nodes, once the pull is done. The last crown goes first. `links` has its links' leaf numbers. */
+/**
+ * Gives a crown's triangles to their nodes, once the pull is done. The last crown goes first. `links` has its links'
+ * leaf numbers.
+ */
 export function attachTriangles(crown: Crown, leafBase: f64, links: Doubles): void {
   const base = i64(leafBase);
   for (let i = crown.triangleCount - 1, link = crown.linkCount, root = crown.rootCount - 1; i >= 0; i--) {
-    const triangle = crown.triangle(i), owner = changetype<i32>(triangle.next);
+    const triangle = crown.triangle(i),
+      owner = changetype<i32>(triangle.next);
     triangle.median += base;
     triangle.high = triangle.high >= BEYOND_TILE ? i64(links[--link]) : triangle.high + base;
     triangle.low = triangle.low < 0 ? i64(links[--link]) : triangle.low + base;

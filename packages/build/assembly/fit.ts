@@ -1,15 +1,28 @@
 // Turns a summary into a node's words: vertex, normal, curvature, errors and sphere (Lindstrom 2003, section 6.1).
 import { encodeCurvature, MAGNITUDES, magnitudeCode, positionShift, type Node } from '../../format/index.js';
 import {
-  addQuadric, Doubles, FIRST_AXIS, MAX_DEPTH, placeInCell, PRINCIPAL_SIZE, principalAxes, QUADRIC_SIZE, quadricError, quadricTrace,
-  SECOND_SHARE, THIRD_SHARE,
+  addQuadric,
+  Doubles,
+  FIRST_AXIS,
+  MAX_DEPTH,
+  placeInCell,
+  PRINCIPAL_SIZE,
+  principalAxes,
+  QUADRIC_SIZE,
+  quadricError,
+  quadricTrace,
+  SECOND_SHARE,
+  THIRD_SHARE,
 } from '../../geometry/index.js';
 import { copyQuadric, type Summary } from './summary.js';
 import { fineBits, settings } from './task.js';
 
 /** Of 3 / 4π. */
 const LOG2_BALL = -2.0665;
-/** Of 0.6 / √255: a cell's colour error is its width times 0.6, times the root of its colours' standard deviation from 0 to 1. */
+/**
+ * Of 0.6 / √255: a cell's colour error is its width times 0.6, times the root of its colours' standard deviation from 0
+ * to 1.
+ */
 const LOG2_COLOUR_SCALE = -4.7342;
 /** Less variance than rounding to bytes gives is no colour error. */
 const LEAST_VARIANCE = 1.0 / 12;
@@ -39,12 +52,19 @@ export function fitInner(node: Node, level: i32, summary: Summary): void {
   storeVertex(node, level, positionShift(error, octantBits + 1), summary);
 
   // Nested spheres, equation 13.
-  let radius: f32 = 0, octants = 0;
+  let radius: f32 = 0,
+    octants = 0;
   for (let child = node.firstChild; child; child = child.nextSibling) {
-    const x = f32(child.x - node.x), y = f32(child.y - node.y), z = f32(child.z - node.z);
+    const x = f32(child.x - node.x),
+      y = f32(child.y - node.y),
+      z = f32(child.z - node.z);
     // Lengths order as their bits do, and that takes no branch.
-    radius = reinterpret<f32>(max(reinterpret<i32>(radius), reinterpret<i32>(sqrt(x * x + y * y + z * z) + child.radius)));
-    octants |= 1 << (((child.x >> octantBits) & 1) | (((child.y >> octantBits) & 1) << 1) | (((child.z >> octantBits) & 1) << 2));
+    radius = reinterpret<f32>(
+      max(reinterpret<i32>(radius), reinterpret<i32>(sqrt(x * x + y * y + z * z) + child.radius)),
+    );
+    octants |=
+      1 <<
+      (((child.x >> octantBits) & 1) | (((child.y >> octantBits) & 1) << 1) | (((child.z >> octantBits) & 1) << 2));
   }
   node.radius = radius;
   // Radius codes are odd, and rounded up.
@@ -61,7 +81,10 @@ export function fitInner(node: Node, level: i32, summary: Summary): void {
  * It is never higher than it is long, which keeps small holes small, nor heavier than the surface.
  */
 function borderHeight(level: i32, summary: Summary): f64 {
-  return min(min(f64(1 << (MAX_DEPTH - level)), summary.borderLength), quadricTrace(summary.surface, 0) / summary.borderLength);
+  return min(
+    min(f64(1 << (MAX_DEPTH - level)), summary.borderLength),
+    quadricTrace(summary.surface, 0) / summary.borderLength,
+  );
 }
 
 /** Sets `point`, and returns the quadric error there. */
@@ -92,7 +115,9 @@ function onLattice(centre: f64, offset: f64, within: i32, shift: i32): i32 {
 
 function colourErrorCode(summary: Summary): i32 {
   const scale = 1 / summary.colourWeight;
-  const red = summary.red * scale, green = summary.green * scale, blue = summary.blue * scale;
+  const red = summary.red * scale,
+    green = summary.green * scale,
+    blue = summary.blue * scale;
   const variance = (summary.colourSquares * scale - red * red - green * green - blue * blue) * (1.0 / 3);
   if (variance < LEAST_VARIANCE) return 0;
   return magnitudeCode(roughLog2(summary.colourWeight) / 2 + roughLog2(variance) / 4 + LOG2_COLOUR_SCALE - fineBits());
@@ -101,7 +126,12 @@ function colourErrorCode(summary: Summary): i32 {
 /** The normal is the surface's main axis, turned outward. Borders widen the spread, since they show from any side. */
 function curvatureWord(level: i32, summary: Summary): i32 {
   principalAxes(summary.surface, 0, axes);
-  const outward = copysign(1.0, axes[FIRST_AXIS] * summary.normalX + axes[FIRST_AXIS + 1] * summary.normalY + axes[FIRST_AXIS + 2] * summary.normalZ);
+  const outward = copysign(
+    1.0,
+    axes[FIRST_AXIS] * summary.normalX +
+      axes[FIRST_AXIS + 1] * summary.normalY +
+      axes[FIRST_AXIS + 2] * summary.normalZ,
+  );
   axes[FIRST_AXIS] *= outward;
   axes[FIRST_AXIS + 1] *= outward;
   axes[FIRST_AXIS + 2] *= outward;

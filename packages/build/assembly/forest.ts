@@ -2,7 +2,8 @@ import { LARGEST_MAGNITUDE, NO_NODE, NO_TRIANGLE, Node, Triangle, UPWARD } from 
 import { allocate, element } from '../../geometry/index.js';
 
 /** The task's new nodes. A tile's leaves come first, in order. */
-@unmanaged export class Forest {
+@unmanaged
+export class Forest {
   nodes: usize;
   count: i32;
   /** Triangles whose node is above these trees, in order of their median corners. */
@@ -36,9 +37,10 @@ export function addNode(firstLeaf: i64, leafCount: i64): Node {
  * Triangles must come in falling order of their medians.
  */
 export function giveToOwner(triangle: Triangle, below: Node): void {
-  const low = triangle.low, high = triangle.high;
+  const low = triangle.low,
+    high = triangle.high;
   let owner: Node = below;
-  while (owner && (i32(low < owner.firstLeaf) & i32(high >= owner.firstLeaf + owner.leafCount))) owner = owner.parent;
+  while (owner && i32(low < owner.firstLeaf) & i32(high >= owner.firstLeaf + owner.leafCount)) owner = owner.parent;
   if (owner) {
     triangle.next = owner.triangles;
     owner.triangles = triangle;

@@ -1,6 +1,17 @@
 // From a tile's clusters to the leaves of its forest.
 import { encodeNormal, NO_NODE, Node, SHARP_SPREAD, SPREAD_SHIFT } from '../../format/index.js';
-import { addPlane, allocateZeroed, Doubles, element, Ints, keepLoads, MAX_DEPTH, PRINCIPAL_SIZE, principalAxes, quadricTrace } from '../../geometry/index.js';
+import {
+  addPlane,
+  allocateZeroed,
+  Doubles,
+  element,
+  Ints,
+  keepLoads,
+  MAX_DEPTH,
+  PRINCIPAL_SIZE,
+  principalAxes,
+  quadricTrace,
+} from '../../geometry/index.js';
 import { clusters } from './clusters.js';
 import { cornerX, cornerY, cornerZ, storeOctcode } from './corner.js';
 import { placeLeaf } from './fit.js';
@@ -28,12 +39,16 @@ const plane = new Doubles(4);
  * leaf that another tile may ask for, and returns how many those are.
  */
 export function addLeaves(order: Ints, numbers: Ints, boundary: usize): i32 {
-  const cells = clusters.cells, shift = fineBits();
+  const cells = clusters.cells,
+    shift = fineBits();
   let onBoundary = 0;
   for (let i = 0; i < cells.count; i++) {
-    const cluster = order[i], flags = element<Sums>(clusters.sums, cluster).flags;
+    const cluster = order[i],
+      flags = element<Sums>(clusters.sums, cluster).flags;
     if ((flags & IN_USE) === 0) continue;
-    const number = forest.count, cell = cells.cell(cluster), leaf = addNode(number, 1);
+    const number = forest.count,
+      cell = cells.cell(cluster),
+      leaf = addNode(number, 1);
     order[number] = cluster;
     numbers[cluster] = number;
     leaf.x = cornerX(cell) >> shift;
@@ -66,8 +81,10 @@ function fetchSums(order: Ints, from: i32, to: i32): void {
 
 /** Sets the leaf's words, and `summary`. */
 function completeLeaf(leaf: Node, cluster: i32): void {
-  const sums = element<Sums>(clusters.sums, cluster), extras = element<Extras>(clusters.extras, cluster);
-  const width = 1 << (MAX_DEPTH - settings.depth), half = 0.5 * (width - 1);
+  const sums = element<Sums>(clusters.sums, cluster),
+    extras = element<Extras>(clusters.extras, cluster);
+  const width = 1 << (MAX_DEPTH - settings.depth),
+    half = 0.5 * (width - 1);
   copyQuadric(summary.surface, sums.quadric);
   summary.centreX = f64(leaf.x << fineBits()) + half;
   summary.centreY = f64(leaf.y << fineBits()) + half;
@@ -77,7 +94,8 @@ function completeLeaf(leaf: Node, cluster: i32): void {
   normal[2] = summary.normalZ = sums.normalZ;
   // The normals were summed with six times the quadric's weights.
   const least = TWO_SIDED_BELOW * 6 * quadricTrace(sums.quadric, 0);
-  if (normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2] <= least * least) principalAxes(sums.quadric, 0, normal);
+  if (normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2] <= least * least)
+    principalAxes(sums.quadric, 0, normal);
   const smooth = SHARP_BELOW * sums.units;
   const sharp = sums.unitX * sums.unitX + sums.unitY * sums.unitY + sums.unitZ * sums.unitZ < smooth * smooth;
   leaf.normal = encodeNormal(normal[0], normal[1], normal[2]) | ((i32(sharp) * SHARP_SPREAD) << SPREAD_SHIFT);
@@ -101,7 +119,9 @@ function completeLeaf(leaf: Node, cluster: i32): void {
 /** The plane through the border, at right angles to the surface. */
 function addBorder(sums: Sums, extras: Extras): void {
   const scale = 1 / sqrt(normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2]);
-  const x = normal[0] * scale, y = normal[1] * scale, z = normal[2] * scale;
+  const x = normal[0] * scale,
+    y = normal[1] * scale,
+    z = normal[2] * scale;
   plane[0] = z * sums.borderY - y * sums.borderZ;
   plane[1] = x * sums.borderZ - z * sums.borderX;
   plane[2] = y * sums.borderX - x * sums.borderY;

@@ -57,7 +57,8 @@ function choose(roots: i32, budget: i32): void {
 
 function offer(node: Node): void {
   if (node.unpaged === 0) return;
-  const code = max(node.error, node.colourError), candidate = candidateCount++;
+  const code = max(node.error, node.colourError),
+    candidate = candidateCount++;
   store<Node>(candidates + 4 * candidate, node);
   following[candidate] = NONE;
   if (heads[code] === NONE) heads[code] = candidate;
@@ -78,7 +79,8 @@ function addFrontier(node: Node, start: usize): usize {
     return start + 4 * usize(node.leafCount > 1);
   }
   let end = start;
-  if (node.leafCount > popcnt(node.octants)) for (let child = node.firstChild; child; child = child.nextSibling) end = addFrontier(child, end);
+  if (node.leafCount > popcnt(node.octants))
+    for (let child = node.firstChild; child; child = child.nextSibling) end = addFrontier(child, end);
   return end;
 }
 

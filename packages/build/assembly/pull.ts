@@ -1,7 +1,15 @@
 // The bottom-up pass (Lindstrom 2003, table 2). Subtrees arrive in octcode order, so at most one node
 // is open on each level. A node is made only where two subtrees part, which leaves out single-child chains.
 import type { Node } from '../../format/index.js';
-import { addMovedQuadric, address, allocate, allocateZeroed, commonLevel, Doubles, MAX_DEPTH } from '../../geometry/index.js';
+import {
+  addMovedQuadric,
+  address,
+  allocate,
+  allocateZeroed,
+  commonLevel,
+  Doubles,
+  MAX_DEPTH,
+} from '../../geometry/index.js';
 import { differingBits, packCorner } from './corner.js';
 import { fitInner } from './fit.js';
 import { addNode } from './forest.js';
@@ -13,7 +21,8 @@ const MOST_ROOTS = 2 * 7 * MAX_DEPTH + 8;
 const APART = -1;
 
 /** The trees that remain apart, because their parent's cell reaches out of the range. */
-@unmanaged export class Roots {
+@unmanaged
+export class Roots {
   count: i32;
   /** Addresses of nodes. */
   nodes: usize;
@@ -39,7 +48,8 @@ export function rootAt(index: i32): Node {
 /** Takes the next subtree. The one that follows, if any, must have its position in the right cell already. */
 export function pullSubtree(subtree: Node, itsSummary: Summary, following: Node): void {
   const parting = following ? partingLevel(subtree, following) : APART;
-  let node = subtree, summary = itsSummary;
+  let node = subtree,
+    summary = itsSummary;
   for (;;) {
     // The deepest open node, or a new one if the subtrees part below that.
     const level = max(parting, 31 - clz(openLevels));
@@ -65,8 +75,10 @@ function partingLevel(a: Node, b: Node): i32 {
 }
 
 function openNode(level: i32, firstChild: Node): void {
-  const summary = summaryAt(summaries, level), node = addNode(firstChild.firstLeaf, 0);
-  const within = (1 << (MAX_DEPTH - level)) - 1, half = 0.5 * within;
+  const summary = summaryAt(summaries, level),
+    node = addNode(firstChild.firstLeaf, 0);
+  const within = (1 << (MAX_DEPTH - level)) - 1,
+    half = 0.5 * within;
   summary.centreX = f64((firstChild.x << fineBits()) & ~within) + half;
   summary.centreY = f64((firstChild.y << fineBits()) & ~within) + half;
   summary.centreZ = f64((firstChild.z << fineBits()) & ~within) + half;
@@ -80,7 +92,8 @@ function openNode(level: i32, firstChild: Node): void {
 }
 
 function adopt(level: i32, child: Node, from: Summary): void {
-  const node = load<Node>(openNodes + 4 * level), to = summaryAt(summaries, level);
+  const node = load<Node>(openNodes + 4 * level),
+    to = summaryAt(summaries, level);
   store<Node>(load<usize>(nextLinks + 4 * level), child);
   store<usize>(nextLinks + 4 * level, address(child) + offsetof<Node>('nextSibling'));
   child.parent = node;

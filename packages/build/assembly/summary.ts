@@ -1,13 +1,22 @@
 import { address, Doubles, QUADRIC_SIZE } from '../../geometry/index.js';
 
 /** What a node passes up to its parent, in fine cells. Two quadrics follow the fields. */
-@unmanaged export class Summary {
+@unmanaged
+export class Summary {
   /** Of the node's cell, and the origin of its quadrics. */
-  centreX: f64; centreY: f64; centreZ: f64;
+  centreX: f64;
+  centreY: f64;
+  centreZ: f64;
   borderLength: f64;
   /** Weighted by area: it says which side is out. */
-  normalX: f64; normalY: f64; normalZ: f64;
-  red: f64; green: f64; blue: f64; colourSquares: f64; colourWeight: f64;
+  normalX: f64;
+  normalY: f64;
+  normalZ: f64;
+  red: f64;
+  green: f64;
+  blue: f64;
+  colourSquares: f64;
+  colourWeight: f64;
 
   /** The surface's planes, weighted by area. */
   @inline get surface(): Doubles {
@@ -32,7 +41,8 @@ export function summaryAt(array: usize, index: i32): Summary {
 }
 
 export function copyQuadric(target: Doubles, source: Doubles): void {
-  for (let at: usize = 0; at < usize(8 * QUADRIC_SIZE); at += 16) v128.store(address(target) + at, v128.load(address(source) + at));
+  for (let at: usize = 0; at < usize(8 * QUADRIC_SIZE); at += 16)
+    v128.store(address(target) + at, v128.load(address(source) + at));
 }
 
 export function clearQuadric(target: Doubles): void {

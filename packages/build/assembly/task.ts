@@ -6,7 +6,8 @@ import { octcodeOf, packCorner } from './corner.js';
 export const settings = changetype<Settings>(allocateZeroed(offsetof<Settings>()));
 
 /** The cells from `start` up to but excluding `end`, in octcode order. */
-@unmanaged export class Range {
+@unmanaged
+export class Range {
   /** As corners. */
   start: u64;
   end: u64;

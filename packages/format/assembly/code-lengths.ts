@@ -10,7 +10,8 @@ const parents = new Ints(2 * MAX_TOKENS);
 
 /** Sets Huffman code lengths for `tokens` counts, of which at least two are not zero. */
 export function chooseLengths(counts: Ints, tokens: i32, lengths: Ints): void {
-  let used = 0, total = 0;
+  let used = 0,
+    total = 0;
   // Later tokens are mostly rarer, so going backwards leaves the insertion little to do.
   for (let token = tokens - 1; token >= 0; token--) {
     lengths[token] = 0;

@@ -3,7 +3,8 @@ import { allocate, allocateZeroed, Doubles, Ints } from '../../geometry/index.js
 import { MAX_PAGE_NODES } from '../coding.js';
 
 /** The fields of `../page.ts`. The host reads this as words. */
-@unmanaged export class Decoding {
+@unmanaged
+export class Decoding {
   nodes: usize;
   firstLeaf: Doubles;
   leafCount: Doubles;
@@ -18,8 +19,14 @@ import { MAX_PAGE_NODES } from '../coding.js';
 }
 
 /** The words of `../node.ts`. */
-@unmanaged export class Words {
-  x: i32; y: i32; z: i32; normal: i32; colour: i32; sizes: i32;
+@unmanaged
+export class Words {
+  x: i32;
+  y: i32;
+  z: i32;
+  normal: i32;
+  colour: i32;
+  sizes: i32;
 }
 
 export const page = changetype<Decoding>(allocateZeroed(offsetof<Decoding>()));

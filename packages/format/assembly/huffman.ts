@@ -5,7 +5,8 @@ export const MAX_TOKENS = 304;
 
 const REVERSED = new Ints(1 << LONGEST_CODE);
 REVERSED[0] = 0;
-for (let code = 1; code < 1 << LONGEST_CODE; code++) REVERSED[code] = (REVERSED[code >> 1] >> 1) | ((code & 1) << (LONGEST_CODE - 1));
+for (let code = 1; code < 1 << LONGEST_CODE; code++)
+  REVERSED[code] = (REVERSED[code >> 1] >> 1) | ((code & 1) << (LONGEST_CODE - 1));
 const nextCode = new Ints(LONGEST_CODE + 2);
 
 /** Sets the canonical codes, first bit lowest. Returns the longest length, or 0 if the lengths are no complete code. */

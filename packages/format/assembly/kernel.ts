@@ -24,14 +24,18 @@ export function configure(depth: i32, latticeDepth: i32, coloured: bool, faceCol
   settings.faceColoured = faceColoured;
 }
 
-/** The page's link table starts at `links`, and its streams follow from `streams` up to `end`. Returns its number of triangles. */
+/**
+ * The page's link table starts at `links`, and its streams follow from `streams` up to `end`. Returns its number of
+ * triangles.
+ */
 export function decode(roots: i32, links: usize, streams: usize, end: usize, vertices: f64): i32 {
   readStreams(streams, end);
   decodeNodes(roots, settings, positions);
   const triangles = countTriangles();
   decodeTriangles(triangles, links, streams, u64(vertices));
   decodeTriangleExtras(triangles, settings.faceColoured);
-  for (let index = 0; index < readerCount(); index++) if (readerAt(index).at !== readerAt(index).end) fail('a stream has the wrong number of values');
+  for (let index = 0; index < readerCount(); index++)
+    if (readerAt(index).at !== readerAt(index).end) fail('a stream has the wrong number of values');
   page.frontierCount = 0;
   for (let root = 0; root < roots; root++) addFrontier(root);
   return triangles;
@@ -44,14 +48,16 @@ function readStreams(start: usize, end: usize): void {
   for (let next = start; next < end;) {
     body.at = next;
     body.end = end;
-    const name = body.byte() | (body.byte() << 8), length = body.varint();
+    const name = body.byte() | (body.byte() << 8),
+      length = body.varint();
     body.end = next = body.at + length;
     if (next > end) fail('a stream is longer than the page');
     if (name === streamName('px')) {
       positions.at = body.at;
       positions.end = next;
     }
-    for (let index = 0; index < readerCount(); index++) if (readerAt(index).name === name && readerAt(index).end === 0) readerAt(index).read(body);
+    for (let index = 0; index < readerCount(); index++)
+      if (readerAt(index).name === name && readerAt(index).end === 0) readerAt(index).read(body);
   }
 }
 

@@ -23,30 +23,59 @@ const tints = valueWriter('ct', 4);
 const colourErrors = valueWriter('ce', 5);
 
 export const NODE_STREAMS: StaticArray<ValueWriter> = [
-  expanded, octants, leafCounts, levels, errors, radii, spreads, axes,
-  innerHeights, leafHeights, innerNormals, leafNormals, sharpLeaves, greens, tints, colourErrors,
+  expanded,
+  octants,
+  leafCounts,
+  levels,
+  errors,
+  radii,
+  spreads,
+  axes,
+  innerHeights,
+  leafHeights,
+  innerNormals,
+  leafNormals,
+  sharpLeaves,
+  greens,
+  tints,
+  colourErrors,
 ];
 
-/** `nodes` holds `count` addresses, breadth first, of which `roots` are the roots. Returns the end of the position bits. */
+/**
+ * `nodes` holds `count` addresses, breadth first, of which `roots` are the roots. Returns the end of the position bits.
+ */
 export function encodeNodes(nodes: usize, roots: i32, count: i32, settings: Settings, positions: usize): usize {
-  const latticeDepth = settings.latticeDepth, coloured = settings.coloured;
-  let out = positions, waiting: u64 = 0, bits: u32 = 0;
-  let index = roots, lastSharp = 0;
+  const latticeDepth = settings.latticeDepth,
+    coloured = settings.coloured;
+  let out = positions,
+    waiting: u64 = 0,
+    bits: u32 = 0;
+  let index = roots,
+    lastSharp = 0;
   for (let i = 0; i < count; i++) {
     const parent = load<Node>(nodes + 4 * i);
     expanded.pushIf(parent.leafCount > 1, i32(parent.unpaged === EXPANDED));
     if (parent.unpaged !== EXPANDED) continue;
     octants.push(parent.octants);
-    const octantBits = latticeDepth - 1 - parent.level, inOctant = (1 << octantBits) - 1;
-    const nz = normalZ(parent.normal), nx = normalAcross(parent.normal, nz), ny = normalAcross(parent.normal >> 8, nz);
-    const heightAxis = heightAxisOf(nx, ny, nz), uAxis = i32(heightAxis === 0), vAxis = 2 - i32(heightAxis === 2);
-    const uNormal = select(nx, ny, uAxis === 0), vNormal = select(ny, nz, vAxis === 1), heightNormal = nx + ny + nz - uNormal - vNormal;
+    const octantBits = latticeDepth - 1 - parent.level,
+      inOctant = (1 << octantBits) - 1;
+    const nz = normalZ(parent.normal),
+      nx = normalAcross(parent.normal, nz),
+      ny = normalAcross(parent.normal >> 8, nz);
+    const heightAxis = heightAxisOf(nx, ny, nz),
+      uAxis = i32(heightAxis === 0),
+      vAxis = 2 - i32(heightAxis === 2);
+    const uNormal = select(nx, ny, uAxis === 0),
+      vNormal = select(ny, nz, vAxis === 1),
+      heightNormal = nx + ny + nz - uNormal - vNormal;
     let spare = parent.leafCount - popcnt(parent.octants);
 
     for (let child = parent.firstChild; child; child = child.nextSibling, index++) {
       leafCounts.pushWideIf(bool(i32(spare > 0) & i32(child.nextSibling !== NO_NODE)), child.leafCount - 1);
       spare -= child.leafCount - 1;
-      let shift = 0, heights = leafHeights, normals = leafNormals;
+      let shift = 0,
+        heights = leafHeights,
+        normals = leafNormals;
       if (child.leafCount > 1) {
         encodeInner(parent, child, coloured);
         shift = positionShift(child.error, latticeDepth - child.level);
@@ -60,7 +89,9 @@ export function encodeNodes(nodes: usize, roots: i32, count: i32, settings: Sett
       normals.push(byteStep(parent.normal >> 8, child.normal >> 8));
       if (coloured) encodeColour(parent.colour, child.colour);
 
-      const u = child.coordinate(uAxis), v = child.coordinate(vAxis), height = child.coordinate(heightAxis);
+      const u = child.coordinate(uAxis),
+        v = child.coordinate(vAxis),
+        height = child.coordinate(heightAxis);
       const width = octantBits - shift;
       waiting |= (u64((u & inOctant) >> shift) | (u64((v & inOctant) >> shift) << width)) << bits;
       bits += 2 * width;

@@ -9,7 +9,8 @@ import { STREAM_OVERHEAD, wrapStream } from './value-writer.js';
 const POSITION_BYTES = 6;
 
 /** A page to encode, and then the results, which are taken from the arena. */
-@unmanaged export class PageJob {
+@unmanaged
+export class PageJob {
   /** Addresses of nodes: the roots, then the children of those that are `EXPANDED`, breadth first. */
   nodes: usize;
   roots: i32;

@@ -4,7 +4,8 @@ export const BEYOND_TILE: i64 = 1 << 50;
 export const EXPANDED = -1;
 
 /** The header's fields that a page's coding depends on. */
-@unmanaged export class Settings {
+@unmanaged
+export class Settings {
   depth: i32;
   latticeDepth: i32;
   coloured: bool;
@@ -12,7 +13,8 @@ export const EXPANDED = -1;
 }
 
 /** One cache line. The first six fields are the words of `../node.ts`. */
-@unmanaged export class Node {
+@unmanaged
+export class Node {
   x: i32;
   y: i32;
   z: i32;
@@ -57,7 +59,8 @@ export const EXPANDED = -1;
 }
 
 /** Corners are leaf numbers. */
-@unmanaged export class Triangle {
+@unmanaged
+export class Triangle {
   median: i64;
   low: i64;
   high: i64;

@@ -2,7 +2,19 @@
 // The far one can be anywhere: it is coded from the median, from the last far corner on its side,
 // or, when another tile holds it, as the next entry of the page's link table.
 import { address, allocate, Doubles, Ints } from '../../geometry/index.js';
-import { KIND_FAR_AGAIN, KIND_FLIPPED, KIND_NEAR_ABOVE, KIND_STEP_SHIFT, LINK_BYTES, LINKED, LONG_STEP, MAX_PAGE_TRIANGLES, OWN_COLOUR, unzigzag, usualTriangles } from '../coding.js';
+import {
+  KIND_FAR_AGAIN,
+  KIND_FLIPPED,
+  KIND_NEAR_ABOVE,
+  KIND_STEP_SHIFT,
+  LINK_BYTES,
+  LINKED,
+  LONG_STEP,
+  MAX_PAGE_TRIANGLES,
+  OWN_COLOUR,
+  unzigzag,
+  usualTriangles,
+} from '../coding.js';
 import { page } from './decoding.js';
 import { fail } from './host.js';
 import { childCount } from './node-decoder.js';
@@ -20,18 +32,29 @@ const farSteps = valueReader('ta');
 const repeats = valueReader('tr');
 const faceColours = valueReader('fc');
 
-export const TRIANGLE_READERS: StaticArray<ValueReader> = [triangleCounts, kinds, longSteps, nearCorners, farCorners, farSteps, repeats, faceColours];
+export const TRIANGLE_READERS: StaticArray<ValueReader> = [
+  triangleCounts,
+  kinds,
+  longSteps,
+  nearCorners,
+  farCorners,
+  farSteps,
+  repeats,
+  faceColours,
+];
 
 /** The last far corner above the median, and below it. */
 const lastFar = allocate(16);
 
 /** Returns how many the page has. */
 export function countTriangles(): i32 {
-  const firstChild = page.firstChild, firstTriangle = page.firstTriangle;
+  const firstChild = page.firstChild,
+    firstTriangle = page.firstTriangle;
   let total = 0;
   firstTriangle[0] = 0;
   for (let node = 0; node < page.nodeCount; node++) {
-    const isExpanded = firstChild[node] !== 0, count = select(unzigzag(triangleCounts.takeIf(isExpanded)) + usualTriangles(childCount(node)), 0, isExpanded);
+    const isExpanded = firstChild[node] !== 0,
+      count = select(unzigzag(triangleCounts.takeIf(isExpanded)) + usualTriangles(childCount(node)), 0, isExpanded);
     if (u32(count) > u32(MAX_PAGE_TRIANGLES - total)) fail('it has an impossible number of triangles');
     firstTriangle[node + 1] = total += count;
   }
@@ -46,12 +69,18 @@ export function decodeTriangles(count: i32, links: usize, linksEnd: usize, verti
   for (let node = 0, triangle = 0, out = address(page.corners); triangle < count; node++) {
     const last = firstTriangle[node + 1];
     if (triangle === last) continue;
-    const first = i64(page.firstLeaf[node]), leaves = u64(page.leafCount[node]);
+    const first = i64(page.firstLeaf[node]),
+      leaves = u64(page.leafCount[node]);
     for (let median = first; triangle < last; triangle++, out += 24) {
-      const kind = kinds.take(), step = kind >>> KIND_STEP_SHIFT, again = (kind & KIND_FAR_AGAIN) !== 0;
-      const nearAbove = (kind & KIND_NEAR_ABOVE) >> 1, toNear = i64(2 * nearAbove - 1), previous = lastFar + 8 * nearAbove;
+      const kind = kinds.take(),
+        step = kind >>> KIND_STEP_SHIFT,
+        again = (kind & KIND_FAR_AGAIN) !== 0;
+      const nearAbove = (kind & KIND_NEAR_ABOVE) >> 1,
+        toNear = i64(2 * nearAbove - 1),
+        previous = lastFar + 8 * nearAbove;
       median += longSteps.takeWideIf(step >= LONG_STEP) + min(step, LONG_STEP);
-      const near = median + toNear * (nearCorners.takeWide() + 1), gap = farCorners.takeWideIf(!again);
+      const near = median + toNear * (nearCorners.takeWide() + 1),
+        gap = farCorners.takeWideIf(!again);
       let far = select(load<i64>(previous) + unzigzag(farSteps.takeIf(again)), median - toNear * gap, again);
       if ((gap | i64(again)) !== LINKED) {
         store<i64>(previous, far);
@@ -60,7 +89,13 @@ export function decodeTriangles(count: i32, links: usize, linksEnd: usize, verti
         far = load<i64>(links) & ((i64(1) << (8 * LINK_BYTES)) - 1);
         links += LINK_BYTES;
       }
-      if (u64(median - first) >= leaves || u64(near - first) >= leaves || toNear * (median - far) <= 0 || u64(far) >= vertices) fail('a triangle has a corner out of range');
+      if (
+        u64(median - first) >= leaves ||
+        u64(near - first) >= leaves ||
+        toNear * (median - far) <= 0 ||
+        u64(far) >= vertices
+      )
+        fail('a triangle has a corner out of range');
       const nearIsLast = usize(nearAbove ^ (kind & KIND_FLIPPED)) << 3;
       store<f64>(out, f64(median));
       store<f64>(out + nearIsLast, f64(near), 8);

@@ -1,6 +1,15 @@
 // The mirror of `triangle-decoder.ts`.
 import { allocate } from '../../geometry/index.js';
-import { KIND_FAR_AGAIN, KIND_FLIPPED, KIND_NEAR_ABOVE, KIND_STEP_SHIFT, LINKED, LONG_STEP, usualTriangles, zigzag } from '../coding.js';
+import {
+  KIND_FAR_AGAIN,
+  KIND_FLIPPED,
+  KIND_NEAR_ABOVE,
+  KIND_STEP_SHIFT,
+  LINKED,
+  LONG_STEP,
+  usualTriangles,
+  zigzag,
+} from '../coding.js';
 import { BEYOND_TILE, EXPANDED, type Node, type Settings } from './tree.js';
 import { valueWriter, type ValueWriter } from './value-writer.js';
 
@@ -15,7 +24,16 @@ const farSteps = valueWriter('ta', 4);
 const repeats = valueWriter('tr', 2);
 const faceColours = valueWriter('fc', 2);
 
-export const TRIANGLE_STREAMS: StaticArray<ValueWriter> = [triangleCounts, kinds, longSteps, nearCorners, farCorners, farSteps, repeats, faceColours];
+export const TRIANGLE_STREAMS: StaticArray<ValueWriter> = [
+  triangleCounts,
+  kinds,
+  longSteps,
+  nearCorners,
+  farCorners,
+  farSteps,
+  repeats,
+  faceColours,
+];
 
 /** The last far corner above the median, and below it. */
 const lastFar = allocate(16);
@@ -36,16 +54,21 @@ export function resetTriangleStreams(nodes: i32, triangles: i32, wide: bool): vo
 /** Writes at `links` the corners that are in other tiles, as they stand in the triangles, and returns their end. */
 export function encodeTriangles(nodes: usize, count: i32, settings: Settings, links: usize): usize {
   const faceColoured = settings.faceColoured;
-  let linksEnd = links, index = 0, lastRepeated = 0, lastColour = 0;
+  let linksEnd = links,
+    index = 0,
+    lastRepeated = 0,
+    lastColour = 0;
   store<i64>(lastFar, -BEYOND_TILE);
   store<i64>(lastFar + 8, -BEYOND_TILE);
   for (let i = 0; i < count; i++) {
     const node = load<Node>(nodes + 4 * i);
     if (node.unpaged !== EXPANDED) continue;
-    const end = node.firstLeaf + node.leafCount, firstIndex = index;
+    const end = node.firstLeaf + node.leafCount,
+      firstIndex = index;
     let previous = node.firstLeaf;
     for (let triangle = node.triangles; triangle; triangle = triangle.next, index++) {
-      const median = triangle.median, nearAbove = triangle.high < end;
+      const median = triangle.median,
+        nearAbove = triangle.high < end;
       const far = select(triangle.low, triangle.high, nearAbove);
       nearCorners.pushWideIf(true, select(triangle.high - median, median - triangle.low, nearAbove) - 1);
       let again = false;
@@ -55,7 +78,8 @@ export function encodeTriangles(nodes: usize, count: i32, settings: Settings, li
         linksEnd += 8;
       } else {
         const last = lastFar + (usize(nearAbove) << 3);
-        const gap = abs(far - median), farStep = far - load<i64>(last);
+        const gap = abs(far - median),
+          farStep = far - load<i64>(last);
         store<i64>(last, far);
         again = 2 * abs(farStep) < min(gap, LONGEST_FAR_STEP);
         farSteps.pushIf(again, zigzag(i32(farStep)));

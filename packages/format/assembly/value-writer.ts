@@ -15,7 +15,8 @@ const lengths = new Ints(MAX_TOKENS);
 const codes = new Ints(MAX_TOKENS);
 
 /** Gathers a stream's values. */
-@unmanaged export class ValueWriter {
+@unmanaged
+export class ValueWriter {
   name: i32;
   /** Values below 2 to this power, from 2 to 8, are their own tokens. */
   direct: i32;
@@ -62,7 +63,9 @@ const codes = new Ints(MAX_TOKENS);
   }
 
   private writePayload(start: usize): usize {
-    const direct = this.direct, limit = 1 << direct, count = i32(this.end - this.start) >> 2;
+    const direct = this.direct,
+      limit = 1 << direct,
+      count = i32(this.end - this.start) >> 2;
     memory.fill(address(counts), 0, 4 * MAX_TOKENS);
     for (let at = this.start, end = this.end; at < end; at += 4) counts[tokenOf(load<i32>(at), direct)] += 1;
     let tokens = MAX_TOKENS;
@@ -75,11 +78,15 @@ const codes = new Ints(MAX_TOKENS);
     chooseLengths(counts, tokens, lengths);
     assignCodes(lengths, tokens, codes);
     out = writeVarint(writeVarint(out, direct), tokens);
-    for (let token = 0; token < tokens; token += 2) store<u8>(out++, lengths[token] | (token + 1 < tokens ? lengths[token + 1] << 4 : 0));
+    for (let token = 0; token < tokens; token += 2)
+      store<u8>(out++, lengths[token] | (token + 1 < tokens ? lengths[token + 1] << 4 : 0));
 
-    let waiting: u64 = 0, bits: u32 = 0;
+    let waiting: u64 = 0,
+      bits: u32 = 0;
     for (let at = this.start, end = this.end; at < end; at += 4) {
-      const value = load<i32>(at), token = tokenOf(value, direct), length = lengths[token];
+      const value = load<i32>(at),
+        token = tokenOf(value, direct),
+        length = lengths[token];
       const plain = select(0, 30 - clz(value), value < limit);
       waiting |= (u64(codes[token]) | (u64(value & ((1 << plain) - 1)) << length)) << bits;
       bits += length + plain;
@@ -114,7 +121,8 @@ function tokenOf(value: i32, direct: i32): i32 {
 }
 
 function writeVarint(start: usize, whole: i32): usize {
-  let out = start, value = whole;
+  let out = start,
+    value = whole;
   for (; value > 127; value >>>= 7) store<u8>(out++, value | 128);
   store<u8>(out, value);
   return out + 1;

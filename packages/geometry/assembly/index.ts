@@ -1,8 +1,27 @@
 // What the WebAssembly kernel sees of this package.
 export { placeInCell } from '../cell-vertex.js';
-export { FIRST_AXIS, NARROW_SPREAD, PRINCIPAL_SIZE, principalAxes, SECOND_AXIS, SECOND_SHARE, THIRD_SHARE } from '../eigen.js';
+export {
+  FIRST_AXIS,
+  NARROW_SPREAD,
+  PRINCIPAL_SIZE,
+  principalAxes,
+  SECOND_AXIS,
+  SECOND_SHARE,
+  THIRD_SHARE,
+} from '../eigen.js';
 export { commonLevel, MAX_DEPTH, octcodeHigh, octcodeLow } from '../octcode.js';
 export { addMovedQuadric, addPlane, addQuadric, QUADRIC_SIZE, quadricError, quadricTrace } from '../quadric.js';
 export { allocate } from './host.js';
 export { keepLoads } from './prefetch.js';
-export { address, allocateZeroed, Doubles, element, Ints, largest, magnitude, smallest, truncate, type Int } from './numbers.js';
+export {
+  address,
+  allocateZeroed,
+  Doubles,
+  element,
+  Ints,
+  largest,
+  magnitude,
+  smallest,
+  truncate,
+  type Int,
+} from './numbers.js';

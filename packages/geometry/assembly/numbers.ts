@@ -3,7 +3,9 @@ import { allocate } from './host.js';
 export type Int = i32;
 
 /** An address that is indexed like a `Float64Array`. */
-@final @unmanaged export class Doubles {
+@final
+@unmanaged
+export class Doubles {
   [key: number]: f64;
 
   constructor(length: i32) {
@@ -20,7 +22,9 @@ export type Int = i32;
 }
 
 /** An address that is indexed like an `Int32Array`. */
-@final @unmanaged export class Ints {
+@final
+@unmanaged
+export class Ints {
   [key: number]: i32;
 
   constructor(length: i32) {

@@ -31,7 +31,10 @@ export interface CollapseOptions {
   maxCost?: number;
   /** Keep manifoldness, genus, borders and components, even if the count is then out of reach. */
   keepTopology?: boolean;
-  /** The distance that matters as much as a colour channel's whole range. Default: `colourScaleFor` this mesh at the end. */
+  /**
+   * The distance that matters as much as a colour channel's whole range. Default: `colourScaleFor` this mesh at the
+   * end.
+   */
   colourScale?: number;
 }
 
@@ -49,10 +52,19 @@ export function colourScaleFor(area: number, triangles: number): number {
 /** What `collapseEdges` and `priceEdges` take from its allocator. */
 export function collapseBytes(vertices: number, triangles: number, colours: boolean): number {
   const perVertex = VertexQuadrics.bytesPerVertex(colours) + 25;
-  return perVertex * vertices + 16 * triangles + 10 * EdgeSurvey.edgeRoom(vertices, triangles) + 4 * LEVEL_COUNT + 12 * LARGEST_STAR + 256;
+  return (
+    perVertex * vertices +
+    16 * triangles +
+    10 * EdgeSurvey.edgeRoom(vertices, triangles) +
+    4 * LEVEL_COUNT +
+    12 * LARGEST_STAR +
+    256
+  );
 }
 
-/** Simplifies a mesh in place, keeping borders and colours, and turning no triangle over unless the count demands it. */
+/**
+ * Simplifies a mesh in place, keeping borders and colours, and turning no triangle over unless the count demands it.
+ */
 export function collapseEdges(mesh: EditableMesh, options: CollapseOptions, allocator: Allocator): CollapseResult {
   return new EdgeCollapse(mesh, options, allocator).run();
 }
@@ -80,8 +92,14 @@ class EdgeCollapse {
   /** Set when nothing else can reach the count. */
   private allowFlips = false;
 
-  constructor(private readonly mesh: EditableMesh, private readonly options: CollapseOptions, allocator: Allocator) {
-    const colourScale = mesh.colours ? options.colourScale ?? colourScaleFor(surfaceArea(mesh), options.triangles || mesh.triangles) : 0;
+  constructor(
+    private readonly mesh: EditableMesh,
+    private readonly options: CollapseOptions,
+    allocator: Allocator,
+  ) {
+    const colourScale = mesh.colours
+      ? (options.colourScale ?? colourScaleFor(surfaceArea(mesh), options.triangles || mesh.triangles))
+      : 0;
     this.survey = new EdgeSurvey(mesh, colourScale, allocator);
     this.star = new EdgeStar(this.survey, allocator);
     this.placement = new Placement(mesh, this.survey.quadrics);
@@ -95,7 +113,10 @@ class EdgeCollapse {
   }
 
   run(): CollapseResult {
-    const { mesh, options: { triangles = 0, maxCost = Infinity, keepTopology } } = this;
+    const {
+      mesh,
+      options: { triangles = 0, maxCost = Infinity, keepTopology },
+    } = this;
     const mayForce = !keepTopology && maxCost === Infinity;
     while (this.remaining > triangles) {
       const enough = mesh.triangles - FAIR_PROGRESS * (mesh.triangles - triangles);
@@ -113,7 +134,8 @@ class EdgeCollapse {
     const { ends } = survey;
     survey.take();
     histogram.fill(0);
-    for (let edge = 0; edge < survey.edges; edge++) histogram[(levels[edge] = placement.optimise(ends[2 * edge], ends[2 * edge + 1]))]++;
+    for (let edge = 0; edge < survey.edges; edge++)
+      histogram[(levels[edge] = placement.optimise(ends[2 * edge], ends[2 * edge + 1]))]++;
     return histogram;
   }
 
@@ -129,7 +151,10 @@ class EdgeCollapse {
     }
   }
 
-  /** The lowest level up to `limit` with `wanted` edges at or below it, or else the highest with any; -1 if there is none. */
+  /**
+   * The lowest level up to `limit` with `wanted` edges at or below it, or else the highest with any; -1 if there is
+   * none.
+   */
   private levelHolding(wanted: number, limit: number): number {
     const { histogram } = this;
     let found = -1;
@@ -142,11 +167,18 @@ class EdgeCollapse {
   }
 
   private sweep(level: number, target: number): void {
-    const { levels, histogram, heirs, changedIn, survey: { ends, edges } } = this;
+    const {
+      levels,
+      histogram,
+      heirs,
+      changedIn,
+      survey: { ends, edges },
+    } = this;
     const sweep = ++this.sweeps;
     for (let edge = 0; edge < edges; edge++) {
       if (levels[edge] > level) continue;
-      let a = ends[2 * edge], b = ends[2 * edge + 1];
+      let a = ends[2 * edge],
+        b = ends[2 * edge + 1];
       while (heirs[a] !== a) a = heirs[a];
       while (heirs[b] !== b) b = heirs[b];
       if (a !== b && (changedIn[a] === sweep || changedIn[b] === sweep)) continue;
@@ -160,7 +192,10 @@ class EdgeCollapse {
 
   /** Collapses the edge that `placement` holds, if it may. Returns the level at which to try it again. */
   private attempt(a: number, b: number, level: number): number {
-    const { star, options: { keepTopology = false } } = this;
+    const {
+      star,
+      options: { keepTopology = false },
+    } = this;
     const shared = star.gather(a, b);
     const { hub } = star;
     // Trying every edge of a hub would take quadratic time.
@@ -183,13 +218,22 @@ class EdgeCollapse {
     const { star, placement } = this;
     if (this.allowFlips || star.keepsOrientation(placement.point)) return true;
     for (let end = 0; end < 2; end++) {
-      if (placement.moveToEnd(a, b, end === 0 ? a : b) <= level + LEVELS_PER_DOUBLING && star.keepsOrientation(placement.point)) return true;
+      if (
+        placement.moveToEnd(a, b, end === 0 ? a : b) <= level + LEVELS_PER_DOUBLING &&
+        star.keepsOrientation(placement.point)
+      )
+        return true;
     }
     return false;
   }
 
   private merge(a: number, b: number): void {
-    const { sum, placement: { point }, survey: { quadrics, kinds }, mesh: { positions, colours } } = this;
+    const {
+      sum,
+      placement: { point },
+      survey: { quadrics, kinds },
+      mesh: { positions, colours },
+    } = this;
     const { normals, values, size } = quadrics;
     quadrics.sumPair(a, b, sum);
     for (let i = 0; i < size; i++) values[size * a + i] = 0;

@@ -3,7 +3,10 @@ import { Fans } from './fans.js';
 import { VertexQuadrics } from './vertex-quadrics.js';
 
 /** What surrounds a vertex: a disc, half of one, anything else, or too many triangles to look at. */
-export const INTERIOR = 0, BORDER = 1, SINGULAR = 2, CROWDED = 3;
+export const INTERIOR = 0,
+  BORDER = 1,
+  SINGULAR = 2,
+  CROWDED = 3;
 
 const FULL_STRENGTH = 255;
 /** An edge with more triangles than this round its ends waits until its neighbours have thinned them. */
@@ -22,12 +25,18 @@ export class EdgeSurvey {
   /** For each neighbour of the vertex in hand: the triangles on its edge, and their third vertices XORed. */
   private readonly neighbours: Int32Array;
 
-  /** A surface has about as many edges as vertices and triangles together. Any beyond the room wait for the next survey. */
+  /**
+   * A surface has about as many edges as vertices and triangles together. Any beyond the room wait for the next survey.
+   */
   static edgeRoom(vertices: number, triangles: number): number {
     return Math.ceil(vertices + 1.1 * triangles);
   }
 
-  constructor(readonly mesh: EditableMesh, colourScale: number, allocator: Allocator) {
+  constructor(
+    readonly mesh: EditableMesh,
+    colourScale: number,
+    allocator: Allocator,
+  ) {
     this.fans = new Fans(mesh, allocator);
     this.quadrics = new VertexQuadrics(mesh, colourScale, allocator);
     this.ends = allocator.int32(2 * EdgeSurvey.edgeRoom(mesh.vertices, mesh.triangles));
@@ -37,7 +46,11 @@ export class EdgeSurvey {
   }
 
   take(): void {
-    const { fans, quadrics, mesh: { vertices, locked } } = this;
+    const {
+      fans,
+      quadrics,
+      mesh: { vertices, locked },
+    } = this;
     fans.build();
     for (let vertex = 0; vertex < vertices; vertex++) if (fans.first[vertex] >= 0) quadrics.clear(vertex);
     quadrics.addTriangles();
@@ -48,12 +61,18 @@ export class EdgeSurvey {
   }
 
   private visit(vertex: number): void {
-    const { neighbours, ends, ring, mesh: { locked, faceColours } } = this;
+    const {
+      neighbours,
+      ends,
+      ring,
+      mesh: { locked, faceColours },
+    } = this;
     const end = this.fans.gather(vertex, ring, 0);
     this.kinds[vertex] = CROWDED;
     if (end < 0) return;
     for (let at = 0; at < end; at += 3) {
-      const after = ring[at + 1], before = ring[at + 2];
+      const after = ring[at + 1],
+        before = ring[at + 2];
       neighbours[2 * after]++;
       neighbours[2 * after + 1] ^= before;
       neighbours[2 * before]++;
@@ -77,7 +96,10 @@ export class EdgeSurvey {
     this.edges = edges;
   }
 
-  /** Counts triangles from neighbour to neighbour, back to `start`. Negative if an edge without exactly two triangles ends the walk. */
+  /**
+   * Counts triangles from neighbour to neighbour, back to `start`. Negative if an edge without exactly two triangles
+   * ends the walk.
+   */
   private walk(start: number, second: number): number {
     const { neighbours } = this;
     let steps = 1;
@@ -96,7 +118,8 @@ export class EdgeSurvey {
     let kind = SINGULAR;
     for (let at = 0; at < end; at += 3) {
       for (let side = 1; side < 3; side++) {
-        const other = ring[at + side], third = ring[at + 3 - side];
+        const other = ring[at + side],
+          third = ring[at + 3 - side];
         if (neighbours[2 * other] !== 1) continue;
         if (3 * this.walk(other, third) === -end) kind = BORDER;
         this.quadrics.addEdge(vertex, other, third, FULL_STRENGTH);
@@ -113,7 +136,8 @@ export class EdgeSurvey {
         if (ring[beside + 2] !== ring[at + 1]) continue;
         const there = faceColours[ring[beside] >> 2];
         let contrast = 0;
-        for (let shift = 0; shift < 24; shift += 8) contrast = Math.max(contrast, Math.abs(((here >> shift) & 255) - ((there >> shift) & 255)));
+        for (let shift = 0; shift < 24; shift += 8)
+          contrast = Math.max(contrast, Math.abs(((here >> shift) & 255) - ((there >> shift) & 255)));
         if (contrast > 0) this.quadrics.addEdge(vertex, ring[at + 1], ring[at + 2], contrast);
       }
     }

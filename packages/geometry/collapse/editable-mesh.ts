@@ -42,9 +42,15 @@ export function keepTriangles(mesh: EditableMesh, keep: (triangle: number) => bo
 export function surfaceArea({ positions, corners, triangles }: EditableMesh): number {
   let sum = 0;
   for (let at = 0; at < 3 * triangles; at += 3) {
-    const a = 3 * corners[at], b = 3 * corners[at + 1], c = 3 * corners[at + 2];
-    const ux = positions[b] - positions[a], uy = positions[b + 1] - positions[a + 1], uz = positions[b + 2] - positions[a + 2];
-    const vx = positions[c] - positions[a], vy = positions[c + 1] - positions[a + 1], vz = positions[c + 2] - positions[a + 2];
+    const a = 3 * corners[at],
+      b = 3 * corners[at + 1],
+      c = 3 * corners[at + 2];
+    const ux = positions[b] - positions[a],
+      uy = positions[b + 1] - positions[a + 1],
+      uz = positions[b + 2] - positions[a + 2];
+    const vx = positions[c] - positions[a],
+      vy = positions[c + 1] - positions[a + 1],
+      vz = positions[c + 2] - positions[a + 2];
     sum += Math.sqrt((uy * vz - uz * vy) ** 2 + (uz * vx - ux * vz) ** 2 + (ux * vy - uy * vx) ** 2);
   }
   return sum / 2;

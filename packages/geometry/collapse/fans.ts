@@ -11,17 +11,28 @@ export class Fans {
   /** The mesh's own, as signed numbers, which the compiler handles better. */
   readonly corners: Int32Array;
 
-  constructor(private readonly mesh: EditableMesh, allocator: Allocator) {
+  constructor(
+    private readonly mesh: EditableMesh,
+    allocator: Allocator,
+  ) {
     this.first = allocator.int32(mesh.vertices);
     this.next = allocator.int32(4 * mesh.triangles);
     this.corners = new Int32Array(mesh.corners.buffer, mesh.corners.byteOffset, 3 * mesh.triangles);
   }
 
   build(): void {
-    const { first, next, corners, mesh: { triangles } } = this;
+    const {
+      first,
+      next,
+      corners,
+      mesh: { triangles },
+    } = this;
     first.fill(-1);
     for (let face = 0; face < triangles; face++) {
-      const a = corners[3 * face], b = corners[3 * face + 1], c = corners[3 * face + 2], link = 4 * face;
+      const a = corners[3 * face],
+        b = corners[3 * face + 1],
+        c = corners[3 * face + 2],
+        link = 4 * face;
       next[link] = first[a];
       next[link + 1] = first[b];
       next[link + 2] = first[c];
@@ -42,7 +53,8 @@ export class Fans {
     for (let link = this.first[vertex]; link >= 0; link = next[link]) {
       if (next[link | 3] !== 0) continue;
       if (end === ring.length) return -1;
-      const base = 3 * (link >> 2), shift = 2 * (link & 3);
+      const base = 3 * (link >> 2),
+        shift = 2 * (link & 3);
       ring[end] = link;
       ring[end + 1] = corners[base + ((0b001001 >> shift) & 3)];
       ring[end + 2] = corners[base + ((0b010010 >> shift) & 3)];

@@ -1,8 +1,17 @@
-// Reads runs of plain lines of text. `../text/plain-lines.ts` is the host. It has no data of its own, so it can share any arena.
+// Reads runs of plain lines of text. `../text/plain-lines.ts` is the host. It has no data of its own, so it can share
+// any arena.
 // Each function starts at a word, stops before the first line that is not plain, and returns how many lines it took.
 // The byte at `end` is a line feed, which stops every loop, but the line there may go on in the next chunk.
 
-const TAB = 9, LINE_FEED = 10, RETURN = 13, SPACE = 32, HASH = 35, MINUS = 45, POINT = 46, SLASH = 47, ZERO = 48;
+const TAB = 9,
+  LINE_FEED = 10,
+  RETURN = 13,
+  SPACE = 32,
+  HASH = 35,
+  MINUS = 45,
+  POINT = 46,
+  SLASH = 47,
+  ZERO = 48;
 /** More could overflow 64 bits. */
 const MOST_DIGITS: usize = 18;
 /** As `Scanner.readDigits`. */
@@ -21,7 +30,7 @@ export function skipLines(start: usize, end: usize, keyword: i32): i32 {
   let lines = 0;
   for (let at = start; at < end && startsWith(at, keyword); lines++) {
     let ends = lineEndsAt(at);
-    while (ends === 0) ends = lineEndsAt(at += 16);
+    while (ends === 0) ends = lineEndsAt((at += 16));
     at += ctz(ends);
     if (at >= end) break;
     at = takeLine(at);
@@ -35,8 +44,10 @@ export function readDecimals(start: usize, end: usize, keyword: i32, columns: i3
   for (let at = start; lines < most && at < end && startsWith(at, keyword); lines++) {
     at = skipBlanks(at + usize(keyword !== 0));
     for (let column = 0; column < columns; column++, out += 8) {
-      const negative = load<u8>(at) === MINUS, first = at + usize(negative);
-      let mantissa: u64 = 0, divisor: u64 = 1;
+      const negative = load<u8>(at) === MINUS,
+        first = at + usize(negative);
+      let mantissa: u64 = 0,
+        divisor: u64 = 1;
       for (at = first; isDigit(at); at++) mantissa = 10 * mantissa + digitAt(at);
       if (at === first) return lines;
       if (load<u8>(at) === POINT) for (at++; isDigit(at); at++, divisor *= 10) mantissa = 10 * mantissa + digitAt(at);
@@ -56,7 +67,16 @@ export function readDecimals(start: usize, end: usize, keyword: i32, columns: i3
  * Lines of a keyword and three vertices, which are numbered from `first`, as 32-bit numbers from zero at `out`.
  * Each may be followed by up to `extras` numbers, each after a slash, which are ignored.
  */
-export function readTriangles(start: usize, end: usize, keyword: i32, first: u32, vertices: u32, extras: i32, out: usize, most: i32): i32 {
+export function readTriangles(
+  start: usize,
+  end: usize,
+  keyword: i32,
+  first: u32,
+  vertices: u32,
+  extras: i32,
+  out: usize,
+  most: i32,
+): i32 {
   let lines = 0;
   for (let at = start; lines < most && at < end && startsWith(at, keyword); lines++) {
     at = skipBlanks(at + 1);

@@ -3,11 +3,29 @@ import { MalformedBlock } from './bits.js';
 import type { SequenceBlock } from './block.js';
 import type { BlockHeader, OseqHeader } from './header.js';
 import {
-  changedColour, FIRST_DISTANCE, FROM_EARLIER_BLOCK, GATE_AT_SECOND, GATE_ELSEWHERE, NO_GATE, NON_MANIFOLD,
-  OpenEdges, THIRD_AFTER, THIRD_BEFORE, THIRD_NEW,
+  changedColour,
+  FIRST_DISTANCE,
+  FROM_EARLIER_BLOCK,
+  GATE_AT_SECOND,
+  GATE_ELSEWHERE,
+  NO_GATE,
+  NON_MANIFOLD,
+  OpenEdges,
+  THIRD_AFTER,
+  THIRD_BEFORE,
+  THIRD_NEW,
 } from './prediction.js';
 import {
-  bitLength, CORNER_TABLE, FACE_COLOUR_TABLE, GATE_TABLE, INDEX_TABLE, LARGEST_STREAM, NUMBER_LENGTHS, RESIDUAL_TABLES, SymbolReader, unzigzag,
+  bitLength,
+  CORNER_TABLE,
+  FACE_COLOUR_TABLE,
+  GATE_TABLE,
+  INDEX_TABLE,
+  LARGEST_STREAM,
+  NUMBER_LENGTHS,
+  RESIDUAL_TABLES,
+  SymbolReader,
+  unzigzag,
 } from './symbols.js';
 import { ON_GRID, VERTEX_WORDS, VertexWords } from './vertex-words.js';
 
@@ -26,7 +44,10 @@ export class BlockDecoder {
   private seen = 0;
   private earlierIndex = 0;
 
-  constructor(private readonly file: OseqHeader, arena: Arena) {
+  constructor(
+    private readonly file: OseqHeader,
+    arena: Arena,
+  ) {
     this.bytes = arena.uint8(2 * LARGEST_STREAM + SLACK_BYTES);
     this.source = new SymbolReader(this.bytes, arena);
     this.vertexWords = new VertexWords(file.step, file.colours, arena);
@@ -49,7 +70,8 @@ export class BlockDecoder {
     block.nonManifold.fill(0, 0, block.vertices);
     source.open(header.codedBytes, header.rawBytes);
     this.readTriangles(block);
-    if (this.seen !== block.vertices) throw new MalformedBlock(`it has ${this.seen} vertices, expected ${block.vertices}`);
+    if (this.seen !== block.vertices)
+      throw new MalformedBlock(`it has ${this.seen} vertices, expected ${block.vertices}`);
     vertexWords.unpack(block);
     if (header.coding === ON_GRID) vertexWords.readOffGrid(block, source);
     if (this.file.faceColours) this.readFaceColours(block);
@@ -63,7 +85,8 @@ export class BlockDecoder {
     const { after, before, opposite } = edges;
     const { corners, flags, triangles } = block;
     for (let triangle = 0, third = 0, b = -1, c = -1; triangle < triangles; triangle++) {
-      const move = source.symbol(third), gate = move & 3;
+      const move = source.symbol(third),
+        gate = move & 3;
       third = (move >> 2) & 3;
       let a: number;
       if (gate === NO_GATE) {
@@ -76,7 +99,13 @@ export class BlockDecoder {
         if (b < 0 || b >= this.seen) throw new MalformedBlock('a gate is out of range');
         a = after[b];
         if (third === THIRD_NEW) c = this.readVertex(block, a, b, opposite[b]);
-        else c = third === THIRD_BEFORE ? before[b] : third === THIRD_AFTER ? after[a] : this.readCorner(block, a, b, opposite[b]);
+        else
+          c =
+            third === THIRD_BEFORE
+              ? before[b]
+              : third === THIRD_AFTER
+                ? after[a]
+                : this.readCorner(block, a, b, opposite[b]);
       }
       if (a === b || b === c || c === a) throw new MalformedBlock('a triangle repeats a vertex');
       corners[3 * triangle] = a;
@@ -110,7 +139,10 @@ export class BlockDecoder {
     for (let group = 0, word = 0; word < wordCount; group++) {
       let usual = usualLengths[group];
       for (const end = word + 3; word < end; word++) {
-        const predicted = vertex === 0 ? 0 : words[VERTEX_WORDS * a + word] + words[VERTEX_WORDS * b + word] - words[VERTEX_WORDS * d + word];
+        const predicted =
+          vertex === 0
+            ? 0
+            : words[VERTEX_WORDS * a + word] + words[VERTEX_WORDS * b + word] - words[VERTEX_WORDS * d + word];
         const residual = source.number(RESIDUAL_TABLES + NUMBER_LENGTHS * group + usual);
         words[VERTEX_WORDS * vertex + word] = predicted + unzigzag(residual);
         usual = (usual + bitLength(residual)) >> 1;
@@ -124,7 +156,8 @@ export class BlockDecoder {
   private readFaceColours({ faceColours, triangles }: SequenceBlock): void {
     for (let triangle = 0, colour = 0; triangle < triangles; triangle++) {
       let change = 0;
-      for (let shift = 0; shift < 24; shift += 8) change |= (unzigzag(this.source.number(FACE_COLOUR_TABLE)) & 255) << shift;
+      for (let shift = 0; shift < 24; shift += 8)
+        change |= (unzigzag(this.source.number(FACE_COLOUR_TABLE)) & 255) << shift;
       faceColours[triangle] = colour = changedColour(colour, change);
       this.source.checkEnd();
     }
@@ -134,9 +167,11 @@ export class BlockDecoder {
 /** Readers size their grids from the header's box, so nothing may lie outside it. */
 function checkBounds({ positions, vertices }: SequenceBlock, { min, max }: OseqHeader): void {
   for (let axis = 0; axis < 3; axis++) {
-    const least = min[axis], most = max[axis];
+    const least = min[axis],
+      most = max[axis];
     for (let at = axis; at < 3 * vertices; at += 3) {
-      if (!(positions[at] >= least && positions[at] <= most)) throw new MalformedBlock('a vertex lies outside the bounding box');
+      if (!(positions[at] >= least && positions[at] <= most))
+        throw new MalformedBlock('a vertex lies outside the bounding box');
     }
   }
 }

@@ -2,11 +2,30 @@ import type { Arena } from '../../disk/index.js';
 import type { SequenceBlock } from './block.js';
 import type { SequenceTraits } from './header.js';
 import {
-  colourChange, FIRST_DISTANCE, FROM_EARLIER_BLOCK, GATE_AT_SECOND, GATE_AT_THIRD, GATE_ELSEWHERE, NO_GATE, NON_MANIFOLD,
-  OpenEdges, THIRD_AFTER, THIRD_BEFORE, THIRD_NEW, THIRD_STATED,
+  colourChange,
+  FIRST_DISTANCE,
+  FROM_EARLIER_BLOCK,
+  GATE_AT_SECOND,
+  GATE_AT_THIRD,
+  GATE_ELSEWHERE,
+  NO_GATE,
+  NON_MANIFOLD,
+  OpenEdges,
+  THIRD_AFTER,
+  THIRD_BEFORE,
+  THIRD_NEW,
+  THIRD_STATED,
 } from './prediction.js';
 import {
-  bitLength, CORNER_TABLE, FACE_COLOUR_TABLE, GATE_TABLE, INDEX_TABLE, NUMBER_LENGTHS, RESIDUAL_TABLES, SymbolWriter, zigzag,
+  bitLength,
+  CORNER_TABLE,
+  FACE_COLOUR_TABLE,
+  GATE_TABLE,
+  INDEX_TABLE,
+  NUMBER_LENGTHS,
+  RESIDUAL_TABLES,
+  SymbolWriter,
+  zigzag,
 } from './symbols.js';
 import { ON_GRID, VERTEX_WORDS, VertexWords } from './vertex-words.js';
 
@@ -21,7 +40,10 @@ export class BlockEncoder {
   private seen = 0;
   private earlierIndex = 0;
 
-  constructor(private readonly traits: SequenceTraits, arena: Arena) {
+  constructor(
+    private readonly traits: SequenceTraits,
+    arena: Arena,
+  ) {
     this.vertexWords = new VertexWords(traits.step, traits.colours, arena);
     this.target = new SymbolWriter(arena);
     this.edges = new OpenEdges(arena);
@@ -44,8 +66,12 @@ export class BlockEncoder {
     const { after, before, opposite } = edges;
     const { corners, flags, triangles } = block;
     for (let triangle = 0, context = 0; triangle < triangles; triangle++) {
-      const at = 3 * triangle, a = corners[at], b = corners[at + 1], c = corners[at + 2];
-      let gate = NO_GATE, third = THIRD_STATED;
+      const at = 3 * triangle,
+        a = corners[at],
+        b = corners[at + 1],
+        c = corners[at + 2];
+      let gate = NO_GATE,
+        third = THIRD_STATED;
       if (b < this.seen && after[b] === a) {
         gate = b === corners[at - 2] ? GATE_AT_SECOND : b === corners[at - 1] ? GATE_AT_THIRD : GATE_ELSEWHERE;
         if (c === this.seen) third = freshCorner(block, c) === 0 ? THIRD_NEW : THIRD_STATED;
@@ -59,7 +85,8 @@ export class BlockEncoder {
         if (this.writeCorner(block, c)) this.writeVertex(b, b, b);
       } else {
         if (gate === GATE_ELSEWHERE) target.number(GATE_TABLE, this.seen - 1 - b);
-        if (third === THIRD_NEW || (third === THIRD_STATED && this.writeCorner(block, c))) this.writeVertex(a, b, opposite[b]);
+        if (third === THIRD_NEW || (third === THIRD_STATED && this.writeCorner(block, c)))
+          this.writeVertex(a, b, opposite[b]);
       }
       edges.addTriangle(a, b, c, flags[triangle]);
       context = third;
@@ -89,7 +116,10 @@ export class BlockEncoder {
     for (let group = 0, word = 0; word < wordCount; group++) {
       let usual = usualLengths[group];
       for (const end = word + 3; word < end; word++) {
-        const predicted = vertex === 0 ? 0 : words[VERTEX_WORDS * a + word] + words[VERTEX_WORDS * b + word] - words[VERTEX_WORDS * d + word];
+        const predicted =
+          vertex === 0
+            ? 0
+            : words[VERTEX_WORDS * a + word] + words[VERTEX_WORDS * b + word] - words[VERTEX_WORDS * d + word];
         const residual = zigzag((words[VERTEX_WORDS * vertex + word] - predicted) | 0);
         target.number(RESIDUAL_TABLES + NUMBER_LENGTHS * group + usual, residual);
         usual = (usual + bitLength(residual)) >> 1;
@@ -102,7 +132,8 @@ export class BlockEncoder {
   private writeFaceColours({ faceColours, triangles }: SequenceBlock): void {
     for (let triangle = 0, previous = 0; triangle < triangles; previous = faceColours[triangle++]) {
       const change = colourChange(faceColours[triangle], previous);
-      for (let shift = 24; shift > 0; shift -= 8) this.target.number(FACE_COLOUR_TABLE, zigzag((change << shift) >> 24));
+      for (let shift = 24; shift > 0; shift -= 8)
+        this.target.number(FACE_COLOUR_TABLE, zigzag((change << shift) >> 24));
     }
   }
 }

@@ -12,7 +12,12 @@ interface Contents {
   ranges: OseqRange[];
 }
 
-function copyTriangles(block: SequenceBlock, first: number, { colours, faceColours }: OseqHeader, batch: TriangleBatch): void {
+function copyTriangles(
+  block: SequenceBlock,
+  first: number,
+  { colours, faceColours }: OseqHeader,
+  batch: TriangleBatch,
+): void {
   const { corners, positions } = block;
   const target = batch.positions;
   batch.count = Math.min(BATCH_TRIANGLES, block.triangles - first);
@@ -35,11 +40,27 @@ export const oseq: MeshFormat<Contents> = {
     return { header: file.header, ranges: splitOseq(file, BLOCK_TRIANGLES / 2) };
   },
   open({ header, ranges }, { file: { path } }) {
-    const blocks = ranges.map((range) => ({ path, from: range.from.byte, to: range.to.byte, triangles: range.to.triangles - range.from.triangles, range }));
-    return { header: { header, ranges: [] }, blocks, up: header.up, colouring: header.faceColours ? 'face' : header.colours ? 'vertex' : 'none' };
+    const blocks = ranges.map((range) => ({
+      path,
+      from: range.from.byte,
+      to: range.to.byte,
+      triangles: range.to.triangles - range.from.triangles,
+      range,
+    }));
+    return {
+      header: { header, ranges: [] },
+      blocks,
+      up: header.up,
+      colouring: header.faceColours ? 'face' : header.colours ? 'vertex' : 'none',
+    };
   },
   read(part, arena, { batch, flush }) {
-    const { path, name, range, header: { header } } = part as typeof part & { range: OseqRange };
+    const {
+      path,
+      name,
+      range,
+      header: { header },
+    } = part as typeof part & { range: OseqRange };
     const reader = new OseqReader({ path, name, header }, arena, range);
     for (let block = reader.read(); block; block = reader.read()) {
       for (let first = 0; first < block.triangles; first += BATCH_TRIANGLES) {

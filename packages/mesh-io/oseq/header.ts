@@ -56,14 +56,22 @@ export const isOseq = (start: Uint8Array): boolean => MAGIC.equals(start.subarra
 export const damaged = (name: string, cause: string): OctolodError =>
   new OctolodError('corrupt', `${name} is damaged: ${cause}. Copy or convert it again`);
 
-const readVector = (bytes: Buffer, at: number): Vector => [bytes.readDoubleLE(at), bytes.readDoubleLE(at + 8), bytes.readDoubleLE(at + 16)];
-const writeVector = (bytes: Buffer, vector: Vector, at: number): void => vector.forEach((value, axis) => bytes.writeDoubleLE(value, at + 8 * axis));
+const readVector = (bytes: Buffer, at: number): Vector => [
+  bytes.readDoubleLE(at),
+  bytes.readDoubleLE(at + 8),
+  bytes.readDoubleLE(at + 16),
+];
+const writeVector = (bytes: Buffer, vector: Vector, at: number): void =>
+  vector.forEach((value, axis) => bytes.writeDoubleLE(value, at + 8 * axis));
 
 export function encodeHeader(header: OseqHeader): Buffer {
   const bytes = Buffer.alloc(HEADER_BYTES);
   MAGIC.copy(bytes);
   bytes.writeUInt16LE(VERSION, 8);
-  bytes[10] = (header.colours ? VERTEX_COLOURS : 0) | (header.faceColours ? FACE_COLOURS : 0) | (header.singlePrecision ? SINGLE_PRECISION : 0);
+  bytes[10] =
+    (header.colours ? VERTEX_COLOURS : 0) |
+    (header.faceColours ? FACE_COLOURS : 0) |
+    (header.singlePrecision ? SINGLE_PRECISION : 0);
   bytes[11] = UP_AXES.indexOf(header.up);
   bytes.writeUInt32LE(header.blocks, 12);
   bytes.writeBigUInt64LE(BigInt(header.bytes), 16);
@@ -79,10 +87,14 @@ export function encodeHeader(header: OseqHeader): Buffer {
 
 /** `bytes` is as much of the header as a file of `size` bytes holds. */
 export function decodeHeader(bytes: Buffer, size: number, name: string): OseqHeader {
-  if (!isOseq(bytes)) throw new OctolodError('input', `${name} is not an .oseq file: make one with "octolod convert IN -o OUT.oseq"`);
+  if (!isOseq(bytes))
+    throw new OctolodError('input', `${name} is not an .oseq file: make one with "octolod convert IN -o OUT.oseq"`);
   const version = bytes.length < 10 ? VERSION : bytes.readUInt16LE(8);
   if (version > VERSION) {
-    throw new OctolodError('version', `${name} has .oseq format version ${version}, and this octolod reads version ${VERSION}: install a newer octolod`);
+    throw new OctolodError(
+      'version',
+      `${name} has .oseq format version ${version}, and this octolod reads version ${VERSION}: install a newer octolod`,
+    );
   }
   if (bytes.length < HEADER_BYTES) throw damaged(name, `it ends at byte ${bytes.length}, inside its header`);
   if (bytes.readUInt32LE(96) !== crc32(bytes.subarray(0, 96))) throw damaged(name, 'its header fails its checksum');
@@ -101,13 +113,22 @@ export function decodeHeader(bytes: Buffer, size: number, name: string): OseqHea
     max: readVector(bytes, 72),
   };
   if (header.bytes !== size) throw damaged(name, `it has ${size} bytes, expected ${header.bytes}`);
-  if (version !== VERSION || bytes[10] >= 2 * SINGLE_PRECISION || !isPossible(header)) throw damaged(name, 'its header holds impossible values');
+  if (version !== VERSION || bytes[10] >= 2 * SINGLE_PRECISION || !isPossible(header))
+    throw damaged(name, 'its header holds impossible values');
   return header;
 }
 
 function isPossible({ up, blocks, bytes, triangles, vertices, width, step, min, max }: OseqHeader): boolean {
-  return UP_AXES.includes(up) && step >= 0 && [step, ...min, ...max].every(Number.isFinite) && min.every((least, axis) => least <= max[axis])
-    && blocks * BLOCK_HEADER_BYTES <= bytes && triangles <= blocks * BLOCK_CAPACITY && vertices <= 3 * triangles && width <= vertices;
+  return (
+    UP_AXES.includes(up) &&
+    step >= 0 &&
+    [step, ...min, ...max].every(Number.isFinite) &&
+    min.every((least, axis) => least <= max[axis]) &&
+    blocks * BLOCK_HEADER_BYTES <= bytes &&
+    triangles <= blocks * BLOCK_CAPACITY &&
+    vertices <= 3 * triangles &&
+    width <= vertices
+  );
 }
 
 export function encodeBlockHeader(header: BlockHeader, coded: Uint8Array, raw: Uint8Array): Buffer {
@@ -136,15 +157,22 @@ export function decodeBlockHeader(bytes: Buffer): BlockHeader {
     origin: readVector(bytes, 28),
   };
   const { codedBytes, rawBytes, triangles, vertices, coding } = header;
-  if (Math.max(codedBytes, rawBytes) > LARGEST_STREAM || triangles === 0 || Math.max(triangles, vertices) > BLOCK_CAPACITY || coding > AS_DOUBLES) {
+  if (
+    Math.max(codedBytes, rawBytes) > LARGEST_STREAM ||
+    triangles === 0 ||
+    Math.max(triangles, vertices) > BLOCK_CAPACITY ||
+    coding > AS_DOUBLES
+  ) {
     throw new MalformedBlock('its header holds impossible values');
   }
   return header;
 }
 
 export function checkBlock(headerBytes: Buffer, streams: Uint8Array): void {
-  if (headerBytes.readUInt32LE(0) !== checksumOf(headerBytes.subarray(4), streams)) throw new MalformedBlock('it fails its checksum');
+  if (headerBytes.readUInt32LE(0) !== checksumOf(headerBytes.subarray(4), streams))
+    throw new MalformedBlock('it fails its checksum');
 }
 
 /** zlib starts again from 0 when it is given no memory, as it may be for an empty array. */
-const checksumOf = (...pieces: Uint8Array[]): number => pieces.reduce((sum, piece) => (piece.length > 0 ? crc32(piece, sum) : sum), 0);
+const checksumOf = (...pieces: Uint8Array[]): number =>
+  pieces.reduce((sum, piece) => (piece.length > 0 ? crc32(piece, sum) : sum), 0);

@@ -4,7 +4,14 @@ import { MalformedBlock } from './bits.js';
 import { BlockDecoder } from './block-decoder.js';
 import { SequenceBlock } from './block.js';
 import {
-  BLOCK_HEADER_BYTES, checkBlock, damaged, decodeBlockHeader, decodeHeader, HEADER_BYTES, type BlockHeader, type OseqHeader,
+  BLOCK_HEADER_BYTES,
+  checkBlock,
+  damaged,
+  decodeBlockHeader,
+  decodeHeader,
+  HEADER_BYTES,
+  type BlockHeader,
+  type OseqHeader,
 } from './header.js';
 
 export interface OseqFile {
@@ -35,7 +42,10 @@ export function openOseq(path: string, name = path): OseqFile {
 }
 
 function wholeRange({ bytes, blocks, vertices, triangles }: OseqHeader): OseqRange {
-  return { from: { byte: HEADER_BYTES, blocks: 0, vertices: 0, triangles: 0 }, to: { byte: bytes, blocks, vertices, triangles } };
+  return {
+    from: { byte: HEADER_BYTES, blocks: 0, vertices: 0, triangles: 0 },
+    to: { byte: bytes, blocks, vertices, triangles },
+  };
 }
 
 /** Divides a file into ranges of about so many triangles, from the blocks' headers alone. */
@@ -46,7 +56,8 @@ export function splitOseq(file: OseqFile, triangles: number): OseqRange[] {
   withFileReader(file.path, (reader) => {
     for (let place = whole.from; place.blocks < whole.to.blocks;) {
       const header = explained(file, place, () => readBlockHeader(reader, place, whole.to, bytes));
-      if (place.triangles - starts[starts.length - 1].triangles >= triangles) starts.push({ ...place, vertices: header.firstIndex });
+      if (place.triangles - starts[starts.length - 1].triangles >= triangles)
+        starts.push({ ...place, vertices: header.firstIndex });
       place = placeAfter(place, header, 0);
     }
   });
@@ -63,7 +74,11 @@ export class OseqReader {
   private readonly end: OseqPlace;
   private place: OseqPlace;
 
-  constructor(private readonly file: OseqFile, arena: Arena, range = wholeRange(file.header)) {
+  constructor(
+    private readonly file: OseqFile,
+    arena: Arena,
+    range = wholeRange(file.header),
+  ) {
     this.block = new SequenceBlock(arena);
     this.decoder = new BlockDecoder(file.header, arena);
     this.place = range.from;
@@ -82,7 +97,11 @@ export class OseqReader {
       return this.block;
     }
     for (const field of ['byte', 'vertices', 'triangles'] as const) {
-      if (place[field] !== end[field]) throw damaged(file.name, `after ${place.blocks} blocks its count of ${field.replace('byte', 'bytes')} is ${place[field]}, expected ${end[field]}`);
+      if (place[field] !== end[field])
+        throw damaged(
+          file.name,
+          `after ${place.blocks} blocks its count of ${field.replace('byte', 'bytes')} is ${place[field]}, expected ${end[field]}`,
+        );
     }
     return undefined;
   }
@@ -91,7 +110,8 @@ export class OseqReader {
     const { decoder, headerBytes, place } = this;
     const header = readBlockHeader(reader, place, this.end, headerBytes);
     checkBlock(headerBytes, reader.read(decoder.bytes.subarray(0, header.codedBytes + header.rawBytes)));
-    if (header.firstIndex !== place.vertices) throw new MalformedBlock(`it starts at vertex ${header.firstIndex}, expected ${place.vertices}`);
+    if (header.firstIndex !== place.vertices)
+      throw new MalformedBlock(`it starts at vertex ${header.firstIndex}, expected ${place.vertices}`);
     this.place = placeAfter(place, header, decoder.decode(header, this.block));
     if (this.place.vertices > this.end.vertices) throw new MalformedBlock('it has more vertices than the file');
   }
@@ -119,6 +139,8 @@ function explained<Result>(file: OseqFile, place: OseqPlace, read: () => Result)
   try {
     return read();
   } catch (error) {
-    throw error instanceof MalformedBlock ? damaged(file.name, `in block ${place.blocks}, at byte ${place.byte}, ${error.message}`) : error;
+    throw error instanceof MalformedBlock
+      ? damaged(file.name, `in block ${place.blocks}, at byte ${place.byte}, ${error.message}`)
+      : error;
   }
 }

@@ -14,8 +14,18 @@ export class OseqWriter {
 
   constructor(path: string, { colours, faceColours, up, step }: SequenceTraits, arena: Arena) {
     this.header = {
-      colours, faceColours, up, step, triangles: 0, vertices: 0, width: 0, blocks: 0, bytes: 0, singlePrecision: true,
-      min: [Infinity, Infinity, Infinity], max: [-Infinity, -Infinity, -Infinity],
+      colours,
+      faceColours,
+      up,
+      step,
+      triangles: 0,
+      vertices: 0,
+      width: 0,
+      blocks: 0,
+      bytes: 0,
+      singlePrecision: true,
+      min: [Infinity, Infinity, Infinity],
+      max: [-Infinity, -Infinity, -Infinity],
     };
     this.encoder = new BlockEncoder(this.header, arena);
     this.file = new FileWriter(path);
@@ -26,9 +36,21 @@ export class OseqWriter {
     const { encoder, file, header } = this;
     const { firstIndex, triangles, vertices } = block;
     const [coded, raw] = encoder.encode(block);
-    const { coding, origin: [x, y, z] } = encoder.vertexWords;
-    const fields = { codedBytes: coded.length, rawBytes: raw.length, number: header.blocks++, firstIndex, triangles, vertices, coding };
-    for (const piece of [encodeBlockHeader({ ...fields, origin: [x, y, z] }, coded, raw), coded, raw]) file.write(piece);
+    const {
+      coding,
+      origin: [x, y, z],
+    } = encoder.vertexWords;
+    const fields = {
+      codedBytes: coded.length,
+      rawBytes: raw.length,
+      number: header.blocks++,
+      firstIndex,
+      triangles,
+      vertices,
+      coding,
+    };
+    for (const piece of [encodeBlockHeader({ ...fields, origin: [x, y, z] }, coded, raw), coded, raw])
+      file.write(piece);
     this.count(block);
     this.measure(block);
   }
@@ -66,7 +88,8 @@ export class OseqWriter {
   private measure({ positions, vertices }: SequenceBlock): void {
     const { header } = this;
     for (let axis = 0; axis < 3; axis++) {
-      let least = header.min[axis], most = header.max[axis];
+      let least = header.min[axis],
+        most = header.max[axis];
       for (let at = axis; at < 3 * vertices; at += 3) {
         const value = positions[at];
         if (value < least) least = value;

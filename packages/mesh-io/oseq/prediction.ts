@@ -57,9 +57,17 @@ export class OpenEdges {
 /** The change from one colour to the next, a byte each: green, then red and blue less green's change. */
 export function colourChange(colour: number, previous: number): number {
   const green = (colour >> 8) - (previous >> 8);
-  return (green & 255) | (((colour - previous - green) & 255) << 8) | ((((colour >> 16) - (previous >> 16) - green) & 255) << 16);
+  return (
+    (green & 255) |
+    (((colour - previous - green) & 255) << 8) |
+    ((((colour >> 16) - (previous >> 16) - green) & 255) << 16)
+  );
 }
 
 export function changedColour(previous: number, change: number): number {
-  return ((previous + (change >> 8) + change) & 255) | ((((previous >> 8) + change) & 255) << 8) | ((((previous >> 16) + (change >> 16) + change) & 255) << 16);
+  return (
+    ((previous + (change >> 8) + change) & 255) |
+    ((((previous >> 8) + change) & 255) << 8) |
+    ((((previous >> 16) + (change >> 16) + change) & 255) << 16)
+  );
 }

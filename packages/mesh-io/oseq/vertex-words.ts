@@ -32,7 +32,11 @@ export class VertexWords {
   private readonly levels: Uint8Array;
 
   /** `step` is the grid's spacing, a power of two, or 0 without a grid. */
-  constructor(private readonly step: number, private readonly coloured: boolean, arena: Arena) {
+  constructor(
+    private readonly step: number,
+    private readonly coloured: boolean,
+    arena: Arena,
+  ) {
     this.words = arena.int32(VERTEX_WORDS * BLOCK_CAPACITY);
     this.levels = arena.uint8(BLOCK_CAPACITY);
   }
@@ -95,7 +99,8 @@ export class VertexWords {
       vertex += gap >>> 0;
       const level = source.number(OFF_GRID_TABLE) >>> 0;
       if (vertex >= vertices || level > FINEST_LEVEL) throw new MalformedBlock('a vertex off the grid is out of range');
-      for (let axis = 0; axis < 3; axis++) positions[3 * vertex + axis] += (unzigzag(source.number(OFF_GRID_TABLE)) / (1 << level)) * this.step;
+      for (let axis = 0; axis < 3; axis++)
+        positions[3 * vertex + axis] += (unzigzag(source.number(OFF_GRID_TABLE)) / (1 << level)) * this.step;
       source.checkEnd();
     }
   }

@@ -23,14 +23,18 @@ export interface Row {
 /** Decodes a cell from Latin-1 bytes, and takes off its quotes and padding. */
 export function cleanCell(raw: string): string {
   const text = /[\x80-\xff]/.test(raw) ? decodeName(Buffer.from(raw, 'latin1')) : raw;
-  return text.replace(PADDING, '').replace(/^"(.*)"$/s, '$1').trim();
+  return text
+    .replace(PADDING, '')
+    .replace(/^"(.*)"$/s, '$1')
+    .trim();
 }
 
 /** Splits up to `most` rows, leaving out empty ones. A comment is split too, since it may be the header. */
 export function splitRows(text: string, separator: string, most: number): Row[] {
-  const cell = separator === BLANKS
-    ? /[ \t]*("[^"\r\n]*"(?=\s|$)|[^ \t\r\n]*)[ \t]*()/y
-    : new RegExp(`( *"(?:[^"]|"")*" *(?=[${separator}\\r\\n]|$)|[^${separator}\\r\\n]*)([${separator}]?)`, 'y');
+  const cell =
+    separator === BLANKS
+      ? /[ \t]*("[^"\r\n]*"(?=\s|$)|[^ \t\r\n]*)[ \t]*()/y
+      : new RegExp(`( *"(?:[^"]|"")*" *(?=[${separator}\\r\\n]|$)|[^${separator}\\r\\n]*)([${separator}]?)`, 'y');
   const commentMark = /[ \t]*(#|\/\/|%)*/y;
   const rows: Row[] = [];
   for (let at = 0; at < text.length && rows.length < most; at++) {

@@ -6,7 +6,10 @@ import { colourColumnsIn, namesXAndY, positionColumnsIn } from './names.js';
 const MOST_RETURNS = 7;
 
 export interface PointOptions {
-  /** For text: the columns of x and y, of x, y and z, or of those and red, green and blue. Each is a name, or a number from 1. */
+  /**
+   * For text: the columns of x and y, of x, y and z, or of those and red, green and blue. Each is a name, or a number
+   * from 1.
+   */
   columns?: readonly (string | number)[];
 }
 
@@ -24,33 +27,59 @@ export interface Columns {
 
 export function checkColumnChoice(choice: readonly (string | number)[] | undefined): void {
   if (choice === undefined || [2, 3, 6].includes(choice.length)) return;
-  throw new OctolodError('usage', `columns must be x,y or x,y,z or x,y,z,red,green,blue, and "${choice.join()}" has ${choice.length}`);
+  throw new OctolodError(
+    'usage',
+    `columns must be x,y or x,y,z or x,y,z,red,green,blue, and "${choice.join()}" has ${choice.length}`,
+  );
 }
 
 /** Takes the user's choice, or else the header's names, or else the first columns of numbers. */
-export function chooseColumns(layout: TextLayout, file: { name: string; isPts: boolean }, choice?: readonly (string | number)[]): Columns {
+export function chooseColumns(
+  layout: TextLayout,
+  file: { name: string; isPts: boolean },
+  choice?: readonly (string | number)[],
+): Columns {
   const { header, numbers } = layout;
-  const fullColourOf = (colour: number[]): number => fullValueFor(Math.max(0, ...numbers.filter(({ column }) => colour.includes(column)).map(({ most }) => most)), 1);
+  const fullColourOf = (colour: number[]): number =>
+    fullValueFor(Math.max(0, ...numbers.filter(({ column }) => colour.includes(column)).map(({ most }) => most)), 1);
   if (choice) {
     const chosen = choice.map((name) => columnNamed(String(name).trim(), layout, file.name));
-    if (new Set(chosen).size < chosen.length) throw new OctolodError('usage', `"${choice.join()}" names a column twice`);
+    if (new Set(chosen).size < chosen.length)
+      throw new OctolodError('usage', `"${choice.join()}" names a column twice`);
     return { position: chosen.slice(0, 3), colour: chosen.slice(3), fullColour: fullColourOf(chosen.slice(3)) };
   }
   if (layout.overflows) {
-    throw new OctolodError('input', `${file.name}: rows have more cells than the header, as if commas were both separators and decimal marks: save it with semicolons, or give --columns`);
+    throw new OctolodError(
+      'input',
+      `${file.name}: rows have more cells than the header, as if commas were both separators and decimal marks: save it with semicolons, or give --columns`,
+    );
   }
   const colour = colourColumnsIn(header);
   const named = colour.includes(-1) ? { colour: [] } : { colour, fullColour: fullColourOf(colour) };
   if (namesXAndY(header)) return { ...named, ...namedPosition(layout, named.colour) };
   const guessed = guessPosition(layout);
   const hasNames = header.length >= numbers.length && !header.some((name) => /^[\d.]+$/.test(name));
-  return { ...guessed, ...(hasNames ? named : { colour: guessColour(numbers.filter(({ column }) => column > Math.max(...guessed.position)), file.isPts) }) };
+  return {
+    ...guessed,
+    ...(hasNames
+      ? named
+      : {
+          colour: guessColour(
+            numbers.filter(({ column }) => column > Math.max(...guessed.position)),
+            file.isPts,
+          ),
+        }),
+  };
 }
 
 function columnNamed(name: string, { header, numbers }: TextLayout, file: string): number {
-  const column = /^\d+$/.test(name) ? Number(name) - 1 : header.findIndex((cell) => cell.toLowerCase() === name.toLowerCase());
+  const column = /^\d+$/.test(name)
+    ? Number(name) - 1
+    : header.findIndex((cell) => cell.toLowerCase() === name.toLowerCase());
   if (numbers.some((candidate) => candidate.column === column)) return column;
-  const offered = numbers.map((candidate) => `${candidate.column + 1}${header[candidate.column] ? ` (${header[candidate.column]})` : ''}`);
+  const offered = numbers.map(
+    (candidate) => `${candidate.column + 1}${header[candidate.column] ? ` (${header[candidate.column]})` : ''}`,
+  );
   throw new OctolodError('input', `${file} has no column "${name}" of numbers: choose from ${offered.join(', ')}`);
 }
 
@@ -58,7 +87,8 @@ function namedPosition({ header, numbers }: TextLayout, colour: number[]): Pick<
   const [x, y, z] = positionColumnsIn(header);
   if (z >= 0) return { position: [x, y, z] };
   const next = numbers.find(({ column }) => column > Math.max(x, y) && !colour.includes(column))?.column;
-  if (next !== undefined) return { position: [x, y, next], doubt: `no column is called z, so the height is "${header[next] ?? next + 1}"` };
+  if (next !== undefined)
+    return { position: [x, y, next], doubt: `no column is called z, so the height is "${header[next] ?? next + 1}"` };
   return { position: [x, y], doubt: 'no column is called z, so every height is 0' };
 }
 
@@ -66,30 +96,58 @@ function namedPosition({ header, numbers }: TextLayout, colour: number[]): Pick<
 function guessPosition({ numbers, headerMisfits }: TextLayout): Pick<Columns, 'position' | 'doubt'> {
   const [first, ...rest] = numbers;
   const plan = rest.slice(0, 2);
-  const isPointNumber = rest.length >= 3 && first.isWhole && first.isDistinct && plan.every(({ least, most }) => least < most)
-    && (first.isCounting || plan.every(({ isWhole }) => !isWhole));
+  const isPointNumber =
+    rest.length >= 3 &&
+    first.isWhole &&
+    first.isDistinct &&
+    plan.every(({ least, most }) => least < most) &&
+    (first.isCounting || plan.every(({ isWhole }) => !isWhole));
   const position = (isPointNumber ? rest : numbers).slice(0, 3).map(({ column }) => column);
   if (position.length < 3) return { position, doubt: 'there are only two columns of numbers, so every height is 0' };
-  const reason = isPointNumber ? `column ${first.column + 1} looks like point numbers` : headerMisfits ? 'the header does not match the rows' : undefined;
-  return { position, doubt: reason && `${reason}, so x, y and z are columns ${position.map((column) => column + 1).join(', ')}` };
+  const reason = isPointNumber
+    ? `column ${first.column + 1} looks like point numbers`
+    : headerMisfits
+      ? 'the header does not match the rows'
+      : undefined;
+  return {
+    position,
+    doubt: reason && `${reason}, so x, y and z are columns ${position.map((column) => column + 1).join(', ')}`,
+  };
 }
 
 /** Lidar has a return's number and then the number of returns. */
 function findReturns(columns: readonly NumberColumn[]): number {
-  const countsReturns = (column?: NumberColumn): boolean => column !== undefined && column.isWhole && column.least >= 1 && column.most <= MOST_RETURNS;
-  return columns.findIndex((column, at) => countsReturns(column) && countsReturns(columns[at + 1]) && column.most <= columns[at + 1].most);
+  const countsReturns = (column?: NumberColumn): boolean =>
+    column !== undefined && column.isWhole && column.least >= 1 && column.most <= MOST_RETURNS;
+  return columns.findIndex(
+    (column, at) => countsReturns(column) && countsReturns(columns[at + 1]) && column.most <= columns[at + 1].most,
+  );
 }
 
-/** Three neighbouring columns of bytes. Of four, as in PTS, the first is an intensity, unless the last is an opaque alpha. */
+/**
+ * Three neighbouring columns of bytes. Of four, as in PTS, the first is an intensity, unless the last is an opaque
+ * alpha.
+ */
 function guessColour(rest: readonly NumberColumn[], isPts: boolean): number[] {
   const returns = isPts ? -1 : findReturns(rest);
-  if (returns >= 0) return [rest.slice(0, returns), rest.slice(returns + 2)].map((others) => guessColour(others, false)).find(({ length }) => length > 0) ?? [];
-  const areBytes = (from: number, count: number): boolean => from + count <= rest.length
-    && rest.slice(from, from + count).every(({ isWhole, least, most }) => isWhole && least >= 0 && most <= 255);
-  const found = rest.findIndex((_, from) => areBytes(from, 3) && rest.slice(from, from + 3).some(({ most }) => most > 1));
+  if (returns >= 0)
+    return (
+      [rest.slice(0, returns), rest.slice(returns + 2)]
+        .map((others) => guessColour(others, false))
+        .find(({ length }) => length > 0) ?? []
+    );
+  const areBytes = (from: number, count: number): boolean =>
+    from + count <= rest.length &&
+    rest.slice(from, from + count).every(({ isWhole, least, most }) => isWhole && least >= 0 && most <= 255);
+  const found = rest.findIndex(
+    (_, from) => areBytes(from, 3) && rest.slice(from, from + 3).some(({ most }) => most > 1),
+  );
   if (isPts && rest.length === 4 && areBytes(1, 3)) return rest.slice(1).map(({ column }) => column);
   if (found < 0) return [];
   const fourth = rest[found + 3];
   const hasIntensity = found === 0 && areBytes(0, 4) && fourth.least < 255 && rest.length !== 6;
-  return rest.slice(found + Number(hasIntensity)).slice(0, 3).map(({ column }) => column);
+  return rest
+    .slice(found + Number(hasIntensity))
+    .slice(0, 3)
+    .map(({ column }) => column);
 }

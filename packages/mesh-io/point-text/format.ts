@@ -21,12 +21,21 @@ function sampleOf(head: Buffer, size: number): string {
 
 function inspect(file: InputFile): TextLayout & { spans: Span[] } {
   const head = withFileReader(file.path, (reader) => reader.read(Buffer.alloc(Math.min(SAMPLE_BYTES, file.size))));
-  if (!looksLikeText(head)) throw new OctolodError('input', `${file.name} is not text: export the points as XYZ, CSV, PTS or PLY`);
+  if (!looksLikeText(head))
+    throw new OctolodError('input', `${file.name} is not text: export the points as XYZ, CSV, PTS or PLY`);
   const sample = sampleOf(head, file.size);
-  if (GRID_HEADER.test(sample)) throw new OctolodError('input', `${file.name} is a grid of heights, and not a list of points: convert it to XYZ`);
+  if (GRID_HEADER.test(sample))
+    throw new OctolodError('input', `${file.name} is a grid of heights, and not a list of points: convert it to XYZ`);
   const layout = layoutOf(sample);
-  if (!layout) throw new OctolodError('input', `${file.name} has no points: expected rows of x, y and z, with blanks, commas, semicolons or tabs between`);
-  return { ...layout, spans: layout.spansLines ? [{ from: layout.start, to: file.size }] : splitText(file, layout.start, /[\r\n]/) };
+  if (!layout)
+    throw new OctolodError(
+      'input',
+      `${file.name} has no points: expected rows of x, y and z, with blanks, commas, semicolons or tabs between`,
+    );
+  return {
+    ...layout,
+    spans: layout.spansLines ? [{ from: layout.start, to: file.size }] : splitText(file, layout.start, /[\r\n]/),
+  };
 }
 
 export const pointText: MeshFormat<ReturnType<typeof inspect>, { span: Span; format: RowFormat }, never, RowCounts> = {
@@ -40,17 +49,35 @@ export const pointText: MeshFormat<ReturnType<typeof inspect>, { span: Span; for
     const isPts = /\.pts(\.gz)?$/i.test(file.name);
     const columns = chooseColumns(layout, { name: file.name, isPts }, choice);
     if (columns.doubt) warn(`${columns.doubt}: choose otherwise with --columns`);
-    const format = { ...columns, separator, spansLines, decimalMark, groupsThousands, hasCounts: declared !== undefined };
-    const parsed = await parse(spans.map((span) => ({ span, format })), { vertex: columns.fullColour ?? 255, face: 1 });
+    const format = {
+      ...columns,
+      separator,
+      spansLines,
+      decimalMark,
+      groupsThousands,
+      hasCounts: declared !== undefined,
+    };
+    const parsed = await parse(
+      spans.map((span) => ({ span, format })),
+      { vertex: columns.fullColour ?? 255, face: 1 },
+    );
     const segments = parsed.flatMap(({ vertices }) => vertices);
     const count = segments.reduce((sum, segment) => sum + segment.count, 0);
     const skipped = parsed.reduce((sum, { extra }) => sum + extra.skipped, 0);
     const example = parsed.find(({ extra }) => extra.skipped > 0)?.extra.firstSkipped;
-    if (skipped > 0) warn(`skipped ${skipped === 1 ? 'a line' : `${skipped} lines`} of text among the points, the first with "${example}"`);
+    if (skipped > 0)
+      warn(
+        `skipped ${skipped === 1 ? 'a line' : `${skipped} lines`} of text among the points, the first with "${example}"`,
+      );
     const promised = parsed.reduce((sum, { extra }) => sum + extra.declared, declared ?? NaN);
     if (isPts && count < promised) warn(`it promises ${promised} points and holds ${count}, so it may be cut off`);
-    return { vertices: { count, segments, decimal: true }, blocks: [], colouring: columns.colour.length > 0 ? 'vertex' : 'none' };
+    return {
+      vertices: { count, segments, decimal: true },
+      blocks: [],
+      colouring: columns.colour.length > 0 ? 'vertex' : 'none',
+    };
   },
 
-  parse: ({ span, format }, { file, tables, arena }) => withScanner(file, span, arena, (scanner) => new RowParser(scanner, format).parse(tables)),
+  parse: ({ span, format }, { file, tables, arena }) =>
+    withScanner(file, span, arena, (scanner) => new RowParser(scanner, format).parse(tables)),
 };

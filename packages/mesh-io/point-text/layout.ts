@@ -1,5 +1,14 @@
 // Works out from the start of a file how its rows are laid out.
-import { BLANKS, decimalMarkOf, groupsThousands, isMissing, numberIn, splitRows, type DecimalMark, type Row } from './cells.js';
+import {
+  BLANKS,
+  decimalMarkOf,
+  groupsThousands,
+  isMissing,
+  numberIn,
+  splitRows,
+  type DecimalMark,
+  type Row,
+} from './cells.js';
 import { namesXAndY, positionColumnsIn } from './names.js';
 
 const SAMPLE_ROWS = 1000;
@@ -51,7 +60,10 @@ function usualRows(rows: readonly Row[]): { usual: Row[]; score: number } {
     group.usual.push(row);
     group.score += columns.length;
   }
-  return [...byPattern.values()].reduce((best, group) => (group.score >= best.score ? group : best), { usual: [], score: 0 });
+  return [...byPattern.values()].reduce((best, group) => (group.score >= best.score ? group : best), {
+    usual: [],
+    score: 0,
+  });
 }
 
 function describeColumns(rows: readonly Row[]): NumberColumn[] {
@@ -74,16 +86,23 @@ function describeColumns(rows: readonly Row[]): NumberColumn[] {
   });
 }
 
-/** Whether a row above the usual ones is a point too: one with a gap or a slip, or with a name where others have a number. */
+/**
+ * Whether a row above the usual ones is a point too: one with a gap or a slip, or with a name where others have a
+ * number.
+ */
 function isPoint({ cells }: Row, numbers: readonly NumberColumn[], mayBeTitle: boolean): boolean {
   const leading = numbers.slice(0, 4).map(({ column }) => cells[column] ?? '');
   const coordinates = numbers.length > 3 && !isNumber(leading[0]) ? leading.slice(1) : leading.slice(0, 3);
   if (!mayBeTitle) return coordinates.filter(isNumber).length >= 2;
-  return coordinates.filter(isNumber).length >= 2 && coordinates.every((cell) => /^[+-]?\d/.test(cell) || isNumber(cell) || isMissing(cell));
+  return (
+    coordinates.filter(isNumber).length >= 2 &&
+    coordinates.every((cell) => /^[+-]?\d/.test(cell) || isNumber(cell) || isMissing(cell))
+  );
 }
 
 /** Between blanks, a unit in brackets is a cell of its own, and no name. */
-const namesIn = ({ cells }: Row, separator: string): string[] => (separator === BLANKS ? cells.filter((cell) => !/^[([].*[)\]]$|:$/.test(cell)) : cells);
+const namesIn = ({ cells }: Row, separator: string): string[] =>
+  separator === BLANKS ? cells.filter((cell) => !/^[([].*[)\]]$|:$/.test(cell)) : cells;
 
 /** The last row that names x and y, or the first that it repeats, as in files joined end to end. */
 function namingRow(rows: readonly Row[], separator: string): Row | undefined {
@@ -93,21 +112,28 @@ function namingRow(rows: readonly Row[], separator: string): Row | undefined {
 
 /** Undefined if `text`, which is Latin-1 and whole lines, holds no rows of numbers. */
 export function layoutOf(text: string): TextLayout | undefined {
-  const readings = SEPARATORS.filter((separator) => separator === BLANKS || text.includes(separator)).map((separator) => {
-    const rows = splitRows(text, separator, SAMPLE_ROWS);
-    return { separator, rows, ...usualRows(rows) };
-  });
+  const readings = SEPARATORS.filter((separator) => separator === BLANKS || text.includes(separator)).map(
+    (separator) => {
+      const rows = splitRows(text, separator, SAMPLE_ROWS);
+      return { separator, rows, ...usualRows(rows) };
+    },
+  );
   const { separator, rows, usual } = readings.reduce((best, reading) => (reading.score > best.score ? reading : best));
   if (usual.length === 0) return undefined;
 
-  const named = namingRow(rows.slice(0, rows.indexOf(usual[Math.min(LONGEST_NUMERIC_TITLE, usual.length - 1)])), separator);
+  const named = namingRow(
+    rows.slice(0, rows.indexOf(usual[Math.min(LONGEST_NUMERIC_TITLE, usual.length - 1)])),
+    separator,
+  );
   const firstUsual = usual.find(({ start }) => !named || named.isComment || start > named.start) ?? usual[0];
   let first = rows.indexOf(firstUsual);
   const points = rows.slice(first).filter(({ cells, isComment }) => !isComment && cells.filter(isNumber).length >= 2);
   const numbers = describeColumns(points);
 
-  const mayBeTitle = (row: Row): boolean => (named ? row.start <= named.start : separator === BLANKS || row.cells.length !== firstUsual.cells.length);
-  while (first > 0 && (rows[first - 1].isComment || isPoint(rows[first - 1], numbers, mayBeTitle(rows[first - 1])))) first--;
+  const mayBeTitle = (row: Row): boolean =>
+    named ? row.start <= named.start : separator === BLANKS || row.cells.length !== firstUsual.cells.length;
+  while (first > 0 && (rows[first - 1].isComment || isPoint(rows[first - 1], numbers, mayBeTitle(rows[first - 1]))))
+    first--;
   while (rows[first].isComment) first++;
 
   const headerRow = named ?? rows[first - 1];
@@ -115,7 +141,9 @@ export function layoutOf(text: string): TextLayout | undefined {
   const mayBeProse = separator === BLANKS || headerRow?.isComment;
   const fits = !mayBeProse || points.some(({ cells }) => cells.length === header.length);
   const leading = points.flatMap(({ cells }) => cells.filter(isNumber).slice(0, 8));
-  const count = rows.slice(0, first).findLast(({ cells, isComment }) => !isComment && cells.length === 1 && /^\d+$/.test(cells[0]));
+  const count = rows
+    .slice(0, first)
+    .findLast(({ cells, isComment }) => !isComment && cells.length === 1 && /^\d+$/.test(cells[0]));
   return {
     separator,
     start: rows[first].start,
@@ -126,6 +154,10 @@ export function layoutOf(text: string): TextLayout | undefined {
     groupsThousands: leading.some(groupsThousands),
     spansLines: rows.some((row) => row.spansLines),
     declared: count && Number(count.cells[0]),
-    overflows: separator === ',' && named !== undefined && points.some(({ cells }) => cells.length > header.length) && numbers.every(({ isWhole }) => isWhole),
+    overflows:
+      separator === ',' &&
+      named !== undefined &&
+      points.some(({ cells }) => cells.length > header.length) &&
+      numbers.every(({ isWhole }) => isWhole),
   };
 }

@@ -4,13 +4,23 @@ const POSITION_NAMES = [
   ['y', 'northing', 'northings', 'north', 'hochwert', 'nordwert', 'latitude', 'lat', 'n'],
   ['z', 'elevation', 'elev', 'height', 'altitude', 'alt', 'höhe', 'hoehe', 'level', 'rl', 'h', 'el', 'depth'],
 ];
-const COLOUR_NAMES = [['red', 'r', 'rf'], ['green', 'g', 'gf'], ['blue', 'b', 'bf']];
+const COLOUR_NAMES = [
+  ['red', 'r', 'rf'],
+  ['green', 'g', 'gf'],
+  ['blue', 'b', 'bf'],
+];
 /** Words that go with a name and say nothing more. */
-const FILLER = /^(coord|coords|coordinate|point|pt|pos|position|value|utm|local|grid|m|mm|ft|deg|metres|meters|feet|colou?r|diffuse)$/;
+const FILLER =
+  /^(coord|coords|coordinate|point|pt|pos|position|value|utm|local|grid|m|mm|ft|deg|metres|meters|feet|colou?r|diffuse)$/;
 
 /** Reduces `Easting (m)`, `POINT_X` or `xCoord` to its one telling word. */
 function essenceOf(name: string): string {
-  const words = name.normalize().replace(/[([].*?[)\]]/g, ' ').replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').toLowerCase().split(/[^\p{L}\d]+/u);
+  const words = name
+    .normalize()
+    .replace(/[([].*?[)\]]/g, ' ')
+    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+    .toLowerCase()
+    .split(/[^\p{L}\d]+/u);
   return words.filter((word) => word !== '' && !FILLER.test(word)).join(' ');
 }
 
@@ -23,4 +33,7 @@ function findColumns(header: readonly string[], wanted: string[][]): number[] {
 export const positionColumnsIn = (header: readonly string[]): number[] => findColumns(header, POSITION_NAMES);
 export const colourColumnsIn = (header: readonly string[]): number[] => findColumns(header, COLOUR_NAMES);
 
-export const namesXAndY = (header: readonly string[]): boolean => positionColumnsIn(header).slice(0, 2).every((column) => column >= 0);
+export const namesXAndY = (header: readonly string[]): boolean =>
+  positionColumnsIn(header)
+    .slice(0, 2)
+    .every((column) => column >= 0);

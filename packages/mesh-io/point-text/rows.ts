@@ -4,14 +4,26 @@ import type { Scanner } from '../text/scanner.js';
 import { BLANKS, cleanCell, isAmbiguous, isMissing, numberIn, type DecimalMark } from './cells.js';
 import type { Columns } from './columns.js';
 
-const TAB = 9, LINE_FEED = 10, RETURN = 13, SPACE = 32, QUOTE = 34, HASH = 35, PERCENT = 37, SLASH = 47, ZERO = 48, NINE = 57;
+const TAB = 9,
+  LINE_FEED = 10,
+  RETURN = 13,
+  SPACE = 32,
+  QUOTE = 34,
+  HASH = 35,
+  PERCENT = 37,
+  SLASH = 47,
+  ZERO = 48,
+  NINE = 57;
 const LONGEST_CELL = 4000;
 const FIRST_COLOUR_SLOT = 3;
 /** What a spreadsheet calls a row that sums up the others. */
 const SUMMARY = /^(grand total|totals?|sum|summe|mean|average|min|minimum|max|maximum):?$/i;
 
 // What a byte does to a cell. The scanner reads a cell whose bytes add up to at most MARK.
-const NUMERIC = 0, MARK = 1, OTHER = 2, END = 255;
+const NUMERIC = 0,
+  MARK = 1,
+  OTHER = 2,
+  END = 255;
 
 const isDigit = (byte: number): boolean => byte >= ZERO && byte <= NINE;
 
@@ -46,19 +58,29 @@ export class RowParser {
   private blanks = 0;
   private badCell: string | undefined;
 
-  constructor(private readonly scanner: Scanner, private readonly format: RowFormat) {
+  constructor(
+    private readonly scanner: Scanner,
+    private readonly format: RowFormat,
+  ) {
     const { position, colour, separator, decimalMark } = format;
     this.slots = new Int8Array(Math.max(...position, ...colour) + 1).fill(-1);
     position.forEach((column, axis) => (this.slots[column] = axis));
     colour.forEach((column, channel) => (this.slots[column] = FIRST_COLOUR_SLOT + channel));
     this.separator = separator === BLANKS ? -1 : separator.charCodeAt(0);
-    for (const [characters, weight] of [['0123456789+-eE', NUMERIC], [decimalMark, MARK], [`\r\n${separator === BLANKS ? ' \t' : separator}`, END]] as const) {
+    for (const [characters, weight] of [
+      ['0123456789+-eE', NUMERIC],
+      [decimalMark, MARK],
+      [`\r\n${separator === BLANKS ? ' \t' : separator}`, END],
+    ] as const) {
       for (const character of characters) this.weights[character.charCodeAt(0)] = weight;
     }
   }
 
   parse(tables: TableWriter): RowCounts {
-    const { scanner, format: { position, colour, fullColour } } = this;
+    const {
+      scanner,
+      format: { position, colour, fullColour },
+    } = this;
     const { bytes, values } = scanner;
     values[2] = 0;
     for (; scanner.hasBytes(); scanner.at++) {
@@ -76,7 +98,13 @@ export class RowParser {
       } else if (colour.length === 0 || Number.isNaN(values[3] + values[4] + values[5])) {
         tables.addVertex(values, 0, NO_COLOUR);
       } else {
-        tables.addVertex(values, 0, fullColour ? tables.colourOf(values, FIRST_COLOUR_SLOT, 'vertex') : packColour(values[3], values[4], values[5], 255));
+        tables.addVertex(
+          values,
+          0,
+          fullColour
+            ? tables.colourOf(values, FIRST_COLOUR_SLOT, 'vertex')
+            : packColour(values[3], values[4], values[5], 255),
+        );
       }
       if (bytes[scanner.at] !== LINE_FEED && bytes[scanner.at] !== RETURN) this.skipRest();
     }
@@ -134,9 +162,15 @@ export class RowParser {
   }
 
   private readOddCell(cell: string, slot: number): void {
-    const { scanner, format: { decimalMark, groupsThousands } } = this;
+    const {
+      scanner,
+      format: { decimalMark, groupsThousands },
+    } = this;
     const isEither = slot < FIRST_COLOUR_SLOT && isAmbiguous(cell, decimalMark);
-    if (isEither && !groupsThousands) scanner.fail(`"${cell}" could have decimals or thousands, since other numbers here mark decimals with "${decimalMark}"`);
+    if (isEither && !groupsThousands)
+      scanner.fail(
+        `"${cell}" could have decimals or thousands, since other numbers here mark decimals with "${decimalMark}"`,
+      );
     const value = numberIn(isEither ? cell.replace(/[.,]/, '') : cell);
     scanner.values[slot] = value ?? NaN;
     if (slot >= FIRST_COLOUR_SLOT) return;
@@ -155,7 +189,12 @@ export class RowParser {
     } else if (cells === 1 && Number.isInteger(scanner.values[0]) && this.format.hasCounts) {
       counts.declared += scanner.values[0];
     } else {
-      scanner.fail(badCell === undefined ? 'the line has too few numbers' : `expected a number, not ${JSON.stringify(badCell.slice(0, 40))}`, start);
+      scanner.fail(
+        badCell === undefined
+          ? 'the line has too few numbers'
+          : `expected a number, not ${JSON.stringify(badCell.slice(0, 40))}`,
+        start,
+      );
     }
   }
 
@@ -172,7 +211,8 @@ export class RowParser {
   private skipPadding(): void {
     const { scanner, separator } = this;
     const { bytes } = scanner;
-    while (scanner.hasBytes() && (bytes[scanner.at] === SPACE || (bytes[scanner.at] === TAB && separator !== TAB))) scanner.at++;
+    while (scanner.hasBytes() && (bytes[scanner.at] === SPACE || (bytes[scanner.at] === TAB && separator !== TAB)))
+      scanner.at++;
   }
 
   /** Past the quote that closes the one at `start`, or `start` if none does. */

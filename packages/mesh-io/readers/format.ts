@@ -33,7 +33,9 @@ export interface BatchSink {
   flush(): void;
 }
 
-/** A file format. To add one, write one of these and list it in `formats.ts`. The type parameters are small, plain data. */
+/**
+ * A file format. To add one, write one of these and list it in `formats.ts`. The type parameters are small, plain data.
+ */
 export interface MeshFormat<Header = unknown, Plan = unknown, Tally = unknown, Extra = unknown> {
   name: string;
   /** In lower case, with the dot. */

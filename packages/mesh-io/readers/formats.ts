@@ -30,15 +30,25 @@ export const FORMAT_LIST = FORMATS.map(({ name }) => name).join(', ');
 export function detectFormat(name: string, head: Buffer, size: number): MeshFormat {
   if (size === 0) throw new OctolodError('input', `${name} is empty: export or copy it again`);
   const named = formatByExtension(name);
-  const format = named?.recognises(head, size) ? named : FORMATS.find((candidate) => candidate.recognises(head, size)) ?? named;
+  const format = named?.recognises(head, size)
+    ? named
+    : (FORMATS.find((candidate) => candidate.recognises(head, size)) ?? named);
   if (format) return format;
-  if (POINT_FILE.test(name)) throw new OctolodError('input', `${name} has no faces: it is a point cloud, so make a surface of it first, as with octolod triangulate`);
+  if (POINT_FILE.test(name))
+    throw new OctolodError(
+      'input',
+      `${name} has no faces: it is a point cloud, so make a surface of it first, as with octolod triangulate`,
+    );
   throw new OctolodError('input', `${name} is not a mesh in a known format: convert it to one of ${FORMAT_LIST}`);
 }
 
-/** Where points are wanted, whatever is no mesh is taken for rows of them. A table's title may look like OBJ or STL, so its name counts first. */
+/**
+ * Where points are wanted, whatever is no mesh is taken for rows of them. A table's title may look like OBJ or STL, so
+ * its name counts first.
+ */
 export function detectPointFormat(name: string, head: Buffer, size: number): MeshFormat {
   const candidates = POINT_FILE.test(name) ? [ply] : FORMATS;
-  const isMesh = size === 0 || formatByExtension(name) || candidates.some((candidate) => candidate.recognises(head, size));
+  const isMesh =
+    size === 0 || formatByExtension(name) || candidates.some((candidate) => candidate.recognises(head, size));
   return isMesh ? detectFormat(name, head, size) : pointText;
 }

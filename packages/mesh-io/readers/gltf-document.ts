@@ -2,8 +2,27 @@
 import { statSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { GLB_BUFFER, Logger, MathUtils, NodeIO, type Document, type GLTF, type JSONDocument, type mat4 as Matrix, type Node, type vec3, type vec4 } from '@gltf-transform/core';
-import { EXTMeshGPUInstancing, EXTTextureAVIF, EXTTextureWebP, KHRMaterialsPBRSpecularGlossiness, KHRTextureTransform, type InstancedMesh } from '@gltf-transform/extensions';
+import {
+  GLB_BUFFER,
+  Logger,
+  MathUtils,
+  NodeIO,
+  type Document,
+  type GLTF,
+  type JSONDocument,
+  type mat4 as Matrix,
+  type Node,
+  type vec3,
+  type vec4,
+} from '@gltf-transform/core';
+import {
+  EXTMeshGPUInstancing,
+  EXTTextureAVIF,
+  EXTTextureWebP,
+  KHRMaterialsPBRSpecularGlossiness,
+  KHRTextureTransform,
+  type InstancedMesh,
+} from '@gltf-transform/extensions';
 import { mat4 } from 'gl-matrix';
 import { MEGABYTE, permitted, writeWholeFile } from '../../disk/index.js';
 import type { InputFile } from '../source.js';
@@ -13,7 +32,13 @@ import { findChunks, readJson, readSpan, refuseGltf } from './gltf-file.js';
 import { PrimitiveWriter } from './gltf-primitive.js';
 import type { GltfPlan } from './gltf.js';
 
-const EXTENSIONS = [EXTMeshGPUInstancing, EXTTextureAVIF, EXTTextureWebP, KHRMaterialsPBRSpecularGlossiness, KHRTextureTransform];
+const EXTENSIONS = [
+  EXTMeshGPUInstancing,
+  EXTTextureAVIF,
+  EXTTextureWebP,
+  KHRMaterialsPBRSpecularGlossiness,
+  KHRTextureTransform,
+];
 const IDENTITY = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1] as Matrix;
 const GARBAGE_ALLOWED = 4 * MEGABYTE;
 
@@ -32,15 +57,22 @@ const decodeDataUri = (uri: string): Buffer<ArrayBuffer> => Buffer.from(uri.slic
 function loadBuffers(file: InputFile, json: GLTF.IGLTF, paths: GltfPlan['buffers']): Buffer<ArrayBuffer>[] {
   return (json.buffers ?? []).map(({ uri, byteLength }, index) => {
     const path = paths[index];
-    const span = path ? { from: 0, to: Math.min(byteLength, statSync(permitted(path)).size) } : findChunks(file).binary ?? { from: 0, to: 0 };
+    const span = path
+      ? { from: 0, to: Math.min(byteLength, statSync(permitted(path)).size) }
+      : (findChunks(file).binary ?? { from: 0, to: 0 });
     const bytes = uri !== undefined && !path ? decodeDataUri(uri) : readSpan(path ?? file.path, span);
-    if (bytes.length < byteLength) refuseGltf(file, `${path ?? `buffer ${index}`} is cut off at byte ${bytes.length} of ${byteLength}`);
+    if (bytes.length < byteLength)
+      refuseGltf(file, `${path ?? `buffer ${index}`} is cut off at byte ${bytes.length} of ${byteLength}`);
     return bytes;
   });
 }
 
 function toDocument(json: GLTF.IGLTF, buffers: Buffer<ArrayBuffer>[]): Promise<Document> {
-  const resources: JSONDocument['resources'] = { [GLB_BUFFER]: new Uint8Array(), image: new Uint8Array(), ...Object.fromEntries(buffers.map((bytes, index) => [`buffer${index}`, bytes])) };
+  const resources: JSONDocument['resources'] = {
+    [GLB_BUFFER]: new Uint8Array(),
+    image: new Uint8Array(),
+    ...Object.fromEntries(buffers.map((bytes, index) => [`buffer${index}`, bytes])),
+  };
   const pared: GLTF.IGLTF = {
     ...json,
     asset: { version: '2.0' },
@@ -49,17 +81,31 @@ function toDocument(json: GLTF.IGLTF, buffers: Buffer<ArrayBuffer>[]): Promise<D
     extensionsRequired: undefined,
     animations: undefined,
   };
-  return new NodeIO().setLogger(new Logger(Logger.Verbosity.SILENT)).registerExtensions(EXTENSIONS).readJSON({ json: pared, resources });
+  return new NodeIO()
+    .setLogger(new Logger(Logger.Verbosity.SILENT))
+    .registerExtensions(EXTENSIONS)
+    .readJSON({ json: pared, resources });
 }
 
 /** The node's transforms: several if it has instances. */
 function* placementsOf(node: Node, world: Matrix): Generator<Matrix> {
   const instances = node.getExtension<InstancedMesh>(EXTMeshGPUInstancing.EXTENSION_NAME);
   if (!instances || instances.listAttributes().length === 0) return yield world;
-  const [translations, rotations, scales] = ['TRANSLATION', 'ROTATION', 'SCALE'].map((name) => instances.getAttribute(name));
+  const [translations, rotations, scales] = ['TRANSLATION', 'ROTATION', 'SCALE'].map((name) =>
+    instances.getAttribute(name),
+  );
   for (let i = 0; i < instances.listAttributes()[0].getCount(); i++) {
-    const [translation, rotation, scale]: [vec3, vec4, vec3] = [[0, 0, 0], [0, 0, 0, 1], [1, 1, 1]];
-    const local = MathUtils.compose(translations?.getElement(i, translation) ?? translation, rotations?.getElement(i, rotation) ?? rotation, scales?.getElement(i, scale) ?? scale, [...IDENTITY]);
+    const [translation, rotation, scale]: [vec3, vec4, vec3] = [
+      [0, 0, 0],
+      [0, 0, 0, 1],
+      [1, 1, 1],
+    ];
+    const local = MathUtils.compose(
+      translations?.getElement(i, translation) ?? translation,
+      rotations?.getElement(i, rotation) ?? rotation,
+      scales?.getElement(i, scale) ?? scale,
+      [...IDENTITY],
+    );
     yield mat4.multiply(local, world, local) as Matrix;
   }
 }
@@ -68,8 +114,11 @@ function writeNodes(document: Document, json: GLTF.IGLTF, writer: PrimitiveWrite
   const root = document.getRoot();
   const nodes = root.listNodes();
   // The library splits a matrix into translation, rotation and scale, which loses a shear or a zero scale.
-  const matrices = new Map(nodes.map((node, index) => [node, (json.nodes?.[index].matrix ?? node.getMatrix()) as Matrix]));
-  const tops = (root.getDefaultScene() ?? root.listScenes()[0])?.listChildren() ?? nodes.filter((node) => !node.getParentNode());
+  const matrices = new Map(
+    nodes.map((node, index) => [node, (json.nodes?.[index].matrix ?? node.getMatrix()) as Matrix]),
+  );
+  const tops =
+    (root.getDefaultScene() ?? root.listScenes()[0])?.listChildren() ?? nodes.filter((node) => !node.getParentNode());
   const waiting = tops.map((node) => ({ node, parent: IDENTITY })).reverse();
   for (let next = waiting.pop(); next; next = waiting.pop()) {
     const { node, parent } = next;
@@ -93,7 +142,9 @@ export async function readScene(file: InputFile, plan: GltfPlan, tables: TableWr
   const extract = (index: number): Texture['images'] => {
     const { uri, bufferView } = json.images?.[index] ?? {};
     const view = json.bufferViews?.[bufferView ?? -1];
-    const bytes = view ? buffers[view.buffer].subarray(view.byteOffset).subarray(0, view.byteLength) : uri?.startsWith('data:') && decodeDataUri(uri);
+    const bytes = view
+      ? buffers[view.buffer].subarray(view.byteOffset).subarray(0, view.byteLength)
+      : uri?.startsWith('data:') && decodeDataUri(uri);
     if (!bytes) return plan.images?.[index] ?? [];
     const path = `${tables.prefix}.image.${index}`;
     writeWholeFile(path, bytes);

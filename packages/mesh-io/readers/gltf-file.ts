@@ -29,42 +29,66 @@ export async function blamingFile<Result>(file: InputFile, work: () => Result | 
   }
 }
 
-export const readSpan = (path: string, { from, to }: Span): Buffer<ArrayBuffer> => withFileReader(path, (reader) => reader.read(Buffer.allocUnsafeSlow(to - from), from));
+export const readSpan = (path: string, { from, to }: Span): Buffer<ArrayBuffer> =>
+  withFileReader(path, (reader) => reader.read(Buffer.allocUnsafeSlow(to - from), from));
 
 export function findChunks(file: InputFile): { json: Span; binary?: Span } {
   const { path, size } = file;
   const head = readSpan(path, { from: 0, to: Math.min(size, 20) });
   if (head.toString('latin1', 0, 4) !== GLB_MAGIC) return { json: { from: 0, to: size } };
-  const within = (to: number): number => (to <= size ? to : refuseGltf(file, `it is cut off at byte ${size}, where it needs ${to}`));
+  const within = (to: number): number =>
+    to <= size ? to : refuseGltf(file, `it is cut off at byte ${size}, where it needs ${to}`);
   within(20);
-  if (head.readUInt32LE(4) !== 2) refuseGltf(file, `it is glTF version ${head.readUInt32LE(4)}, and only version 2 is supported`);
+  if (head.readUInt32LE(4) !== 2)
+    refuseGltf(file, `it is glTF version ${head.readUInt32LE(4)}, and only version 2 is supported`);
   const json = { from: 20, to: within(20 + head.readUInt32LE(12)) };
   if (json.to + 8 > size) return { json };
   const chunk = readSpan(path, { from: json.to, to: json.to + 8 });
-  return { json, binary: chunk.toString('latin1', 4) === BIN_CHUNK ? { from: json.to + 8, to: within(json.to + 8 + chunk.readUInt32LE(0)) } : undefined };
+  return {
+    json,
+    binary:
+      chunk.toString('latin1', 4) === BIN_CHUNK
+        ? { from: json.to + 8, to: within(json.to + 8 + chunk.readUInt32LE(0)) }
+        : undefined,
+  };
 }
 
 export function readJson(file: InputFile, span: Span): GLTF.IGLTF {
-  if (span.to - span.from > kStringMaxLength) throw new OctolodError('limit', `${file.name} has more than 512 MB of JSON: save it as GLB`);
+  if (span.to - span.from > kStringMaxLength)
+    throw new OctolodError('limit', `${file.name} has more than 512 MB of JSON: save it as GLB`);
   return JSON.parse(decodeText(readSpan(file.path, span)).replace(/\0{1,3}$/, '')) as GLTF.IGLTF;
 }
 
-/** Checks that accessors lie in their views and views in their buffers. Returns the memory that the library will need. */
+/**
+ * Checks that accessors lie in their views and views in their buffers. Returns the memory that the library will need.
+ */
 export function checkLayout(file: InputFile, json: GLTF.IGLTF): number {
   const { buffers = [], bufferViews = [], accessors = [] } = json;
-  const fits = (offset: number, length: number, room: number): boolean => [offset, length].every((value) => Number.isSafeInteger(value) && value >= 0) && offset + length <= room;
+  const fits = (offset: number, length: number, room: number): boolean =>
+    [offset, length].every((value) => Number.isSafeInteger(value) && value >= 0) && offset + length <= room;
   bufferViews.forEach(({ buffer, byteOffset = 0, byteLength }, index) => {
-    if (!fits(byteOffset, byteLength, buffers[buffer]?.byteLength)) refuseGltf(file, `buffer view ${index} runs past the end of its buffer`);
+    if (!fits(byteOffset, byteLength, buffers[buffer]?.byteLength))
+      refuseGltf(file, `buffer view ${index} runs past the end of its buffer`);
   });
   const sizes = accessors.map(({ bufferView, byteOffset = 0, count, type, componentType, sparse }, index) => {
     const size = COMPONENTS[type] * COMPONENT_BYTES[componentType];
     const view = bufferView === undefined ? { byteLength: Infinity, byteStride: size } : bufferViews[bufferView];
     const stride = Math.max(size, view?.byteStride ?? 0);
-    if (!fits(0, count, Infinity) || !fits(byteOffset, Math.max(0, (count - 1) * stride + size), view?.byteLength) || !fits(0, sparse?.count ?? 0, count)) {
+    if (
+      !fits(0, count, Infinity) ||
+      !fits(byteOffset, Math.max(0, (count - 1) * stride + size), view?.byteLength) ||
+      !fits(0, sparse?.count ?? 0, count)
+    ) {
       refuseGltf(file, `accessor ${index} counts ${count} values, which its buffer view does not hold`);
     }
     return count * size;
   });
-  const properties = [json.nodes, json.meshes, json.materials, accessors].reduce((sum, list) => sum + (list?.length ?? 0), 0);
-  return [...sizes, ...buffers.map(({ byteLength }) => byteLength)].reduce((sum, bytes) => sum + bytes, properties * BYTES_PER_PROPERTY);
+  const properties = [json.nodes, json.meshes, json.materials, accessors].reduce(
+    (sum, list) => sum + (list?.length ?? 0),
+    0,
+  );
+  return [...sizes, ...buffers.map(({ byteLength }) => byteLength)].reduce(
+    (sum, bytes) => sum + bytes,
+    properties * BYTES_PER_PROPERTY,
+  );
 }

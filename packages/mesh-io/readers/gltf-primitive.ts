@@ -1,5 +1,18 @@
-import { Primitive, TextureInfo, type Accessor, type Document, type mat4 as Matrix, type Material, type Mesh } from '@gltf-transform/core';
-import { KHRMaterialsPBRSpecularGlossiness, KHRTextureTransform, type PBRSpecularGlossiness, type Transform } from '@gltf-transform/extensions';
+import {
+  Primitive,
+  TextureInfo,
+  type Accessor,
+  type Document,
+  type mat4 as Matrix,
+  type Material,
+  type Mesh,
+} from '@gltf-transform/core';
+import {
+  KHRMaterialsPBRSpecularGlossiness,
+  KHRTextureTransform,
+  type PBRSpecularGlossiness,
+  type Transform,
+} from '@gltf-transform/extensions';
 import { mat4 } from 'gl-matrix';
 import { packColour } from '../colour.js';
 import type { InputFile } from '../source.js';
@@ -9,10 +22,14 @@ import type { Texture, Wrap } from '../textures/texture.js';
 import { refuseGltf } from './gltf-file.js';
 
 const WHITE = [1, 1, 1];
-const WRAPS: Record<number, Wrap> = { [TextureInfo.WrapMode.CLAMP_TO_EDGE]: 'clamp', [TextureInfo.WrapMode.MIRRORED_REPEAT]: 'mirror' };
+const WRAPS: Record<number, Wrap> = {
+  [TextureInfo.WrapMode.CLAMP_TO_EDGE]: 'clamp',
+  [TextureInfo.WrapMode.MIRRORED_REPEAT]: 'mirror',
+};
 
 const toSrgb = (linear: number): number => (linear <= 0.0031308 ? 12.92 * linear : 1.055 * linear ** (1 / 2.4) - 0.055);
-const packLinear = (red: number, green: number, blue: number): number => packColour(toSrgb(red), toSrgb(green), toSrgb(blue), 1);
+const packLinear = (red: number, green: number, blue: number): number =>
+  packColour(toSrgb(red), toSrgb(green), toSrgb(blue), 1);
 const isWhite = (factor: number[]): boolean => WHITE.every((one, channel) => factor[channel] === one);
 
 interface Scene {
@@ -36,7 +53,10 @@ export class PrimitiveWriter {
   /** White is the default of a material, so it counts as a colour only beside others. */
   private readonly colourful: boolean;
 
-  constructor(private readonly scene: Scene, private readonly tables: TableWriter) {
+  constructor(
+    private readonly scene: Scene,
+    private readonly tables: TableWriter,
+  ) {
     for (const material of scene.document.getRoot().listMaterials()) this.looks.set(material, this.lookOf(material));
     this.colourful = [...this.looks.values()].some(({ factor, map }) => map || !isWhite(factor));
   }
@@ -54,26 +74,37 @@ export class PrimitiveWriter {
         refuseGltf(this.scene.file, `mesh "${mesh.getName()}" has fewer colours or texture coordinates than positions`);
       }
       const modulates = Boolean(colours) || (Boolean(uvs) && !isWhite(factor));
-      const plain = colours || !material || !this.colourful ? 0 : HAS_COLOUR | packLinear(factor[0], factor[1], factor[2]);
+      const plain =
+        colours || !material || !this.colourful ? 0 : HAS_COLOUR | packLinear(factor[0], factor[1], factor[2]);
       const first = { vertex: this.tables.vertexCount, uv: this.tables.uvCount };
       this.writeVertices(positions, matrix, modulates ? { colours, factor } : undefined);
       if (uvs) this.writeUvs(uvs, transform);
       const style = map && uvs ? HAS_TEXTURE | this.textureNumber(primitive, map, modulates) : plain;
-      this.writeFaces(primitive, { ...first, style, mirrored: mat4.determinant(matrix) < 0, vertices: positions.getCount(), mesh: mesh.getName() });
+      this.writeFaces(primitive, {
+        ...first,
+        style,
+        mirrored: mat4.determinant(matrix) < 0,
+        vertices: positions.getCount(),
+        mesh: mesh.getName(),
+      });
     }
   }
 
   private lookOf(material: Material): Look {
     const older = material.getExtension<PBRSpecularGlossiness>(KHRMaterialsPBRSpecularGlossiness.EXTENSION_NAME);
     const factor = older?.getDiffuseFactor() ?? material.getBaseColorFactor();
-    const [texture, info] = older ? [older.getDiffuseTexture(), older.getDiffuseTextureInfo()] : [material.getBaseColorTexture(), material.getBaseColorTextureInfo()];
+    const [texture, info] = older
+      ? [older.getDiffuseTexture(), older.getDiffuseTextureInfo()]
+      : [material.getBaseColorTexture(), material.getBaseColorTextureInfo()];
     const images = texture ? this.scene.imagesOf(this.scene.document.getRoot().listTextures().indexOf(texture)) : [];
     return { factor, map: info && images.length > 0 ? { images, info } : undefined };
   }
 
   private textureNumber(primitive: Primitive, { images, info }: NonNullable<Look['map']>, modulates: boolean): number {
     const wrap: Texture['wrap'] = [WRAPS[info.getWrapS()] ?? 'repeat', WRAPS[info.getWrapT()] ?? 'repeat'];
-    const number = this.textureNumbers.get(primitive) ?? this.textures.push({ images, wrap, modulates, fallback: packLinear(1, 1, 1) }) - 1;
+    const number =
+      this.textureNumbers.get(primitive) ??
+      this.textures.push({ images, wrap, modulates, fallback: packLinear(1, 1, 1) }) - 1;
     this.textureNumbers.set(primitive, number);
     return number;
   }
@@ -83,9 +114,16 @@ export class PrimitiveWriter {
     const [point, channels] = [[0, 0, 0], [...WHITE]];
     for (let i = 0, count = positions.getCount(); i < count; i++) {
       positions.getElement(i, point);
-      for (let axis = 0; axis < 3; axis++) values[axis] = m[axis] * point[0] + m[4 + axis] * point[1] + m[8 + axis] * point[2] + m[12 + axis];
+      for (let axis = 0; axis < 3; axis++)
+        values[axis] = m[axis] * point[0] + m[4 + axis] * point[1] + m[8 + axis] * point[2] + m[12 + axis];
       tint?.colours?.getElement(i, channels);
-      tables.addVertex(values, 0, tint ? packLinear(channels[0] * tint.factor[0], channels[1] * tint.factor[1], channels[2] * tint.factor[2]) : NO_COLOUR);
+      tables.addVertex(
+        values,
+        0,
+        tint
+          ? packLinear(channels[0] * tint.factor[0], channels[1] * tint.factor[1], channels[2] * tint.factor[2])
+          : NO_COLOUR,
+      );
     }
   }
 
@@ -103,7 +141,10 @@ export class PrimitiveWriter {
     }
   }
 
-  private writeFaces(primitive: Primitive, faces: { vertex: number; uv: number; style: number; mirrored: boolean; vertices: number; mesh: string }): void {
+  private writeFaces(
+    primitive: Primitive,
+    faces: { vertex: number; uv: number; style: number; mirrored: boolean; vertices: number; mesh: string },
+  ): void {
     const { tables } = this;
     const mode = primitive.getMode();
     const { TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN } = Primitive.Mode;
@@ -115,7 +156,8 @@ export class PrimitiveWriter {
       for (let corner = 0; corner < 3; corner++) {
         const place = corner === 0 ? (mode === TRIANGLE_FAN ? 0 : at) : at + (reversed ? 3 - corner : corner);
         const vertex = indices ? indices[place] : place;
-        if (!(vertex >= 0 && vertex < faces.vertices)) refuseGltf(this.scene.file, `in mesh "${faces.mesh}", ${describeBadIndex(face, vertex, faces.vertices)}`);
+        if (!(vertex >= 0 && vertex < faces.vertices))
+          refuseGltf(this.scene.file, `in mesh "${faces.mesh}", ${describeBadIndex(face, vertex, faces.vertices)}`);
         tables.corners[corner] = faces.vertex + vertex;
         tables.uvCorners[corner] = faces.uv + vertex;
       }

@@ -4,10 +4,21 @@ import { NO_COLOUR, type TableWriter } from '../tables/table-writer.js';
 import type { TriangleLines } from '../text/plain-lines.js';
 import { LOWER_CASE, type Scanner } from '../text/scanner.js';
 
-const SPACE = 32, HASH = 35, SLASH = 47, BACKSLASH = 92, LETTER_F = 102, LETTER_T = 116, LETTER_V = 118;
+const SPACE = 32,
+  HASH = 35,
+  SLASH = 47,
+  BACKSLASH = 92,
+  LETTER_F = 102,
+  LETTER_T = 116,
+  LETTER_V = 118;
 const MOST_NAMES = 2 ** 16;
 
-enum Line { Vertex, Uv, Face, Other }
+enum Line {
+  Vertex,
+  Uv,
+  Face,
+  Other,
+}
 
 export interface ObjCounts {
   vertices: number;
@@ -52,7 +63,10 @@ function classify(scanner: Scanner): Line {
 export function tallyObj(scanner: Scanner): ObjTally {
   const libraries = new Set<string>();
   const materials = new Set<string>();
-  let vertices = 0, uvs = 0, faces = 0, coloured = false;
+  let vertices = 0,
+    uvs = 0,
+    faces = 0,
+    coloured = false;
   let lastMaterial: string | undefined;
   for (; scanner.nextWord(); scanner.skipLine()) {
     const keyword = scanner.bytes[scanner.at];
@@ -67,7 +81,8 @@ export function tallyObj(scanner: Scanner): ObjTally {
       if (vertices++ === 0) coloured = scanner.readNumbers(0, 6) === 6;
     } else if (scanner.accept('usemtl')) materials.add((lastMaterial = scanner.readName()));
     else if (scanner.accept('mtllib')) libraries.add(scanner.readName());
-    if (line === Line.Other && materials.size + libraries.size > MOST_NAMES) scanner.fail(`there are more than ${MOST_NAMES} materials`);
+    if (line === Line.Other && materials.size + libraries.size > MOST_NAMES)
+      scanner.fail(`there are more than ${MOST_NAMES} materials`);
   }
   return { vertices, uvs, faces, coloured, libraries: [...libraries], materials: [...materials], lastMaterial };
 }
@@ -82,7 +97,11 @@ export class ObjParser {
   private columns = 3;
   private readonly triangleLines: TriangleLines;
 
-  constructor(private readonly scanner: Scanner, private readonly plan: ObjPlan, private readonly tables: TableWriter) {
+  constructor(
+    private readonly scanner: Scanner,
+    private readonly plan: ObjPlan,
+    private readonly tables: TableWriter,
+  ) {
     this.styles = new Map(plan.styles);
     [this.mappedStyle, this.plainStyle] = plan.firstStyles;
     this.face = plan.before.faces;
@@ -99,12 +118,16 @@ export class ObjParser {
       if (line === Line.Face) this.parseFace();
       else if (line === Line.Vertex) this.parseVertex();
       else if (line === Line.Uv && wantsUvs) this.parseUv();
-      else if (line === Line.Other && scanner.accept('usemtl')) [this.mappedStyle, this.plainStyle] = this.styles.get(scanner.readName()) ?? [0, 0];
+      else if (line === Line.Other && scanner.accept('usemtl'))
+        [this.mappedStyle, this.plainStyle] = this.styles.get(scanner.readName()) ?? [0, 0];
     }
   }
 
   private takePlainVertices(): boolean {
-    const { scanner: { plain }, columns } = this;
+    const {
+      scanner: { plain },
+      columns,
+    } = this;
     const count = plain.readDecimals(LETTER_V, columns);
     for (let at = 0; at < columns * count; at += columns) this.addVertex(plain.decimals, at);
     return count > 0;
@@ -138,7 +161,11 @@ export class ObjParser {
   }
 
   private parseFace(): void {
-    const { scanner, tables, plan: { before, total } } = this;
+    const {
+      scanner,
+      tables,
+      plan: { before, total },
+    } = this;
     const { bytes } = scanner;
     let mapped = (this.mappedStyle & HAS_TEXTURE) !== 0;
     let count = 0;
@@ -159,7 +186,8 @@ export class ObjParser {
       const next = bytes[scanner.at];
       if (scanner.at === start || (next > SPACE && next !== HASH && next !== BACKSLASH)) this.refuseCorner(start);
       const vertex = written < 0 ? before.vertices + tables.vertexCount + written : written - 1;
-      if (vertex < 0 || vertex >= total.vertices) scanner.fail(`${describeBadIndex(this.face, written, total.vertices)}, numbered from 1`);
+      if (vertex < 0 || vertex >= total.vertices)
+        scanner.fail(`${describeBadIndex(this.face, written, total.vertices)}, numbered from 1`);
       tables.corners[count] = vertex;
       mapped &&= uv !== 0;
       if (mapped) tables.uvCorners[count] = this.uvNumber(uv);
@@ -171,12 +199,17 @@ export class ObjParser {
   private uvNumber(written: number): number {
     const { before, total } = this.plan;
     const number = written < 0 ? before.uvs + this.tables.uvCount + written : written - 1;
-    if (number < 0 || number >= total.uvs) this.scanner.fail(`face ${this.face} names texture coordinate ${written}, which is out of range, as there are ${total.uvs}`);
+    if (number < 0 || number >= total.uvs)
+      this.scanner.fail(
+        `face ${this.face} names texture coordinate ${written}, which is out of range, as there are ${total.uvs}`,
+      );
     return number;
   }
 
   private refuseCorner(start: number): never {
     this.scanner.at = start;
-    return this.scanner.fail(`face ${this.face} has the corner ${this.scanner.quoteWord()}, which is not like 1, 1/2, 1//3 or 1/2/3`);
+    return this.scanner.fail(
+      `face ${this.face} has the corner ${this.scanner.quoteWord()}, which is not like 1, 1/2, 1//3 or 1/2/3`,
+    );
   }
 }

@@ -15,8 +15,13 @@ import { ObjParser, tallyObj, type ObjCounts, type ObjPlan, type ObjTally, type 
 const SIGNATURE = /(^(\xef\xbb\xbf)?|[\r\n])[ \t]*(v[ \t]+[-+.\d]|mtllib[ \t])/;
 const UNSTYLED: Styles = [0, 0];
 
-/** A texture wins over vertex colours, and those over a material's colour: writers of either often add a grey material. */
-function chooseStyles(tallies: ObjTally[], opening: Opening<ObjPlan, ObjTally>): { styles: Map<string, Styles>; textures: Texture[] } {
+/**
+ * A texture wins over vertex colours, and those over a material's colour: writers of either often add a grey material.
+ */
+function chooseStyles(
+  tallies: ObjTally[],
+  opening: Opening<ObjPlan, ObjTally>,
+): { styles: Map<string, Styles>; textures: Texture[] } {
   const materials = readMaterials([...new Set(tallies.flatMap(({ libraries }) => libraries))].filter(Boolean), opening);
   const mapsWanted = opening.textures && tallies.some(({ uvs }) => uvs > 0);
   const vertexColours = tallies.some(({ coloured }) => coloured);
@@ -28,7 +33,8 @@ function chooseStyles(tallies: ObjTally[], opening: Opening<ObjPlan, ObjTally>):
     const shown = map && colour === 0 ? undefined : colour;
     const plain = shown === undefined || vertexColours ? 0 : HAS_COLOUR | shown;
     const images = map && mapsWanted ? opening.findImages(map.library, map.name) : [];
-    if (map && images.length > 0) textures.push({ images, wrap: map.wrap, transform: map.transform, fallback: shown ?? NEUTRAL });
+    if (map && images.length > 0)
+      textures.push({ images, wrap: map.wrap, transform: map.transform, fallback: shown ?? NEUTRAL });
     styles.set(name, [images.length > 0 ? HAS_TEXTURE | (textures.length - 1) : plain, plain]);
   }
   return { styles, textures };
@@ -48,7 +54,13 @@ export const obj: MeshFormat<{ spans: Span[]; up?: UpAxis }, ObjPlan, ObjTally> 
     const total: ObjCounts = { vertices: 0, uvs: 0, faces: 0 };
     let current = UNSTYLED;
     const plans = tallies.map((tally, index): ObjPlan => {
-      const plan: ObjPlan = { span: spans[index], before: { ...total }, total, styles: tally.materials.map((name) => [name, styles.get(name) ?? UNSTYLED]), firstStyles: current };
+      const plan: ObjPlan = {
+        span: spans[index],
+        before: { ...total },
+        total,
+        styles: tally.materials.map((name) => [name, styles.get(name) ?? UNSTYLED]),
+        firstStyles: current,
+      };
       total.vertices += tally.vertices;
       total.uvs += textures.length > 0 ? tally.uvs : 0;
       total.faces += tally.faces;
@@ -58,5 +70,6 @@ export const obj: MeshFormat<{ spans: Span[]; up?: UpAxis }, ObjPlan, ObjTally> 
     return { ...combineTables(await opening.parse(plans), { decimal: true }), textures, up };
   },
   tally: tallyObj,
-  parse: (plan, { file, tables, arena }) => withScanner(file, plan.span, arena, (scanner) => new ObjParser(scanner, plan, tables).parse()),
+  parse: (plan, { file, tables, arena }) =>
+    withScanner(file, plan.span, arena, (scanner) => new ObjParser(scanner, plan, tables).parse()),
 };

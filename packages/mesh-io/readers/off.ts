@@ -27,7 +27,8 @@ type OffPlan = Omit<OffHeader, 'spans'> & { span: Span; firstLine: number };
 function readHeader(scanner: Scanner): Omit<OffHeader, 'spans'> {
   scanner.nextWord();
   // The keyword is optional, and may run into the first count.
-  const [keyword = '', uv = '', extras = '', fourth = '', dimension = ''] = KEYWORD.exec(scanner.bytes.toString('latin1', scanner.at, scanner.at + 12)) ?? [];
+  const [keyword = '', uv = '', extras = '', fourth = '', dimension = ''] =
+    KEYWORD.exec(scanner.bytes.toString('latin1', scanner.at, scanner.at + 12)) ?? [];
   scanner.at += keyword.length;
   scanner.nextWord();
   if (scanner.accept('binary')) scanner.fail('binary OFF is not supported, only text');
@@ -36,49 +37,70 @@ function readHeader(scanner: Scanner): Omit<OffHeader, 'spans'> {
   const [vertices, faces] = [scanner.readInteger(), scanner.readInteger()];
   if (vertices < 0 || faces < 0) scanner.fail('a count is negative');
   scanner.skipLine();
-  return { vertices, faces, homogeneous: fourth !== '', beforeColour: 3 + fourth.length + (extras.includes('N') ? 3 : 0), afterColour: uv.length };
+  return {
+    vertices,
+    faces,
+    homogeneous: fourth !== '',
+    beforeColour: 3 + fourth.length + (extras.includes('N') ? 3 : 0),
+    afterColour: uv.length,
+  };
 }
 
 function parseVertex(scanner: Scanner, { homogeneous, beforeColour, afterColour }: OffPlan, tables: TableWriter): void {
   const { values } = scanner;
   for (let axis = 0; axis < (homogeneous ? 4 : 3); axis++) scanner.readNumber(axis);
   for (let axis = 0; homogeneous && axis < 3; axis++) values[axis] /= values[3];
-  const coloured = scanner.readNumbers(homogeneous ? 4 : 3, beforeColour + 3 + afterColour) === beforeColour + 3 + afterColour;
+  const coloured =
+    scanner.readNumbers(homogeneous ? 4 : 3, beforeColour + 3 + afterColour) === beforeColour + 3 + afterColour;
   tables.addVertex(values, 0, coloured ? tables.colourOf(values, beforeColour, 'vertex') : NO_COLOUR);
 }
 
 function parseFace(scanner: Scanner, face: number, vertices: number, tables: TableWriter): void {
   const count = scanner.readInteger();
-  if (count < 0 || count > MOST_CORNERS) scanner.fail(count < 0 ? `face ${face} has ${count} corners` : describeLargeFace());
+  if (count < 0 || count > MOST_CORNERS)
+    scanner.fail(count < 0 ? `face ${face} has ${count} corners` : describeLargeFace());
   for (let corner = 0; corner < count; corner++) {
     const vertex = scanner.readInteger();
     if (vertex < 0 || vertex >= vertices) scanner.fail(describeBadIndex(face, vertex, vertices));
     tables.corners[corner] = vertex;
   }
   // A single number after the corners is a place in a colour map, which the file does not hold.
-  tables.addPolygon(count, scanner.readNumbers(0, 3) === 3 ? HAS_COLOUR | tables.colourOf(scanner.values, 0, 'face') : 0);
+  tables.addPolygon(
+    count,
+    scanner.readNumbers(0, 3) === 3 ? HAS_COLOUR | tables.colourOf(scanner.values, 0, 'face') : 0,
+  );
 }
 
 export const off: MeshFormat<OffHeader, OffPlan, number> = {
   name: 'OFF',
   extensions: ['.off', '.coff', '.noff'],
   recognises: (head) => SIGNATURE.test(head.toString('latin1')),
-  inspect: (file, arena) => withScanner(file, { from: splitText(file)[0].from, to: file.size }, arena, (scanner) => ({ ...readHeader(scanner), spans: splitText(file, scanner.position) })),
+  inspect: (file, arena) =>
+    withScanner(file, { from: splitText(file)[0].from, to: file.size }, arena, (scanner) => ({
+      ...readHeader(scanner),
+      spans: splitText(file, scanner.position),
+    })),
   async open({ spans, ...header }, { file, tally, parse }) {
     const firstLines = runningTotals(await tally(spans));
     const lines = firstLines[spans.length];
     if (lines < header.vertices + header.faces) {
-      throw new OctolodError('input', `${file.name} ends at byte ${file.size}, after ${lines} lines of data, but its header counts ${header.vertices} vertices and ${header.faces} faces: `
-        + 'it is cut off or a count is wrong, so copy or export it again');
+      throw new OctolodError(
+        'input',
+        `${file.name} ends at byte ${file.size}, after ${lines} lines of data, but its header counts ${header.vertices} vertices and ${header.faces} faces: ` +
+          'it is cut off or a count is wrong, so copy or export it again',
+      );
     }
-    return combineTables(await parse(spans.map((span, index) => ({ ...header, span, firstLine: firstLines[index] }))), { decimal: true });
+    return combineTables(await parse(spans.map((span, index) => ({ ...header, span, firstLine: firstLines[index] }))), {
+      decimal: true,
+    });
   },
   tally: countLines,
-  parse: (plan, { file, tables, arena }) => withScanner(file, plan.span, arena, (scanner) => {
-    const { vertices, faces } = plan;
-    for (let line = plan.firstLine; line < vertices + faces && scanner.nextWord(); line++, scanner.skipLine()) {
-      if (line < vertices) parseVertex(scanner, plan, tables);
-      else parseFace(scanner, line - vertices, vertices, tables);
-    }
-  }),
+  parse: (plan, { file, tables, arena }) =>
+    withScanner(file, plan.span, arena, (scanner) => {
+      const { vertices, faces } = plan;
+      for (let line = plan.firstLine; line < vertices + faces && scanner.nextWord(); line++, scanner.skipLine()) {
+        if (line < vertices) parseVertex(scanner, plan, tables);
+        else parseFace(scanner, line - vertices, vertices, tables);
+      }
+    }),
 };

@@ -26,14 +26,20 @@ function shapeOf({ properties }: PlyElement, lengths: number[]): NonNullable<Pla
   let stride = 0;
   const offsets = properties.map(({ type, lengthType }, index) => {
     const offset = stride;
-    stride += lengthType === undefined ? SCALAR_BYTES[type] : SCALAR_BYTES[lengthType] + lengths[index] * SCALAR_BYTES[type];
+    stride +=
+      lengthType === undefined ? SCALAR_BYTES[type] : SCALAR_BYTES[lengthType] + lengths[index] * SCALAR_BYTES[type];
     return offset;
   });
   return { stride, offsets, lengths };
 }
 
 const hasLists = ({ properties }: PlyElement): boolean => properties.some(({ lengthType }) => lengthType !== undefined);
-const leastBytes = (element: PlyElement): number => element.count * shapeOf(element, element.properties.map(() => 0)).stride;
+const leastBytes = (element: PlyElement): number =>
+  element.count *
+  shapeOf(
+    element,
+    element.properties.map(() => 0),
+  ).stride;
 
 /** Steps over a record, and returns whether its lists have the `lengths` of the one before. */
 function skipRecord({ name, properties }: PlyElement, cursor: BinaryCursor, lengths: number[]): boolean {
@@ -50,7 +56,11 @@ function skipRecord({ name, properties }: PlyElement, cursor: BinaryCursor, leng
 }
 
 /** `room` is the most that the element can take. The cursor ends up after it. */
-function place(element: PlyElement, cursor: BinaryCursor, { room, spanBytes }: { room: number; spanBytes: number }): PlacedElement {
+function place(
+  element: PlyElement,
+  cursor: BinaryCursor,
+  { room, spanBytes }: { room: number; spanBytes: number },
+): PlacedElement {
   const { count, properties } = element;
   const start = cursor.position;
   const starts: PlacedElement['starts'] = [[0, start]];
@@ -61,8 +71,16 @@ function place(element: PlyElement, cursor: BinaryCursor, { room, spanBytes }: {
   const spare = room - count * shape.stride;
   const corners = rolesOf(element).indexOf(Role.Corners);
   const isOnlyList = properties.every(({ lengthType }, index) => (lengthType !== undefined) === (index === corners));
-  if (!hasLists(element) || (count > FACES_WALKED && isOnlyList && lengths[corners] === 3 && spare >= 0 && spare < SCALAR_BYTES[properties[corners].type])) {
-    for (let step = Math.ceil(spanBytes / shape.stride), record = step; record < count; record += step) starts.push([record, start + record * shape.stride]);
+  if (
+    !hasLists(element) ||
+    (count > FACES_WALKED &&
+      isOnlyList &&
+      lengths[corners] === 3 &&
+      spare >= 0 &&
+      spare < SCALAR_BYTES[properties[corners].type])
+  ) {
+    for (let step = Math.ceil(spanBytes / shape.stride), record = step; record < count; record += step)
+      starts.push([record, start + record * shape.stride]);
     cursor.seek(start + count * shape.stride);
     return { starts, shape };
   }
@@ -78,10 +96,17 @@ function place(element: PlyElement, cursor: BinaryCursor, { room, spanBytes }: {
 }
 
 function fieldsOf(element: PlyElement, offsets: number[], wanted: readonly Role[]): Field[] {
-  return wanted.map((role) => rolesOf(element).indexOf(role)).filter((index) => index >= 0).map((index) => [offsets[index], element.properties[index].type]);
+  return wanted
+    .map((role) => rolesOf(element).indexOf(role))
+    .filter((index) => index >= 0)
+    .map((index) => [offsets[index], element.properties[index].type]);
 }
 
-function findFullValue(element: PlyElement, { starts, shape }: PlacedElement, cursor: BinaryCursor): number | undefined {
+function findFullValue(
+  element: PlyElement,
+  { starts, shape }: PlacedElement,
+  cursor: BinaryCursor,
+): number | undefined {
   if (!shape || kindOf(element) !== 'vertex' || !hasRoles(element, COLOUR)) return undefined;
   const channels = fieldsOf(element, shape.offsets, COLOUR).sort(([a], [b]) => a - b);
   if (channels.every(([, type]) => SCALAR_BYTES[type] === 1)) return 255;
@@ -97,37 +122,75 @@ function findFullValue(element: PlyElement, { starts, shape }: PlacedElement, cu
 }
 
 /** Elements after the last vertex or face are not looked at. */
-export function placeElements(file: InputFile, { elements, encoding, bodyAt }: PlyHeader, arena: Arena): PlacedElement[] {
+export function placeElements(
+  file: InputFile,
+  { elements, encoding, bodyAt }: PlyHeader,
+  arena: Arena,
+): PlacedElement[] {
   return withBinaryCursor(file, encoding === 'binary_little_endian', arena, (cursor) => {
     cursor.seek(bodyAt);
-    const placed = elements.slice(0, elements.findLastIndex((element) => kindOf(element) !== 'other') + 1).map((element, index) => {
-      const left = file.size - cursor.position;
-      if (leastBytes(element) > left) {
-        throw new OctolodError('input', `${file.name} ends at byte ${file.size}, too soon for the ${element.count} ${element.name} records in its header: `
-          + 'it is cut off or the count is wrong, so copy or export it again');
-      }
-      const later = elements.slice(index + 1).filter(({ count }) => count > 0);
-      return place(element, cursor, { room: later.some(hasLists) ? Infinity : later.reduce((rest, other) => rest - leastBytes(other), left), spanBytes: spanBytesFor(file.size) });
-    });
+    const placed = elements
+      .slice(0, elements.findLastIndex((element) => kindOf(element) !== 'other') + 1)
+      .map((element, index) => {
+        const left = file.size - cursor.position;
+        if (leastBytes(element) > left) {
+          throw new OctolodError(
+            'input',
+            `${file.name} ends at byte ${file.size}, too soon for the ${element.count} ${element.name} records in its header: ` +
+              'it is cut off or the count is wrong, so copy or export it again',
+          );
+        }
+        const later = elements.slice(index + 1).filter(({ count }) => count > 0);
+        return place(element, cursor, {
+          room: later.some(hasLists) ? Infinity : later.reduce((rest, other) => rest - leastBytes(other), left),
+          spanBytes: spanBytesFor(file.size),
+        });
+      });
     return placed.map((where, index) => ({ ...where, full: findFullValue(elements[index], where, cursor) }));
   });
 }
 
 /** `roles` are the position's, or the texture coordinates'. */
-export function vertexLayoutOf(element: PlyElement, { shape, full }: PlacedElement, roles = POSITION): VertexLayout | undefined {
+export function vertexLayoutOf(
+  element: PlyElement,
+  { shape, full }: PlacedElement,
+  roles = POSITION,
+): VertexLayout | undefined {
   if (!shape || shape.stride > WIDEST_RECORD) return undefined;
-  const colour = full !== undefined && roles === POSITION ? { channels: fieldsOf(element, shape.offsets, COLOUR), full } : undefined;
+  const colour =
+    full !== undefined && roles === POSITION ? { channels: fieldsOf(element, shape.offsets, COLOUR), full } : undefined;
   return { stride: shape.stride, position: fieldsOf(element, shape.offsets, roles), colour };
 }
 
 /** Undefined unless the faces are triangles of 32-bit numbers, with any wanted colour in three bytes. */
-export function faceLayoutOf(element: PlyElement, { shape }: PlacedElement, wanted: { colours: boolean; bigEndian: boolean }): FaceLayout | undefined {
+export function faceLayoutOf(
+  element: PlyElement,
+  { shape }: PlacedElement,
+  wanted: { colours: boolean; bigEndian: boolean },
+): FaceLayout | undefined {
   const index = rolesOf(element).indexOf(Role.Corners);
   const { type, lengthType = Scalar.Float32 } = element.properties[index];
-  if (!shape || kindOf(element) !== 'face' || shape.lengths[index] !== 3 || shape.stride > WIDEST_RECORD) return undefined;
-  if ((type !== Scalar.Int32 && type !== Scalar.Uint32) || lengthType === Scalar.Float32 || lengthType === Scalar.Float64) return undefined;
+  if (!shape || kindOf(element) !== 'face' || shape.lengths[index] !== 3 || shape.stride > WIDEST_RECORD)
+    return undefined;
+  if (
+    (type !== Scalar.Int32 && type !== Scalar.Uint32) ||
+    lengthType === Scalar.Float32 ||
+    lengthType === Scalar.Float64
+  )
+    return undefined;
   const channels = wanted.colours && hasRoles(element, COLOUR) ? fieldsOf(element, shape.offsets, COLOUR) : [];
-  if (channels.some(([offset, channelType], channel) => channelType !== Scalar.Uint8 || offset !== channels[0][0] + channel)) return undefined;
+  if (
+    channels.some(
+      ([offset, channelType], channel) => channelType !== Scalar.Uint8 || offset !== channels[0][0] + channel,
+    )
+  )
+    return undefined;
   const vertices = shape.offsets[index] + SCALAR_BYTES[lengthType];
-  return { stride: shape.stride, bigEndian: wanted.bigEndian, vertices, cornerCount: wanted.bigEndian ? vertices - 1 : shape.offsets[index], colour: channels[0]?.[0] };
+  return {
+    stride: shape.stride,
+    bigEndian: wanted.bigEndian,
+    vertices,
+    cornerCount: wanted.bigEndian ? vertices - 1 : shape.offsets[index],
+    colour: channels[0]?.[0],
+  };
 }

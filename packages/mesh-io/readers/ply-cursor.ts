@@ -30,7 +30,10 @@ export class TextCursor implements PlyCursor {
   private readonly crossesLines: boolean;
   private readonly endsLines: boolean;
 
-  constructor(private readonly scanner: Scanner, lines: LineUse) {
+  constructor(
+    private readonly scanner: Scanner,
+    lines: LineUse,
+  ) {
     this.values = scanner.values;
     this.plain = scanner.plain;
     this.crossesLines = lines !== 'one each';
@@ -77,7 +80,11 @@ export class BinaryCursor implements PlyCursor {
   private at = 0;
   private end = 0;
 
-  constructor(private readonly file: InputFile, private readonly littleEndian: boolean, arena: Arena) {
+  constructor(
+    private readonly file: InputFile,
+    private readonly littleEndian: boolean,
+    arena: Arena,
+  ) {
     this.bytes = arena.uint8(CHUNK_BYTES);
     this.view = viewOf(this.bytes);
     this.reader = new FileReader(file.path);
@@ -121,7 +128,10 @@ export class BinaryCursor implements PlyCursor {
   }
 
   fail(cause: string): never {
-    throw new OctolodError('input', `${this.file.name}, byte ${this.position}: ${cause}: the file is damaged, so copy or export it again`);
+    throw new OctolodError(
+      'input',
+      `${this.file.name}, byte ${this.position}: ${cause}: the file is damaged, so copy or export it again`,
+    );
   }
 
   close(): void {
@@ -129,7 +139,10 @@ export class BinaryCursor implements PlyCursor {
   }
 
   private failShort(): never {
-    throw new OctolodError('input', `${this.file.name} ends at byte ${this.file.size}, before the data that its header counts: it is cut off, so copy or export it again`);
+    throw new OctolodError(
+      'input',
+      `${this.file.name} ends at byte ${this.file.size}, before the data that its header counts: it is cut off, so copy or export it again`,
+    );
   }
 
   private take(bytes: number): number {
@@ -144,7 +157,12 @@ export class BinaryCursor implements PlyCursor {
   }
 }
 
-export function withBinaryCursor<Result>(file: InputFile, littleEndian: boolean, arena: Arena, use: (cursor: BinaryCursor) => Result): Result {
+export function withBinaryCursor<Result>(
+  file: InputFile,
+  littleEndian: boolean,
+  arena: Arena,
+  use: (cursor: BinaryCursor) => Result,
+): Result {
   const cursor = new BinaryCursor(file, littleEndian, arena);
   try {
     return use(cursor);

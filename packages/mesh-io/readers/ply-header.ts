@@ -8,18 +8,20 @@ const LONGEST_HEADER = 2 ** 20;
 const MOST_PROPERTIES = 4096;
 const ENCODINGS = ['ascii', 'binary_little_endian', 'binary_big_endian'] as const;
 
-const SCALARS = new Map(Object.entries({
-  'char int8': Scalar.Int8,
-  'uchar uint8 byte': Scalar.Uint8,
-  'short int16': Scalar.Int16,
-  'ushort uint16': Scalar.Uint16,
-  'int int32 long': Scalar.Int32,
-  'uint uint32 ulong': Scalar.Uint32,
-  'int64': Scalar.Int64,
-  'uint64': Scalar.Uint64,
-  'float float32': Scalar.Float32,
-  'double float64': Scalar.Float64,
-}).flatMap(([names, type]) => names.split(' ').map((name) => [name, type] as const)));
+const SCALARS = new Map(
+  Object.entries({
+    'char int8': Scalar.Int8,
+    'uchar uint8 byte': Scalar.Uint8,
+    'short int16': Scalar.Int16,
+    'ushort uint16': Scalar.Uint16,
+    'int int32 long': Scalar.Int32,
+    'uint uint32 ulong': Scalar.Uint32,
+    int64: Scalar.Int64,
+    uint64: Scalar.Uint64,
+    'float float32': Scalar.Float32,
+    'double float64': Scalar.Float64,
+  }).flatMap(([names, type]) => names.split(' ').map((name) => [name, type] as const)),
+);
 
 export interface PlyProperty {
   name: string;
@@ -50,17 +52,33 @@ export const PLY_SIGNATURE = /^(\xef\xbb\xbf)?\s*ply[ \t]*[\r\n]/i;
 export function readPlyHeader({ name, path, size }: InputFile): PlyHeader {
   const bytes = Buffer.allocUnsafe(Math.min(size, LONGEST_HEADER));
   const text = withFileReader(path, (reader) => reader.read(bytes)).toString('latin1');
-  if (!PLY_SIGNATURE.test(text)) throw new OctolodError('input', `${name}, line 1: a PLY file starts with "ply" and this does not: check what format it is in`);
+  if (!PLY_SIGNATURE.test(text))
+    throw new OctolodError(
+      'input',
+      `${name}, line 1: a PLY file starts with "ply" and this does not: check what format it is in`,
+    );
   const end = /(\r\n|\r|\n)[ \t]*end_header[ \t]*(\r\n|\r|\n|$)/i.exec(text);
-  if (!end) throw new OctolodError('input', `${name} has no end_header in its first ${bytes.length} bytes: it is cut off or damaged, so copy or export it again`);
+  if (!end)
+    throw new OctolodError(
+      'input',
+      `${name} has no end_header in its first ${bytes.length} bytes: it is cut off or damaged, so copy or export it again`,
+    );
   // Where lines end in CR alone, a line feed after the last one is the body's first byte.
   const bodyAt = end.index + end[0].length - (end[1] === '\r' && end[2] === '\r\n' ? 1 : 0);
   const header: Omit<PlyHeader, 'encoding'> & Partial<PlyHeader> = { elements: [], textureFiles: [], bodyAt };
-  bytes.toString('utf8', 0, end.index).split(/\r\n|\r|\n/).forEach((line, index) => {
-    const fault = readLine(line.trim(), header);
-    if (fault) throw new OctolodError('input', `${name}, line ${index + 1}: ${fault} in "${line.slice(0, 80)}": correct the header or export the file again`);
-  });
-  if (!header.encoding) throw new OctolodError('input', `${name} has no format line in its header: add one or export the file again`);
+  bytes
+    .toString('utf8', 0, end.index)
+    .split(/\r\n|\r|\n/)
+    .forEach((line, index) => {
+      const fault = readLine(line.trim(), header);
+      if (fault)
+        throw new OctolodError(
+          'input',
+          `${name}, line ${index + 1}: ${fault} in "${line.slice(0, 80)}": correct the header or export the file again`,
+        );
+    });
+  if (!header.encoding)
+    throw new OctolodError('input', `${name} has no format line in its header: add one or export the file again`);
   return { ...header, encoding: header.encoding };
 }
 
@@ -80,7 +98,8 @@ function readLine(line: string, header: Omit<PlyHeader, 'encoding'> & Partial<Pl
     const [lengthType, type] = [isList ? words[1] : '', words[isList ? 2 : 0]].map((word) => SCALARS.get(word));
     if (!element) return 'a property comes before any element';
     if (type === undefined || (isList && lengthType === undefined)) return 'unknown type';
-    if (element.properties.push({ name: words[isList ? 3 : 1] ?? '', type, lengthType }) > MOST_PROPERTIES) return `more than ${MOST_PROPERTIES} properties`;
+    if (element.properties.push({ name: words[isList ? 3 : 1] ?? '', type, lengthType }) > MOST_PROPERTIES)
+      return `more than ${MOST_PROPERTIES} properties`;
   } else {
     const texture = /^(?:comment|obj_info)\s+TextureFile\s+(.+)$/i.exec(line);
     if (texture) header.textureFiles.push(texture[1]);

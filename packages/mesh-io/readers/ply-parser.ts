@@ -32,10 +32,19 @@ export class ElementParser {
   private corners = 0;
   private cornerUvs = 0;
 
-  constructor(private readonly element: PlyElement, private readonly reading: PlyReading, private readonly cursor: PlyCursor, private readonly tables: TableWriter) {
+  constructor(
+    private readonly element: PlyElement,
+    private readonly reading: PlyReading,
+    private readonly cursor: PlyCursor,
+    private readonly tables: TableWriter,
+  ) {
     this.kind = kindOf(element);
-    const wanted = (role: Role): boolean => (this.kind === 'vertex' ? role < Role.Corners : this.kind !== 'other' && (role !== Role.CornerUvs || reading.uvs === 'corner'));
-    const ofProperties = (pick: (property: PlyProperty) => number): Int32Array => Int32Array.from(element.properties, pick);
+    const wanted = (role: Role): boolean =>
+      this.kind === 'vertex'
+        ? role < Role.Corners
+        : this.kind !== 'other' && (role !== Role.CornerUvs || reading.uvs === 'corner');
+    const ofProperties = (pick: (property: PlyProperty) => number): Int32Array =>
+      Int32Array.from(element.properties, pick);
     this.roles = Int32Array.from(rolesOf(element), (role) => (wanted(role) ? role : Role.Unused));
     this.types = ofProperties(({ type }) => type);
     this.lengthTypes = ofProperties(({ lengthType }) => lengthType ?? NOT_A_LIST);
@@ -46,12 +55,21 @@ export class ElementParser {
   parse(from: number, to: number): void {
     const { cursor, roles, types, lengthTypes } = this;
     const [isVertex, isFace] = [this.kind === 'vertex', this.kind === 'face'];
-    const mayBePlain = isVertex ? lengthTypes.every((type) => type === NOT_A_LIST) : isFace && roles.length === 1 && roles[0] === Role.Corners && !this.reading.uvs;
+    const mayBePlain = isVertex
+      ? lengthTypes.every((type) => type === NOT_A_LIST)
+      : isFace && roles.length === 1 && roles[0] === Role.Corners && !this.reading.uvs;
     const plain = mayBePlain ? cursor.plain : undefined;
     cursor.values.fill(0);
     for (this.record = from; this.record < to; this.record++) {
-      if (!cursor.startRecord()) cursor.fail(`the file is cut off, or its header's count is wrong: it ends after ${this.record} of ${this.element.count} ${this.element.name} records`);
-      const taken = !plain ? 0 : isVertex ? this.takePlainVertices(plain, to - this.record) : this.takePlainTriangles(plain, to - this.record);
+      if (!cursor.startRecord())
+        cursor.fail(
+          `the file is cut off, or its header's count is wrong: it ends after ${this.record} of ${this.element.count} ${this.element.name} records`,
+        );
+      const taken = !plain
+        ? 0
+        : isVertex
+          ? this.takePlainVertices(plain, to - this.record)
+          : this.takePlainTriangles(plain, to - this.record);
       if (taken > 0) {
         this.record += taken - 1;
         continue;
@@ -68,7 +86,11 @@ export class ElementParser {
   }
 
   private takePlainVertices(plain: PlainLines, most: number): number {
-    const { roles, cursor: { values } } = this, { decimals } = plain;
+    const {
+        roles,
+        cursor: { values },
+      } = this,
+      { decimals } = plain;
     const count = plain.readDecimals(NO_KEYWORD, roles.length, most);
     for (let vertex = 0, at = 0; vertex < count; vertex++) {
       for (let i = 0; i < roles.length; i++, at++) if (roles[i] !== Role.Unused) values[roles[i]] = decimals[at];
@@ -97,7 +119,8 @@ export class ElementParser {
   }
 
   private checked(vertex: number): number {
-    if (vertex < 0 || vertex >= this.reading.vertices) this.cursor.fail(describeBadIndex(this.record, vertex, this.reading.vertices));
+    if (vertex < 0 || vertex >= this.reading.vertices)
+      this.cursor.fail(describeBadIndex(this.record, vertex, this.reading.vertices));
     return vertex;
   }
 
@@ -131,7 +154,10 @@ export class ElementParser {
   }
 
   private addVertex(): void {
-    const { tables, cursor: { values } } = this;
+    const {
+      tables,
+      cursor: { values },
+    } = this;
     tables.addVertex(values, Role.X, this.coloured ? tables.colourOf(values, Role.Red, 'vertex') : NO_COLOUR);
     if (this.reading.uvs === 'vertex') tables.addUv(values, Role.U);
   }
@@ -139,14 +165,21 @@ export class ElementParser {
   private addFace(): void {
     const { tables, corners } = this;
     const style = this.textureStyle(corners);
-    tables.addPolygon(corners, style === 0 && this.coloured ? HAS_COLOUR | tables.colourOf(this.cursor.values, Role.Red, 'face') : style);
+    tables.addPolygon(
+      corners,
+      style === 0 && this.coloured ? HAS_COLOUR | tables.colourOf(this.cursor.values, Role.Red, 'face') : style,
+    );
   }
 
   private textureStyle(corners: number): number {
-    const { tables, reading: { uvs, textureStyles } } = this;
+    const {
+      tables,
+      reading: { uvs, textureStyles },
+    } = this;
     if (uvs === undefined || (uvs === 'corner' && this.cornerUvs < corners)) return 0;
     const style = textureStyles[this.cursor.values[Role.TextureNumber]] ?? 0;
-    for (let corner = 0; uvs === 'vertex' && style & HAS_TEXTURE && corner < corners; corner++) tables.uvCorners[corner] = tables.corners[corner];
+    for (let corner = 0; uvs === 'vertex' && style & HAS_TEXTURE && corner < corners; corner++)
+      tables.uvCorners[corner] = tables.corners[corner];
     return style;
   }
 }

@@ -25,8 +25,10 @@ interface PlyPlan {
 
 type PlyOpening = Opening<PlyPlan, number> & { reading: PlyReading; full: FullValues };
 
-const isFaces = (element: PlyElement): boolean => element.count > 0 && (kindOf(element) === 'face' || kindOf(element) === 'tristrips');
-const vertexElementOf = (elements: PlyElement[]): PlyElement | undefined => elements.find((element) => kindOf(element) === 'vertex');
+const isFaces = (element: PlyElement): boolean =>
+  element.count > 0 && (kindOf(element) === 'face' || kindOf(element) === 'tristrips');
+const vertexElementOf = (elements: PlyElement[]): PlyElement | undefined =>
+  elements.find((element) => kindOf(element) === 'vertex');
 
 function checkElements({ name }: InputFile, elements: PlyElement[]): void {
   const refuse = (cause: string): never => {
@@ -34,38 +36,89 @@ function checkElements({ name }: InputFile, elements: PlyElement[]): void {
   };
   const vertexElements = elements.filter((element) => kindOf(element) === 'vertex');
   if (vertexElements.length > 1) refuse('its header has two vertex elements');
-  if (vertexElements.some((element) => element.count > 0 && !hasRoles(element, POSITION.slice(0, 2)))) refuse('its vertices have no x and y properties');
-  if (elements.some((element) => isFaces(element) && !hasRoles(element, [Role.Corners]))) refuse('its faces have no vertex_indices list');
+  if (vertexElements.some((element) => element.count > 0 && !hasRoles(element, POSITION.slice(0, 2))))
+    refuse('its vertices have no x and y properties');
+  if (elements.some((element) => isFaces(element) && !hasRoles(element, [Role.Corners])))
+    refuse('its faces have no vertex_indices list');
 }
 
-function chooseReading({ elements, textureFiles }: PlyHeader, opening: Opening<PlyPlan, number>): { reading: PlyReading; textures: Texture[] } {
+function chooseReading(
+  { elements, textureFiles }: PlyHeader,
+  opening: Opening<PlyPlan, number>,
+): { reading: PlyReading; textures: Texture[] } {
   const vertex = vertexElementOf(elements);
-  const uvs = elements.some((element) => isFaces(element) && hasRoles(element, [Role.CornerUvs])) ? 'corner' : hasRoles(vertex, UV) ? 'vertex' : undefined;
+  const uvs = elements.some((element) => isFaces(element) && hasRoles(element, [Role.CornerUvs]))
+    ? 'corner'
+    : hasRoles(vertex, UV)
+      ? 'vertex'
+      : undefined;
   const textures: Texture[] = [];
   const textureStyles = (opening.textures && uvs ? textureFiles : []).map((name) => {
     const images = opening.findImages(opening.file.original, name);
-    return images.length > 0 ? HAS_TEXTURE | (textures.push({ images, wrap: ['repeat', 'repeat'], fallback: NEUTRAL }) - 1) : 0;
+    return images.length > 0
+      ? HAS_TEXTURE | (textures.push({ images, wrap: ['repeat', 'repeat'], fallback: NEUTRAL }) - 1)
+      : 0;
   });
   // Where a file has both, its face colours are usually a copy or a default.
-  return { reading: { vertices: vertex?.count ?? 0, faceColours: !hasRoles(vertex, COLOUR), uvs: textures.length > 0 ? uvs : undefined, textureStyles }, textures };
+  return {
+    reading: {
+      vertices: vertex?.count ?? 0,
+      faceColours: !hasRoles(vertex, COLOUR),
+      uvs: textures.length > 0 ? uvs : undefined,
+      textureStyles,
+    },
+    textures,
+  };
 }
 
-async function openText({ elements, bodyAt }: PlyHeader, spans: Span[], { file, tally, parse, reading, full }: PlyOpening): Promise<WrittenTables[]> {
+async function openText(
+  { elements, bodyAt }: PlyHeader,
+  spans: Span[],
+  { file, tally, parse, reading, full }: PlyOpening,
+): Promise<WrittenTables[]> {
   const filled = elements.filter(({ properties }) => properties.length > 0);
   const firstRecords = runningTotals(filled.map(({ count }) => count));
   const needed = filled.slice(0, filled.findLastIndex((element) => kindOf(element) !== 'other') + 1);
-  const runsIn = (first: number, end: number): PlyPlan['runs'] => needed
-    .map((element, index) => ({ element, from: Math.max(0, first - firstRecords[index]), to: Math.min(element.count, end - firstRecords[index]) }))
-    .filter(({ from, to }) => from < to);
+  const runsIn = (first: number, end: number): PlyPlan['runs'] =>
+    needed
+      .map((element, index) => ({
+        element,
+        from: Math.max(0, first - firstRecords[index]),
+        to: Math.min(element.count, end - firstRecords[index]),
+      }))
+      .filter(({ from, to }) => from < to);
   const records = firstRecords[filled.length];
   // A strip's line can be longer than any other may be.
-  const firstLines = elements.some((element) => kindOf(element) === 'tristrips') ? [] : runningTotals(await tally(spans));
+  const firstLines = elements.some((element) => kindOf(element) === 'tristrips')
+    ? []
+    : runningTotals(await tally(spans));
   const lines = firstLines.at(-1) ?? 0;
-  if (lines === records) return parse(spans.map((span, index) => ({ reading, runs: runsIn(firstLines[index], firstLines[index + 1]), place: { span, lines: 'one each' } })), full);
-  return parse([{ reading, runs: runsIn(0, records), place: { span: { from: bodyAt, to: file.size }, lines: lines > records ? 'wrapped' : 'packed' } }], full);
+  if (lines === records)
+    return parse(
+      spans.map((span, index) => ({
+        reading,
+        runs: runsIn(firstLines[index], firstLines[index + 1]),
+        place: { span, lines: 'one each' },
+      })),
+      full,
+    );
+  return parse(
+    [
+      {
+        reading,
+        runs: runsIn(0, records),
+        place: { span: { from: bodyAt, to: file.size }, lines: lines > records ? 'wrapped' : 'packed' },
+      },
+    ],
+    full,
+  );
 }
 
-async function openBinary({ elements, encoding }: PlyHeader, placed: PlacedElement[], { file: { path }, parse, reading, full }: PlyOpening): Promise<WrittenTables[]> {
+async function openBinary(
+  { elements, encoding }: PlyHeader,
+  placed: PlacedElement[],
+  { file: { path }, parse, reading, full }: PlyOpening,
+): Promise<WrittenTables[]> {
   const bigEndian = encoding === 'binary_big_endian';
   const plans: PlyPlan[] = [];
   const inPlace: WrittenTables = { vertices: [], uvs: [], blocks: [], faceColours: false };
@@ -78,18 +131,29 @@ async function openBinary({ elements, encoding }: PlyHeader, placed: PlacedEleme
       const found = vertexLayoutOf(element, where, roles);
       return found ? [{ path, offset, count, layout: { ...found, bigEndian } }] : [];
     };
-    const layout = isFaces(element) && !reading.uvs ? faceLayoutOf(element, where, { colours: reading.faceColours, bigEndian }) : undefined;
+    const layout =
+      isFaces(element) && !reading.uvs
+        ? faceLayoutOf(element, where, { colours: reading.faceColours, bigEndian })
+        : undefined;
     if (layout) {
-      blocksOfRecords({ path, offset, count, stride: layout.stride }).forEach((block, number) => inPlace.blocks.push({ ...block, layout, firstFace: number * BLOCK_TRIANGLES }));
+      blocksOfRecords({ path, offset, count, stride: layout.stride }).forEach((block, number) =>
+        inPlace.blocks.push({ ...block, layout, firstFace: number * BLOCK_TRIANGLES }),
+      );
       inPlace.faceColours ||= layout.colour !== undefined;
     } else if (kindOf(element) === 'vertex' && segmentsOf(POSITION).length > 0) {
       inPlace.vertices = segmentsOf(POSITION);
       inPlace.uvs = reading.uvs === 'vertex' ? segmentsOf(UV) : [];
     } else {
-      where.starts.forEach(([from, byte], run) => plans.push({ reading, runs: [{ element, from, to: where.starts[run + 1]?.[0] ?? count }], place: { byte, littleEndian: !bigEndian } }));
+      where.starts.forEach(([from, byte], run) =>
+        plans.push({
+          reading,
+          runs: [{ element, from, to: where.starts[run + 1]?.[0] ?? count }],
+          place: { byte, littleEndian: !bigEndian },
+        }),
+      );
     }
   });
-  return [inPlace, ...await parse(plans, full)];
+  return [inPlace, ...(await parse(plans, full))];
 }
 
 function parseRuns({ reading, runs }: PlyPlan, cursor: PlyCursor, tables: TableWriter): void {
@@ -103,19 +167,38 @@ export const ply: MeshFormat<InspectedPly, PlyPlan, number> = {
   inspect(file, arena) {
     const header = readPlyHeader(file);
     checkElements(file, header.elements);
-    return { ...header, body: header.encoding === 'ascii' ? { spans: splitText(file, header.bodyAt) } : { placed: placeElements(file, header, arena) } };
+    return {
+      ...header,
+      body:
+        header.encoding === 'ascii'
+          ? { spans: splitText(file, header.bodyAt) }
+          : { placed: placeElements(file, header, arena) },
+    };
   },
   async open({ body, ...header }, opening): Promise<Source> {
     const { reading, textures } = chooseReading(header, opening);
-    const full = { vertex: leastFullValue(vertexElementOf(header.elements)), face: leastFullValue(header.elements.find(isFaces)) };
+    const full = {
+      vertex: leastFullValue(vertexElementOf(header.elements)),
+      face: leastFullValue(header.elements.find(isFaces)),
+    };
     const plyOpening = { ...opening, reading, full };
-    const written = 'spans' in body ? await openText(header, body.spans, plyOpening) : await openBinary(header, body.placed, plyOpening);
-    return { ...combineTables(written, { decimal: 'spans' in body, local: reading.uvs === 'corner' ? ['uvs'] : [] }), textures, up: header.up };
+    const written =
+      'spans' in body
+        ? await openText(header, body.spans, plyOpening)
+        : await openBinary(header, body.placed, plyOpening);
+    return {
+      ...combineTables(written, { decimal: 'spans' in body, local: reading.uvs === 'corner' ? ['uvs'] : [] }),
+      textures,
+      up: header.up,
+    };
   },
   tally: countLines,
   parse(plan, { file, tables, arena }) {
     const { place } = plan;
-    if ('span' in place) return withScanner(file, place.span, arena, (scanner) => parseRuns(plan, new TextCursor(scanner, place.lines), tables));
+    if ('span' in place)
+      return withScanner(file, place.span, arena, (scanner) =>
+        parseRuns(plan, new TextCursor(scanner, place.lines), tables),
+      );
     withBinaryCursor(file, place.littleEndian, arena, (cursor) => {
       cursor.seek(place.byte);
       parseRuns(plan, cursor, tables);

@@ -19,30 +19,53 @@ export interface BinaryStl {
   stored: number;
   triangles: number;
   coloured: boolean;
-  /** The colour after `COLOR=`. Materialise files have it, and order their channels and use the flag the other way round. */
+  /**
+   * The colour after `COLOR=`. Materialise files have it, and order their channels and use the flag the other way
+   * round.
+   */
   overall?: number;
 }
 
-export const fitsCount = (head: Buffer, size: number): boolean => head.length >= HEADER_BYTES && HEADER_BYTES + RECORD_BYTES * head.readUInt32LE(80) === size;
+export const fitsCount = (head: Buffer, size: number): boolean =>
+  head.length >= HEADER_BYTES && HEADER_BYTES + RECORD_BYTES * head.readUInt32LE(80) === size;
 
 export function inspectBinary({ name, path, size }: InputFile, head: Buffer, arena: Arena): BinaryStl {
-  if (size < HEADER_BYTES) throw new OctolodError('input', `${name} ends at byte ${size}, inside the STL header: it is cut off, so copy or export it again`);
+  if (size < HEADER_BYTES)
+    throw new OctolodError(
+      'input',
+      `${name} ends at byte ${size}, inside the STL header: it is cut off, so copy or export it again`,
+    );
   const stated = head.readUInt32LE(80);
   const stored = Math.floor((size - HEADER_BYTES) / RECORD_BYTES);
   const triangles = stated < stored && !isTriangle(path, stated) ? stated : stored;
   if (triangles !== stated && HEADER_BYTES + stored * RECORD_BYTES !== size) {
-    throw new OctolodError('input', `${name} ends at byte ${size}, inside triangle ${stored}, and its header counts ${stated}: it is cut off, so copy or export it again`);
+    throw new OctolodError(
+      'input',
+      `${name} ends at byte ${size}, inside triangle ${stored}, and its header counts ${stated}: it is cut off, so copy or export it again`,
+    );
   }
   const mark = head.subarray(0, 76).indexOf('COLOR=');
   const overall = mark < 0 ? undefined : head.readUIntLE(mark + 6, 3);
-  return { stated, stored, triangles, overall, coloured: overall !== undefined || hasColourFlags(path, triangles, arena) };
+  return {
+    stated,
+    stored,
+    triangles,
+    overall,
+    coloured: overall !== undefined || hasColourFlags(path, triangles, arena),
+  };
 }
 
 /** Tells a triangle that the count missed from padding, a note or noise after the last one. */
 function isTriangle(path: string, record: number): boolean {
-  const bytes = withFileReader(path, (reader) => reader.read(Buffer.alloc(RECORD_BYTES), HEADER_BYTES + record * RECORD_BYTES));
+  const bytes = withFileReader(path, (reader) =>
+    reader.read(Buffer.alloc(RECORD_BYTES), HEADER_BYTES + record * RECORD_BYTES),
+  );
   const sizes = Array.from({ length: 9 }, (_, index) => Math.abs(bytes.readFloatLE(12 + 4 * index)));
-  return bytes.some((byte) => byte > 127 || byte < 9) && sizes.some((size) => size !== sizes[0]) && sizes.every((size) => size === 0 || (size > 1e-24 && size < 1e12));
+  return (
+    bytes.some((byte) => byte > 127 || byte < 9) &&
+    sizes.some((size) => size !== sizes[0]) &&
+    sizes.every((size) => size === 0 || (size > 1e-24 && size < 1e12))
+  );
 }
 
 function hasColourFlags(path: string, triangles: number, arena: Arena): boolean {
@@ -52,7 +75,8 @@ function hasColourFlags(path: string, triangles: number, arena: Arena): boolean 
     for (let first = 0; first < triangles; first += Math.max(BATCH_TRIANGLES, Math.floor(triangles / COLOUR_PROBES))) {
       const bytes = Math.min(BATCH_TRIANGLES, triangles - first) * RECORD_BYTES;
       reader.read(raw.subarray(0, bytes), HEADER_BYTES + first * RECORD_BYTES);
-      for (let at = ATTRIBUTE_AT; at < bytes; at += RECORD_BYTES) if (view.getUint16(at, true) & COLOUR_FLAG) return true;
+      for (let at = ATTRIBUTE_AT; at < bytes; at += RECORD_BYTES)
+        if (view.getUint16(at, true) & COLOUR_FLAG) return true;
     }
     return false;
   });
@@ -60,8 +84,14 @@ function hasColourFlags(path: string, triangles: number, arena: Arena): boolean 
 
 function decodePositions(view: DataView, count: number, positions: Float64Array): void {
   for (let corner = 0; corner < 3; corner++) {
-    for (let out = 3 * corner, at = 12 + 12 * corner, end = 9 * count; out < end; out = (out + 9) | 0, at = (at + RECORD_BYTES) | 0) {
-      const x = view.getFloat32(at, true), y = view.getFloat32((at + 4) | 0, true), z = view.getFloat32((at + 8) | 0, true);
+    for (
+      let out = 3 * corner, at = 12 + 12 * corner, end = 9 * count;
+      out < end;
+      out = (out + 9) | 0, at = (at + RECORD_BYTES) | 0
+    ) {
+      const x = view.getFloat32(at, true),
+        y = view.getFloat32((at + 4) | 0, true),
+        z = view.getFloat32((at + 8) | 0, true);
       positions[out] = x;
       positions[(out + 1) | 0] = y;
       positions[(out + 2) | 0] = z;
@@ -70,13 +100,19 @@ function decodePositions(view: DataView, count: number, positions: Float64Array)
 }
 
 function colourOf(attribute: number, overall: number | undefined): number {
-  const low = attribute & 31, middle = (attribute >> 5) & 31, high = (attribute >> 10) & 31;
+  const low = attribute & 31,
+    middle = (attribute >> 5) & 31,
+    high = (attribute >> 10) & 31;
   if (overall === undefined) return attribute & COLOUR_FLAG ? packColour(high, middle, low, 31) : NEUTRAL;
   // Some writers give an overall colour and leave every attribute at zero, which does not mean black.
   return attribute & COLOUR_FLAG || attribute === 0 ? overall : packColour(low, middle, high, 31);
 }
 
-export function readBinary({ path, from, triangles, header }: Block & { header: BinaryStl }, arena: Arena, { batch, flush }: BatchSink): void {
+export function readBinary(
+  { path, from, triangles, header }: Block & { header: BinaryStl },
+  arena: Arena,
+  { batch, flush }: BatchSink,
+): void {
   const raw = arena.uint8(BATCH_TRIANGLES * RECORD_BYTES);
   const view = viewOf(raw);
   withFileReader(path, (reader) => {
@@ -85,7 +121,10 @@ export function readBinary({ path, from, triangles, header }: Block & { header: 
       reader.read(raw.subarray(0, count * RECORD_BYTES), from + first * RECORD_BYTES);
       decodePositions(view, count, batch.positions);
       for (let i = 0; header.coloured && i < count; i++) {
-        batch.colours[3 * i] = batch.colours[3 * i + 1] = batch.colours[3 * i + 2] = colourOf(view.getUint16(i * RECORD_BYTES + ATTRIBUTE_AT, true), header.overall);
+        batch.colours[3 * i] =
+          batch.colours[3 * i + 1] =
+          batch.colours[3 * i + 2] =
+            colourOf(view.getUint16(i * RECORD_BYTES + ATTRIBUTE_AT, true), header.overall);
       }
       batch.count = count;
       flush();

@@ -14,7 +14,8 @@ const TEXT_START = /^(\xef\xbb\xbf)?\s*(solid|facet\s)/i;
 const FACET_START = /[\r\n](?=[ \t]*facet\s)/i;
 
 /** Many binary files start with "solid" too, so what follows decides. */
-const isText = (head: Buffer, size: number): boolean => !fitsCount(head, size) && looksLikeText(head) && !head.subarray(0, 84).includes(0);
+const isText = (head: Buffer, size: number): boolean =>
+  !fitsCount(head, size) && looksLikeText(head) && !head.subarray(0, 84).includes(0);
 
 /** A solid's name may be any words, but some files go on to the first facet on the same line. */
 function skipName(scanner: Scanner): void {
@@ -49,7 +50,8 @@ function parseText(scanner: Scanner, soup: SoupWriter): void {
       endFacet();
       inFacet = true;
     } else if (scanner.accept('normal')) skipNormal(scanner);
-    else if (scanner.accept('outer') || scanner.accept('loop') || scanner.accept('outerloop') || scanner.accept('end')) continue;
+    else if (scanner.accept('outer') || scanner.accept('loop') || scanner.accept('outerloop') || scanner.accept('end'))
+      continue;
     else if (scanner.accept('solid') || scanner.accept('endsolid')) skipName(scanner);
     else if (inFacet || corners > 0) scanner.fail(`expected "vertex" or "endloop", not ${scanner.quoteWord()}`);
     else scanner.skipLine();
@@ -70,10 +72,12 @@ export const stl: MeshFormat<BinaryStl | { spans: Span[] }, Span> = {
   async open(header, { file, warn, parse }) {
     if ('spans' in header) return combineTables(await parse(header.spans), { decimal: true, local: ['vertices'] });
     const { stated, stored, triangles } = header;
-    if (stated !== stored) warn(`its header counts ${stated} triangles, but its size is that of ${stored}, and ${triangles} were read`);
+    if (stated !== stored)
+      warn(`its header counts ${stated} triangles, but its size is that of ${stored}, and ${triangles} were read`);
     return binarySource(header, file.path);
   },
-  parse: (span, { file, tables, arena }) => withScanner(file, span, arena, (scanner) => parseText(scanner, new SoupWriter(tables, arena))),
+  parse: (span, { file, tables, arena }) =>
+    withScanner(file, span, arena, (scanner) => parseText(scanner, new SoupWriter(tables, arena))),
   read: (block, arena, sink) => readBinary({ ...block, header: block.header as BinaryStl }, arena, sink),
   readsFloats: true,
 };

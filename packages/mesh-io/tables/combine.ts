@@ -2,7 +2,10 @@ import type { IndexedSource } from '../source.js';
 import type { Column, VertexSegment, VertexTable } from './layout.js';
 import type { WrittenTables } from './table-writer.js';
 
-const tableOf = (segments: VertexSegment[]): VertexTable => ({ count: segments.reduce((sum, { count }) => sum + count, 0), segments });
+const tableOf = (segments: VertexSegment[]): VertexTable => ({
+  count: segments.reduce((sum, { count }) => sum + count, 0),
+  segments,
+});
 
 export interface Combining {
   decimal?: boolean;
@@ -11,7 +14,10 @@ export interface Combining {
 }
 
 /** Makes one source of the tables from a file's spans. */
-export function combineTables(written: readonly WrittenTables[], { decimal, local = [] }: Combining = {}): IndexedSource {
+export function combineTables(
+  written: readonly WrittenTables[],
+  { decimal, local = [] }: Combining = {},
+): IndexedSource {
   const vertices = { ...tableOf(written.flatMap((tables) => tables.vertices)), decimal };
   const uvs = tableOf(written.flatMap((tables) => tables.uvs));
   const rowsBefore = { vertices: 0, uvs: 0 };

@@ -1,7 +1,14 @@
 import type { Arena } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { IndexedPiece } from '../source.js';
-import { CONTINUES_POLYGON, describeBadIndex, HAS_COLOUR, MOST_CORNERS, type Column, type FaceBlock } from './layout.js';
+import {
+  CONTINUES_POLYGON,
+  describeBadIndex,
+  HAS_COLOUR,
+  MOST_CORNERS,
+  type Column,
+  type FaceBlock,
+} from './layout.js';
 import type { OpenFiles } from './open-files.js';
 import { viewOf } from './scalar.js';
 
@@ -22,7 +29,11 @@ export class FaceReader {
   private start = 0;
   private count = 0;
 
-  constructor(private readonly piece: IndexedPiece, arena: Arena, private readonly files: OpenFiles) {
+  constructor(
+    private readonly piece: IndexedPiece,
+    arena: Arena,
+    private readonly files: OpenFiles,
+  ) {
     this.raw = arena.uint8(RAW_BYTES);
     this.view = viewOf(this.raw);
     this.block = piece.blocks[0];
@@ -50,7 +61,10 @@ export class FaceReader {
 
   /** Puts three row numbers per triangle in `numbers`, and returns how many: none if the block lacks the column. */
   decodeNumbers(column: Column, numbers: Uint32Array): number {
-    const { count, block: { layout, bases } } = this;
+    const {
+      count,
+      block: { layout, bases },
+    } = this;
     const offset = layout[column];
     if (offset === undefined) return 0;
     const base = bases?.[column] ?? 0;
@@ -72,7 +86,10 @@ export class FaceReader {
     }
     let seen = 0;
     for (let i = 0, at = this.start + offset; i < count; i++, at += stride) {
-      seen |= styles[i] = style === undefined ? HAS_COLOUR | raw[at] | (raw[at + 1] << 8) | (raw[at + 2] << 16) : view.getUint32(at, true);
+      seen |= styles[i] =
+        style === undefined
+          ? HAS_COLOUR | raw[at] | (raw[at + 1] << 8) | (raw[at + 2] << 16)
+          : view.getUint32(at, true);
     }
     return seen;
   }
@@ -80,18 +97,28 @@ export class FaceReader {
   private batchEnd(from: number, held: number): number {
     const { stride, style } = this.block.layout;
     let end = Math.min(held, from + BATCH_TRIANGLES);
-    while (style !== undefined && end < held && this.view.getUint32(end * stride + style, true) & CONTINUES_POLYGON) end++;
+    while (style !== undefined && end < held && this.view.getUint32(end * stride + style, true) & CONTINUES_POLYGON)
+      end++;
     return end;
   }
 
   /** Returns how many records it decoded before the first faulty one. */
   private decodeChecked(offset: number, limit: number, numbers: Uint32Array): number {
-    const { view, raw, count, block: { layout: { stride, bigEndian, cornerCount } } } = this;
+    const {
+      view,
+      raw,
+      count,
+      block: {
+        layout: { stride, bigEndian, cornerCount },
+      },
+    } = this;
     const littleEndian = !bigEndian;
     // From the first vertex number, or 0 if the records have no count.
     const countAt = (cornerCount ?? offset) - offset;
     for (let i = 0, out = 0, at = this.start + offset; i < count; i++, out = (out + 3) | 0, at = (at + stride) | 0) {
-      const a = view.getUint32(at, littleEndian), b = view.getUint32((at + 4) | 0, littleEndian), c = view.getUint32((at + 8) | 0, littleEndian);
+      const a = view.getUint32(at, littleEndian),
+        b = view.getUint32((at + 4) | 0, littleEndian),
+        c = view.getUint32((at + 8) | 0, littleEndian);
       if (a >= limit || b >= limit || c >= limit || (countAt !== 0 && raw[(at + countAt) | 0] !== 3)) return i;
       numbers[out] = a;
       numbers[(out + 1) | 0] = b;
@@ -101,11 +128,23 @@ export class FaceReader {
   }
 
   private refuse(triangle: number, offset: number, limit: number): never {
-    const { from, firstFace = 0, layout: { stride, bigEndian, cornerCount } } = this.block;
+    const {
+      from,
+      firstFace = 0,
+      layout: { stride, bigEndian, cornerCount },
+    } = this.block;
     const [at, face] = [this.start + triangle * stride, firstFace + this.first + triangle];
     const corners = cornerCount === undefined ? 3 : this.raw[at + cornerCount];
-    const [vertex] = [0, 4, 8].map((place) => this.view.getInt32(at + offset + place, !bigEndian)).filter((number) => number >>> 0 >= limit);
-    const cause = corners === 3 ? describeBadIndex(face, vertex, limit) : `face ${face} has ${corners} corners, though the file has room only for triangles`;
-    throw new OctolodError('input', `${this.piece.name}, byte ${from + (this.first + triangle) * stride}: ${cause}: the file is damaged, so copy or export it again`);
+    const [vertex] = [0, 4, 8]
+      .map((place) => this.view.getInt32(at + offset + place, !bigEndian))
+      .filter((number) => number >>> 0 >= limit);
+    const cause =
+      corners === 3
+        ? describeBadIndex(face, vertex, limit)
+        : `face ${face} has ${corners} corners, though the file has room only for triangles`;
+    throw new OctolodError(
+      'input',
+      `${this.piece.name}, byte ${from + (this.first + triangle) * stride}: ${cause}: the file is damaged, so copy or export it again`,
+    );
   }
 }

@@ -21,7 +21,8 @@ function readNumbers(piece: IndexedPiece, column: Column, arena: Arena): Uint32A
   let count = 0;
   withOpenFiles((files) => {
     const faces = new FaceReader(piece, arena, files);
-    for (const block of piece.blocks) faces.read(block, () => (count += faces.decodeNumbers(column, numbers.subarray(count))));
+    for (const block of piece.blocks)
+      faces.read(block, () => (count += faces.decodeNumbers(column, numbers.subarray(count))));
   });
   return numbers.subarray(0, count);
 }
@@ -32,7 +33,8 @@ function countByPartition(numbers: Uint32Array, shift: number, starts: Uint32Arr
 }
 
 function groupByPartition(numbers: Uint32Array, shift: number, next: Uint32Array, rows: Uint32Array): void {
-  for (let i = 0, mask = (1 << shift) - 1; i < numbers.length; i++) rows[next[numbers[i] >>> shift]++] = numbers[i] & mask;
+  for (let i = 0, mask = (1 << shift) - 1; i < numbers.length; i++)
+    rows[next[numbers[i] >>> shift]++] = numbers[i] & mask;
 }
 
 /** Writes where each partition's requests start, and then the requests: rows within the partition. */
@@ -51,13 +53,18 @@ export const requestTask: TaskKind<{ piece: IndexedPiece; column: Column; output
   },
 };
 
-/** The rows are far apart, so this goes three words at a time: a loop with no other inside it keeps many cache misses in flight. */
+/**
+ * The rows are far apart, so this goes three words at a time: a loop with no other inside it keeps many cache misses in
+ * flight.
+ */
 function gatherRows(rows: Uint32Array, picked: Uint32Array, words: number, target: Uint32Array): void {
   for (let word = 0; word < words; word += 3) {
     const first = Math.min(word, words - 3);
     for (let i = 0, out = first; i < picked.length; i++, out += words) {
       const at = Math.imul(picked[i], words) + first;
-      const a = rows[at], b = rows[at + 1], c = rows[at + 2];
+      const a = rows[at],
+        b = rows[at + 1],
+        c = rows[at + 2];
       target[out] = a;
       target[out + 1] = b;
       target[out + 2] = c;
@@ -65,13 +72,19 @@ function gatherRows(rows: Uint32Array, picked: Uint32Array, words: number, targe
   }
 }
 
-export const answerTask: TaskKind<{ table: VertexTable; partition: number; requests: string; pieces: number; output: string }, null> = {
+export const answerTask: TaskKind<
+  { table: VertexTable; partition: number; requests: string; pieces: number; output: string },
+  null
+> = {
   name: 'mesh.answer',
   module: import.meta.url,
   run({ table, partition, requests, pieces, output }, { arena }) {
     const { shift, count: partitions } = partitionsOf(table);
     const size = Math.min(2 ** shift, table.count - partition * 2 ** shift);
-    const { words: rows, shape: { words } } = withOpenFiles((files) => {
+    const {
+      words: rows,
+      shape: { words },
+    } = withOpenFiles((files) => {
       const loaded = new VertexRows(table, size, arena, files);
       loaded.load(partition * 2 ** shift, size, 0);
       return loaded;
@@ -85,7 +98,10 @@ export const answerTask: TaskKind<{ table: VertexTable; partition: number; reque
       withFileReader(`${requests}.${piece}`, (reader) => {
         const [from, to] = reader.read(new Uint32Array(2), 4 * partition);
         for (let first = from; first < to; first += REQUESTS_AT_ONCE) {
-          const picked = reader.read(asked.subarray(0, Math.min(REQUESTS_AT_ONCE, to - first)), 4 * (partitions + 1 + first));
+          const picked = reader.read(
+            asked.subarray(0, Math.min(REQUESTS_AT_ONCE, to - first)),
+            4 * (partitions + 1 + first),
+          );
           gatherRows(rows, picked, words, answers);
           file.write(answers.subarray(0, picked.length * words));
         }
@@ -98,14 +114,26 @@ export const answerTask: TaskKind<{ table: VertexTable; partition: number; reque
   },
 };
 
-/** Joins pieces of one file with one of its tables, gives each its `answers`, and returns the files to delete after use. */
+/**
+ * Joins pieces of one file with one of its tables, gives each its `answers`, and returns the files to delete after use.
+ */
 export async function join(pieces: IndexedPiece[], column: Column, reading: Reading, id: string): Promise<string[]> {
   const { job } = reading;
   const table = tableOf(pieces[0], column);
   const [requests, prefix] = [reading.path(`requests.${id}`), reading.path(`answers.${id}`)];
   const outputs = Array.from({ length: partitionsOf(table).count }, (_, partition) => `${prefix}.${partition}`);
-  await job.map(pieces.length, (index) => reading.run(requestTask, `${id}.${index}`, { piece: pieces[index], column, output: `${requests}.${index}` }));
-  await job.map(outputs.length, (partition) => reading.run(answerTask, `${id}.${partition}`, { table, partition, requests, pieces: pieces.length, output: outputs[partition] }));
+  await job.map(pieces.length, (index) =>
+    reading.run(requestTask, `${id}.${index}`, { piece: pieces[index], column, output: `${requests}.${index}` }),
+  );
+  await job.map(outputs.length, (partition) =>
+    reading.run(answerTask, `${id}.${partition}`, {
+      table,
+      partition,
+      requests,
+      pieces: pieces.length,
+      output: outputs[partition],
+    }),
+  );
   pieces.forEach((piece, index) => {
     job.scratch.remove(`${requests}.${index}`);
     piece.answers = { ...piece.answers, [column]: { prefix, piece: index } };

@@ -35,7 +35,11 @@ export class JoinedVertices implements VertexLookup {
   private readonly end: Int32Array;
   private readonly unread: Float64Array;
 
-  constructor(private readonly joined: Answers & { table: VertexTable }, arena: Arena, files: OpenFiles) {
+  constructor(
+    private readonly joined: Answers & { table: VertexTable },
+    arena: Arena,
+    files: OpenFiles,
+  ) {
     const { shift, count } = partitionsOf(joined.table);
     this.shift = shift;
     this.bufferRows = Math.min(BUFFER_ROWS, Math.floor(LOOKUP_BYTES / (4 * rowShapeOf(joined.table).words * count)));
@@ -58,7 +62,8 @@ export class JoinedVertices implements VertexLookup {
   private translate(numbers: Uint32Array, from: number, to: number): number {
     const { next, end, shift } = this;
     for (let i = from; i < to; i++) {
-      const partition = numbers[i] >>> shift, row = next[partition];
+      const partition = numbers[i] >>> shift,
+        row = next[partition];
       if (row === end[partition]) return i;
       numbers[i] = row;
       next[partition] = row + 1;

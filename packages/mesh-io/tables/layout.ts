@@ -70,4 +70,5 @@ export const MOST_CORNERS = 2 ** 14;
 export const describeBadIndex = (face: number, vertex: number, vertices: number): string =>
   `face ${face} names vertex ${vertex}, which is out of range, as there are ${vertices} vertices`;
 
-export const describeLargeFace = (): string => `a face has more than the ${MOST_CORNERS} corners that a polygon may have`;
+export const describeLargeFace = (): string =>
+  `a face has more than the ${MOST_CORNERS} corners that a polygon may have`;

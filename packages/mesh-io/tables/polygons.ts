@@ -25,16 +25,28 @@ export function unfoldFans(batch: StyledBatch, earcut: Earcut): void {
 
 /** Whether a triangle faces away from the fan as a whole, whose direction is left in `normal`. */
 function isFolded(p: Float64Array, first: number, end: number): boolean {
-  let x = 0, y = 0, z = 0;
+  let x = 0,
+    y = 0,
+    z = 0;
   for (let pass = 0; pass < 2; pass++) {
     for (let at = 9 * first; at < 9 * end; at += 9) {
-      const ux = p[at + 3] - p[at], uy = p[at + 4] - p[at + 1], uz = p[at + 5] - p[at + 2];
-      const vx = p[at + 6] - p[at], vy = p[at + 7] - p[at + 1], vz = p[at + 8] - p[at + 2];
-      const nx = uy * vz - uz * vy, ny = uz * vx - ux * vz, nz = ux * vy - uy * vx;
+      const ux = p[at + 3] - p[at],
+        uy = p[at + 4] - p[at + 1],
+        uz = p[at + 5] - p[at + 2];
+      const vx = p[at + 6] - p[at],
+        vy = p[at + 7] - p[at + 1],
+        vz = p[at + 8] - p[at + 2];
+      const nx = uy * vz - uz * vy,
+        ny = uz * vx - ux * vz,
+        nz = ux * vy - uy * vx;
       if (pass === 0) {
-        x += nx; y += ny; z += nz;
+        x += nx;
+        y += ny;
+        z += nz;
       } else if (nx * x + ny * y + nz * z < 0) {
-        normal[0] = x; normal[1] = y; normal[2] = z;
+        normal[0] = x;
+        normal[1] = y;
+        normal[2] = z;
         return Number.isFinite(x + y + z);
       }
     }
@@ -49,20 +61,32 @@ function retriangulate(batch: StyledBatch, first: number, triangles: number, ear
   const across = sizes.indexOf(Math.max(...sizes));
   // Seen from this side the outline runs anticlockwise, as earcut's triangles do.
   const axes = normal[across] > 0 ? [(across + 1) % 3, (across + 2) % 3] : [(across + 2) % 3, (across + 1) % 3];
-  const picked = earcut(outline.flatMap((corner) => axes.map((axis) => positions[9 * first + 3 * corner + axis] - positions[9 * first + axis])));
+  const picked = earcut(
+    outline.flatMap((corner) =>
+      axes.map((axis) => positions[9 * first + 3 * corner + axis] - positions[9 * first + axis]),
+    ),
+  );
   picked.length = Math.min(picked.length, 3 * triangles);
   restoreSkippedCorners(picked, outline.length);
   while (picked.length < 3 * triangles) picked.push(0);
-  for (const [values, width] of [[positions, 3], [batch.uvs, 3], [batch.colours, 1]] as const) {
+  for (const [values, width] of [
+    [positions, 3],
+    [batch.uvs, 3],
+    [batch.colours, 1],
+  ] as const) {
     const start = 3 * width * first;
     const before = values.slice(start, start + 3 * width * triangles);
     picked.forEach((corner, to) => {
-      for (let i = 0; i < width && before.length > 0; i++) values[start + width * to + i] = before[width * outline[corner] + i];
+      for (let i = 0; i < width && before.length > 0; i++)
+        values[start + width * to + i] = before[width * outline[corner] + i];
     });
   }
 }
 
-/** Earcut leaves out corners that lie on a straight side. Neighbouring faces use them, so each gets a triangle of no area. */
+/**
+ * Earcut leaves out corners that lie on a straight side. Neighbouring faces use them, so each gets a triangle of no
+ * area.
+ */
 function restoreSkippedCorners(picked: number[], corners: number): void {
   const used = new Set(picked);
   const [start = 0] = used;

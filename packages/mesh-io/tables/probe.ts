@@ -21,7 +21,12 @@ function tablesBeyondCache(piece: IndexedPiece): Column[] {
 
 function countMisses(numbers: Uint32Array, count: number, directory: PageDirectory): number {
   let misses = 0;
-  for (let at = directory.translate(numbers, 0, count); at < count; at = directory.translate(numbers, at, count), misses++) directory.admit(numbers[at]);
+  for (
+    let at = directory.translate(numbers, 0, count);
+    at < count;
+    at = directory.translate(numbers, at, count), misses++
+  )
+    directory.admit(numbers[at]);
   return misses;
 }
 
@@ -29,7 +34,8 @@ function isScattered(piece: IndexedPiece, column: Column, arena: Arena): boolean
   const mark = arena.mark();
   const directory = new PageDirectory(tableOf(piece, column), arena);
   const numbers = arena.uint32(3 * BATCH_CAPACITY);
-  let tried = 0, misses = 0;
+  let tried = 0,
+    misses = 0;
   withOpenFiles((files) => {
     const faces = new FaceReader(piece, arena, files);
     for (const block of piece.blocks) {
@@ -45,13 +51,16 @@ function isScattered(piece: IndexedPiece, column: Column, arena: Arena): boolean
 export const probeTask: TaskKind<{ pieces: IndexedPiece[] }, Column[][]> = {
   name: 'mesh.probe',
   module: import.meta.url,
-  run: ({ pieces }, { arena }) => pieces.map((piece) => tablesBeyondCache(piece).filter((column) => isScattered(piece, column, arena))),
+  run: ({ pieces }, { arena }) =>
+    pieces.map((piece) => tablesBeyondCache(piece).filter((column) => isScattered(piece, column, arena))),
 };
 
 /** Sets `scattered` on the pieces that need a join. */
 export async function markScattered(pieces: readonly Piece[], reading: Reading, id: string): Promise<void> {
   const doubtful = pieces.filter(isIndexed).filter((piece) => tablesBeyondCache(piece).length > 0);
-  const inputs = Array.from({ length: Math.ceil(doubtful.length / PIECES_PER_TASK) }, (_, task) => ({ pieces: doubtful.slice(task * PIECES_PER_TASK, (task + 1) * PIECES_PER_TASK) }));
+  const inputs = Array.from({ length: Math.ceil(doubtful.length / PIECES_PER_TASK) }, (_, task) => ({
+    pieces: doubtful.slice(task * PIECES_PER_TASK, (task + 1) * PIECES_PER_TASK),
+  }));
   (await reading.runAll(probeTask, id, inputs)).flat().forEach((columns, index) => {
     if (columns.length > 0) doubtful[index].scattered = columns;
   });

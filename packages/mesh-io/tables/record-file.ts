@@ -10,7 +10,10 @@ export class RecordFile {
   private file?: FileWriter;
   private used = 0;
 
-  constructor(readonly path: string, arena: Arena) {
+  constructor(
+    readonly path: string,
+    arena: Arena,
+  ) {
     this.bytes = arena.uint8(BUFFER_BYTES);
     this.view = viewOf(this.bytes);
   }

@@ -4,14 +4,19 @@ import type { TableWriter } from './table-writer.js';
 const SLOT_BITS = 16;
 const SLOT_WORDS = 8;
 
-/** Adds unconnected triangles to tables, storing a corner once if it was seen lately. That takes a third of the space. */
+/**
+ * Adds unconnected triangles to tables, storing a corner once if it was seen lately. That takes a third of the space.
+ */
 export class SoupWriter {
   /** Each slot holds three doubles, a colour, and the vertex's number plus one. */
   private readonly slots: Int32Array;
   private readonly point = new Float64Array(3);
   private readonly bits = new Int32Array(this.point.buffer);
 
-  constructor(readonly tables: TableWriter, arena: Arena) {
+  constructor(
+    readonly tables: TableWriter,
+    arena: Arena,
+  ) {
     this.slots = arena.int32(SLOT_WORDS << SLOT_BITS).fill(0);
   }
 

@@ -3,16 +3,31 @@
 import type { Arena } from '../../disk/index.js';
 import { fullValueFor, NEUTRAL, OVERSHOOT, packColour } from '../colour.js';
 import { BLOCK_TRIANGLES } from '../source.js';
-import { CONTINUES_POLYGON, HAS_COLOUR, HAS_TEXTURE, MOST_CORNERS, type FaceBlock, type FaceLayout, type Field, type VertexLayout, type VertexSegment } from './layout.js';
+import {
+  CONTINUES_POLYGON,
+  HAS_COLOUR,
+  HAS_TEXTURE,
+  MOST_CORNERS,
+  type FaceBlock,
+  type FaceLayout,
+  type Field,
+  type VertexLayout,
+  type VertexSegment,
+} from './layout.js';
 import { RecordFile } from './record-file.js';
 import { Scalar } from './scalar.js';
 
 export const NO_COLOUR = -1;
 
-const fields = (start: number, step: number, type: Scalar, length = 3): Field[] => Array.from({ length }, (_, index) => [start + index * step, type]);
+const fields = (start: number, step: number, type: Scalar, length = 3): Field[] =>
+  Array.from({ length }, (_, index) => [start + index * step, type]);
 
 const PLAIN_VERTEX: VertexLayout = { stride: 24, position: fields(0, 8, Scalar.Float64) };
-const COLOURED_VERTEX: VertexLayout = { ...PLAIN_VERTEX, stride: 28, colour: { channels: fields(24, 1, Scalar.Uint8), full: 255 } };
+const COLOURED_VERTEX: VertexLayout = {
+  ...PLAIN_VERTEX,
+  stride: 28,
+  colour: { channels: fields(24, 1, Scalar.Uint8), full: 255 },
+};
 const UV: VertexLayout = { stride: 8, position: fields(0, 4, Scalar.Float32, 2) };
 const PLAIN_FACE: FaceLayout = { stride: 12, vertices: 0 };
 const STYLED_FACE: FaceLayout = { stride: 16, vertices: 0, style: 12 };
@@ -55,7 +70,11 @@ export class TableWriter {
   private stylesSeen = 0;
 
   /** The files' names start with `prefix`. */
-  constructor(readonly prefix: string, arena: Arena, private readonly full: FullValues = { vertex: 1, face: 1 }) {
+  constructor(
+    readonly prefix: string,
+    arena: Arena,
+    private readonly full: FullValues = { vertex: 1, face: 1 },
+  ) {
     this.corners = arena.uint32(MOST_CORNERS);
     this.uvCorners = arena.uint32(MOST_CORNERS);
     this.vertexFile = new RecordFile(`${prefix}.vertices`, arena);
@@ -67,7 +86,8 @@ export class TableWriter {
   colourOf(values: Float64Array, at: number, owner: keyof FullValues): number {
     const full = owner === 'face' ? this.full.face : this.full.vertex;
     const brightest = Math.max(values[at], values[at + 1], values[at + 2]);
-    if (brightest > full * OVERSHOOT && fullValueFor(brightest, full) > full) throw new ColourScaleRaised({ ...this.full, [owner]: fullValueFor(brightest, full) });
+    if (brightest > full * OVERSHOOT && fullValueFor(brightest, full) > full)
+      throw new ColourScaleRaised({ ...this.full, [owner]: fullValueFor(brightest, full) });
     return packColour(values[at], values[at + 1], values[at + 2], full);
   }
 
@@ -99,7 +119,12 @@ export class TableWriter {
       this.endBlock();
       this.faceLayout = needed;
     } else if (this.trianglesInBlock + count - 2 > BLOCK_TRIANGLES) this.endBlock();
-    const { corners, uvCorners, faceFile, faceLayout: { stride } } = this;
+    const {
+      corners,
+      uvCorners,
+      faceFile,
+      faceLayout: { stride },
+    } = this;
     const { view } = faceFile;
     for (let last = 2; last < count; last++) {
       const at = faceFile.reserve(stride);
@@ -131,10 +156,20 @@ export class TableWriter {
   finish(): WrittenTables {
     this.endBlock();
     for (const file of [this.vertexFile, this.uvFile, this.faceFile]) file.finish();
-    const { vertexFile: { path }, plainVertices, vertexCount, uvCount } = this;
+    const {
+      vertexFile: { path },
+      plainVertices,
+      vertexCount,
+      uvCount,
+    } = this;
     const vertices = [
       { path, offset: 0, count: plainVertices, layout: PLAIN_VERTEX },
-      { path, offset: plainVertices * PLAIN_VERTEX.stride, count: vertexCount - plainVertices, layout: COLOURED_VERTEX },
+      {
+        path,
+        offset: plainVertices * PLAIN_VERTEX.stride,
+        count: vertexCount - plainVertices,
+        layout: COLOURED_VERTEX,
+      },
     ].filter(({ count }) => count > 0);
     const uvs = uvCount > 0 ? [{ path: this.uvFile.path, offset: 0, count: uvCount, layout: UV }] : [];
     return { vertices, uvs, blocks: this.blocks, faceColours: (this.stylesSeen & HAS_COLOUR) !== 0 };
@@ -145,7 +180,11 @@ export class TableWriter {
   }
 
   private endBlock(): void {
-    const { faceFile: { path, size }, faceLayout: layout, trianglesInBlock: triangles } = this;
+    const {
+      faceFile: { path, size },
+      faceLayout: layout,
+      trianglesInBlock: triangles,
+    } = this;
     if (triangles > 0) this.blocks.push({ path, from: size - triangles * layout.stride, to: size, triangles, layout });
     this.trianglesInBlock = 0;
   }

@@ -15,7 +15,8 @@ export interface VertexLookup {
   lookUp(numbers: Uint32Array, count: number, corners: Corners): void;
 }
 
-const fittingPages = (table: VertexTable): number => Math.floor(LOOKUP_BYTES / (4 * rowShapeOf(table).words * PAGE_ROWS));
+const fittingPages = (table: VertexTable): number =>
+  Math.floor(LOOKUP_BYTES / (4 * rowShapeOf(table).words * PAGE_ROWS));
 
 export const fitsCache = (table: VertexTable): boolean => table.count <= fittingPages(table) * PAGE_ROWS;
 
@@ -37,7 +38,9 @@ export class PageDirectory {
   translate(numbers: Uint32Array, from: number, to: number): number {
     const { entries } = this;
     for (let i = from; i < to; i++) {
-      const number = numbers[i], page = number >>> PAGE_SHIFT, entry = (page & (ENTRIES - 1)) << 1;
+      const number = numbers[i],
+        page = number >>> PAGE_SHIFT,
+        entry = (page & (ENTRIES - 1)) << 1;
       if (entries[entry] !== page) return i;
       numbers[i] = entries[entry + 1] | (number & (PAGE_ROWS - 1));
     }
@@ -47,7 +50,8 @@ export class PageDirectory {
   /** Finds a slot for the page of a vertex, and returns its first row. */
   admit(number: number): number {
     const { entries, entryOfSlot, oldest } = this;
-    const page = number >>> PAGE_SHIFT, entry = (page & (ENTRIES - 1)) << 1;
+    const page = number >>> PAGE_SHIFT,
+      entry = (page & (ENTRIES - 1)) << 1;
     if (entries[entry] === -1) {
       if (entryOfSlot[oldest] !== -1) entries[entryOfSlot[oldest]] = -1;
       entryOfSlot[oldest] = entry;
@@ -64,7 +68,11 @@ export class VertexCache implements VertexLookup {
   private readonly directory: PageDirectory;
   private readonly rows: VertexRows;
 
-  constructor(private readonly table: VertexTable, arena: Arena, files: OpenFiles) {
+  constructor(
+    private readonly table: VertexTable,
+    arena: Arena,
+    files: OpenFiles,
+  ) {
     this.directory = new PageDirectory(table, arena);
     this.rows = new VertexRows(table, this.directory.slots * PAGE_ROWS, arena, files);
   }

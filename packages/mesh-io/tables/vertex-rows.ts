@@ -37,11 +37,20 @@ export class VertexRows {
   private readonly view: DataView;
   private readonly starts: number[] = [0];
 
-  constructor(private readonly table: VertexTable, capacity: number, arena: Arena, private readonly files: OpenFiles) {
+  constructor(
+    private readonly table: VertexTable,
+    capacity: number,
+    arena: Arena,
+    private readonly files: OpenFiles,
+  ) {
     this.shape = rowShapeOf(table);
     this.step = this.shape.coloured ? 4 : 3;
     this.words = arena.uint32(capacity * this.shape.words);
-    this.coordinates = new (this.shape.double ? Float64Array : Float32Array)(arena.buffer, this.words.byteOffset, capacity * this.step);
+    this.coordinates = new (this.shape.double ? Float64Array : Float32Array)(
+      arena.buffer,
+      this.words.byteOffset,
+      capacity * this.step,
+    );
     this.raw = arena.uint8(RAW_BYTES);
     this.view = viewOf(this.raw);
     table.segments.forEach(({ count }, index) => this.starts.push(this.starts[index] + count));
@@ -55,7 +64,9 @@ export class VertexRows {
       const verbatim = this.isVerbatim(layout);
       const left = Math.min(count - done, this.starts[index + 1] - first - done);
       const taken = verbatim ? left : Math.min(left, Math.floor(RAW_BYTES / layout.stride));
-      const target = verbatim ? this.words.subarray((row + done) * words, (row + done + taken) * words) : this.raw.subarray(0, taken * layout.stride);
+      const target = verbatim
+        ? this.words.subarray((row + done) * words, (row + done + taken) * words)
+        : this.raw.subarray(0, taken * layout.stride);
       this.files.read(path, target, offset + (first + done - this.starts[index]) * layout.stride);
       if (!verbatim) this.decodePositions(layout, taken, row + done);
       if (this.shape.coloured) this.decodeColours(layout, taken, row + done);
@@ -70,7 +81,9 @@ export class VertexRows {
     // `| 0` spares the checks for overflow.
     for (let i = from, out = 3 * from; i < to; i++, out = (out + 3) | 0) {
       const at = Math.imul(rows[i], step);
-      const x = coordinates[at], y = coordinates[(at + 1) | 0], z = coordinates[(at + 2) | 0];
+      const x = coordinates[at],
+        y = coordinates[(at + 1) | 0],
+        z = coordinates[(at + 2) | 0];
       positions[out] = x;
       positions[(out + 1) | 0] = y;
       positions[(out + 2) | 0] = z;
@@ -106,7 +119,8 @@ export class VertexRows {
         continue;
       }
       const [offset, type] = position[axis];
-      for (let at = offset, end = count * stride; at < end; at += stride, out += step) coordinates[out] = readScalar(view, at, type, !bigEndian);
+      for (let at = offset, end = count * stride; at < end; at += stride, out += step)
+        coordinates[out] = readScalar(view, at, type, !bigEndian);
     }
   }
 
@@ -123,7 +137,12 @@ export class VertexRows {
     for (let at = 0, end = count * stride; at < end; at += stride, out += size) {
       words[out] = plainBytes
         ? raw[at + red] | (raw[at + green] << 8) | (raw[at + blue] << 16)
-        : packColour(readScalar(view, at + red, redType, !bigEndian), readScalar(view, at + green, greenType, !bigEndian), readScalar(view, at + blue, blueType, !bigEndian), colour.full);
+        : packColour(
+            readScalar(view, at + red, redType, !bigEndian),
+            readScalar(view, at + green, greenType, !bigEndian),
+            readScalar(view, at + blue, blueType, !bigEndian),
+            colour.full,
+          );
     }
   }
 }
@@ -135,7 +154,11 @@ export interface VertexRange {
 }
 
 /** Reads a range of vertices in order, `ROWS_AT_ONCE` at a time. */
-export function forEachRows({ table, from, to }: VertexRange, arena: Arena, visit: (rows: VertexRows, count: number) => void): void {
+export function forEachRows(
+  { table, from, to }: VertexRange,
+  arena: Arena,
+  visit: (rows: VertexRows, count: number) => void,
+): void {
   const mark = arena.mark();
   withOpenFiles((files) => {
     const rows = new VertexRows(table, ROWS_AT_ONCE, arena, files);

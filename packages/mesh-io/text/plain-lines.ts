@@ -12,7 +12,16 @@ interface Kernel {
   stoppedAt(): number;
   skipLines(start: number, end: number, keyword: number): number;
   readDecimals(start: number, end: number, keyword: number, columns: number, out: number, most: number): number;
-  readTriangles(start: number, end: number, keyword: number, first: number, vertices: number, extras: number, out: number, most: number): number;
+  readTriangles(
+    start: number,
+    end: number,
+    keyword: number,
+    first: number,
+    vertices: number,
+    extras: number,
+    out: number,
+    most: number,
+  ): number;
 }
 
 export interface TriangleLines {
@@ -27,13 +36,19 @@ export interface TriangleLines {
 const kernels = new WeakMap<WebAssembly.Memory, Kernel>();
 
 function kernelIn(memory: WebAssembly.Memory): Kernel {
-  const kernel = kernels.get(memory)
-    ?? new WebAssembly.Instance(new WebAssembly.Module(readFileSync(new URL('../kernel.wasm', import.meta.url))), { env: { memory } }).exports as unknown as Kernel;
+  const kernel =
+    kernels.get(memory) ??
+    (new WebAssembly.Instance(new WebAssembly.Module(readFileSync(new URL('../kernel.wasm', import.meta.url))), {
+      env: { memory },
+    }).exports as unknown as Kernel);
   kernels.set(memory, kernel);
   return kernel;
 }
 
-/** Each method starts at a word, moves to the end of the last line that it takes, and returns how many it took, perhaps none. */
+/**
+ * Each method starts at a word, moves to the end of the last line that it takes, and returns how many it took, perhaps
+ * none.
+ */
 export class PlainLines {
   /** What the last call read, line by line. */
   readonly decimals: Float64Array;
@@ -42,7 +57,10 @@ export class PlainLines {
   private readonly base: number;
 
   /** `text.bytes` is in the arena, and has sixteen bytes to spare after the line feed at `end`. */
-  constructor(private readonly text: { bytes: Uint8Array; at: number; end: number }, arena: Arena) {
+  constructor(
+    private readonly text: { bytes: Uint8Array; at: number; end: number },
+    arena: Arena,
+  ) {
     this.decimals = arena.float64(MOST_NUMBERS);
     this.corners = arena.uint32(MOST_NUMBERS);
     this.kernel = arena.memory && kernelIn(arena.memory);
@@ -56,12 +74,30 @@ export class PlainLines {
 
   readDecimals(keyword: number, columns: number, most = MOST_NUMBERS): number {
     const { base, text } = this;
-    return this.took(this.kernel?.readDecimals(base + text.at, base + text.end, keyword, columns, this.decimals.byteOffset, Math.min(most, MOST_NUMBERS / columns)));
+    return this.took(
+      this.kernel?.readDecimals(
+        base + text.at,
+        base + text.end,
+        keyword,
+        columns,
+        this.decimals.byteOffset,
+        Math.min(most, MOST_NUMBERS / columns),
+      ),
+    );
   }
 
   readTriangles({ keyword, first, vertices, extras }: TriangleLines, most = MOST_NUMBERS): number {
     const { base, text } = this;
-    const lines = this.kernel?.readTriangles(base + text.at, base + text.end, keyword, first, Math.min(vertices, 2 ** 32 - 1), extras, this.corners.byteOffset, Math.min(most, MOST_NUMBERS / 3));
+    const lines = this.kernel?.readTriangles(
+      base + text.at,
+      base + text.end,
+      keyword,
+      first,
+      Math.min(vertices, 2 ** 32 - 1),
+      extras,
+      this.corners.byteOffset,
+      Math.min(most, MOST_NUMBERS / 3),
+    );
     return this.took(lines);
   }
 

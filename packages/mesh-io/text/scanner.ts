@@ -11,10 +11,24 @@ const LONGEST_WORD = 4096;
 const LONGEST_LINE = 2 ** 22;
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
-const TAB = 9, LINE_FEED = 10, RETURN = 13, SPACE = 32, HASH = 35, PLUS = 43, COMMA = 44, MINUS = 45, POINT = 46, ZERO = 48, BACKSLASH = 92, LETTER_E = 101;
+const TAB = 9,
+  LINE_FEED = 10,
+  RETURN = 13,
+  SPACE = 32,
+  HASH = 35,
+  PLUS = 43,
+  COMMA = 44,
+  MINUS = 45,
+  POINT = 46,
+  ZERO = 48,
+  BACKSLASH = 92,
+  LETTER_E = 101;
 export const LOWER_CASE = 32;
 
-/** Reads words and numbers from a span of a text file. Lines end in LF, CR or both; `#` starts a comment; `\` continues a line. */
+/**
+ * Reads words and numbers from a span of a text file. Lines end in LF, CR or both; `#` starts a comment; `\` continues
+ * a line.
+ */
 export class Scanner {
   /** Where `readNumber` puts its results: returning them would allocate. */
   readonly values = new Float64Array(16);
@@ -30,7 +44,11 @@ export class Scanner {
   private base: number;
   private refillAt = 0;
 
-  constructor(private readonly file: InputFile, private readonly span: Span, arena: Arena) {
+  constructor(
+    private readonly file: InputFile,
+    private readonly span: Span,
+    arena: Arena,
+  ) {
     const { buffer, byteOffset, length } = arena.uint8(CHUNK_BYTES + 32);
     this.bytes = Buffer.from(buffer, byteOffset, length);
     this.view = viewOf(this.bytes);
@@ -84,7 +102,8 @@ export class Scanner {
     const { bytes, view } = this;
     for (let { at } = this, start = this.base + at; ; at++) {
       // Four bytes at a time, until one is a control character.
-      for (let four = view.getInt32(at, true); ((four - 0x0e0e0e0e) & ~four & 0x80808080) === 0;) four = view.getInt32(at += 4, true);
+      for (let four = view.getInt32(at, true); ((four - 0x0e0e0e0e) & ~four & 0x80808080) === 0;)
+        four = view.getInt32((at += 4), true);
       while (bytes[at] > RETURN) at++;
       this.at = at;
       if (at >= this.end && this.base + this.end < this.span.to) {
@@ -98,7 +117,8 @@ export class Scanner {
   /** Takes the next word if it is `keyword`, in any letter case. Call it only at the start of a word. */
   accept(keyword: string): boolean {
     const { bytes, at } = this;
-    for (let i = 0; i < keyword.length; i++) if ((bytes[at + i] | LOWER_CASE) !== (keyword.charCodeAt(i) | LOWER_CASE)) return false;
+    for (let i = 0; i < keyword.length; i++)
+      if ((bytes[at + i] | LOWER_CASE) !== (keyword.charCodeAt(i) | LOWER_CASE)) return false;
     if (bytes[at + keyword.length] > SPACE) return false;
     this.at += keyword.length;
     return true;
@@ -126,7 +146,9 @@ export class Scanner {
     const negative = bytes[at] === MINUS;
     if (negative) at++;
     const first = at;
-    let mantissa = 0, exponent = 0, digit = bytes[at] - ZERO;
+    let mantissa = 0,
+      exponent = 0,
+      digit = bytes[at] - ZERO;
     for (; digit >>> 0 < 10; digit = bytes[++at] - ZERO) mantissa = mantissa * 10 + digit;
     let digits = at - first;
     if (digit === POINT - ZERO || (digit === COMMA - ZERO && (bytes[at + 1] - ZERO) >>> 0 < 10)) {
@@ -139,12 +161,21 @@ export class Scanner {
       const sign = bytes[at + 1];
       const start = (at += sign === MINUS || sign === PLUS ? 2 : 1);
       let power = 0;
-      for (digit = bytes[at] - ZERO; digit >>> 0 < 10 && at < start + 4; digit = bytes[++at] - ZERO) power = power * 10 + digit;
+      for (digit = bytes[at] - ZERO; digit >>> 0 < 10 && at < start + 4; digit = bytes[++at] - ZERO)
+        power = power * 10 + digit;
       if (at === start) digits = 0;
       exponent += sign === MINUS ? -power : power;
     }
     // One operation on two exact doubles rounds correctly (Clinger's fast path).
-    if (bytes[at] > SPACE || digits === 0 || digits > 40 || mantissa > Number.MAX_SAFE_INTEGER || exponent < -22 || exponent > 22) return this.readOddNumber(slot);
+    if (
+      bytes[at] > SPACE ||
+      digits === 0 ||
+      digits > 40 ||
+      mantissa > Number.MAX_SAFE_INTEGER ||
+      exponent < -22 ||
+      exponent > 22
+    )
+      return this.readOddNumber(slot);
     const value = exponent < 0 ? mantissa / POWERS_OF_TEN[-exponent] : mantissa * POWERS_OF_TEN[exponent];
     this.values[slot] = negative ? -value : value;
     this.at = at;
@@ -168,8 +199,10 @@ export class Scanner {
     const { bytes } = this;
     const sign = bytes[this.at];
     const first = sign === MINUS || sign === PLUS ? this.at + 1 : this.at;
-    let at = first, value = 0;
-    for (let digit = bytes[at] - ZERO; digit >>> 0 < 10 && at < first + 15; digit = bytes[++at] - ZERO) value = value * 10 + digit;
+    let at = first,
+      value = 0;
+    for (let digit = bytes[at] - ZERO; digit >>> 0 < 10 && at < first + 15; digit = bytes[++at] - ZERO)
+      value = value * 10 + digit;
     if (at > first) this.at = at;
     return sign === MINUS ? 0 - value : value;
   }
@@ -211,7 +244,9 @@ export class Scanner {
     const [value, length] = parseOddNumber(this.bytes.toString('latin1', this.at, this.wordEnd()));
     if (length === 0) {
       const word = this.quoteWord();
-      this.fail(`expected a number, not ${word}${word.includes(',') ? ' (a comma may be a decimal mark, but cannot separate numbers or thousands)' : ''}`);
+      this.fail(
+        `expected a number, not ${word}${word.includes(',') ? ' (a comma may be a decimal mark, but cannot separate numbers or thousands)' : ''}`,
+      );
     }
     this.values[slot] = value;
     this.at += length;
@@ -227,7 +262,8 @@ export class Scanner {
         while (bytes[next] === SPACE || bytes[next] === TAB) next++;
         if (next >= this.end || (bytes[next] !== RETURN && bytes[next] !== LINE_FEED)) return true;
         this.at = bytes[next] === RETURN && bytes[next + 1] === LINE_FEED ? next + 1 : next;
-      } else if (bytes[this.at] !== SPACE && bytes[this.at] !== TAB) return bytes[this.at] > SPACE && bytes[this.at] !== HASH;
+      } else if (bytes[this.at] !== SPACE && bytes[this.at] !== TAB)
+        return bytes[this.at] > SPACE && bytes[this.at] !== HASH;
     }
   }
 
@@ -245,7 +281,12 @@ export class Scanner {
   }
 }
 
-export function withScanner<Result>(file: InputFile, span: Span, arena: Arena, use: (scanner: Scanner) => Result): Result {
+export function withScanner<Result>(
+  file: InputFile,
+  span: Span,
+  arena: Arena,
+  use: (scanner: Scanner) => Result,
+): Result {
   const scanner = new Scanner(file, span, arena);
   try {
     return use(scanner);

@@ -12,9 +12,13 @@ const SEARCH_BYTES = 2 ** 14;
 /** The end of a line that the next does not continue. */
 const LINE_END = /[^\\\s][ \t]*[\r\n]/;
 
-export const spanBytesFor = (size: number): number => Math.min(LARGEST_SPAN, Math.max(SMALLEST_SPAN, Math.ceil(size / SPANS_WANTED)));
+export const spanBytesFor = (size: number): number =>
+  Math.min(LARGEST_SPAN, Math.max(SMALLEST_SPAN, Math.ceil(size / SPANS_WANTED)));
 
-/** Cuts text, from byte `start` or its byte-order mark on, into spans that tasks can parse apart. Each cut is at the end of a match of `boundary`. */
+/**
+ * Cuts text, from byte `start` or its byte-order mark on, into spans that tasks can parse apart. Each cut is at the end
+ * of a match of `boundary`.
+ */
 export function splitText({ path, size }: InputFile, start = 0, boundary = LINE_END): Span[] {
   const window = Buffer.alloc(SEARCH_BYTES);
   const step = spanBytesFor(size);

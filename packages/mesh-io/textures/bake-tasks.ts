@@ -27,7 +27,8 @@ function addCoverage({ count, styles, positions: p, uvs }: StyledBatch, coverage
   for (let i = 0, at = 0; i < count; i++, at += 9) {
     if (!(styles[i] & HAS_TEXTURE)) continue;
     const coverage = coverages[styles[i] & STYLE_VALUE];
-    const area = triangleArea(p, at), uvArea = triangleArea(uvs, at);
+    const area = triangleArea(p, at),
+      uvArea = triangleArea(uvs, at);
     if (!(area > 0 && uvArea > 0 && area + uvArea < Infinity)) continue;
     coverage.triangles++;
     coverage.area += area;
@@ -41,7 +42,9 @@ export const coverageTask: TaskKind<{ part: MeshPart }, Coverage[][]> = {
   name: 'mesh.coverage',
   module: import.meta.url,
   async run({ part }, { arena }) {
-    const all = part.pieces.map((piece) => texturesOf(piece).map(() => ({ triangles: 0, area: 0, uvArea: 0, logStretch: 0 })));
+    const all = part.pieces.map((piece) =>
+      texturesOf(piece).map(() => ({ triangles: 0, area: 0, uvArea: 0, logStretch: 0 })),
+    );
     for (const [index, piece] of part.pieces.entries()) {
       if (all[index].length > 0) await readPiece(piece, WITH_UVS, arena, (batch) => addCoverage(batch, all[index]));
     }
@@ -76,7 +79,12 @@ interface BakeInput {
   prefix: string;
 }
 
-async function bakePiece({ part, longest, textures, prefix }: BakeInput, index: number, texels: TexelCache, arena: Arena): Promise<WrittenTables> {
+async function bakePiece(
+  { part, longest, textures, prefix }: BakeInput,
+  index: number,
+  texels: TexelCache,
+  arena: Arena,
+): Promise<WrittenTables> {
   const mark = arena.mark();
   const tables = new TableWriter(`${prefix}.${index}`, arena);
   const painter = new Painter(longest, texels, new SoupWriter(tables, arena));

@@ -30,27 +30,52 @@ interface Use extends Coverage {
 
 async function measureUses(parts: MeshPart[], images: Map<string, Image>, reading: Reading): Promise<Use[]> {
   const results = await scanParts(parts, reading.job, { kind: coverageTask, inputOf: (part) => ({ part }) });
-  return parts.flatMap(({ pieces }, part) => pieces.flatMap((piece, index) => texturesOf(piece).map((texture, number): Use => {
-    const found = texture.images.flatMap(({ path }) => images.get(path) ?? []);
-    const [scaleU, scaleV] = texture.transform ?? [1, 1];
-    return { ...results[part][index][number], images: found, texelDensity: Math.abs(scaleU * scaleV) * Math.max(0, ...found.map(({ width, height }) => width * height)) };
-  }))).filter(({ triangles, texelDensity }) => triangles > 0 && texelDensity > 0);
+  return parts
+    .flatMap(({ pieces }, part) =>
+      pieces.flatMap((piece, index) =>
+        texturesOf(piece).map((texture, number): Use => {
+          const found = texture.images.flatMap(({ path }) => images.get(path) ?? []);
+          const [scaleU, scaleV] = texture.transform ?? [1, 1];
+          return {
+            ...results[part][index][number],
+            images: found,
+            texelDensity: Math.abs(scaleU * scaleV) * Math.max(0, ...found.map(({ width, height }) => width * height)),
+          };
+        }),
+      ),
+    )
+    .filter(({ triangles, texelDensity }) => triangles > 0 && texelDensity > 0);
 }
 
-const sumOver = (uses: readonly Use[], pick: (use: Use) => number): number => uses.reduce((sum, use) => sum + pick(use), 0);
+const sumOver = (uses: readonly Use[], pick: (use: Use) => number): number =>
+  uses.reduce((sum, use) => sum + pick(use), 0);
 
 /** The geometric mean, over all texels in use, of their side in model units. */
 function typicalTexel(uses: readonly Use[]): number {
-  const logArea = sumOver(uses, ({ texelDensity, logStretch, uvArea }) => texelDensity * (logStretch - uvArea * Math.log(texelDensity)));
+  const logArea = sumOver(
+    uses,
+    ({ texelDensity, logStretch, uvArea }) => texelDensity * (logStretch - uvArea * Math.log(texelDensity)),
+  );
   return Math.exp(logArea / sumOver(uses, ({ texelDensity, uvArea }) => texelDensity * uvArea) / 2);
 }
 
 /** The length that no edge will exceed, or undefined to split none. */
-async function chooseLongestEdge(parts: MeshPart[], uses: readonly Use[], reading: Reading, { texelsPerEdge, subdivisionLimit: limit }: ReadSettings): Promise<number | undefined> {
+async function chooseLongestEdge(
+  parts: MeshPart[],
+  uses: readonly Use[],
+  reading: Reading,
+  { texelsPerEdge, subdivisionLimit: limit }: ReadSettings,
+): Promise<number | undefined> {
   const before = countTriangles(parts);
-  let longest = Math.max(texelsPerEdge * typicalTexel(uses), Math.sqrt((TRIANGLES_PER_SQUARE * sumOver(uses, ({ area }) => area)) / limit));
+  let longest = Math.max(
+    texelsPerEdge * typicalTexel(uses),
+    Math.sqrt((TRIANGLES_PER_SQUARE * sumOver(uses, ({ area }) => area)) / limit),
+  );
   for (let round = 1; longest > 0 && longest < Infinity; round++) {
-    const counts = await scanParts(parts, reading.job, { kind: countBakedTask, inputOf: (part) => ({ part, longest, limit: 4 * limit }) });
+    const counts = await scanParts(parts, reading.job, {
+      kind: countBakedTask,
+      inputOf: (part) => ({ part, longest, limit: 4 * limit }),
+    });
     const after = counts.reduce((sum, count) => sum + count);
     if (after <= limit) return after > before ? longest : undefined;
     longest *= 1.05 ** round * Math.sqrt((after - before) / (limit - before));
@@ -58,7 +83,11 @@ async function chooseLongestEdge(parts: MeshPart[], uses: readonly Use[], readin
   return undefined;
 }
 
-function chooseShrinks(images: Map<string, Image>, uses: readonly Use[], longest = Infinity): (Image & { shrink: number })[] {
+function chooseShrinks(
+  images: Map<string, Image>,
+  uses: readonly Use[],
+  longest = Infinity,
+): (Image & { shrink: number })[] {
   const totals = new Map([...images.values()].map((image) => [image, { texels: 0, triangles: 0 }]));
   for (const use of uses) {
     for (const total of use.images.flatMap((image) => totals.get(image) ?? [])) {
@@ -67,13 +96,19 @@ function chooseShrinks(images: Map<string, Image>, uses: readonly Use[], longest
     }
   }
   return [...totals].map(([image, { texels, triangles }]) => {
-    const surplus = Math.min(triangles > 0 ? texels / (TEXELS_PER_TRIANGLE * triangles) : Infinity, (image.width * image.height) / SMALLEST_SHRUNK);
+    const surplus = Math.min(
+      triangles > 0 ? texels / (TEXELS_PER_TRIANGLE * triangles) : Infinity,
+      (image.width * image.height) / SMALLEST_SHRUNK,
+    );
     return { ...image, shrink: Math.max(1, Math.floor(Math.sqrt(surplus))) };
   });
 }
 
 /** The part's textures, with its images numbered from 0. */
-function texturesFor({ pieces }: MeshPart, decoded: Map<string, TiledImage>): { textures: DecodedTexture[][]; images: TiledImage[] } {
+function texturesFor(
+  { pieces }: MeshPart,
+  decoded: Map<string, TiledImage>,
+): { textures: DecodedTexture[][]; images: TiledImage[] } {
   const numbers = new Map<TiledImage, number>();
   const decode = (texture: Texture): DecodedTexture => ({
     ...texture,
@@ -106,11 +141,19 @@ export async function bakeTextures(files: Piece[], reading: Reading, settings: R
   const decoded = await decodeImages(chooseShrinks(images, uses, longest), reading);
   const results = await scanParts(parts, reading.job, {
     kind: bakeTask,
-    inputOf: (part, index) => ({ part, longest, ...texturesFor(part, decoded), prefix: reading.path(`baked.${index}`) }),
+    inputOf: (part, index) => ({
+      part,
+      longest,
+      ...texturesFor(part, decoded),
+      prefix: reading.path(`baked.${index}`),
+    }),
     consumed: scratchFilesOf(chosen, scratch.folder).paths,
   });
-  for (const { path } of [...decoded.values(), ...imageFiles]) if (dirname(path) === scratch.folder) scratch.remove(path);
+  for (const { path } of [...decoded.values(), ...imageFiles])
+    if (dirname(path) === scratch.folder) scratch.remove(path);
   const written = new Map(chosen.map(({ file }): [number, WrittenTables[]] => [file, []]));
-  parts.forEach(({ pieces }, part) => pieces.forEach(({ file }, index) => written.get(file)?.push(results[part][index])));
+  parts.forEach(({ pieces }, part) =>
+    pieces.forEach(({ file }, index) => written.get(file)?.push(results[part][index])),
+  );
   return files.map((file) => (written.has(file.file) ? bakedFile(file, written.get(file.file) ?? []) : file));
 }

@@ -27,16 +27,24 @@ function followLoosely(folder: string, relative: string): string {
   if (isFile(resolve(folder, relative))) return resolve(folder, relative);
   return relative.split('/').reduce((parent, wanted) => {
     const names = namesIn(parent);
-    return join(parent, names.includes(wanted) ? wanted : names.find((name) => fold(name) === fold(wanted)) ?? wanted);
+    return join(
+      parent,
+      names.includes(wanted) ? wanted : (names.find((name) => fold(name) === fold(wanted)) ?? wanted),
+    );
   }, folder);
 }
 
 /** The paths that `name`, written in the file `owner`, may mean, best first. */
 function* meanings(owner: string, name: string): Generator<string> {
-  const written = name.replace(/^"(.*)"$/, '$1').replace(/^file:\/\//i, '').replaceAll('\\', '/');
+  const written = name
+    .replace(/^"(.*)"$/, '$1')
+    .replace(/^file:\/\//i, '')
+    .replaceAll('\\', '/');
   const steps = written.split('/');
-  for (const spelling of new Set([written, attempt(() => decodeURIComponent(written)) ?? written])) yield followLoosely(dirname(owner), spelling);
-  for (let skipped = 1; skipped < steps.length; skipped++) yield followLoosely(dirname(owner), steps.slice(skipped).join('/'));
+  for (const spelling of new Set([written, attempt(() => decodeURIComponent(written)) ?? written]))
+    yield followLoosely(dirname(owner), spelling);
+  for (let skipped = 1; skipped < steps.length; skipped++)
+    yield followLoosely(dirname(owner), steps.slice(skipped).join('/'));
   for (const folder of IMAGE_FOLDERS) yield followLoosely(dirname(owner), `${folder}/${steps[steps.length - 1]}`);
 }
 
@@ -49,11 +57,18 @@ export function findFile(owner: string, name: string): string | undefined {
 export function findImages(owner: string, name: string): { path: string; tile?: number }[] {
   const single = UDIM_MARK.test(name) ? undefined : findFile(owner, name);
   if (single && !FIRST_TILE_NAME.test(single)) return [{ path: single }];
-  for (const pattern of single ? [single.replace(FIRST_TILE_NAME, '<udim>')] : UDIM_MARK.test(name) ? meanings(owner, name) : []) {
+  for (const pattern of single
+    ? [single.replace(FIRST_TILE_NAME, '<udim>')]
+    : UDIM_MARK.test(name)
+      ? meanings(owner, name)
+      : []) {
     const [before, after = ''] = fold(basename(pattern)).split(UDIM_MARK);
     const tiles = namesIn(dirname(pattern)).flatMap((candidate) => {
       const folded = fold(candidate);
-      const tile = folded.startsWith(before) && folded.endsWith(after) ? tileNumber(folded.slice(before.length, folded.length - after.length)) : undefined;
+      const tile =
+        folded.startsWith(before) && folded.endsWith(after)
+          ? tileNumber(folded.slice(before.length, folded.length - after.length))
+          : undefined;
       return tile === undefined ? [] : [{ path: join(dirname(pattern), candidate), tile }];
     });
     if (tiles.length > 0) return single && tiles.length === 1 ? [{ path: single }] : tiles;

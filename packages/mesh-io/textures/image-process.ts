@@ -12,7 +12,9 @@ export interface ImageSize {
   height: number;
 }
 
-/** With `output`, the image is scaled to that size and saved in libvips' own format: a header, then rows of RGB bytes. */
+/**
+ * With `output`, the image is scaled to that size and saved in libvips' own format: a header, then rows of RGB bytes.
+ */
 export interface ImageRequest {
   path: string;
   output?: ImageSize & { path: string };
@@ -21,25 +23,39 @@ export interface ImageRequest {
 /** `heldBytes` is what the decoder holds at once, for an image that it cannot stream. */
 export type ImageReply = (ImageSize & { heldBytes: number }) | { error: string };
 
-const open = (path: string): Sharp => sharp(path, { limitInputPixels: MOST_PIXELS, failOn: 'truncated', sequentialRead: true, ignoreIcc: true });
+const open = (path: string): Sharp =>
+  sharp(path, { limitInputPixels: MOST_PIXELS, failOn: 'truncated', sequentialRead: true, ignoreIcc: true });
 
-async function save(image: Sharp, { width, height, path }: ImageSize & { path: string }, shrinksAlpha: boolean): Promise<void> {
+async function save(
+  image: Sharp,
+  { width, height, path }: ImageSize & { path: string },
+  shrinksAlpha: boolean,
+): Promise<void> {
   // Whatever the order of the calls, sharp weighs colours by alpha as it resizes, which blackens clear texels.
   const opaque = `${path}.opaque.v`;
   try {
     if (shrinksAlpha) await image.removeAlpha().toFile(opaque);
-    await (shrinksAlpha ? open(opaque) : image).removeAlpha().resize(width, height, { fit: 'fill', kernel: 'linear' }).toColourspace('srgb').toFile(path);
+    await (shrinksAlpha ? open(opaque) : image)
+      .removeAlpha()
+      .resize(width, height, { fit: 'fill', kernel: 'linear' })
+      .toColourspace('srgb')
+      .toFile(path);
   } finally {
     rmSync(opaque, { force: true });
   }
 }
 
 async function answer({ path, output }: ImageRequest): Promise<ImageReply> {
-  const { width, height, format, isProgressive, chromaSubsampling, channels, depth, hasAlpha } = await open(path).metadata();
+  const { width, height, format, isProgressive, chromaSubsampling, channels, depth, hasAlpha } =
+    await open(path).metadata();
   if (output) await save(open(path), output, hasAlpha && output.width * output.height < width * height);
   const sampleBytes = format === 'jpeg' || depth !== 'uchar' ? 2 : 1;
   const samples = chromaSubsampling === '4:2:0' ? 1.5 : channels;
-  return { width, height, heldBytes: STREAMED.includes(format) && !isProgressive ? 0 : width * height * samples * sampleBytes };
+  return {
+    width,
+    height,
+    heldBytes: STREAMED.includes(format) && !isProgressive ? 0 : width * height * samples * sampleBytes,
+  };
 }
 
 sharp.cache(false);
@@ -51,5 +67,7 @@ process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 // Ctrl-C reaches the whole process group, and is the parent's to handle.
 process.on('SIGINT', () => undefined);
 process.on('message', (request: ImageRequest) => {
-  void answer(request).catch((error: Error) => ({ error: error.message.split('\n')[0] })).then((reply) => process.send?.(reply));
+  void answer(request)
+    .catch((error: Error) => ({ error: error.message.split('\n')[0] }))
+    .then((reply) => process.send?.(reply));
 });

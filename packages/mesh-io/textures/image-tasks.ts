@@ -11,13 +11,30 @@ const VIPS_HEADER_BYTES = 64;
 type Ask = (request: ImageRequest) => Promise<ImageReply>;
 
 async function withImageProcess<Result>(use: (ask: Ask) => Promise<Result>): Promise<Result> {
-  const child = fork(new URL('./image-process.js', import.meta.url), { execArgv: [], stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
-  const ended = new Promise<string>((resolve) => child.on('exit', (code, signal) => resolve(signal ?? `exit code ${code}`)).on('error', ({ message }) => resolve(message)));
+  const child = fork(new URL('./image-process.js', import.meta.url), {
+    execArgv: [],
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  });
+  const ended = new Promise<string>((resolve) =>
+    child
+      .on('exit', (code, signal) => resolve(signal ?? `exit code ${code}`))
+      .on('error', ({ message }) => resolve(message)),
+  );
   try {
-    return await use((request) => new Promise((resolve, reject) => {
-      void ended.then((cause) => reject(new OctolodError('worker', `${request.path}: the image decoder stopped (${cause}): check that sharp is installed, or give --no-textures`)));
-      child.once('message', (reply: ImageReply) => resolve(reply)).send(request);
-    }));
+    return await use(
+      (request) =>
+        new Promise((resolve, reject) => {
+          void ended.then((cause) =>
+            reject(
+              new OctolodError(
+                'worker',
+                `${request.path}: the image decoder stopped (${cause}): check that sharp is installed, or give --no-textures`,
+              ),
+            ),
+          );
+          child.once('message', (reply: ImageReply) => resolve(reply)).send(request);
+        }),
+    );
   } finally {
     child.kill('SIGKILL');
     await ended;
@@ -51,16 +68,18 @@ function writeTiles(rowsPath: string, { path, width, height }: TiledImage, arena
 export const imageTask: TaskKind<{ images: { path: string; output?: TiledImage }[] }, ImageReply[]> = {
   name: 'mesh.image',
   module: import.meta.url,
-  run: ({ images }, { arena }) => withImageProcess(async (ask) => {
-    const replies: ImageReply[] = [];
-    for (const { path, output } of images) {
-      const rows = output && { ...output, path: permitted(`${output.path}.${randomBytes(4).toString('hex')}.v`) };
-      const reply = await ask({ path: permitted(path), output: rows });
-      if ('error' in reply && /no space left|quota|write error/i.test(reply.error)) throw new OctolodError('disk', `${rows?.path}: ${reply.error}: free some space, or use --tmp`);
-      if (rows && !('error' in reply)) writeTiles(rows.path, output, arena);
-      if (rows) rmSync(rows.path, { force: true });
-      replies.push(reply);
-    }
-    return replies;
-  }),
+  run: ({ images }, { arena }) =>
+    withImageProcess(async (ask) => {
+      const replies: ImageReply[] = [];
+      for (const { path, output } of images) {
+        const rows = output && { ...output, path: permitted(`${output.path}.${randomBytes(4).toString('hex')}.v`) };
+        const reply = await ask({ path: permitted(path), output: rows });
+        if ('error' in reply && /no space left|quota|write error/i.test(reply.error))
+          throw new OctolodError('disk', `${rows?.path}: ${reply.error}: free some space, or use --tmp`);
+        if (rows && !('error' in reply)) writeTiles(rows.path, output, arena);
+        if (rows) rmSync(rows.path, { force: true });
+        replies.push(reply);
+      }
+      return replies;
+    }),
 };

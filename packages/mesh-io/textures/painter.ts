@@ -20,7 +20,11 @@ export class Painter implements SubdivisionVisitor {
   private readonly place = new Float64Array(2);
   private texture?: DecodedTexture;
 
-  constructor(longest: number | undefined, private readonly texels: TexelCache, private readonly soup: SoupWriter) {
+  constructor(
+    longest: number | undefined,
+    private readonly texels: TexelCache,
+    private readonly soup: SoupWriter,
+  ) {
     this.subdivider = new Subdivider(longest, Infinity, this);
   }
 
@@ -30,8 +34,11 @@ export class Painter implements SubdivisionVisitor {
     const transform = texture?.transform;
     this.texture = texture;
     for (let axis = 0; texture && axis < 2; axis++) {
-      for (let at = UV_AT + axis; transform && at < 3 * POINT_SIZE; at += POINT_SIZE) points[at] = points[at] * transform[axis] + transform[2 + axis];
-      const a = points[UV_AT + axis], b = points[POINT_SIZE + UV_AT + axis], c = points[2 * POINT_SIZE + UV_AT + axis];
+      for (let at = UV_AT + axis; transform && at < 3 * POINT_SIZE; at += POINT_SIZE)
+        points[at] = points[at] * transform[axis] + transform[2 + axis];
+      const a = points[UV_AT + axis],
+        b = points[POINT_SIZE + UV_AT + axis],
+        c = points[2 * POINT_SIZE + UV_AT + axis];
       const repeat = Math.floor((a + b + c) / 3);
       // Otherwise a corner at exactly 1 would take its colour from the far side of the image.
       const within = Math.min(a, b, c) >= repeat - EDGE_SLACK && Math.max(a, b, c) <= repeat + 1 + EDGE_SLACK;
@@ -43,7 +50,9 @@ export class Painter implements SubdivisionVisitor {
   point(number: number): void {
     const { points } = this.subdivider;
     const at = number * POINT_SIZE;
-    const colour = this.texture ? this.sample(this.texture, at) : packColour(points[at + COLOUR_AT], points[at + COLOUR_AT + 1], points[at + COLOUR_AT + 2], 255);
+    const colour = this.texture
+      ? this.sample(this.texture, at)
+      : packColour(points[at + COLOUR_AT], points[at + COLOUR_AT + 1], points[at + COLOUR_AT + 2], 255);
     this.vertexOf[number] = this.soup.numberOf(points, at, colour);
   }
 
@@ -56,7 +65,11 @@ export class Painter implements SubdivisionVisitor {
   }
 
   private sample({ images, wrap, fallback, modulates }: DecodedTexture, at: number): number {
-    const { place, texels, subdivider: { points } } = this;
+    const {
+      place,
+      texels,
+      subdivider: { points },
+    } = this;
     let tile = FIRST_TILE;
     for (let axis = 0; axis < 2; axis++) {
       const coordinate = points[at + UV_AT + axis];

@@ -24,7 +24,11 @@ export class Subdivider {
   private inner = 0;
 
   /** Without `longest`, nothing is split. Without a visitor, triangles are only counted. */
-  constructor(longest: number | undefined, private readonly limit: number, private readonly visitor?: SubdivisionVisitor) {
+  constructor(
+    longest: number | undefined,
+    private readonly limit: number,
+    private readonly visitor?: SubdivisionVisitor,
+  ) {
     this.longestSquared = (longest ?? Infinity) ** 2;
   }
 
@@ -57,10 +61,13 @@ export class Subdivider {
       this.triangles++;
       return this.visitor?.triangle(a, b, c);
     }
-    const from = side === 0 ? a : side === 1 ? b : c, to = side === 0 ? b : side === 1 ? c : a, apex = a + b + c - from - to;
+    const from = side === 0 ? a : side === 1 ? b : c,
+      to = side === 0 ? b : side === 1 ? c : a,
+      apex = a + b + c - from - to;
     const turned = ((sides | (sides << 3)) >> side) & 0b111;
     const { points, inner } = this;
-    for (let i = 0; i < POINT_SIZE; i++) points[free * POINT_SIZE + i] = (points[from * POINT_SIZE + i] + points[to * POINT_SIZE + i]) / 2;
+    for (let i = 0; i < POINT_SIZE; i++)
+      points[free * POINT_SIZE + i] = (points[from * POINT_SIZE + i] + points[to * POINT_SIZE + i]) / 2;
     this.visitor?.point(free);
     this.split(from, free, apex, (turned & 0b101) | (inner << 1), free + 1);
     this.split(free, to, apex, (turned & 0b011) | (inner << 2), free + 1);
@@ -69,9 +76,13 @@ export class Subdivider {
   /** -1 if none is too long, or if a corner is not finite. */
   private longestSide(a: number, b: number, c: number, sides: number): number {
     const { points } = this;
-    let ab = 0, bc = 0, ca = 0;
+    let ab = 0,
+      bc = 0,
+      ca = 0;
     for (let axis = 0; axis < 3; axis++) {
-      const p = points[a * POINT_SIZE + axis], q = points[b * POINT_SIZE + axis], r = points[c * POINT_SIZE + axis];
+      const p = points[a * POINT_SIZE + axis],
+        q = points[b * POINT_SIZE + axis],
+        r = points[c * POINT_SIZE + axis];
       ab += (p - q) * (p - q);
       bc += (q - r) * (q - r);
       ca += (r - p) * (r - p);

@@ -23,7 +23,11 @@ export class TexelCache {
   /** The image and the tile in each slot. */
   private readonly held: Int32Array;
 
-  constructor(private readonly images: readonly TiledImage[], arena: Arena, private readonly files: OpenFiles) {
+  constructor(
+    private readonly images: readonly TiledImage[],
+    arena: Arena,
+    private readonly files: OpenFiles,
+  ) {
     this.tiles = arena.uint8(TILE_BYTES << SLOT_BITS);
     this.held = arena.int32(2 << SLOT_BITS).fill(-1);
   }
@@ -33,9 +37,12 @@ export class TexelCache {
     const { width, height } = this.images[image];
     const x = Math.min(width - 1, Math.max(0, place[0] * width - 0.5));
     const y = Math.min(height - 1, Math.max(0, (1 - place[1]) * height - 0.5));
-    const left = x | 0, top = y | 0;
+    const left = x | 0,
+      top = y | 0;
     const { tiles } = this;
-    let red = 0, green = 0, blue = 0;
+    let red = 0,
+      green = 0,
+      blue = 0;
     for (let corner = 0; corner < 4; corner++) {
       const weight = (corner & 1 ? x - left : 1 - (x - left)) * (corner & 2 ? y - top : 1 - (y - top));
       if (!(weight > 0)) continue;
@@ -54,7 +61,11 @@ export class TexelCache {
     const tile = (y >> TILE_SHIFT) * ((this.images[image].width + TILE_SIDE - 1) >> TILE_SHIFT) + (x >> TILE_SHIFT);
     const slot = Math.imul(tile + Math.imul(image, 0x632be5ab), 0x9e3779b1) >>> (32 - SLOT_BITS);
     if (held[2 * slot] !== image || held[2 * slot + 1] !== tile) {
-      this.files.read(this.images[image].path, this.tiles.subarray(slot * TILE_BYTES, (slot + 1) * TILE_BYTES), tile * TILE_BYTES);
+      this.files.read(
+        this.images[image].path,
+        this.tiles.subarray(slot * TILE_BYTES, (slot + 1) * TILE_BYTES),
+        tile * TILE_BYTES,
+      );
       held[2 * slot] = image;
       held[2 * slot + 1] = tile;
     }

@@ -78,7 +78,8 @@ export class ByteSink {
     let decimals = 0;
     while (size * POWERS_OF_TEN[decimals] < 1e5) decimals++;
     let scaled = Math.round(size * POWERS_OF_TEN[decimals]);
-    while (Math.fround(scaled / POWERS_OF_TEN[decimals]) !== size) scaled = Math.round(size * POWERS_OF_TEN[++decimals]);
+    while (Math.fround(scaled / POWERS_OF_TEN[decimals]) !== size)
+      scaled = Math.round(size * POWERS_OF_TEN[++decimals]);
     const whole = Math.floor(scaled / POWERS_OF_TEN[decimals]);
     if (value < 0) this.uint8(MINUS);
     this.digits(whole);

@@ -19,9 +19,18 @@ export class CornerLookup {
   private readonly staged: Floats;
 
   /** `visit` gets nine coordinates per triangle, in the order of `addFaces`, perhaps not until `finish`. */
-  constructor({ target, vertices, doubles }: CornerLookupOptions, arena: Arena, visit: (positions: Floats, triangles: number) => void) {
+  constructor(
+    { target, vertices, doubles }: CornerLookupOptions,
+    arena: Arena,
+    visit: (positions: Floats, triangles: number) => void,
+  ) {
     this.staged = doubles ? arena.float64(3 * STAGED_ROWS) : arena.float32(3 * STAGED_ROWS);
-    const options = { rows: vertices, words: doubles ? 6 : 3, prefix: `${target.scratch ?? target.path}.vertices`, bytes: TABLE_SHARE * arena.available };
+    const options = {
+      rows: vertices,
+      words: doubles ? 6 : 3,
+      prefix: `${target.scratch ?? target.path}.vertices`,
+      bytes: TABLE_SHARE * arena.available,
+    };
     this.lookup = new RowLookup(options, arena, ({ buffer, byteOffset }, count) => {
       visit(new (doubles ? Float64Array : Float32Array)(buffer as ArrayBuffer, byteOffset, 3 * count), count / 3);
     });

@@ -7,7 +7,12 @@ import { CornerLookup } from './corner-lookup.js';
 const BATCH_TRIANGLES = 4096;
 
 /** Without normals, glTF shades each face flat. */
-const facetedLayout = (layout: MeshLayout): MeshLayout => ({ ...layout, vertices: 3 * layout.triangles, colours: true, normals: false });
+const facetedLayout = (layout: MeshLayout): MeshLayout => ({
+  ...layout,
+  vertices: 3 * layout.triangles,
+  colours: true,
+  normals: false,
+});
 
 /** glTF colours only vertices, so for face colours every triangle gets three of its own. */
 export class FacetedGlbWriter implements MeshWriter {

@@ -17,13 +17,22 @@ interface WriterClass {
 const WRITERS: Record<OutputFormat, WriterClass> = { ply: PlyWriter, stl: StlWriter, obj: ObjWriter, glb: GlbWriter };
 const LARGEST_UINT32 = 2 ** 32 - 1;
 
-const writerOf = ({ format }: MeshTarget, { faceColours }: MeshLayout): WriterClass => (format === 'glb' && faceColours ? FacetedGlbWriter : WRITERS[format]);
+const writerOf = ({ format }: MeshTarget, { faceColours }: MeshLayout): WriterClass =>
+  format === 'glb' && faceColours ? FacetedGlbWriter : WRITERS[format];
 
-/** The format that a file name asks for. Refuses an unknown extension, and text where the format has none. `alsoAccepted` is for the message. */
+/**
+ * The format that a file name asks for. Refuses an unknown extension, and text where the format has none.
+ * `alsoAccepted` is for the message.
+ */
 export function outputFormatOf(path: string, ascii = false, alsoAccepted: string[] = []): OutputFormat {
   const format = extname(path).slice(1).toLowerCase();
-  if (!Object.hasOwn(WRITERS, format)) throw new OctolodError('usage', `${path}: the extension chooses the output format, and must be ${[...alsoAccepted, '.ply'].join(', ')}, .stl, .obj or .glb`);
-  if (ascii && format === 'glb') throw new OctolodError('usage', 'GLB is always binary: leave out --ascii, or write PLY, STL or OBJ');
+  if (!Object.hasOwn(WRITERS, format))
+    throw new OctolodError(
+      'usage',
+      `${path}: the extension chooses the output format, and must be ${[...alsoAccepted, '.ply'].join(', ')}, .stl, .obj or .glb`,
+    );
+  if (ascii && format === 'glb')
+    throw new OctolodError('usage', 'GLB is always binary: leave out --ascii, or write PLY, STL or OBJ');
   return format as OutputFormat;
 }
 
@@ -39,10 +48,16 @@ export function checkOutput(target: MeshTarget, layout: MeshLayout): number {
   const bytes = writerOf(target, layout).bytes(target, layout);
   const remedy = 'ask for fewer triangles, or write PLY';
   if (target.format === 'glb' && bytes > LARGEST_UINT32) {
-    throw new OctolodError('limit', `a GLB file holds at most 4 GiB, and ${layout.triangles} triangles need ${(bytes / 2 ** 30).toFixed(1)} GiB: ${remedy}`);
+    throw new OctolodError(
+      'limit',
+      `a GLB file holds at most 4 GiB, and ${layout.triangles} triangles need ${(bytes / 2 ** 30).toFixed(1)} GiB: ${remedy}`,
+    );
   }
   if (target.format === 'stl' && !target.ascii && layout.triangles > LARGEST_UINT32) {
-    throw new OctolodError('limit', `a binary STL file holds at most ${LARGEST_UINT32} triangles, not ${layout.triangles}: ${remedy}`);
+    throw new OctolodError(
+      'limit',
+      `a binary STL file holds at most ${LARGEST_UINT32} triangles, not ${layout.triangles}: ${remedy}`,
+    );
   }
   return bytes;
 }
@@ -63,7 +78,9 @@ export function createMeshWriter(target: MeshTarget, layout: MeshLayout, arena: 
     },
     finish() {
       if (vertices !== layout.vertices || triangles !== layout.triangles) {
-        throw new Error(`wrote ${vertices} vertices and ${triangles} triangles, expected ${layout.vertices} and ${layout.triangles}`);
+        throw new Error(
+          `wrote ${vertices} vertices and ${triangles} triangles, expected ${layout.vertices} and ${layout.triangles}`,
+        );
       }
       return writer.finish();
     },

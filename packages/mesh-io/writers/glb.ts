@@ -19,7 +19,8 @@ const LINEAR = Uint16Array.from({ length: 256 }, (_, byte) => {
 const vertexStride = ({ normals, colours }: MeshLayout): number => 12 + (normals ? 12 : 0) + (colours ? 8 : 0);
 /** The index 65,535 is reserved. */
 const indexSize = ({ vertices }: MeshLayout): number => (vertices <= 65535 ? 2 : 4);
-const binaryBytes = (layout: MeshLayout): number => layout.vertices * vertexStride(layout) + 4 * Math.ceil((3 * layout.triangles * indexSize(layout)) / 4);
+const binaryBytes = (layout: MeshLayout): number =>
+  layout.vertices * vertexStride(layout) + 4 * Math.ceil((3 * layout.triangles * indexSize(layout)) / 4);
 
 export class GlbWriter implements MeshWriter {
   private readonly sink: ByteSink;
@@ -32,9 +33,15 @@ export class GlbWriter implements MeshWriter {
     return HEADER_BYTES + binaryBytes(layout);
   }
 
-  constructor({ path }: MeshTarget, private readonly layout: MeshLayout, arena: Arena) {
+  constructor(
+    { path }: MeshTarget,
+    private readonly layout: MeshLayout,
+    arena: Arena,
+  ) {
     const shifted = needsDoubles(layout);
-    this.origin = Float64Array.from(layout.min, (low, axis) => (shifted ? Math.fround((low + layout.max[axis]) / 2) : 0));
+    this.origin = Float64Array.from(layout.min, (low, axis) =>
+      shifted ? Math.fround((low + layout.max[axis]) / 2) : 0,
+    );
     this.sink = new ByteSink(path, arena);
     this.sink.file.position = HEADER_BYTES - (layout.triangles > 0 ? 0 : 8);
   }
@@ -82,7 +89,8 @@ export class GlbWriter implements MeshWriter {
     header.write('BIN\0', HEADER_BYTES - 4);
     sink.file.writeAt(header.subarray(0, sink.file.position), 0);
     sink.finish();
-    const rounding = layout.triangles > 0 ? floatRounding(Math.max(...this.max, ...this.min.map((value) => -value))) : 0;
+    const rounding =
+      layout.triangles > 0 ? floatRounding(Math.max(...this.max, ...this.min.map((value) => -value))) : 0;
     return rounding > layout.tolerance ? [roundingWarning('GLB', rounding)] : [];
   }
 
@@ -94,22 +102,49 @@ export class GlbWriter implements MeshWriter {
     const attributes = Object.entries({
       POSITION: { ...perVertex, min: [...this.min], max: [...this.max] },
       ...(layout.normals && { NORMAL: { ...perVertex, byteOffset: 12 } }),
-      ...(layout.colours && { COLOR_0: { ...perVertex, byteOffset: vertexStride(layout) - 8, componentType: UNSIGNED_SHORT, normalized: true } }),
+      ...(layout.colours && {
+        COLOR_0: {
+          ...perVertex,
+          byteOffset: vertexStride(layout) - 8,
+          componentType: UNSIGNED_SHORT,
+          normalized: true,
+        },
+      }),
     });
-    const indices = { bufferView: 1, count: 3 * layout.triangles, componentType: indexSize(layout) === 2 ? UNSIGNED_SHORT : UNSIGNED_INT, type: 'SCALAR' };
+    const indices = {
+      bufferView: 1,
+      count: 3 * layout.triangles,
+      componentType: indexSize(layout) === 2 ? UNSIGNED_SHORT : UNSIGNED_INT,
+      type: 'SCALAR',
+    };
     const vertexBytes = layout.vertices * vertexStride(layout);
     return {
       asset,
       scene: 0,
       scenes: [{ nodes: [0] }],
       nodes: [{ mesh: 0, ...(origin.some((value) => value !== 0) && { translation: [...origin] }) }],
-      meshes: [{ primitives: [{ attributes: Object.fromEntries(attributes.map(([name], at) => [name, at])), indices: attributes.length, material: 0 }] }],
+      meshes: [
+        {
+          primitives: [
+            {
+              attributes: Object.fromEntries(attributes.map(([name], at) => [name, at])),
+              indices: attributes.length,
+              material: 0,
+            },
+          ],
+        },
+      ],
       // The default material is a metal, which would look black.
       materials: [{ pbrMetallicRoughness: { metallicFactor: 0, roughnessFactor: 0.8 }, doubleSided: true }],
       accessors: [...attributes.map(([, accessor]) => accessor), indices],
       bufferViews: [
         { buffer: 0, byteLength: vertexBytes, byteStride: vertexStride(layout), target: ARRAY_BUFFER },
-        { buffer: 0, byteOffset: vertexBytes, byteLength: indices.count * indexSize(layout), target: ELEMENT_ARRAY_BUFFER },
+        {
+          buffer: 0,
+          byteOffset: vertexBytes,
+          byteLength: indices.count * indexSize(layout),
+          target: ELEMENT_ARRAY_BUFFER,
+        },
       ],
       buffers: [{ byteLength: binaryBytes(layout) }],
     };

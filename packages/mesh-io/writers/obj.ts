@@ -14,10 +14,17 @@ export class ObjWriter implements MeshWriter {
   static bytes(_: MeshTarget, layout: MeshLayout): number {
     const { vertices, triangles, normals, colours } = layout;
     const corner = (String(vertices).length + 1.5) * (normals ? 2 : 1);
-    return vertices * ((needsDoubles(layout) ? 62 : 38) + (normals ? 39 : 0) + (colours ? 21 : 0)) + triangles * (2 + 3 * corner);
+    return (
+      vertices * ((needsDoubles(layout) ? 62 : 38) + (normals ? 39 : 0) + (colours ? 21 : 0)) +
+      triangles * (2 + 3 * corner)
+    );
   }
 
-  constructor({ path }: MeshTarget, private readonly layout: MeshLayout, arena: Arena) {
+  constructor(
+    { path }: MeshTarget,
+    private readonly layout: MeshLayout,
+    arena: Arena,
+  ) {
     this.sink = new ByteSink(path, arena);
     this.doubles = needsDoubles(layout);
     this.sink.text(`# written by octolod\n# up ${layout.up}\n`);
@@ -59,6 +66,8 @@ export class ObjWriter implements MeshWriter {
   finish(): string[] {
     this.sink.finish();
     if (!this.layout.faceColours) return [];
-    return [`OBJ has no face colours, so they were ${this.layout.colours ? 'moved to the vertices' : 'left out'}: write PLY or GLB to keep them`];
+    return [
+      `OBJ has no face colours, so they were ${this.layout.colours ? 'moved to the vertices' : 'left out'}: write PLY or GLB to keep them`,
+    ];
   }
 }

@@ -15,26 +15,32 @@ export class PlyWriter implements MeshWriter {
     return 512 + vertices * binaryVertex * (ascii ? 3 : 1) + triangles * face;
   }
 
-  constructor({ path, ascii = false }: MeshTarget, private readonly layout: MeshLayout, arena: Arena) {
+  constructor(
+    { path, ascii = false }: MeshTarget,
+    private readonly layout: MeshLayout,
+    arena: Arena,
+  ) {
     this.sink = new ByteSink(path, arena);
     this.doubles = needsDoubles(layout);
     this.ascii = ascii;
     const properties = (type: string, names: string[]): string[] => names.map((name) => `property ${type} ${name}`);
     const channels = properties('uchar', ['red', 'green', 'blue']);
-    this.sink.text([
-      'ply',
-      `format ${ascii ? 'ascii' : 'binary_little_endian'} 1.0`,
-      'comment written by octolod',
-      `comment up ${layout.up}`,
-      `element vertex ${layout.vertices}`,
-      ...properties(this.doubles ? 'double' : 'float', ['x', 'y', 'z']),
-      ...(layout.normals ? properties('float', ['nx', 'ny', 'nz']) : []),
-      ...(layout.colours ? channels : []),
-      `element face ${layout.triangles}`,
-      `property list uchar ${layout.vertices > 2 ** 31 ? 'uint' : 'int'} vertex_indices`,
-      ...(layout.faceColours ? channels : []),
-      'end_header\n',
-    ].join('\n'));
+    this.sink.text(
+      [
+        'ply',
+        `format ${ascii ? 'ascii' : 'binary_little_endian'} 1.0`,
+        'comment written by octolod',
+        `comment up ${layout.up}`,
+        `element vertex ${layout.vertices}`,
+        ...properties(this.doubles ? 'double' : 'float', ['x', 'y', 'z']),
+        ...(layout.normals ? properties('float', ['nx', 'ny', 'nz']) : []),
+        ...(layout.colours ? channels : []),
+        `element face ${layout.triangles}`,
+        `property list uchar ${layout.vertices > 2 ** 31 ? 'uint' : 'int'} vertex_indices`,
+        ...(layout.faceColours ? channels : []),
+        'end_header\n',
+      ].join('\n'),
+    );
   }
 
   writeVertices({ count, positions, normals, colours }: VertexBatch): void {

@@ -19,11 +19,19 @@ export class StlWriter implements MeshWriter {
     return HEADER_BYTES + 4 + layout.triangles * (ascii ? (needsDoubles(layout) ? 300 : 225) : 50);
   }
 
-  constructor(target: MeshTarget, private readonly layout: MeshLayout, arena: Arena) {
+  constructor(
+    target: MeshTarget,
+    private readonly layout: MeshLayout,
+    arena: Arena,
+  ) {
     this.ascii = target.ascii ?? false;
     this.doubles = this.ascii && needsDoubles(layout);
     this.sink = new ByteSink(target.path, arena);
-    this.table = new CornerLookup({ target, vertices: layout.vertices, doubles: this.doubles }, arena, (positions, count) => this.writeFacets(positions, count));
+    this.table = new CornerLookup(
+      { target, vertices: layout.vertices, doubles: this.doubles },
+      arena,
+      (positions, count) => this.writeFacets(positions, count),
+    );
     this.sink.text(this.ascii ? 'solid octolod\n' : 'binary STL written by octolod'.padEnd(HEADER_BYTES, '\0'));
     if (!this.ascii) this.sink.uint32(layout.triangles);
   }
@@ -33,7 +41,8 @@ export class StlWriter implements MeshWriter {
     if (this.doubles) return;
     const { positions, count } = batch;
     let { rounding } = this;
-    for (let at = 0; at < 3 * count; at++) rounding = Math.max(rounding, Math.abs(Math.fround(positions[at]) - positions[at]));
+    for (let at = 0; at < 3 * count; at++)
+      rounding = Math.max(rounding, Math.abs(Math.fround(positions[at]) - positions[at]));
     this.rounding = rounding;
   }
 
@@ -55,9 +64,15 @@ export class StlWriter implements MeshWriter {
   private writeFacets(positions: Float32Array | Float64Array, count: number): void {
     const { sink, normal } = this;
     for (let at = 0; at < 9 * count; at += 9) {
-      const ux = positions[at + 3] - positions[at], uy = positions[at + 4] - positions[at + 1], uz = positions[at + 5] - positions[at + 2];
-      const vx = positions[at + 6] - positions[at], vy = positions[at + 7] - positions[at + 1], vz = positions[at + 8] - positions[at + 2];
-      const x = uy * vz - uz * vy, y = uz * vx - ux * vz, z = ux * vy - uy * vx;
+      const ux = positions[at + 3] - positions[at],
+        uy = positions[at + 4] - positions[at + 1],
+        uz = positions[at + 5] - positions[at + 2];
+      const vx = positions[at + 6] - positions[at],
+        vy = positions[at + 7] - positions[at + 1],
+        vz = positions[at + 8] - positions[at + 2];
+      const x = uy * vz - uz * vy,
+        y = uz * vx - ux * vz,
+        z = ux * vy - uy * vx;
       const length = Math.sqrt(x * x + y * y + z * z) || 1;
       normal[0] = x / length;
       normal[1] = y / length;

@@ -5,7 +5,20 @@ import { TAU } from '../camera.js';
 import { HYSTERESIS, NONE, RANK_BITS, RANKS, TAU_RANK, UNWANTED } from '../slots.js';
 import { camera, pixelErrors } from './pixel-error.js';
 import {
-  EXPANDED, Expansion, expansionAt, FRONT, INACTIVE, nodeAt, rankOfPage, setState, stateOf, statesFrom, TRIANGLE_BYTES, trianglesEndOf, trianglesOf, wantPage,
+  EXPANDED,
+  Expansion,
+  expansionAt,
+  FRONT,
+  INACTIVE,
+  nodeAt,
+  rankOfPage,
+  setState,
+  stateOf,
+  statesFrom,
+  TRIANGLE_BYTES,
+  trianglesEndOf,
+  trianglesOf,
+  wantPage,
 } from './pool.js';
 
 /** Nodes handled between chances to pause. */
@@ -44,13 +57,32 @@ export function startSurvey(rootSlot: i32): void {
 
 /** The ranks of four consecutive nodes. Lanes past `last` mean nothing. */
 function ranksFrom(first: i32, last: i32): v128 {
-  const pixels = pixelErrors(nodeAt(first), nodeAt(min(first + 1, last)), nodeAt(min(first + 2, last)), nodeAt(min(first + 3, last)));
-  const tau = f32(camera[TAU]), zero = i32x4.splat(0);
+  const pixels = pixelErrors(
+    nodeAt(first),
+    nodeAt(min(first + 1, last)),
+    nodeAt(min(first + 2, last)),
+    nodeAt(min(first + 3, last)),
+  );
+  const tau = f32(camera[TAU]),
+    zero = i32x4.splat(0);
   // A float's bits are close to its logarithm. Their rounding must not carry a node across tau.
-  const steps = i32x4.shr_s(i32x4.sub(f32x4.div(pixels, f32x4.splat(max(tau, SMALLEST_TAU))), i32x4.splat(BITS_OF_ONE)), 23 - RANK_BITS);
-  const fromTau = v128.bitselect(i32x4.max_s(steps, zero), i32x4.min_s(steps, i32x4.splat(-1)), f32x4.ge(pixels, f32x4.splat(tau)));
-  const ranks = i32x4.add(fromTau, i32x4.add(i32x4.splat(TAU_RANK), v128.and(areExpanded(first), i32x4.splat(HYSTERESIS))));
-  return v128.and(i32x4.max_s(i32x4.splat(UNWANTED), i32x4.min_s(ranks, i32x4.splat(RANKS - 1))), f32x4.ge(pixels, zero));
+  const steps = i32x4.shr_s(
+    i32x4.sub(f32x4.div(pixels, f32x4.splat(max(tau, SMALLEST_TAU))), i32x4.splat(BITS_OF_ONE)),
+    23 - RANK_BITS,
+  );
+  const fromTau = v128.bitselect(
+    i32x4.max_s(steps, zero),
+    i32x4.min_s(steps, i32x4.splat(-1)),
+    f32x4.ge(pixels, f32x4.splat(tau)),
+  );
+  const ranks = i32x4.add(
+    fromTau,
+    i32x4.add(i32x4.splat(TAU_RANK), v128.and(areExpanded(first), i32x4.splat(HYSTERESIS))),
+  );
+  return v128.and(
+    i32x4.max_s(i32x4.splat(UNWANTED), i32x4.min_s(ranks, i32x4.splat(RANKS - 1))),
+    f32x4.ge(pixels, zero),
+  );
 }
 
 function areExpanded(first: i32): v128 {
@@ -62,10 +94,13 @@ function areExpanded(first: i32): v128 {
  * `wanted` up need. No child outranks its parent. Returns whether there is more to do.
  */
 export function surveySome(lowest: i32, wanted: i32): bool {
-  let at = top, count = surveyed;
+  let at = top,
+    count = surveyed;
   for (let left = STRIDE; at > 0 && left > 0; left--) {
     at -= 2;
-    const slot = stack[at], rank = stack[at + 1], node = nodeAt(slot);
+    const slot = stack[at],
+      rank = stack[at + 1],
+      node = nodeAt(slot);
     const expands = rank >= lowest && node.firstChild !== NONE;
     if (!expands && stateOf(slot) !== EXPANDED) continue;
     const expansion = expansionAt(count++);
@@ -76,15 +111,21 @@ export function surveySome(lowest: i32, wanted: i32): bool {
     expansion.triangles = trianglesOf(node);
     expansion.trianglesEnd = trianglesEndOf(node);
     trianglesByRank[rank] += f64(node.contents >>> 8);
-    const first = node.firstChild, last = node.endChild - 1, inner = node.contents;
-    for (let group = (last - first) & 4; group >= 0; group -= 4) at = pushChildren(at, first + group, last, inner >> group, rank, lowest, wanted);
+    const first = node.firstChild,
+      last = node.endChild - 1,
+      inner = node.contents;
+    for (let group = (last - first) & 4; group >= 0; group -= 4)
+      at = pushChildren(at, first + group, last, inner >> group, rank, lowest, wanted);
   }
   top = at;
   surveyed = count;
   return at > 0;
 }
 
-/** Ranks four siblings and their pages, and pushes those that need a visit, the last first. `inner` has a bit for each that is no leaf. */
+/**
+ * Ranks four siblings and their pages, and pushes those that need a visit, the last first. `inner` has a bit for each
+ * that is no leaf.
+ */
 function pushChildren(at: i32, first: i32, last: i32, inner: i32, parentRank: i32, lowest: i32, wanted: i32): i32 {
   const isInner = i32x4.ne(v128.and(i32x4.splat(inner), i32x4(1, 2, 4, 8)), i32x4.splat(0));
   const ranks = v128.and(i32x4.min_s(ranksFrom(first, last), i32x4.splat(parentRank)), isInner);
@@ -110,7 +151,8 @@ function pushChild(at: i32, slot: i32, rank: i32, pageRank: i32, visits: i32): i
  */
 export function moveSome(lowest: i32, lowestPage: i32, epoch: i32): bool {
   for (const end = min(surveyed, moved + STRIDE); moved < end; moved++) {
-    const expansion = expansionAt(moved), slot = expansion.node;
+    const expansion = expansionAt(moved),
+      slot = expansion.node;
     if ((expansion.rankAndPage & 255) >= lowest && rankOfPage(expansion.rankAndPage >> 8) >= lowestPage) {
       if (stateOf(slot) !== EXPANDED) expand(slot, epoch);
       const to = address(expansionAt(kept++));
@@ -125,9 +167,11 @@ export function moveSome(lowest: i32, lowestPage: i32, epoch: i32): bool {
 }
 
 function expand(slot: i32, epoch: i32): void {
-  const node = nodeAt(slot), isNew = slot !== root && node.epoch === epoch;
+  const node = nodeAt(slot),
+    isNew = slot !== root && node.epoch === epoch;
   // The children grow from what was drawn before this update. Above the root nothing was, so they stay put.
-  const from = isNew ? node.morphFrom : slot, staysPut = slot === root || (isNew && from === slot);
+  const from = isNew ? node.morphFrom : slot,
+    staysPut = slot === root || (isNew && from === slot);
   setState(slot, EXPANDED);
   for (let child = node.firstChild; child < node.endChild; child++) {
     setState(child, FRONT);

@@ -12,10 +12,15 @@ const RGB = 0xffffff;
 const RECENT_NODES = 1 << 15;
 
 /** The host reads this as twelve words. */
-@unmanaged class Batch {
-  lowX: i32; lowY: i32; lowZ: i32;
+@unmanaged
+class Batch {
+  lowX: i32;
+  lowY: i32;
+  lowZ: i32;
   triangleCount: i32;
-  highX: i32; highY: i32; highZ: i32;
+  highX: i32;
+  highY: i32;
+  highZ: i32;
   vertexCount: i32;
   vertices: usize;
   indices: usize;
@@ -40,7 +45,10 @@ const SHARPNESS = new Ints(16);
 const unit = new Doubles(3);
 for (let code = 0; code < 1 << 16; code++) {
   decodeNormal(code, unit, 0);
-  NORMALS[code] = (i32(nearest(127 * unit[0])) & 255) | ((i32(nearest(127 * unit[1])) & 255) << 8) | ((i32(nearest(127 * unit[2])) & 255) << 16);
+  NORMALS[code] =
+    (i32(nearest(127 * unit[0])) & 255) |
+    ((i32(nearest(127 * unit[1])) & 255) << 8) |
+    ((i32(nearest(127 * unit[2])) & 255) << 16);
 }
 for (let code = 0; code < 16; code++) SHARPNESS[code] = i32(nearest(127 * min(1, 3 * SPREADS[code]))) << 24;
 
@@ -60,16 +68,24 @@ export function buildBatch(isFirst: bool): Batch {
 
 function indexTriangles(): i32 {
   const indicesEnd = batch.indices + 6 * MOST_BATCH_TRIANGLES;
-  let expansion = batch.expansion, triangle = batch.triangle, out = batch.indices, count = 0;
+  let expansion = batch.expansion,
+    triangle = batch.triangle,
+    out = batch.indices,
+    count = 0;
   for (;;) {
-    for (const end = expansionAt(expansion).trianglesEnd; triangle < end && out < indicesEnd; triangle += TRIANGLE_BYTES, out += 6) {
+    for (
+      const end = expansionAt(expansion).trianglesEnd;
+      triangle < end && out < indicesEnd;
+      triangle += TRIANGLE_BYTES, out += 6
+    ) {
       const colour = load<i32>(triangle, 4 * FACE_COLOUR);
       if (colour === 0) {
         count = indexCorner(load<u32>(triangle), count, out);
         count = indexCorner(load<u32>(triangle, 4), count, out + 2);
         count = indexCorner(load<u32>(triangle, 8), count, out + 4);
       } else {
-        for (let corner = 0; corner < 3; corner++) count = indexCorner(colouredKey(load<i32>(triangle + 4 * corner), colour), count, out + 2 * corner);
+        for (let corner = 0; corner < 3; corner++)
+          count = indexCorner(colouredKey(load<i32>(triangle + 4 * corner), colour), count, out + 2 * corner);
       }
     }
     if (out === indicesEnd || expansion + 1 === region.end) break;
@@ -83,12 +99,15 @@ function indexTriangles(): i32 {
 
 /** A leaf's colour is the mean of its faces', which would blur an edge between two of them. */
 function colouredKey(slot: i32, colour: i32): u64 {
-  return nodeAt(slot).page === NONE && ((colour ^ nodeAt(slot).colour) & RGB) !== 0 ? u64(slot) | (u64(colour) << 32) : u64(slot);
+  return nodeAt(slot).page === NONE && ((colour ^ nodeAt(slot).colour) & RGB) !== 0
+    ? u64(slot) | (u64(colour) << 32)
+    : u64(slot);
 }
 
 /** Writes the corner's index at `out`, and returns the new number of vertices. */
 function indexCorner(key: u64, count: i32, out: usize): i32 {
-  const entry = recent + 2 * (i32(key) & (RECENT_NODES - 1)), known = i32(load<u16>(entry));
+  const entry = recent + 2 * (i32(key) & (RECENT_NODES - 1)),
+    known = i32(load<u16>(entry));
   const isNew = i32(known >= count) | i32(load<u64>(keys + 8 * known) !== key);
   const index = known ^ ((known ^ count) & -isNew);
   store<u64>(keys + 8 * count, key);
@@ -109,10 +128,14 @@ function writeVertices(count: i32): void {
   for (let index = 0; index < count; index++) touched ^= nodeAt(origins[index]).normal;
   keepLoads(touched);
 
-  let low = i32x4.splat(i32.MAX_VALUE), high = i32x4.splat(0);
+  let low = i32x4.splat(i32.MAX_VALUE),
+    high = i32x4.splat(0);
   for (let index = 0, to = batch.vertices; index < count; index++, to += VERTEX_BYTES) {
-    const node = nodeAt(load<i32>(keys + 8 * index)), from = nodeAt(origins[index]), ownColour = load<i32>(keys + 8 * index, 4);
-    const now = v128.load(address(node)), before = v128.load(address(from));
+    const node = nodeAt(load<i32>(keys + 8 * index)),
+      from = nodeAt(origins[index]),
+      ownColour = load<i32>(keys + 8 * index, 4);
+    const now = v128.load(address(node)),
+      before = v128.load(address(from));
     low = i32x4.min_s(low, i32x4.min_s(now, before));
     high = i32x4.max_s(high, i32x4.max_s(now, before));
     // Each fourth lane is overwritten by the next field.

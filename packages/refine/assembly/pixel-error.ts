@@ -1,17 +1,45 @@
 // How large a node's error looks: Lindstrom 2003, equations 14 and 16, on nested spheres.
-// Four nodes are judged at once, one in each lane. Alone, each would wait for its divisions and mispredict its branches.
-import { applyCurvature, AXES_SHIFT, EVEN, MAGNITUDES, NORMAL_UNIT, ORIENTED_SPREAD, SPREAD_SHIFT, SPREADS } from '../../format/index.js';
+// Four nodes are judged at once, one in each lane. Alone, each would wait for its divisions and mispredict its
+// branches.
+import {
+  applyCurvature,
+  AXES_SHIFT,
+  EVEN,
+  MAGNITUDES,
+  NORMAL_UNIT,
+  ORIENTED_SPREAD,
+  SPREAD_SHIFT,
+  SPREADS,
+} from '../../format/index.js';
 import { address, allocate, Doubles, MAX_DEPTH } from '../../geometry/index.js';
-import { CAMERA_SIZE, EYE, FORWARD, HALF_HEIGHT, HALF_WIDTH, ISOTROPIC, PIXELS_PER_RADIAN, RIGHT, TAU, UP } from '../camera.js';
+import {
+  CAMERA_SIZE,
+  EYE,
+  FORWARD,
+  HALF_HEIGHT,
+  HALF_WIDTH,
+  ISOTROPIC,
+  PIXELS_PER_RADIAN,
+  RIGHT,
+  TAU,
+  UP,
+} from '../camera.js';
 import { Node } from './pool.js';
 
 /** A collapsed node's vertex is shared with its neighbours' triangles, so nodes just off screen still count. */
 const FRUSTUM_MARGIN: f32 = 1.5;
-/** An eye inside a node's sphere counts as this share of the way to its vertex, which keeps errors finite and in order. */
+/**
+ * An eye inside a node's sphere counts as this share of the way to its vertex, which keeps errors finite and in order.
+ */
 const NEAREST_SHARE: f32 = 0.0625;
-/** An error on an outline shows at full contrast, and few nodes lie on one. More would fetch whole pages for a thin band. */
+/**
+ * An error on an outline shows at full contrast, and few nodes lie on one. More would fetch whole pages for a thin
+ * band.
+ */
 const OUTLINE_WEIGHT: f32 = 1.5;
-/** A node may lie on an outline if its normals' mean squared cosine with the line of sight is within this many spreads. */
+/**
+ * A node may lie on an outline if its normals' mean squared cosine with the line of sight is within this many spreads.
+ */
 const OUTLINE_SPREADS: f32 = 2.5;
 /** An error along the line of sight moves no pixel, but changes the shading: an inscription has nothing else. */
 const HEAD_ON_WEIGHT: f32 = 0.6;
@@ -20,12 +48,16 @@ export const camera = new Doubles(CAMERA_SIZE);
 
 // Floats cannot hold the eye precisely, so positions are first taken from the lattice point nearest to it.
 const LATTICE_POINT = CAMERA_SIZE;
-/** After that point's three coordinates: four magnitudes that differ from the rest only in their exponents, and a spread that does. */
+/**
+ * After that point's three coordinates: four magnitudes that differ from the rest only in their exponents, and a spread
+ * that does.
+ */
 const FIRST_MAGNITUDES = LATTICE_POINT + 3;
 const FIRST_SPREAD = FIRST_MAGNITUDES + 1;
 /** The camera's numbers and the above, each in all four lanes. */
 const constants = allocate(16 * (FIRST_SPREAD + 1));
-for (let code = 0; code < 4; code++) store<f32>(constants + 16 * FIRST_MAGNITUDES + 4 * code, f32(MAGNITUDES[4 + code] / 2));
+for (let code = 0; code < 4; code++)
+  store<f32>(constants + 16 * FIRST_MAGNITUDES + 4 * code, f32(MAGNITUDES[4 + code] / 2));
 v128.store(constants + 16 * FIRST_SPREAD, f32x4.splat(f32(SPREADS[1] / 2)));
 
 const lanes = allocate(16 * 5);
@@ -55,36 +87,73 @@ export function exceedsTau(x: i32, y: i32, z: i32, normal: i32, sizes: i32): boo
 
 /** In pixels, or -1 out of sight. */
 export function pixelErrors(a: Node, b: Node, c: Node, d: Node): v128 {
-  const wordsA = v128.load(address(a)), wordsB = v128.load(address(b)), wordsC = v128.load(address(c)), wordsD = v128.load(address(d));
-  const lowAb = v128.shuffle<i32>(wordsA, wordsB, 0, 4, 1, 5), lowCd = v128.shuffle<i32>(wordsC, wordsD, 0, 4, 1, 5);
-  const highAb = v128.shuffle<i32>(wordsA, wordsB, 2, 6, 3, 7), highCd = v128.shuffle<i32>(wordsC, wordsD, 2, 6, 3, 7);
-  const x = fromEye(v128.shuffle<i64>(lowAb, lowCd, 0, 2), 0), y = fromEye(v128.shuffle<i64>(lowAb, lowCd, 1, 3), 1), z = fromEye(v128.shuffle<i64>(highAb, highCd, 0, 2), 2);
-  const normals = v128.shuffle<i64>(highAb, highCd, 1, 3), sizes = i32x4(a.sizes, b.sizes, c.sizes, d.sizes);
+  const wordsA = v128.load(address(a)),
+    wordsB = v128.load(address(b)),
+    wordsC = v128.load(address(c)),
+    wordsD = v128.load(address(d));
+  const lowAb = v128.shuffle<i32>(wordsA, wordsB, 0, 4, 1, 5),
+    lowCd = v128.shuffle<i32>(wordsC, wordsD, 0, 4, 1, 5);
+  const highAb = v128.shuffle<i32>(wordsA, wordsB, 2, 6, 3, 7),
+    highCd = v128.shuffle<i32>(wordsC, wordsD, 2, 6, 3, 7);
+  const x = fromEye(v128.shuffle<i64>(lowAb, lowCd, 0, 2), 0),
+    y = fromEye(v128.shuffle<i64>(lowAb, lowCd, 1, 3), 1),
+    z = fromEye(v128.shuffle<i64>(highAb, highCd, 0, 2), 2);
+  const normals = v128.shuffle<i64>(highAb, highCd, 1, 3),
+    sizes = i32x4(a.sizes, b.sizes, c.sizes, d.sizes);
 
-  const radius = magnitudeOf(sizes, 8), reach = times(FRUSTUM_MARGIN, radius), ahead = along(FORWARD, x, y, z);
-  const beyond = f32x4.pmax(f32x4.neg(ahead), f32x4.pmax(outside(HALF_WIDTH, along(RIGHT, x, y, z), ahead), outside(HALF_HEIGHT, along(UP, x, y, z), ahead)));
-  const squared = dot(x, y, z, x, y, z), distance = f32x4.add(f32x4.sqrt(squared), f32x4.splat(1e-9));
-  const scale = f32x4.div(constant(PIXELS_PER_RADIAN), f32x4.pmax(f32x4.sub(distance, radius), times(NEAREST_SHARE, distance)));
+  const radius = magnitudeOf(sizes, 8),
+    reach = times(FRUSTUM_MARGIN, radius),
+    ahead = along(FORWARD, x, y, z);
+  const beyond = f32x4.pmax(
+    f32x4.neg(ahead),
+    f32x4.pmax(outside(HALF_WIDTH, along(RIGHT, x, y, z), ahead), outside(HALF_HEIGHT, along(UP, x, y, z), ahead)),
+  );
+  const squared = dot(x, y, z, x, y, z),
+    distance = f32x4.add(f32x4.sqrt(squared), f32x4.splat(1e-9));
+  const scale = f32x4.div(
+    constant(PIXELS_PER_RADIAN),
+    f32x4.pmax(f32x4.sub(distance, radius), times(NEAREST_SHARE, distance)),
+  );
 
   let error = magnitudeOf(sizes, 0);
   if (camera[ISOTROPIC] === 0) {
-    const codes = bitsOf(normals, SPREAD_SHIFT, 15), spread = scaled(constant(FIRST_SPREAD), codes, codes);
+    const codes = bitsOf(normals, SPREAD_SHIFT, 15),
+      spread = scaled(constant(FIRST_SPREAD), codes, codes);
     let facing = facingOf(normals, spread, x, y, z);
-    const oriented = v128.andnot(i32x4.ge_s(codes, i32x4.splat(ORIENTED_SPREAD)), i32x4.eq(bitsOf(normals, AXES_SHIFT + 3, 3), i32x4.splat(EVEN)));
+    const oriented = v128.andnot(
+      i32x4.ge_s(codes, i32x4.splat(ORIENTED_SPREAD)),
+      i32x4.eq(bitsOf(normals, AXES_SHIFT + 3, 3), i32x4.splat(EVEN)),
+    );
     if (v128.any_true(oriented)) facing = withOrientedSpreads(facing, i32x4.bitmask(oriented), normals, x, y, z);
     // Somewhere in the sphere the line of sight differs by up to radius / distance.
     const sideways = f32x4.div(f32x4.add(f32x4.sqrt(f32x4.abs(f32x4.sub(squared, facing))), radius), distance);
-    const onOutline = f32x4.le(facing, f32x4.add(times(OUTLINE_SPREADS, f32x4.mul(spread, squared)), f32x4.mul(radius, radius)));
-    error = f32x4.mul(v128.bitselect(times(OUTLINE_WEIGHT, error), error, onOutline), f32x4.pmin(f32x4.splat(1), f32x4.pmax(f32x4.splat(HEAD_ON_WEIGHT), sideways)));
+    const onOutline = f32x4.le(
+      facing,
+      f32x4.add(times(OUTLINE_SPREADS, f32x4.mul(spread, squared)), f32x4.mul(radius, radius)),
+    );
+    error = f32x4.mul(
+      v128.bitselect(times(OUTLINE_WEIGHT, error), error, onOutline),
+      f32x4.pmin(f32x4.splat(1), f32x4.pmax(f32x4.splat(HEAD_ON_WEIGHT), sideways)),
+    );
   }
-  return v128.bitselect(f32x4.splat(-1), f32x4.mul(scale, f32x4.pmax(error, magnitudeOf(sizes, 16))), f32x4.gt(beyond, reach));
+  return v128.bitselect(
+    f32x4.splat(-1),
+    f32x4.mul(scale, f32x4.pmax(error, magnitudeOf(sizes, 16))),
+    f32x4.gt(beyond, reach),
+  );
 }
 
 /** The mean squared dot product of each line of sight with its node's normals, if they spread evenly: |v|² − vᵀKv. */
 function facingOf(normals: v128, spread: v128, x: v128, y: v128, z: v128): v128 {
-  const unit = i32x4.splat(NORMAL_UNIT), u = i32x4.sub(bitsOf(normals, 0, 255), unit), v = i32x4.sub(bitsOf(normals, 8, 255), unit);
-  const height = i32x4.sub(unit, i32x4.add(i32x4.abs(u), i32x4.abs(v))), fold = i32x4.min_s(height, i32x4.splat(0));
-  const nx = unfolded(u, fold), ny = unfolded(v, fold), nz = f32x4.convert_i32x4_s(height), product = dot(x, y, z, nx, ny, nz);
+  const unit = i32x4.splat(NORMAL_UNIT),
+    u = i32x4.sub(bitsOf(normals, 0, 255), unit),
+    v = i32x4.sub(bitsOf(normals, 8, 255), unit);
+  const height = i32x4.sub(unit, i32x4.add(i32x4.abs(u), i32x4.abs(v))),
+    fold = i32x4.min_s(height, i32x4.splat(0));
+  const nx = unfolded(u, fold),
+    ny = unfolded(v, fold),
+    nz = f32x4.convert_i32x4_s(height),
+    product = dot(x, y, z, nx, ny, nz);
   const main = f32x4.div(f32x4.mul(product, product), dot(nx, ny, nz, nx, ny, nz));
   return f32x4.add(main, f32x4.mul(spread, f32x4.sub(times(0.5, dot(x, y, z, x, y, z)), times(1.5, main))));
 }
@@ -140,7 +209,8 @@ function scaled(values: v128, powers: v128, codes: v128): v128 {
 }
 
 function magnitudeOf(sizes: v128, shift: i32): v128 {
-  const codes = bitsOf(sizes, shift, 255), bytes = i32x4.add(i32x4.mul(bitsOf(codes, 0, 3), i32x4.splat(0x04040404)), i32x4.splat(0x03020100));
+  const codes = bitsOf(sizes, shift, 255),
+    bytes = i32x4.add(i32x4.mul(bitsOf(codes, 0, 3), i32x4.splat(0x04040404)), i32x4.splat(0x03020100));
   return scaled(i8x16.swizzle(constant(FIRST_MAGNITUDES), bytes), i32x4.shr_u(codes, 2), codes);
 }
 

@@ -6,8 +6,14 @@ export const INACTIVE: u8 = 0;
 export const FRONT: u8 = 1;
 export const EXPANDED: u8 = 2;
 
-@unmanaged export class Node {
-  x: i32; y: i32; z: i32; normal: i32; colour: i32; sizes: i32;
+@unmanaged
+export class Node {
+  x: i32;
+  y: i32;
+  z: i32;
+  normal: i32;
+  colour: i32;
+  sizes: i32;
   firstChild: i32;
   page: i32;
   firstTriangle: i32;
@@ -27,8 +33,12 @@ export const EXPANDED: u8 = 2;
 /** It starts with the three nodes that stand for its corners in the cut. */
 export const TRIANGLE_BYTES = 32;
 
-/** A node that is or may be expanded. It repeats what later sweeps need, because reading a list is much faster than visiting nodes. */
-@unmanaged export class Expansion {
+/**
+ * A node that is or may be expanded. It repeats what later sweeps need, because reading a list is much faster than
+ * visiting nodes.
+ */
+@unmanaged
+export class Expansion {
   firstLeaf: f64;
   node: i32;
   /** Its rank in the low byte, and its page above. */

@@ -4,7 +4,8 @@ import { CORNER_TOPS, CORNERS } from '../slots.js';
 import { expandedCount } from './active-tree.js';
 import { EXPANDED, expansionAt, FRONT, INACTIVE, nodeAt, stateOf, TRIANGLE_BYTES } from './pool.js';
 
-@unmanaged export class Region {
+@unmanaged
+export class Region {
   /** The first leaf of the last node taken. */
   lastLeaf: f64;
   /** The expansions from `first` up to `end`. */
@@ -41,17 +42,25 @@ export function regionLastLeaf(): f64 {
   return region.lastLeaf;
 }
 
-/** Takes nodes until one starts at `endLeaf`, or the region is full. Nodes that share a first leaf stay together. Returns its triangles. */
+/**
+ * Takes nodes until one starts at `endLeaf`, or the region is full. Nodes that share a first leaf stay together.
+ * Returns its triangles.
+ */
 export function gather(endLeaf: f64, full: i32): i32 {
   const start = region.end;
-  let end = start, bytes: usize = TRIANGLE_BYTES * region.triangles, lastLeaf = region.lastLeaf, touched = 0;
+  let end = start,
+    bytes: usize = TRIANGLE_BYTES * region.triangles,
+    lastLeaf = region.lastLeaf,
+    touched = 0;
   for (; end < expandedCount(); end++) {
     const expansion = expansionAt(end);
-    if (expansion.firstLeaf >= endLeaf || (bytes >= usize(TRIANGLE_BYTES * full) && expansion.firstLeaf !== lastLeaf)) break;
+    if (expansion.firstLeaf >= endLeaf || (bytes >= usize(TRIANGLE_BYTES * full) && expansion.firstLeaf !== lastLeaf))
+      break;
     lastLeaf = expansion.firstLeaf;
     bytes += expansion.trianglesEnd - expansion.triangles;
     // This loop's branches are predictable, so these misses overlap.
-    touched ^= load<i32>(expansion.triangles) ^ load<i32>(expansion.triangles, 64) ^ load<i32>(expansion.trianglesEnd - 4);
+    touched ^=
+      load<i32>(expansion.triangles) ^ load<i32>(expansion.triangles, 64) ^ load<i32>(expansion.trianglesEnd - 4);
   }
   keepLoads(touched);
   region.end = end;
@@ -59,18 +68,28 @@ export function gather(endLeaf: f64, full: i32): i32 {
   region.triangles = i32(bytes / TRIANGLE_BYTES);
 
   for (let index = start; index < end; index++) {
-    for (let triangle = expansionAt(index).triangles, last = expansionAt(index).trianglesEnd; triangle < last; triangle += TRIANGLE_BYTES) {
-      if ((stateOf(load<i32>(triangle)) & stateOf(load<i32>(triangle, 4)) & stateOf(load<i32>(triangle, 8))) === FRONT) continue;
-      for (let corner = 0; corner < 3; corner++) if (stateOf(load<i32>(triangle + 4 * corner)) !== FRONT) findProxy(triangle, corner);
+    for (
+      let triangle = expansionAt(index).triangles, last = expansionAt(index).trianglesEnd;
+      triangle < last;
+      triangle += TRIANGLE_BYTES
+    ) {
+      if ((stateOf(load<i32>(triangle)) & stateOf(load<i32>(triangle, 4)) & stateOf(load<i32>(triangle, 8))) === FRONT)
+        continue;
+      for (let corner = 0; corner < 3; corner++)
+        if (stateOf(load<i32>(triangle + 4 * corner)) !== FRONT) findProxy(triangle, corner);
       region.changed = true;
     }
   }
   return region.triangles;
 }
 
-/** From the last proxy, or from the triangle's own node if it is new, to the node on the front that covers the corner. */
+/**
+ * From the last proxy, or from the triangle's own node if it is new, to the node on the front that covers the corner.
+ */
 function findProxy(triangle: usize, corner: i32): void {
-  const leaf = f64(load<u32>(triangle + 4 * (CORNERS + corner))) + 4294967296.0 * f64(load<u8>(triangle + 4 * CORNER_TOPS + corner));
+  const leaf =
+    f64(load<u32>(triangle + 4 * (CORNERS + corner))) +
+    4294967296.0 * f64(load<u8>(triangle + 4 * CORNER_TOPS + corner));
   let slot = load<i32>(triangle + 4 * corner);
   // The root's parent is slot 0, and the root covers every leaf whatever its count says.
   for (let node = nodeAt(slot); node.parent !== 0; node = nodeAt(slot)) {

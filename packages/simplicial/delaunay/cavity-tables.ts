@@ -124,5 +124,10 @@ function scramble(label: number): number {
 }
 
 function holds(slots: Int32Array, at: number, corner: number): number {
-  return +(slots[at + 1] === corner) | +(slots[at + 2] === corner) | +(slots[at + 3] === corner) | +(slots[at + 4] === corner);
+  return (
+    +(slots[at + 1] === corner) |
+    +(slots[at + 2] === corner) |
+    +(slots[at + 3] === corner) |
+    +(slots[at + 4] === corner)
+  );
 }

@@ -9,24 +9,37 @@ import { PlanePredicates } from './predicates.js';
 import { inRounds, type ProgressListener } from './rounds.js';
 
 /** Triangulates distinct points into empty `links`. Labels whose source is negative are spare, and are passed over. */
-export function triangulatePlane({ coordinates, stride, sources }: LabelledPoints, links: VertexLinks, progress?: ProgressListener): void {
+export function triangulatePlane(
+  { coordinates, stride, sources }: LabelledPoints,
+  links: VertexLinks,
+  progress?: ProgressListener,
+): void {
   const predicates = new PlanePredicates(coordinates, stride);
   const [a, b, c] = firstTriangle(sources, predicates);
   links.add(a, b, c);
   const inserter = new PlaneInserter(links, predicates, a, b);
-  inRounds(sources.length, (label) => {
-    if (label !== a && label !== b && label !== c && sources[label] >= 0) inserter.insert(label);
-  }, progress);
+  inRounds(
+    sources.length,
+    (label) => {
+      if (label !== a && label !== b && label !== c && sources[label] >= 0) inserter.insert(label);
+    },
+    progress,
+  );
   links.records.flush();
 }
 
 function firstTriangle(sources: Int32Array, predicates: PlanePredicates): number[] {
   const second = sources.findIndex((source, label) => label > 0 && source >= 0);
-  const third = sources.findIndex((source, label) => label > second && second > 0 && source >= 0 && predicates.side(0, second, label) !== 0);
+  const third = sources.findIndex(
+    (source, label) => label > second && second > 0 && source >= 0 && predicates.side(0, second, label) !== 0,
+  );
   if (third > 0) return predicates.side(0, second, third) > 0 ? [0, second, third] : [0, third, second];
-  throw new OctolodError('input', sources.length < 3
-    ? `a triangle needs 3 points that differ in x or y, and the input has ${sources.length}`
-    : 'all the points are collinear in x and y, so no triangle fits between them');
+  throw new OctolodError(
+    'input',
+    sources.length < 3
+      ? `a triangle needs 3 points that differ in x or y, and the input has ${sources.length}`
+      : 'all the points are collinear in x and y, so no triangle fits between them',
+  );
 }
 
 class PlaneInserter {
@@ -35,7 +48,12 @@ class PlaneInserter {
   private horizon: Int32Array = new Int32Array(64);
 
   /** A real triangle lies to the left of the edge from `tail` to `head`, where the next walk starts. */
-  constructor(private readonly links: VertexLinks, private readonly predicates: PlanePredicates, private tail: number, private head: number) {}
+  constructor(
+    private readonly links: VertexLinks,
+    private readonly predicates: PlanePredicates,
+    private tail: number,
+    private head: number,
+  ) {}
 
   insert(point: number): void {
     const { links, predicates } = this;
@@ -60,7 +78,10 @@ class PlaneInserter {
     this.head = horizon[0] === GAP ? horizon[1] : horizon[1] === GAP ? horizon[2] : horizon[0];
   }
 
-  /** Lists counterclockwise the ring around the triangles whose circles hold the point. They form a tree, so none is met twice. */
+  /**
+   * Lists counterclockwise the ring around the triangles whose circles hold the point. They form a tree, so none is met
+   * twice.
+   */
   private findHorizon(point: number, a: number, b: number, c: number): number {
     const { links, predicates } = this;
     let { waiting, horizon } = this;

@@ -16,9 +16,13 @@ export function triangulateSpace(coordinates: Float64Array, links: EdgeLinks, pr
   const [a, b, c, d] = firstTetrahedron(links.labels, predicates);
   const inserter = new SpaceInserter(links, predicates);
   inserter.start(a, b, c, d);
-  inRounds(links.labels, (label) => {
-    if (label !== a && label !== b && label !== c && label !== d) inserter.insert(label);
-  }, progress);
+  inRounds(
+    links.labels,
+    (label) => {
+      if (label !== a && label !== b && label !== c && label !== d) inserter.insert(label);
+    },
+    progress,
+  );
   for (let label = 1; label < links.labels; label += 2) links.deleteEdge(label, GAP);
   links.records.flush();
 }
@@ -31,15 +35,23 @@ function firstTetrahedron(count: number, predicates: SpacePredicates): number[] 
     const side = predicates.side(0, 1, third, fourth);
     if (side !== 0) return side > 0 ? [0, 1, third, fourth] : [1, 0, third, fourth];
   }
-  throw new OctolodError('input', `all the points are ${third === count ? 'collinear' : 'coplanar'}, so no tetrahedron fits between them`);
+  throw new OctolodError(
+    'input',
+    `all the points are ${third === count ? 'collinear' : 'coplanar'}, so no tetrahedron fits between them`,
+  );
 }
 
 class SpaceInserter {
-  /** The cavity's faces that are to be crossed, its horizon, and those that closed a loop within it. All face outward. */
+  /**
+   * The cavity's faces that are to be crossed, its horizon, and those that closed a loop within it. All face outward.
+   */
   private readonly waiting = new Faces();
   private readonly horizon = new Faces();
   private readonly closing = new Faces();
-  /** Horizon faces, turned to start with an edge whose link gains the point, or with the far end of a new representative edge. */
+  /**
+   * Horizon faces, turned to start with an edge whose link gains the point, or with the far end of a new representative
+   * edge.
+   */
   private readonly linked = new Faces();
   private readonly spokes = new Faces();
   /** A bit for GAP and then each label: whether `spokes` has it. */
@@ -51,14 +63,22 @@ class SpaceInserter {
   /** A face with a real tetrahedron in front, where the next walk starts. */
   private readonly door = new Int32Array(3);
 
-  constructor(private readonly links: EdgeLinks, private readonly predicates: SpacePredicates) {
+  constructor(
+    private readonly links: EdgeLinks,
+    private readonly predicates: SpacePredicates,
+  ) {
     this.hasSpoke = new Uint8Array((links.labels >> 3) + 1);
   }
 
   start(a: number, b: number, c: number, d: number): void {
     const { links } = this;
     links.add([a, b, c, d]);
-    for (const [vertex, ...ring] of [[a, b, c, d], [b, a, d, c], [c, d, a, b], [d, c, b, a]]) {
+    for (const [vertex, ...ring] of [
+      [a, b, c, d],
+      [b, a, d, c],
+      [c, d, a, b],
+      [d, c, b, a],
+    ]) {
       if (isRepresentative(vertex, GAP)) links.addEdge(GAP, vertex, Int32Array.from(ring), 3);
     }
     this.door.set([a, b, c]);
@@ -105,7 +125,9 @@ class SpaceInserter {
     const { links, predicates, waiting, horizon, cavity } = this;
     for (let at = 0; at < waiting.length; at += 3) {
       const { corners } = waiting;
-      const a = corners[at], b = corners[at + 1], c = corners[at + 2];
+      const a = corners[at],
+        b = corners[at + 1],
+        c = corners[at + 2];
       const d = links.apex(a, b, c);
       const isReal = (a | b | c | d) >= 0;
       if (!(isReal ? predicates.inSphere(a, b, c, d, point) : this.ghostHolds(a, b, c, d, point))) {
@@ -139,7 +161,9 @@ class SpaceInserter {
     linked.clear(length);
     spokes.clear(length);
     for (let at = 0; at < length; at += 3) {
-      let a = corners[at], b = corners[at + 1], c = corners[at + 2];
+      let a = corners[at],
+        b = corners[at + 1],
+        c = corners[at + 2];
       if ((a | b | c) >= 0) {
         this.links.count++;
         door[0] = a;
@@ -168,7 +192,8 @@ class SpaceInserter {
     for (let at = 0; at < length; at++) {
       const tail = corners[at];
       const head = corners[at % 3 === 2 ? at - 2 : at + 1];
-      if (isRepresentative(tail, head) && !this.edges.has(tail, head)) this.links.deleteEdge(Math.max(tail, head), Math.min(tail, head));
+      if (isRepresentative(tail, head) && !this.edges.has(tail, head))
+        this.links.deleteEdge(Math.max(tail, head), Math.min(tail, head));
     }
   }
 

@@ -6,7 +6,14 @@ import { GAP } from '../store/nibble-code.js';
 import { Records, shiftEntries, type RecordLayout } from '../store/records.js';
 import { cutLink, neighbour, withArc, withoutArc, type LinkCut } from './link.js';
 
-const LAYOUT: RecordLayout = { headBytes: 24, blockBytes: 12, blocksPerLabel: 1.78, grouped: true, cacheSlots: 8192, usualRoom: 47 };
+const LAYOUT: RecordLayout = {
+  headBytes: 24,
+  blockBytes: 12,
+  blocksPerLabel: 1.78,
+  grouped: true,
+  cacheSlots: 8192,
+  usualRoom: 47,
+};
 
 export type TetrahedronVisitor = (a: number, b: number, c: number, d: number) => void;
 
@@ -28,8 +35,18 @@ const ownerOf = (a: number, b: number): number => (isRepresentative(a, b) ? Math
 
 /** The orderings of a tetrahedron's corners that keep its orientation, one for each directed edge. */
 export const EVEN_ORDERINGS = [
-  [0, 1, 2, 3], [0, 2, 3, 1], [0, 3, 1, 2], [1, 0, 3, 2], [1, 2, 0, 3], [1, 3, 2, 0],
-  [2, 0, 1, 3], [2, 1, 3, 0], [2, 3, 0, 1], [3, 0, 2, 1], [3, 1, 0, 2], [3, 2, 1, 0],
+  [0, 1, 2, 3],
+  [0, 2, 3, 1],
+  [0, 3, 1, 2],
+  [1, 0, 3, 2],
+  [1, 2, 0, 3],
+  [1, 3, 2, 0],
+  [2, 0, 1, 3],
+  [2, 1, 3, 0],
+  [2, 3, 0, 1],
+  [3, 0, 2, 1],
+  [3, 1, 0, 2],
+  [3, 2, 1, 0],
 ];
 
 /** Nothing here checks its arguments. While a hull is being built, GAP is an odd vertex that owns nothing. */
@@ -38,7 +55,11 @@ export class EdgeLinks {
   /** The number of tetrahedra. */
   count = 0;
 
-  constructor(readonly labels: number, memory: Memory, blocksPerLabel = LAYOUT.blocksPerLabel) {
+  constructor(
+    readonly labels: number,
+    memory: Memory,
+    blocksPerLabel = LAYOUT.blocksPerLabel,
+  ) {
     this.records = new Records(labels, { ...LAYOUT, blocksPerLabel }, memory);
   }
 
@@ -56,7 +77,9 @@ export class EdgeLinks {
     const start = records.open(from ^ swap);
     const { entries } = records;
     const group = findGroup(entries, start, to ^ swap);
-    return group < 0 ? GAP : neighbour(entries, group + 2, group + 1 + entries[group], a ^ b ^ c ^ from ^ to, isBackward);
+    return group < 0
+      ? GAP
+      : neighbour(entries, group + 2, group + 1 + entries[group], a ^ b ^ c ^ from ^ to, isBackward);
   }
 
   add(corners: readonly number[]): void {
@@ -149,7 +172,10 @@ export class EdgeLinks {
     }
   }
 
-  private rewriteLinks(corners: readonly number[], change: (link: number[], tail: number, head: number) => number[]): void {
+  private rewriteLinks(
+    corners: readonly number[],
+    change: (link: number[], tail: number, head: number) => number[],
+  ): void {
     const { records } = this;
     for (const [first, second, tail, head] of EVEN_ORDERINGS) {
       const owner = corners[first];
@@ -162,7 +188,12 @@ export class EdgeLinks {
       const before: number[] = [];
       for (let i = 2; i < size; i++) before.push(entries[group + i]);
       const link = change(before, corners[tail], corners[head]);
-      records.splice(owner, group < 0 ? entries[start - 1] : group - start, size, link.length > 0 ? [link.length + 1, other].concat(link) : []);
+      records.splice(
+        owner,
+        group < 0 ? entries[start - 1] : group - start,
+        size,
+        link.length > 0 ? [link.length + 1, other].concat(link) : [],
+      );
     }
   }
 }

@@ -34,7 +34,13 @@ export interface LinkCut {
  * Makes a cut in the link from `from` up to `to`, in a record that ends at `end` and has room for
  * one more entry. Returns the change in length.
  */
-export function cutLink(entries: Int32Array, from: number, to: number, end: number, { first, last, vertex }: LinkCut): number {
+export function cutLink(
+  entries: Int32Array,
+  from: number,
+  to: number,
+  end: number,
+  { first, last, vertex }: LinkCut,
+): number {
   let before = from;
   if (first === GAP) {
     // Of several gaps, the one that is meant comes just before `last`.

@@ -12,7 +12,11 @@ export class SimplexData {
   readonly records: Records;
 
   constructor(labels: number) {
-    this.records = new Records(labels, { headBytes: 4, blockBytes: 8, blocksPerLabel: 0.1, grouped: true, cacheSlots: 1024, usualRoom: 23 }, HEAP);
+    this.records = new Records(
+      labels,
+      { headBytes: 4, blockBytes: 8, blocksPerLabel: 0.1, grouped: true, cacheSlots: 1024, usualRoom: 23 },
+      HEAP,
+    );
   }
 
   get(simplex: readonly number[]): number | null {
@@ -26,11 +30,21 @@ export class SimplexData {
   }
 
   /** A simplex with no data gets an empty group at the end of the record. */
-  private find(simplex: readonly number[]): { owner: number; others: number[]; record: number[]; group: number; size: number } {
+  private find(simplex: readonly number[]): {
+    owner: number;
+    others: number[];
+    record: number[];
+    group: number;
+    size: number;
+  } {
     const [owner, ...others] = [...simplex].sort((a, b) => a - b);
     const record = this.records.list(owner);
     let group = 0;
-    while (group < record.length && (record[group] !== simplex.length || others.some((corner, i) => record[group + 1 + i] !== corner))) group += record[group] + 1;
+    while (
+      group < record.length &&
+      (record[group] !== simplex.length || others.some((corner, i) => record[group + 1 + i] !== corner))
+    )
+      group += record[group] + 1;
     return { owner, others, record, group, size: group < record.length ? simplex.length + 1 : 0 };
   }
 }

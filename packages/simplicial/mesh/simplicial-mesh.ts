@@ -10,9 +10,15 @@ export abstract class SimplicialMesh {
   private data?: SimplexData;
 
   /** Vertices are labelled from 0 up to `vertices`, and a full simplex has `corners` of them. */
-  protected constructor(readonly vertices: number, private readonly corners: 3 | 4) {
+  protected constructor(
+    readonly vertices: number,
+    private readonly corners: 3 | 4,
+  ) {
     if (!Number.isInteger(vertices) || vertices < 0 || vertices > LABEL_LIMIT) {
-      throw new OctolodError('usage', `the number of vertices must be a whole number from 0 to ${LABEL_LIMIT}, not ${vertices}`);
+      throw new OctolodError(
+        'usage',
+        `the number of vertices must be a whole number from 0 to ${LABEL_LIMIT}, not ${vertices}`,
+      );
     }
   }
 
@@ -24,12 +30,19 @@ export abstract class SimplicialMesh {
     return this.linkBytes + (this.data?.records.byteLength ?? 0);
   }
 
-  /** Adds a triangle or tetrahedron. Each of its sides must be new, or belong to one neighbour that is oriented to match. */
+  /**
+   * Adds a triangle or tetrahedron. Each of its sides must be new, or belong to one neighbour that is oriented to
+   * match.
+   */
   add(simplex: Simplex): void {
     this.check(simplex, this.corners);
     const [a, b, ...rest] = simplex;
     const obstacle = this.complete([b, a, ...rest]) ?? this.neighbourOnSameSide(simplex);
-    if (obstacle) throw new OctolodError('usage', `cannot add (${simplex.join(', ')}): the mesh has (${obstacle.join(', ')}) in its place`);
+    if (obstacle)
+      throw new OctolodError(
+        'usage',
+        `cannot add (${simplex.join(', ')}): the mesh has (${obstacle.join(', ')}) in its place`,
+      );
     this.insert(simplex);
   }
 
@@ -57,7 +70,8 @@ export abstract class SimplicialMesh {
     if (value !== null && !(Number.isInteger(value) && value >= 0 && value < DATA_LIMIT)) {
       throw new OctolodError('usage', `data must be a whole number from 0 to ${DATA_LIMIT - 1}, not ${value}`);
     }
-    if (!this.contains(simplex)) throw new OctolodError('usage', `the mesh has no simplex (${simplex.join(', ')}) to keep data on`);
+    if (!this.contains(simplex))
+      throw new OctolodError('usage', `the mesh has no simplex (${simplex.join(', ')}) to keep data on`);
     (this.data ??= new SimplexData(this.vertices)).set(simplex, value);
   }
 
@@ -66,7 +80,10 @@ export abstract class SimplicialMesh {
     return this.data?.get(simplex) ?? null;
   }
 
-  /** The border edges, two labels each with the mesh on their left, or the border triangles, three each and facing outward. */
+  /**
+   * The border edges, two labels each with the mesh on their left, or the border triangles, three each and facing
+   * outward.
+   */
   abstract boundary(): Uint32Array;
 
   protected abstract get linkBytes(): number;
@@ -98,9 +115,13 @@ export abstract class SimplicialMesh {
     for (let corner = 0; corner < simplex.length; corner++) {
       const label = simplex[corner];
       if (!Number.isInteger(label) || label < 0 || label >= this.vertices) {
-        throw new OctolodError('usage', `${label} is not one of the mesh's ${this.vertices} vertex labels, which start at 0`);
+        throw new OctolodError(
+          'usage',
+          `${label} is not one of the mesh's ${this.vertices} vertex labels, which start at 0`,
+        );
       }
-      if (simplex.indexOf(label) < corner) throw new OctolodError('usage', `(${simplex.join(', ')}) has the vertex ${label} twice`);
+      if (simplex.indexOf(label) < corner)
+        throw new OctolodError('usage', `(${simplex.join(', ')}) has the vertex ${label} twice`);
     }
   }
 }

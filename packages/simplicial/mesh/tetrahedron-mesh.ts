@@ -46,7 +46,12 @@ export class TetrahedronMesh extends SimplicialMesh {
   }
 
   protected sidesOf([a, b, c, d]: Simplex): Simplex[] {
-    return [[a, b, c], [b, a, d], [c, d, a], [d, c, b]];
+    return [
+      [a, b, c],
+      [b, a, d],
+      [c, d, a],
+      [d, c, b],
+    ];
   }
 
   protected insert(simplex: Simplex): void {
@@ -74,7 +79,11 @@ export class TetrahedronMesh extends SimplicialMesh {
   }
 
   private indexListers(): Records {
-    const listers = new Records(this.vertices, { headBytes: 10, blockBytes: 6, blocksPerLabel: 0.6, grouped: false, cacheSlots: 4096, usualRoom: 15 }, HEAP);
+    const listers = new Records(
+      this.vertices,
+      { headBytes: 10, blockBytes: 6, blocksPerLabel: 0.6, grouped: false, cacheSlots: 4096, usualRoom: 15 },
+      HEAP,
+    );
     this.links.forEach((...corners) => noteLister(listers, corners, corners[0]));
     return listers;
   }

@@ -34,13 +34,19 @@ export class TriangleMesh extends SimplicialMesh {
 
   protected complete(simplex: Simplex): number[] | null {
     const a = simplex[0];
-    const b = simplex[1] ?? this.links.records.list(a).find((neighbour) => neighbour !== GAP && this.links.apex(a, neighbour) !== GAP);
+    const b =
+      simplex[1] ??
+      this.links.records.list(a).find((neighbour) => neighbour !== GAP && this.links.apex(a, neighbour) !== GAP);
     const c = b === undefined ? GAP : this.links.apex(a, b);
     return c !== GAP && c === (simplex[2] ?? c) ? [a, b, c] : null;
   }
 
   protected sidesOf([a, b, c]: Simplex): Simplex[] {
-    return [[a, b], [b, c], [c, a]];
+    return [
+      [a, b],
+      [b, c],
+      [c, a],
+    ];
   }
 
   protected insert([a, b, c]: Simplex): void {

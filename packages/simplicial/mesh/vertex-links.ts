@@ -3,7 +3,14 @@ import { GAP } from '../store/nibble-code.js';
 import { Records, type RecordLayout } from '../store/records.js';
 import { cutLink, neighbour, withArc, withoutArc, type LinkCut } from './link.js';
 
-const LAYOUT: RecordLayout = { headBytes: 7, blockBytes: 5, blocksPerLabel: 0.32, grouped: false, cacheSlots: 2048, usualRoom: 15 };
+const LAYOUT: RecordLayout = {
+  headBytes: 7,
+  blockBytes: 5,
+  blocksPerLabel: 0.32,
+  grouped: false,
+  cacheSlots: 2048,
+  usualRoom: 15,
+};
 
 export type TriangleVisitor = (a: number, b: number, c: number) => void;
 
@@ -14,11 +21,18 @@ export class VertexLinks {
   count = 0;
   private readonly cut: LinkCut = { first: 0, last: 0, vertex: 0 };
 
-  constructor(public labels: number, memory: Memory, blocksPerLabel = LAYOUT.blocksPerLabel) {
+  constructor(
+    public labels: number,
+    memory: Memory,
+    blocksPerLabel = LAYOUT.blocksPerLabel,
+  ) {
     this.records = new Records(labels, { ...LAYOUT, blocksPerLabel }, memory);
   }
 
-  /** The third corner of the triangle to the left of the edge from `a` to `b`, or GAP. Either may be GAP on a convex hull. */
+  /**
+   * The third corner of the triangle to the left of the edge from `a` to `b`, or GAP. Either may be GAP on a convex
+   * hull.
+   */
   apex(a: number, b: number): number {
     const { records } = this;
     const start = records.open(a === GAP ? b : a);
@@ -64,7 +78,10 @@ export class VertexLinks {
     entries[start - 1] = length;
   }
 
-  /** Visits each triangle once, from its lowest corner, if that is from `from` up to `to`. The visitor may query the mesh. */
+  /**
+   * Visits each triangle once, from its lowest corner, if that is from `from` up to `to`. The visitor may query the
+   * mesh.
+   */
   forEach(visit: TriangleVisitor, from = 0, to = this.labels): void {
     this.forEachArc(from, to, (a, b, c) => {
       if (a < b && a < c) visit(a, b, c);

@@ -2,7 +2,10 @@ import type { ByteSink } from '../../mesh-io/index.js';
 import type { EdgeLinks } from '../mesh/edge-links.js';
 import type { VertexList } from './vertex-list.js';
 
-/** Tetrahedra to be written. Each has its first three corners counterclockwise as seen from the fourth, as VTK and TetGen expect. */
+/**
+ * Tetrahedra to be written. Each has its first three corners counterclockwise as seen from the fourth, as VTK and
+ * TetGen expect.
+ */
 export interface Solid {
   vertices: VertexList;
   links: EdgeLinks;

@@ -21,7 +21,9 @@ export interface Surface {
 export function writeSurface(surface: Surface, target: MeshTarget, arena: Arena): string[] {
   const { numbers, colours } = surface.vertices;
   const writer = createMeshWriter(target, layoutOf(surface, target), arena);
-  forEachBatch(surface.vertices, (positions, first, count) => writer.writeVertices({ count, positions, colours: colours?.subarray(first, first + count) }));
+  forEachBatch(surface.vertices, (positions, first, count) =>
+    writer.writeVertices({ count, positions, colours: colours?.subarray(first, first + count) }),
+  );
   const corners = new Uint32Array(3 * BATCH);
   let filled = 0;
   surface.forEach((a, b, c) => {
@@ -36,12 +38,16 @@ export function writeSurface(surface: Surface, target: MeshTarget, arena: Arena)
   return writer.finish();
 }
 
-function forEachBatch({ coordinates, labels }: VertexList, visit: (positions: Float64Array, first: number, count: number) => void): void {
+function forEachBatch(
+  { coordinates, labels }: VertexList,
+  visit: (positions: Float64Array, first: number, count: number) => void,
+): void {
   const positions = new Float64Array(3 * BATCH);
   for (let first = 0; first < labels.length; first += BATCH) {
     const count = Math.min(BATCH, labels.length - first);
     for (let i = 0; i < count; i++) {
-      for (let axis = 0, from = 3 * labels[first + i]; axis < 3; axis++) positions[3 * i + axis] = coordinates[from + axis];
+      for (let axis = 0, from = 3 * labels[first + i]; axis < 3; axis++)
+        positions[3 * i + axis] = coordinates[from + axis];
     }
     visit(positions, first, count);
   }
@@ -57,5 +63,14 @@ function layoutOf({ vertices, triangles, up }: Surface, { format }: MeshTarget):
   const { min, max } = extent.box ?? { min: [0, 0, 0], max: [0, 0, 0] };
   const size = longestSide({ min, max });
   const tolerance = areFloats ? Infinity : format === 'stl' || format === 'glb' ? UNNOTICED * size : 0;
-  return { vertices: vertices.labels.length, triangles, min, max, colours: vertices.colours !== undefined, normals: false, tolerance, up: up ?? guessUp({ min, max }) };
+  return {
+    vertices: vertices.labels.length,
+    triangles,
+    min,
+    max,
+    colours: vertices.colours !== undefined,
+    normals: false,
+    tolerance,
+    up: up ?? guessUp({ min, max }),
+  };
 }

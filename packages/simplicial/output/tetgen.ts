@@ -3,7 +3,11 @@ import type { Arena } from '../../disk/index.js';
 import { ByteSink } from '../../mesh-io/index.js';
 import { endLine, writeField, type Solid } from './solid.js';
 
-export function writeTetgen({ vertices: { coordinates, labels, numbers, colours }, links }: Solid, [nodePath, elementPath]: string[], arena: Arena): void {
+export function writeTetgen(
+  { vertices: { coordinates, labels, numbers, colours }, links }: Solid,
+  [nodePath, elementPath]: string[],
+  arena: Arena,
+): void {
   const nodes = new ByteSink(nodePath, arena);
   nodes.text(`${labels.length} 3 ${colours ? 3 : 0} 0\n`);
   for (let vertex = 0; vertex < labels.length; vertex++) {

@@ -16,7 +16,12 @@ export interface VertexList {
 }
 
 /** Takes over the points' sources and colours. */
-export function listVertices({ count, coordinates, sources, colours }: PointSet, labelCount: number, isUsed: (label: number) => boolean, memory: Memory): VertexList {
+export function listVertices(
+  { count, coordinates, sources, colours }: PointSet,
+  labelCount: number,
+  isUsed: (label: number) => boolean,
+  memory: Memory,
+): VertexList {
   const labels = memory.int32(count).fill(UNUSED);
   for (let label = 0; label < labelCount; label++) if (isUsed(label)) labels[sources[label]] = label;
   let used = 0;

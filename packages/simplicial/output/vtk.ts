@@ -11,7 +11,11 @@ type Encoding = 'text' | 'big-endian' | 'little-endian';
 class ArrayWriter {
   private readonly swapped = new DataView(new ArrayBuffer(8));
 
-  constructor(private readonly sink: ByteSink, private readonly solid: Solid, private readonly encoding: Encoding) {}
+  constructor(
+    private readonly sink: ByteSink,
+    private readonly solid: Solid,
+    private readonly encoding: Encoding,
+  ) {}
 
   points(): void {
     const { sink, swapped } = this;
@@ -76,10 +80,15 @@ class ArrayWriter {
 }
 
 export function writeLegacyVtk(solid: Solid, path: string, ascii: boolean, arena: Arena): void {
-  const { vertices: { labels, colours }, links: { count } } = solid;
+  const {
+    vertices: { labels, colours },
+    links: { count },
+  } = solid;
   const sink = new ByteSink(path, arena);
   const arrays = new ArrayWriter(sink, solid, ascii ? 'text' : 'big-endian');
-  sink.text(`# vtk DataFile Version 3.0\nwritten by octolod\n${ascii ? 'ASCII' : 'BINARY'}\nDATASET UNSTRUCTURED_GRID\nPOINTS ${labels.length} double\n`);
+  sink.text(
+    `# vtk DataFile Version 3.0\nwritten by octolod\n${ascii ? 'ASCII' : 'BINARY'}\nDATASET UNSTRUCTURED_GRID\nPOINTS ${labels.length} double\n`,
+  );
   arrays.points();
   sink.text(`\nCELLS ${count} ${5 * count}\n`);
   arrays.corners(true);
@@ -94,7 +103,10 @@ export function writeLegacyVtk(solid: Solid, path: string, ascii: boolean, arena
 }
 
 export function writeXmlVtk(solid: Solid, path: string, ascii: boolean, arena: Arena): void {
-  const { vertices: { labels, colours }, links: { count } } = solid;
+  const {
+    vertices: { labels, colours },
+    links: { count },
+  } = solid;
   const sink = new ByteSink(path, arena);
   const arrays = new ArrayWriter(sink, solid, ascii ? 'text' : 'little-endian');
   const appended: { bytes: number; write: () => void }[] = [];
@@ -106,11 +118,15 @@ export function writeXmlVtk(solid: Solid, path: string, ascii: boolean, arena: A
     sink.text('</DataArray>\n');
     sink.endRecord();
   };
-  sink.text('<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n');
+  sink.text(
+    '<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n',
+  );
   sink.text(`<UnstructuredGrid>\n<Piece NumberOfPoints="${labels.length}" NumberOfCells="${count}">\n`);
   if (colours) {
     sink.text('<PointData Scalars="RGB">\n');
-    dataArray('type="UInt8" Name="RGB" NumberOfComponents="3"', 3 * labels.length, () => arrays.colours(colours, false));
+    dataArray('type="UInt8" Name="RGB" NumberOfComponents="3"', 3 * labels.length, () =>
+      arrays.colours(colours, false),
+    );
     sink.text('</PointData>\n');
   }
   sink.text('<Points>\n');

@@ -38,7 +38,11 @@ class Flood {
   private queueLength = 0;
   private metSheet = false;
 
-  constructor(private readonly links: EdgeLinks, private readonly probe: Probe, private readonly arena: Arena) {
+  constructor(
+    private readonly links: EdgeLinks,
+    private readonly probe: Probe,
+    private readonly arena: Arena,
+  ) {
     const { records, labels } = links;
     this.recordStarts = arena.uint32(labels);
     let entries = 0;
@@ -58,10 +62,13 @@ class Flood {
     const ahead = this.links.apex(a, b, c);
     if (ahead !== GAP && probe.isSolid(a, b, c, ahead)) return this.touch(b, a, c);
     // In one order from both sides, so that they round alike.
-    const low = Math.min(a, b, c), high = Math.max(a, b, c), middle = a ^ b ^ c ^ low ^ high;
-    const isSheet = probe.isNarrow(low, middle, high)
-      && (ahead === GAP || !probe.isInSmallestSphere(low, middle, high, ahead))
-      && (behind === GAP || !probe.isInSmallestSphere(low, middle, high, behind));
+    const low = Math.min(a, b, c),
+      high = Math.max(a, b, c),
+      middle = a ^ b ^ c ^ low ^ high;
+    const isSheet =
+      probe.isNarrow(low, middle, high) &&
+      (ahead === GAP || !probe.isInSmallestSphere(low, middle, high, ahead)) &&
+      (behind === GAP || !probe.isInSmallestSphere(low, middle, high, behind));
     this.metSheet ||= isSheet;
     if (isSheet) this.touch(b, a, c);
     else if (ahead !== GAP) this.reach(a, b, c, ahead);
@@ -71,7 +78,10 @@ class Flood {
     const { queue } = this;
     while (this.queueLength > 0) {
       const at = this.queueStart;
-      const a = queue[at], b = queue[at + 1], c = queue[at + 2], d = queue[at + 3];
+      const a = queue[at],
+        b = queue[at + 1],
+        c = queue[at + 2],
+        d = queue[at + 3];
       this.queueStart = (at + 4) % queue.length;
       this.queueLength -= 4;
       this.cross(b, a, c, d);

@@ -29,7 +29,11 @@ class Pool {
   readonly taken: Uint8Array;
   private readonly blocksPerHash: number;
 
-  constructor(readonly blocks: number, blockBytes: number, memory: Memory) {
+  constructor(
+    readonly blocks: number,
+    blockBytes: number,
+    memory: Memory,
+  ) {
     this.bytes = memory.uint8(blocks * blockBytes);
     this.taken = memory.uint8(Math.ceil(blocks / 8)).fill(0);
     this.blocksPerHash = blocks / 2 ** 31;
@@ -65,7 +69,11 @@ export class BlockStore {
   /** Heads from this label on have never been written, so spare labels touch no memory. */
   private clearedLabels = 0;
 
-  constructor(labels: number, sizes: BlockSizes, private readonly memory: Memory) {
+  constructor(
+    labels: number,
+    sizes: BlockSizes,
+    private readonly memory: Memory,
+  ) {
     this.headBytes = sizes.headBytes;
     this.blockBytes = sizes.blockBytes;
     this.heads = memory.uint8(labels * sizes.headBytes);
@@ -139,7 +147,9 @@ export class BlockStore {
     return true;
   }
 
-  /** Moves every chain to a larger pool. That is at most two thirds full, so 112 probes all fail less than once in 10¹⁹. */
+  /**
+   * Moves every chain to a larger pool. That is at most two thirds full, so 112 probes all fail less than once in 10¹⁹.
+   */
   private growPool(): void {
     const { pool: old, blockBytes, headBytes } = this;
     const pool = new Pool(Math.ceil(old.blocks * POOL_GROWTH), blockBytes, this.memory);
@@ -150,7 +160,8 @@ export class BlockStore {
         const oldBlock = old.blockAt(oldKey, holder[last]);
         holder[last] = pool.take(key);
         const block = pool.blockAt(key, holder[last]);
-        for (let byte = 0; byte < blockBytes; byte++) pool.bytes[block * blockBytes + byte] = old.bytes[oldBlock * blockBytes + byte];
+        for (let byte = 0; byte < blockBytes; byte++)
+          pool.bytes[block * blockBytes + byte] = old.bytes[oldBlock * blockBytes + byte];
         holder = pool.bytes;
         last = (block + 1) * blockBytes - 1;
         oldKey = ~oldBlock;

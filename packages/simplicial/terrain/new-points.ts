@@ -9,7 +9,10 @@ const SPARE = -1;
 /** How far from a neighbour's label to look. Past that, a fresh label at the end costs little more. */
 const SEARCH_DISTANCE = 48;
 
-/** Moves the first `spares.length` labels apart, leaving `spares[label]` unused after each. Returns the labels there now are. */
+/**
+ * Moves the first `spares.length` labels apart, leaving `spares[label]` unused after each. Returns the labels there now
+ * are.
+ */
 export function spreadLabels({ coordinates, sources }: PointSet, spares: Uint8Array): number {
   const labels = spares.reduce((sum, spare) => sum + spare + 1, 0);
   if (labels >= sources.length) throw outOfLabels(sources.length);
@@ -22,7 +25,10 @@ export function spreadLabels({ coordinates, sources }: PointSet, spares: Uint8Ar
 }
 
 function outOfLabels(capacity: number): OctolodError {
-  return new OctolodError('limit', `refinement needs more than the ${capacity} points that fit in memory: raise --memory or lower --min-angle`);
+  return new OctolodError(
+    'limit',
+    `refinement needs more than the ${capacity} points that fit in memory: raise --memory or lower --min-angle`,
+  );
 }
 
 export class NewPoints {
@@ -31,7 +37,10 @@ export class NewPoints {
   private readonly inputCount: number;
   private trialColour = 0;
 
-  constructor(private readonly points: PointSet, private readonly links: VertexLinks) {
+  constructor(
+    private readonly points: PointSet,
+    private readonly links: VertexLinks,
+  ) {
     this.trial = points.sources.length - 1;
     this.inputCount = points.count;
   }
@@ -47,11 +56,18 @@ export class NewPoints {
     const second = total > 0 ? weights[1] / total : 0;
     const third = total > 0 ? weights[2] / total : 0;
     const mix = (a: number, b: number, c: number): number => a + second * (b - a) + third * (c - a);
-    coordinates[3 * this.trial + 2] = mix(coordinates[3 * corners[0] + 2], coordinates[3 * corners[1] + 2], coordinates[3 * corners[2] + 2]);
+    coordinates[3 * this.trial + 2] = mix(
+      coordinates[3 * corners[0] + 2],
+      coordinates[3 * corners[1] + 2],
+      coordinates[3 * corners[2] + 2],
+    );
     if (!colours) return;
-    const a = colours[sources[corners[0]]], b = colours[sources[corners[1]]], c = colours[sources[corners[2]]];
+    const a = colours[sources[corners[0]]],
+      b = colours[sources[corners[1]]],
+      c = colours[sources[corners[2]]];
     this.trialColour = 0;
-    for (let shift = 0; shift < 24; shift += 8) this.trialColour |= Math.round(mix((a >> shift) & 255, (b >> shift) & 255, (c >> shift) & 255)) << shift;
+    for (let shift = 0; shift < 24; shift += 8)
+      this.trialColour |= Math.round(mix((a >> shift) & 255, (b >> shift) & 255, (c >> shift) & 255)) << shift;
   }
 
   /** Makes the trial point a real one, with a label that suits the ring of its neighbours. */

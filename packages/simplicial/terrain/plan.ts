@@ -9,9 +9,14 @@ export class Plan {
   private readonly leastSineSquared: number;
 
   /** Only the first `count` points need be there yet. `minAngle` is in radians. */
-  constructor(readonly coordinates: Float64Array, count: number, readonly minAngle: number) {
+  constructor(
+    readonly coordinates: Float64Array,
+    count: number,
+    readonly minAngle: number,
+  ) {
     let largest = 0;
-    for (let at = 0; at < 3 * count; at += 3) largest = Math.max(largest, Math.abs(coordinates[at]), Math.abs(coordinates[at + 1]));
+    for (let at = 0; at < 3 * count; at += 3)
+      largest = Math.max(largest, Math.abs(coordinates[at]), Math.abs(coordinates[at + 1]));
     this.resolution = RESOLUTION * largest;
     this.leastSineSquared = Math.sin(minAngle) ** 2 * (1 + ANGLE_MARGIN);
   }
@@ -23,24 +28,34 @@ export class Plan {
   /** Of the vectors from `a` to `b` and to `c`. */
   dot(a: number, b: number, c: number): number {
     const xyz = this.coordinates;
-    return (xyz[3 * b] - xyz[3 * a]) * (xyz[3 * c] - xyz[3 * a]) + (xyz[3 * b + 1] - xyz[3 * a + 1]) * (xyz[3 * c + 1] - xyz[3 * a + 1]);
+    return (
+      (xyz[3 * b] - xyz[3 * a]) * (xyz[3 * c] - xyz[3 * a]) +
+      (xyz[3 * b + 1] - xyz[3 * a + 1]) * (xyz[3 * c + 1] - xyz[3 * a + 1])
+    );
   }
 
   /** Twice the signed area. */
   cross(a: number, b: number, c: number): number {
     const xyz = this.coordinates;
-    return (xyz[3 * b] - xyz[3 * a]) * (xyz[3 * c + 1] - xyz[3 * a + 1]) - (xyz[3 * b + 1] - xyz[3 * a + 1]) * (xyz[3 * c] - xyz[3 * a]);
+    return (
+      (xyz[3 * b] - xyz[3 * a]) * (xyz[3 * c + 1] - xyz[3 * a + 1]) -
+      (xyz[3 * b + 1] - xyz[3 * a + 1]) * (xyz[3 * c] - xyz[3 * a])
+    );
   }
 
   /** Whether an angle is below the minimum. The smallest lies between the two longest edges. */
   isSkinny(a: number, b: number, c: number): boolean {
-    const ab = this.distanceSquared(a, b), bc = this.distanceSquared(b, c), ca = this.distanceSquared(c, a);
+    const ab = this.distanceSquared(a, b),
+      bc = this.distanceSquared(b, c),
+      ca = this.distanceSquared(c, a);
     const cross = this.cross(a, b, c);
     return cross * cross < this.leastSineSquared * Math.max(ab * bc, bc * ca, ca * ab);
   }
 
   hasEdgeOver(a: number, b: number, c: number, length: number): boolean {
-    return Math.max(this.distanceSquared(a, b), this.distanceSquared(b, c), this.distanceSquared(c, a)) > length * length;
+    return (
+      Math.max(this.distanceSquared(a, b), this.distanceSquared(b, c), this.distanceSquared(c, a)) > length * length
+    );
   }
 
   /** Whether `c` lies on the edge from `a` to `b`, but for rounding. */

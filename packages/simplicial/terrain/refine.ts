@@ -36,7 +36,11 @@ export class Refiner {
   private readonly corners = new Int32Array(3);
   private readonly weights = new Float64Array(3);
 
-  constructor(points: PointSet, private readonly links: VertexLinks, private readonly plan: Plan) {
+  constructor(
+    points: PointSet,
+    private readonly links: VertexLinks,
+    private readonly plan: Plan,
+  ) {
     this.newPoints = new NewPoints(points, links);
     this.predicates = new PlanePredicates(points.coordinates, 3);
     this.trial = this.newPoints.trial;
@@ -45,7 +49,9 @@ export class Refiner {
     this.crowding = Math.cos(2 * plan.minAngle);
   }
 
-  /** Shortest edges first makes far fewer points. A patch of labels at a time keeps the queue small and the cache warm. */
+  /**
+   * Shortest edges first makes far fewer points. A patch of labels at a time keeps the queue small and the cache warm.
+   */
   refine(progress?: ProgressListener): void {
     const { links, queue } = this;
     const enqueue = this.enqueue.bind(this);
@@ -54,7 +60,9 @@ export class Refiner {
       links.forEach(enqueue, first, Math.min(labels, first + PATCH_LABELS));
       while (queue.size > 0) {
         queue.take();
-        const a = queue.taken[0], b = queue.taken[1], c = queue.taken[2];
+        const a = queue.taken[0],
+          b = queue.taken[1],
+          c = queue.taken[2];
         // A split of the border may leave the triangle as it was.
         while (links.apex(a, b) === c && this.mend(a, b, c));
       }
@@ -63,26 +71,38 @@ export class Refiner {
 
   private enqueue(a: number, b: number, c: number): void {
     const { plan } = this;
-    if (plan.isSkinny(a, b, c)) this.queue.add(a, b, c, Math.min(plan.distanceSquared(a, b), plan.distanceSquared(b, c), plan.distanceSquared(c, a)));
+    if (plan.isSkinny(a, b, c))
+      this.queue.add(
+        a,
+        b,
+        c,
+        Math.min(plan.distanceSquared(a, b), plan.distanceSquared(b, c), plan.distanceSquared(c, a)),
+      );
   }
 
   /** Adds a point for a skinny triangle, and returns whether it could. */
   private mend(a: number, b: number, c: number): boolean {
     const { plan } = this;
-    const ab = plan.distanceSquared(a, b), bc = plan.distanceSquared(b, c), ca = plan.distanceSquared(c, a);
+    const ab = plan.distanceSquared(a, b),
+      bc = plan.distanceSquared(b, c),
+      ca = plan.distanceSquared(c, a);
     if (bc < ab || ca < ab) return this.mend(b, c, a);
     if (ab < plan.resolution ** 2 || this.sharpCorners.forces(a, b, c)) return false;
     const { coordinates: xyz } = plan;
     const cross = plan.cross(a, b, c);
     const away = cross > 0 ? Math.min(this.offCentre, plan.dot(c, a, b) / (2 * cross)) : this.offCentre;
-    const x = xyz[3 * b] - xyz[3 * a], y = xyz[3 * b + 1] - xyz[3 * a + 1];
+    const x = xyz[3 * b] - xyz[3 * a],
+      y = xyz[3 * b + 1] - xyz[3 * a + 1];
     xyz[3 * this.trial] = xyz[3 * a] + (x / 2 - away * y);
     xyz[3 * this.trial + 1] = xyz[3 * a + 1] + (y / 2 + away * x);
     if (!this.predicates.inCircle(a, b, c, this.trial)) return false;
     return bc > ca ? this.walkAndInsert(a, b, c) : this.walkAndInsert(b, c, a);
   }
 
-  /** Follows the straight line from `origin` to the trial point, which leaves the triangle between `right` and `left` if at all. */
+  /**
+   * Follows the straight line from `origin` to the trial point, which leaves the triangle between `right` and `left` if
+   * at all.
+   */
   private walkAndInsert(origin: number, right: number, left: number): boolean {
     const { links, predicates, plan, trial, corners, weights } = this;
     let behind = origin;
@@ -97,8 +117,11 @@ export class Refiner {
     const isStar = this.findHorizon(behind, right, left, false);
     const { horizon, horizonLength } = this;
     for (let i = 0; i < horizonLength; i++) {
-      const tail = horizon[i], head = horizon[(i + 1) % horizonLength];
-      const isCrowded = plan.dot(trial, tail, head) < -this.crowding * Math.sqrt(plan.distanceSquared(trial, tail) * plan.distanceSquared(trial, head));
+      const tail = horizon[i],
+        head = horizon[(i + 1) % horizonLength];
+      const isCrowded =
+        plan.dot(trial, tail, head) <
+        -this.crowding * Math.sqrt(plan.distanceSquared(trial, tail) * plan.distanceSquared(trial, head));
       if (isCrowded && links.apex(head, tail) === GAP) return this.splitBorder(tail, head);
     }
     if (!isStar) return false;
@@ -108,7 +131,10 @@ export class Refiner {
     return true;
   }
 
-  /** Next to an input point, splits fall at powers of two from it, so that the two sides of a sharp corner stop crowding each other. */
+  /**
+   * Next to an input point, splits fall at powers of two from it, so that the two sides of a sharp corner stop crowding
+   * each other.
+   */
   private splitBorder(a: number, b: number): boolean {
     const { plan, newPoints, corners, weights } = this;
     const length = Math.sqrt(plan.distanceSquared(a, b));
@@ -116,7 +142,8 @@ export class Refiner {
     const shell = 2 ** Math.round(Math.log2(length / 2)) / length;
     const along = newPoints.isNew(a) === newPoints.isNew(b) ? 0.5 : newPoints.isNew(b) ? shell : 1 - shell;
     const { coordinates: xyz } = plan;
-    for (let axis = 0; axis < 2; axis++) xyz[3 * this.trial + axis] = xyz[3 * a + axis] + along * (xyz[3 * b + axis] - xyz[3 * a + axis]);
+    for (let axis = 0; axis < 2; axis++)
+      xyz[3 * this.trial + axis] = xyz[3 * a + axis] + along * (xyz[3 * b + axis] - xyz[3 * a + axis]);
     const c = this.links.apex(a, b);
     if (!this.findHorizon(b, c, a, true)) return false;
     [corners[0], corners[1], corners[2]] = [a, b, c];

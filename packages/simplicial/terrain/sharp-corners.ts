@@ -20,7 +20,11 @@ export class SharpCorners {
   private readonly tipAhead = new Map<number, number>();
   private readonly tipBehind = new Map<number, number>();
 
-  constructor(private readonly links: VertexLinks, private readonly plan: Plan, private readonly newPoints: NewPoints) {}
+  constructor(
+    private readonly links: VertexLinks,
+    private readonly plan: Plan,
+    private readonly newPoints: NewPoints,
+  ) {}
 
   /** Call once `middle` has split the border edge from `tail` to `head`. */
   noteSplit(tail: number, middle: number, head: number): void {
@@ -41,7 +45,10 @@ export class SharpCorners {
     }
   }
 
-  /** Whether a skinny triangle is a corner's own, or its shortest edge, from `a` to `b`, spans a corner at one distance from the tip. */
+  /**
+   * Whether a skinny triangle is a corner's own, or its shortest edge, from `a` to `b`, spans a corner at one distance
+   * from the tip.
+   */
   forces(a: number, b: number, c: number): boolean {
     return (this.links.apex(c, b) === GAP && this.links.apex(a, c) === GAP) || this.spans(a, b) || this.spans(b, a);
   }

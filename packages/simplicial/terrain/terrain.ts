@@ -25,17 +25,38 @@ export interface Terrain {
   skinny: number;
 }
 
-/** Triangulates the first `labels` points, which are labelled, as seen from above. Refinement relabels them and adds more. */
-export function makeTerrain(points: PointSet, labels: number, { maxEdge, minAngle, progress }: TerrainOptions, arena: Arena): Terrain {
+/**
+ * Triangulates the first `labels` points, which are labelled, as seen from above. Refinement relabels them and adds
+ * more.
+ */
+export function makeTerrain(
+  points: PointSet,
+  labels: number,
+  { maxEdge, minAngle, progress }: TerrainOptions,
+  arena: Arena,
+): Terrain {
   const plan = new Plan(points.coordinates, labels, ((minAngle ?? 0) * Math.PI) / 180);
-  const stage = (from: number, to: number): ProgressListener => (fraction) => progress?.(from + fraction * (to - from));
+  const stage =
+    (from: number, to: number): ProgressListener =>
+    (fraction) =>
+      progress?.(from + fraction * (to - from));
   const fill = (links: VertexLinks, report: ProgressListener): VertexLinks => {
-    triangulatePlane({ coordinates: points.coordinates, stride: 3, sources: points.sources.subarray(0, links.labels) }, links, report);
+    triangulatePlane(
+      { coordinates: points.coordinates, stride: 3, sources: points.sources.subarray(0, links.labels) },
+      links,
+      report,
+    );
     if (maxEdge === undefined && !minAngle) return links;
-    trimBorder(links, (a, b, c) => plan.hasEdgeOver(a, b, c, maxEdge ?? Infinity) || (plan.minAngle > 0 && plan.isFlat(a, b, c)));
+    trimBorder(
+      links,
+      (a, b, c) => plan.hasEdgeOver(a, b, c, maxEdge ?? Infinity) || (plan.minAngle > 0 && plan.isFlat(a, b, c)),
+    );
     if (links.count > 0) return links;
     throw maxEdge === undefined
-      ? new OctolodError('input', 'all the points are collinear in x and y, but for rounding, so no triangle fits between them')
+      ? new OctolodError(
+          'input',
+          'all the points are collinear in x and y, but for rounding, so no triangle fits between them',
+        )
       : new OctolodError('input', `every triangle has an edge longer than ${maxEdge}: raise --max-edge`);
   };
   if (!minAngle) return { links: fill(new VertexLinks(labels, arena, BLOCKS_PER_LABEL.plane), stage(0, 1)), skinny: 0 };
@@ -50,7 +71,11 @@ export function makeTerrain(points: PointSet, labels: number, { maxEdge, minAngl
   arena.release(mark);
 
   const capacity = points.sources.length;
-  const links = new VertexLinks(capacity, arena, (BLOCKS_PER_LABEL.plane * labels + BLOCKS_PER_SKINNY * (spread - labels)) / capacity);
+  const links = new VertexLinks(
+    capacity,
+    arena,
+    (BLOCKS_PER_LABEL.plane * labels + BLOCKS_PER_SKINNY * (spread - labels)) / capacity,
+  );
   links.labels = spread;
   new Refiner(points, fill(links, stage(0.2, 0.4)), plan).refine(stage(0.4, 1));
   let skinny = 0;

@@ -8,7 +8,9 @@ export function trimBorder(links: VertexLinks, isUnwanted: (a: number, b: number
   while (wave.length > 0) {
     const exposed: number[] = [];
     for (let at = 0; at < wave.length; at += 2) {
-      const a = wave[at], b = wave[at + 1], c = links.apex(a, b);
+      const a = wave[at],
+        b = wave[at + 1],
+        c = links.apex(a, b);
       if (c === GAP || !isUnwanted(a, b, c)) continue;
       links.delete(a, b, c);
       exposed.push(c, b, a, c);

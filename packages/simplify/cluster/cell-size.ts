@@ -15,7 +15,8 @@ export function sampleKeys(sample: Float64Array, box: Box, grid: Grid, count: nu
   const picked: number[] = [];
   for (let pick = 0; (pick + 1) * every <= sample.length / 3; pick++) {
     const at = 3 * Math.floor(every * (pick + (every > 1 ? (pick * GOLDEN_RATIO) % 1 : 0)));
-    if (box.min.every((low, axis) => sample[at + axis] >= low && sample[at + axis] <= box.max[axis])) picked.push(sample[at], sample[at + 1], sample[at + 2]);
+    if (box.min.every((low, axis) => sample[at + axis] >= low && sample[at + axis] <= box.max[axis]))
+      picked.push(sample[at], sample[at + 1], sample[at + 2]);
   }
   const keys = new Int32Array(picked.length);
   toLattice(grid, Float64Array.from(picked), picked.length / 3, keys);
@@ -32,9 +33,11 @@ export function cellsAlongSide(sample: Float64Array, box: Box, vertices: number,
   const count = points.length / 3;
   const table = new KeyTable(count, new Arena(32 * count + 64));
   const occupancyAt = (depth: number): Uint32Array => {
-    const counts = new Uint32Array(count), shift = LATTICE_BITS - depth;
+    const counts = new Uint32Array(count),
+      shift = LATTICE_BITS - depth;
     table.clear();
-    for (let at = 0; at < points.length; at += 3) counts[table.add(points[at] >> shift, points[at + 1] >> shift, points[at + 2] >> shift)]++;
+    for (let at = 0; at < points.length; at += 3)
+      counts[table.add(points[at] >> shift, points[at + 1] >> shift, points[at + 2] >> shift)]++;
     return counts.subarray(0, table.count);
   };
   let depth = 0;
@@ -43,7 +46,8 @@ export function cellsAlongSide(sample: Float64Array, box: Box, vertices: number,
   }
   const counts = occupancyAt(depth).sort();
   // Fills cells up to a common number of vertices, the emptiest first.
-  let left = share * count, cell = 0;
+  let left = share * count,
+    cell = 0;
   while (cell < counts.length - 1 && counts[cell] * (counts.length - cell) < left) left -= counts[cell++];
   return Math.max(2, 2 ** depth * Math.sqrt((left / (counts.length - cell)) * (vertices / count)) || 0);
 }

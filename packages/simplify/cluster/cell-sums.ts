@@ -1,6 +1,13 @@
 // Vertex clustering with quadrics (Lindstrom 2003, section 4), with the planes summed as they are made.
 import type { Arena } from '../../disk/index.js';
-import { addMovedQuadric, addPlane, placeInCell, QUADRIC_SIZE, quadricError, quadricTrace } from '../../geometry/index.js';
+import {
+  addMovedQuadric,
+  addPlane,
+  placeInCell,
+  QUADRIC_SIZE,
+  quadricError,
+  quadricTrace,
+} from '../../geometry/index.js';
 import { KeyTable } from '../key-table.js';
 
 // After its quadric, a cell sums these over the triangle corners in it. Its lowest corner is the origin.
@@ -32,7 +39,12 @@ export class CellSums {
   readonly size: number;
   readonly sums: Float64Array;
 
-  constructor(capacity: number, private readonly shift: number, private readonly coloured: boolean, arena: Arena) {
+  constructor(
+    capacity: number,
+    private readonly shift: number,
+    private readonly coloured: boolean,
+    arena: Arena,
+  ) {
     this.table = new KeyTable(capacity, arena);
     this.size = sumSize(coloured);
     this.sums = arena.float64(this.size * capacity);
@@ -41,7 +53,8 @@ export class CellSums {
   /** The number of a cell, which starts at zero if it is new; or -1 if there is no room. */
   cellOf(x: number, y: number, z: number): number {
     const { table, sums, size } = this;
-    const known = table.count, cell = table.add(x, y, z);
+    const known = table.count,
+      cell = table.add(x, y, z);
     if (cell === known) for (let at = size * cell, end = at + size; at < end; at++) sums[at] = 0;
     return cell;
   }
@@ -52,27 +65,60 @@ export class CellSums {
    */
   private addCorner(cell: number, points: Int32Array, p: number, q: number, r: number, others: number): void {
     const { sums } = this;
-    const inCell = (1 << this.shift) - 1, to = this.size * cell;
-    const px = points[p], py = points[p + 1], pz = points[p + 2], x = px & inCell, y = py & inCell, z = pz & inCell;
-    const ux = points[q] - px, uy = points[q + 1] - py, uz = points[q + 2] - pz;
-    const vx = points[r] - px, vy = points[r + 1] - py, vz = points[r + 2] - pz;
-    const nx = uy * vz - uz * vy, ny = uz * vx - ux * vz, nz = ux * vy - uy * vx, d = -(nx * x + ny * y + nz * z);
-    const hasQ = others & 1, hasR = others >> 1, count = 1 + hasQ + hasR;
+    const inCell = (1 << this.shift) - 1,
+      to = this.size * cell;
+    const px = points[p],
+      py = points[p + 1],
+      pz = points[p + 2],
+      x = px & inCell,
+      y = py & inCell,
+      z = pz & inCell;
+    const ux = points[q] - px,
+      uy = points[q + 1] - py,
+      uz = points[q + 2] - pz;
+    const vx = points[r] - px,
+      vy = points[r + 1] - py,
+      vz = points[r + 2] - pz;
+    const nx = uy * vz - uz * vy,
+      ny = uz * vx - ux * vz,
+      nz = ux * vy - uy * vx,
+      d = -(nx * x + ny * y + nz * z);
+    const hasQ = others & 1,
+      hasR = others >> 1,
+      count = 1 + hasQ + hasR;
     // A third of the area for each corner, over the normal's squared length.
-    const w = count / (6 * AREA_UNIT * Math.sqrt(nx * nx + ny * ny + nz * nz + 1e-9)), wx = w * nx, wy = w * ny, wz = w * nz;
-    sums[to] += wx * nx; sums[to + 1] += wx * ny; sums[to + 2] += wx * nz;
-    sums[to + 3] += wy * ny; sums[to + 4] += wy * nz; sums[to + 5] += wz * nz;
-    sums[to + 6] += wx * d; sums[to + 7] += wy * d; sums[to + 8] += wz * d; sums[to + 9] += w * d * d;
+    const w = count / (6 * AREA_UNIT * Math.sqrt(nx * nx + ny * ny + nz * nz + 1e-9)),
+      wx = w * nx,
+      wy = w * ny,
+      wz = w * nz;
+    sums[to] += wx * nx;
+    sums[to + 1] += wx * ny;
+    sums[to + 2] += wx * nz;
+    sums[to + 3] += wy * ny;
+    sums[to + 4] += wy * nz;
+    sums[to + 5] += wz * nz;
+    sums[to + 6] += wx * d;
+    sums[to + 7] += wy * d;
+    sums[to + 8] += wz * d;
+    sums[to + 9] += w * d * d;
     sums[to + CORNERS] += count;
     sums[to + POSITION] += count * x + (ux & -hasQ) + (vx & -hasR);
     sums[to + POSITION + 1] += count * y + (uy & -hasQ) + (vy & -hasR);
     sums[to + POSITION + 2] += count * z + (uz & -hasQ) + (vz & -hasR);
     if (others !== 0) {
-      sums[to + MOMENT] += nx; sums[to + MOMENT + 1] += ny; sums[to + MOMENT + 2] += nz;
+      sums[to + MOMENT] += nx;
+      sums[to + MOMENT + 1] += ny;
+      sums[to + MOMENT + 2] += nz;
     } else {
-      const ex = ux - vx, ey = uy - vy, ez = uz - vz;
-      sums[to + DIRECTION] += ex; sums[to + DIRECTION + 1] += ey; sums[to + DIRECTION + 2] += ez;
-      sums[to + MOMENT] += y * ez - z * ey; sums[to + MOMENT + 1] += z * ex - x * ez; sums[to + MOMENT + 2] += x * ey - y * ex;
+      const ex = ux - vx,
+        ey = uy - vy,
+        ez = uz - vz;
+      sums[to + DIRECTION] += ex;
+      sums[to + DIRECTION + 1] += ey;
+      sums[to + DIRECTION + 2] += ez;
+      sums[to + MOMENT] += y * ez - z * ey;
+      sums[to + MOMENT + 1] += z * ex - x * ez;
+      sums[to + MOMENT + 2] += x * ey - y * ex;
     }
   }
 
@@ -95,7 +141,9 @@ export class CellSums {
     const { sums } = this;
     const at = this.size * cell;
     let colour = 0;
-    if (this.coloured) for (let channel = 0; channel < 3; channel++) colour |= Math.round(sums[at + COLOUR + channel] / sums[at + CORNERS]) << (8 * channel);
+    if (this.coloured)
+      for (let channel = 0; channel < 3; channel++)
+        colour |= Math.round(sums[at + COLOUR + channel] / sums[at + CORNERS]) << (8 * channel);
     return colour;
   }
 
@@ -104,8 +152,11 @@ export class CellSums {
    * Unless `confined` it may leave the cell, to reach a crease that passes close by.
    */
   place(cell: number, confined: boolean, point: Float64Array): number {
-    const { table: { keys } } = this;
-    const width = 2 ** this.shift, middle = (width - 1) / 2;
+    const {
+      table: { keys },
+    } = this;
+    const width = 2 ** this.shift,
+      middle = (width - 1) / 2;
     this.findAnchor(this.size * cell, width);
     this.solve(cell, width / 2, point);
     let furthest = 0;
@@ -126,7 +177,9 @@ export class CellSums {
     if (border[0] !== 0 || border[1] !== 0 || border[2] !== 0) {
       // The squared distance from the border, which weighs as much as the surface.
       const weight = quadricTrace(moved, 0);
-      moved[0] += weight; moved[3] += weight; moved[5] += weight;
+      moved[0] += weight;
+      moved[3] += weight;
+      moved[5] += weight;
       addPlane(moved, 0, border, -weight);
     }
     placeInCell(moved, 0, reach, point);
@@ -139,13 +192,24 @@ export class CellSums {
     const x = (anchor[0] = sums[at + POSITION] / sums[at + CORNERS]);
     const y = (anchor[1] = sums[at + POSITION + 1] / sums[at + CORNERS]);
     const z = (anchor[2] = sums[at + POSITION + 2] / sums[at + CORNERS]);
-    const ex = sums[at + DIRECTION], ey = sums[at + DIRECTION + 1], ez = sums[at + DIRECTION + 2], length = ex * ex + ey * ey + ez * ez;
+    const ex = sums[at + DIRECTION],
+      ey = sums[at + DIRECTION + 1],
+      ez = sums[at + DIRECTION + 2],
+      length = ex * ex + ey * ey + ez * ez;
     if (length < (SHORTEST_BORDER * width) ** 2) return;
-    const mx = sums[at + MOMENT] - (y * ez - z * ey), my = sums[at + MOMENT + 1] - (z * ex - x * ez), mz = sums[at + MOMENT + 2] - (x * ey - y * ex);
-    const dx = (ey * mz - ez * my) / length, dy = (ez * mx - ex * mz) / length, dz = (ex * my - ey * mx) / length;
+    const mx = sums[at + MOMENT] - (y * ez - z * ey),
+      my = sums[at + MOMENT + 1] - (z * ex - x * ez),
+      mz = sums[at + MOMENT + 2] - (x * ey - y * ex);
+    const dx = (ey * mz - ez * my) / length,
+      dy = (ez * mx - ex * mz) / length,
+      dz = (ex * my - ey * mx) / length;
     if (dx * dx + dy * dy + dz * dz > width * width) return;
     const scale = 1 / Math.sqrt(length);
-    anchor[0] += dx; anchor[1] += dy; anchor[2] += dz;
-    border[0] = scale * ex; border[1] = scale * ey; border[2] = scale * ez;
+    anchor[0] += dx;
+    anchor[1] += dy;
+    anchor[2] += dz;
+    border[0] = scale * ex;
+    border[1] = scale * ey;
+    border[2] = scale * ez;
   }
 }

@@ -25,7 +25,10 @@ export interface ClusterInput {
   prefix: string;
 }
 
-/** The triangles whose corners are in three cells. With a welding grid the vertices come too; otherwise they are made from the rest. */
+/**
+ * The triangles whose corners are in three cells. With a welding grid the vertices come too; otherwise they are made
+ * from the rest.
+ */
 export interface Clustered extends KeyedPiece {
   /** Partial sums, of which a cell may have many. */
   cells: Binned;
@@ -60,8 +63,16 @@ class Clusterer {
   private summed = 0;
   private scattered = false;
 
-  constructor(private readonly input: ClusterInput, arena: Arena) {
-    const { prefix, partition, grid, part: { coloured } } = input;
+  constructor(
+    private readonly input: ClusterInput,
+    arena: Arena,
+  ) {
+    const {
+      prefix,
+      partition,
+      grid,
+      part: { coloured },
+    } = input;
     this.coloured = coloured;
     this.sums = new CellSums(HELD_CELLS, grid.shift, coloured, arena);
     this.keyed = new KeyedWriter(prefix, partition, arena);
@@ -74,7 +85,8 @@ class Clusterer {
     if (this.input.findBox) this.extent.add(positions, 3 * count);
     if (this.flat) this.flat = this.coloured && hasFlatColours(colours, count);
     for (let first = 0; first < count; first += STEP_TRIANGLES) {
-      const step = Math.min(STEP_TRIANGLES, count - first), stepColours = colours.subarray(3 * first);
+      const step = Math.min(STEP_TRIANGLES, count - first),
+        stepColours = colours.subarray(3 * first);
       toLattice(grid, positions.subarray(9 * first), 3 * step, this.points);
       if (this.sums.table.count + 3 * step > HELD_CELLS) this.flush();
       if (grid.shift === 0) this.weld(step, stepColours);
@@ -85,17 +97,38 @@ class Clusterer {
 
   finish(): Omit<Clustered, 'dropped'> {
     this.flush();
-    return { ...this.keyed.finish(), cells: this.cellWriter.finish(), loose: this.looseWriter.finish(), used: this.extent.box, flat: this.flat };
+    return {
+      ...this.keyed.finish(),
+      cells: this.cellWriter.finish(),
+      loose: this.looseWriter.finish(),
+      used: this.extent.box,
+      flat: this.flat,
+    };
   }
 
   private keepIfSpread(triangle: number, colours: Uint32Array): void {
-    const { points, input: { grid: { shift } } } = this, at = 9 * triangle;
-    if (sameCell(points, at, at + 3, shift) || sameCell(points, at, at + 6, shift) || sameCell(points, at + 3, at + 6, shift)) return;
+    const {
+        points,
+        input: {
+          grid: { shift },
+        },
+      } = this,
+      at = 9 * triangle;
+    if (
+      sameCell(points, at, at + 3, shift) ||
+      sameCell(points, at, at + 6, shift) ||
+      sameCell(points, at + 3, at + 6, shift)
+    )
+      return;
     this.keyed.addTriangle(points, at, shift, this.coloured ? colours[3 * triangle] : 0);
   }
 
   private weld(count: number, colours: Uint32Array): void {
-    const { points, position, sums: { table } } = this;
+    const {
+      points,
+      position,
+      sums: { table },
+    } = this;
     for (let corner = 0; corner < 3 * count; corner++) {
       if (corner % 3 === 0) this.keepIfSpread(corner / 3, colours);
       const known = table.count;
@@ -106,20 +139,43 @@ class Clusterer {
   }
 
   private sum(count: number, colours: Uint32Array): void {
-    const { points, sums, coloured, input: { grid: { shift } } } = this;
+    const {
+      points,
+      sums,
+      coloured,
+      input: {
+        grid: { shift },
+      },
+    } = this;
     this.summed += count;
     for (let triangle = 0, at = 0, a = -1; triangle < count; triangle++, at += 9) {
-      if (a < 0 || !sameCell(points, at, at - 9, shift)) a = sums.cellOf(points[at] >> shift, points[at + 1] >> shift, points[at + 2] >> shift);
-      const b = sameCell(points, at, at + 3, shift) ? a : sums.cellOf(points[at + 3] >> shift, points[at + 4] >> shift, points[at + 5] >> shift);
-      const c = sameCell(points, at, at + 6, shift) ? a : sums.cellOf(points[at + 6] >> shift, points[at + 7] >> shift, points[at + 8] >> shift);
+      if (a < 0 || !sameCell(points, at, at - 9, shift))
+        a = sums.cellOf(points[at] >> shift, points[at + 1] >> shift, points[at + 2] >> shift);
+      const b = sameCell(points, at, at + 3, shift)
+        ? a
+        : sums.cellOf(points[at + 3] >> shift, points[at + 4] >> shift, points[at + 5] >> shift);
+      const c = sameCell(points, at, at + 6, shift)
+        ? a
+        : sums.cellOf(points[at + 6] >> shift, points[at + 7] >> shift, points[at + 8] >> shift);
       sums.addTriangle(points, at, a, b, c);
-      if (a !== b && b !== c && c !== a) this.keyed.addTriangle(points, at, shift, coloured ? colours[3 * triangle] : 0);
-      if (coloured) for (let corner = 0; corner < 3; corner++) sums.addColour(corner === 0 ? a : corner === 1 ? b : c, colours[3 * triangle + corner]);
+      if (a !== b && b !== c && c !== a)
+        this.keyed.addTriangle(points, at, shift, coloured ? colours[3 * triangle] : 0);
+      if (coloured)
+        for (let corner = 0; corner < 3; corner++)
+          sums.addColour(corner === 0 ? a : corner === 1 ? b : c, colours[3 * triangle + corner]);
     }
   }
 
   private putAside(count: number, colours: Uint32Array): void {
-    const { points, looseWriter, coloured, keyed: { partition }, input: { grid: { shift } } } = this;
+    const {
+      points,
+      looseWriter,
+      coloured,
+      keyed: { partition },
+      input: {
+        grid: { shift },
+      },
+    } = this;
     const { records } = looseWriter;
     for (let triangle = 0, at = 0; triangle < count; triangle++, at += 9) {
       this.keepIfSpread(triangle, colours);
@@ -146,7 +202,11 @@ class Clusterer {
   }
 
   private writeCells(): void {
-    const { cellWriter, keyed: { partition }, sums: { table, sums, size } } = this;
+    const {
+      cellWriter,
+      keyed: { partition },
+      sums: { table, sums, size },
+    } = this;
     const { records } = cellWriter;
     const floats = new Float32Array(records.buffer, records.byteOffset, records.length);
     for (let cell = 0; cell < table.count; cell++) {
@@ -158,7 +218,8 @@ class Clusterer {
 }
 
 function hasFlatColours(colours: Uint32Array, triangles: number): boolean {
-  for (let at = 0; at < 3 * triangles; at += 3) if (colours[at] !== colours[at + 1] || colours[at] !== colours[at + 2]) return false;
+  for (let at = 0; at < 3 * triangles; at += 3)
+    if (colours[at] !== colours[at + 1] || colours[at] !== colours[at + 2]) return false;
   return true;
 }
 

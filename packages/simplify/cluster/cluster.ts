@@ -30,22 +30,45 @@ export interface Clustering {
 }
 
 /** Reads a mesh once, and merges the vertices in each cell of a grid. */
-export async function cluster(mesh: Mesh, job: Job, { grid, partition, cells: expected, confined }: ClusterPlan): Promise<Clustering> {
+export async function cluster(
+  mesh: Mesh,
+  job: Job,
+  { grid, partition, cells: expected, confined }: ClusterPlan,
+): Promise<Clustering> {
   const coloured = mesh.colouring !== 'none';
   const parts = await scanMesh(mesh, job, {
     phase: 'cluster',
     kind: clusterTask,
-    inputOf: (part, index) => ({ part, grid, partition, findBox: confined || grid.shift < SUSPECT_SHIFT, prefix: job.scratch.path(`part.${index}`) }),
+    inputOf: (part, index) => ({
+      part,
+      grid,
+      partition,
+      findBox: confined || grid.shift < SUSPECT_SHIFT,
+      prefix: job.scratch.path(`part.${index}`),
+    }),
   });
-  const cells = new BinnedSet(parts.map((part) => part.cells), cellWords(coloured), partition);
-  const loose = new BinnedSet(parts.map((part) => part.loose), looseWords(coloured), partition);
+  const cells = new BinnedSet(
+    parts.map((part) => part.cells),
+    cellWords(coloured),
+    partition,
+  );
+  const loose = new BinnedSet(
+    parts.map((part) => part.loose),
+    looseWords(coloured),
+    partition,
+  );
   // A cell has any number of records, so these only share out the cells that are expected.
   const records = cells.counts.map((count, bin) => count + loose.counts[bin]);
   const total = records.reduce((sum, count) => sum + count, 0);
   const ranges = groupBins(records, (PLACED_CELLS / 2) * Math.max(1, total / expected));
   const placed = await job.runPhase('place', placeTask, ranges.length, (index) => ({
-    cells: cells.select(...ranges[index]), loose: loose.select(...ranges[index]),
-    shift: grid.shift, coloured, confined, partition, prefix: job.scratch.path(`placed.${index}`),
+    cells: cells.select(...ranges[index]),
+    loose: loose.select(...ranges[index]),
+    shift: grid.shift,
+    coloured,
+    confined,
+    partition,
+    prefix: job.scratch.path(`placed.${index}`),
   }));
   for (const path of [...cells.paths, ...loose.paths]) job.scratch.remove(path);
   return {

@@ -58,11 +58,14 @@ function addPartialSums(target: CellSums, { cells }: PlaceInput, region: Region,
 }
 
 function addLoose(sums: CellSums, { loose, shift, coloured }: PlaceInput, region: Region, arena: Arena): boolean {
-  const cells = new Int32Array(3), { words } = loose;
+  const cells = new Int32Array(3),
+    { words } = loose;
   return readRecords(loose, arena, (records, end) => {
     for (let at = 0; at < end; at += words) {
       for (let corner = 0; corner < 3; corner++) {
-        const x = records[at + 3 * corner] >> shift, y = records[at + 3 * corner + 1] >> shift, z = records[at + 3 * corner + 2] >> shift;
+        const x = records[at + 3 * corner] >> shift,
+          y = records[at + 3 * corner + 1] >> shift,
+          z = records[at + 3 * corner + 2] >> shift;
         const mine = ((records[at + words - 1] >> corner) & 1) === 1 && region.holds(x, y, z);
         cells[corner] = mine ? sums.cellOf(x, y, z) : -1;
         if (mine && cells[corner] < 0) return false;

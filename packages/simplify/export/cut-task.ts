@@ -1,5 +1,14 @@
 import { RecordWriter, withModelFile, type Records, type TaskContext, type TaskKind } from '../../disk/index.js';
-import { NODE_WORDS, nodeColour, nodeError, nodeLevel, NORMAL_WORD, OWN_COLOUR, type Header, type Page } from '../../format/index.js';
+import {
+  NODE_WORDS,
+  nodeColour,
+  nodeError,
+  nodeLevel,
+  NORMAL_WORD,
+  OWN_COLOUR,
+  type Header,
+  type Page,
+} from '../../format/index.js';
 import { walkCut, type CutVisitor } from '../../refine/index.js';
 import { LATTICE_BITS } from '../grid.js';
 import { faceWords, SPOOLED_VERTEX_WORDS } from '../spool/spool.js';
@@ -34,11 +43,12 @@ export interface CutPiece {
 export const cutTask: TaskKind<CutInput, CutPiece> = {
   name: 'simplify.cut',
   module: import.meta.url,
-  run: (input, context) => withModelFile(input.path, async (model) => {
-    const spooler = new CutSpooler(model.header, input, context);
-    await walkCut(model, spooler);
-    return spooler.finish();
-  }),
+  run: (input, context) =>
+    withModelFile(input.path, async (model) => {
+      const spooler = new CutSpooler(model.header, input, context);
+      await walkCut(model, spooler);
+      return spooler.finish();
+    }),
 };
 
 class CutSpooler implements CutVisitor {
@@ -54,7 +64,11 @@ class CutSpooler implements CutVisitor {
   private ownsExpansion = false;
   private expandedLevel = 0;
 
-  constructor(private readonly header: Header, private readonly input: CutInput, { arena, progress }: TaskContext) {
+  constructor(
+    private readonly header: Header,
+    private readonly input: CutInput,
+    { arena, progress }: TaskContext,
+  ) {
     this.progress = progress;
     this.vertices = new RecordWriter(`${input.prefix}.vertices`, SPOOLED_VERTEX_WORDS, arena);
     this.starts = new RecordWriter(`${input.prefix}.starts`, 1, arena);
@@ -64,7 +78,8 @@ class CutSpooler implements CutVisitor {
   }
 
   expands(page: Page, node: number): boolean {
-    const { from, to } = this.input, first = page.firstLeaf[node];
+    const { from, to } = this.input,
+      first = page.firstLeaf[node];
     if (first >= to || first + page.leafCount[node] <= from || !this.criterion(page, node)) return false;
     this.ownsExpansion = first >= from;
     this.expandedLevel = nodeLevel(page.nodes, NODE_WORDS * node);
@@ -72,12 +87,21 @@ class CutSpooler implements CutVisitor {
   }
 
   vertex(page: Page, node: number): void {
-    const { vertices, starts, sums, header: { latticeDepth } } = this;
-    const { nodes } = page, at = NODE_WORDS * node, first = page.firstLeaf[node];
+    const {
+      vertices,
+      starts,
+      sums,
+      header: { latticeDepth },
+    } = this;
+    const { nodes } = page,
+      at = NODE_WORDS * node,
+      first = page.firstLeaf[node];
     if (first < this.input.from || first >= this.input.to) return;
-    if (vertices.count % PROGRESS_VERTICES === 0) this.progress((first - this.input.from) / (this.input.to - this.input.from));
+    if (vertices.count % PROGRESS_VERTICES === 0)
+      this.progress((first - this.input.from) / (this.input.to - this.input.from));
     const to = vertices.reserve();
-    for (let axis = 0; axis < 3; axis++) vertices.records[to + axis] = nodes[at + axis] << (LATTICE_BITS - latticeDepth);
+    for (let axis = 0; axis < 3; axis++)
+      vertices.records[to + axis] = nodes[at + axis] << (LATTICE_BITS - latticeDepth);
     vertices.records[to + 3] = nodeColour(nodes, at);
     vertices.records[to + 4] = nodes[at + NORMAL_WORD];
     starts.records[starts.reserve()] = first;
@@ -85,13 +109,16 @@ class CutSpooler implements CutVisitor {
     // A node's error is the radius of a ball whose volume is its area times its distance from the surface.
     const isLeaf = page.leafCount[node] === 1;
     const width = 1 << (latticeDepth - (isLeaf ? this.expandedLevel + 1 : nodeLevel(nodes, at)));
-    const error = nodeError(nodes, at), volume = BALL * error * error * error;
+    const error = nodeError(nodes, at),
+      volume = BALL * error * error * error;
     sums[0] += width * width;
     if (!isLeaf) sums[1] += Math.min(volume / width, width * width) ** 2;
   }
 
   triangles({ corners, repeats, faceColours }: Page, first: number, end: number): void {
-    const { faces } = this, { records } = faces, coloured = this.header.colouring === 'face';
+    const { faces } = this,
+      { records } = faces,
+      coloured = this.header.colouring === 'face';
     if (!this.ownsExpansion) return;
     for (let triangle = first; triangle < end; triangle++) {
       if (faceColours[triangle] === 0) this.flat = false;
@@ -106,6 +133,13 @@ class CutSpooler implements CutVisitor {
   }
 
   finish(): CutPiece {
-    return { vertices: this.vertices.finish(), starts: this.starts.finish(), faces: this.faces.finish(), flat: this.flat, area: this.sums[0], squaredError: this.sums[1] };
+    return {
+      vertices: this.vertices.finish(),
+      starts: this.starts.finish(),
+      faces: this.faces.finish(),
+      flat: this.flat,
+      area: this.sums[0],
+      squaredError: this.sums[1],
+    };
   }
 }

@@ -4,7 +4,13 @@ import type { Header } from '../../format/index.js';
 import type { Box } from '../../geometry/index.js';
 import { openMesh, outputFormatOf } from '../../mesh-io/index.js';
 import type { View } from '../../refine/index.js';
-import { MeshOutput, parseTriangleCount, type OutputOptions, type OutputResult, type TriangleCount } from '../output.js';
+import {
+  MeshOutput,
+  parseTriangleCount,
+  type OutputOptions,
+  type OutputResult,
+  type TriangleCount,
+} from '../output.js';
 import { scratchFor, simplifyMesh, type Simplified } from '../simplify-mesh.js';
 import { writeForReading } from '../spool/write-task.js';
 import { assembleTask } from './assemble-task.js';
@@ -15,7 +21,10 @@ import { criterionOf, type Selection } from './selection.js';
 const DEFAULT_SIZE = { width: 1280, height: 720 };
 /** Each stretch decodes the pages above its own again, so more would waste time on a small cut. */
 const STRETCH_LEAVES = 2 ** 18;
-/** Evens out the threads' loads. Each stretch also leaves a few megabytes of pages to the collector, so one thread takes one. */
+/**
+ * Evens out the threads' loads. Each stretch also leaves a few megabytes of pages to the collector, so one thread takes
+ * one.
+ */
 const STRETCHES_PER_SPARE_THREAD = 3;
 /** At full resolution. Faces with colours are longer. */
 const SCRATCH_PER_TRIANGLE = { none: 24, vertex: 24, face: 28 };
@@ -46,41 +55,73 @@ export async function exportMesh(input: string, output: string, options: ExportO
   const bounds = boundsOf(header, selection.box);
   return withJob({ inputs: [input], output }, options, async (job) => {
     job.warm();
-    const file = new MeshOutput(job, output, header, options), { colouring } = header;
+    const file = new MeshOutput(job, output, header, options),
+      { colouring } = header;
     const source = { job, path: input, header, bounds };
     let result: Simplified;
     if (targetFor) {
-      const triangles = targetFor(header.triangles), expected = Math.min(triangles, header.triangles);
-      if (!selection.box) file.check({ triangles: expected, vertices: Math.ceil(expected / 2), colouring }, scratchFor({ triangles, fast: false }, header.triangles));
+      const triangles = targetFor(header.triangles),
+        expected = Math.min(triangles, header.triangles);
+      if (!selection.box)
+        file.check(
+          { triangles: expected, vertices: Math.ceil(expected / 2), colouring },
+          scratchFor({ triangles, fast: false }, header.triangles),
+        );
       result = await reduceTo(triangles, source, selection.box);
     } else {
       if (isWhole(selection, header)) file.check(header, SCRATCH_PER_TRIANGLE[colouring] * header.triangles);
       result = await takeCut(source, selection);
     }
-    return { ...(await file.write({ ...result.spool, bounds: targetFor && !selection.box ? undefined : bounds })), inputTriangles: header.triangles, error: result.error };
+    return {
+      ...(await file.write({ ...result.spool, bounds: targetFor && !selection.box ? undefined : bounds })),
+      inputTriangles: header.triangles,
+      error: result.error,
+    };
   });
 }
 
 function selectionOf({ triangles, level, error, view, box, ...others }: ExportOptions): Selection {
   const [misplaced] = view ? [] : Object.keys(others).filter((name) => ['eye', 'target', 'tau'].includes(name));
-  if (misplaced) throw new OctolodError('usage', `${misplaced} belongs in the option view, as in { view: { eye, target, tau } }`);
+  if (misplaced)
+    throw new OctolodError('usage', `${misplaced} belongs in the option view, as in { view: { eye, target, tau } }`);
   if ([triangles, level, error, view].filter((value) => value !== undefined).length > 1) {
     throw new OctolodError('usage', 'choose the detail in one way only: by --triangles, --level, --error or a view');
   }
-  if (level !== undefined && !(Number.isSafeInteger(level) && level >= 0)) throw new OctolodError('usage', `the level must be a whole number from 0, not ${level}`);
-  if (error !== undefined && !(Number.isFinite(error) && error >= 0)) throw new OctolodError('usage', `the error must be a distance from 0, not ${error}`);
-  if (box && ![0, 1, 2].every((axis) => Number.isFinite(box.min[axis]) && Number.isFinite(box.max[axis]) && box.min[axis] <= box.max[axis])) {
-    throw new OctolodError('usage', `a box is its lowest x, y and z and then its highest, not ${[...box.min, ...box.max].join()}`);
+  if (level !== undefined && !(Number.isSafeInteger(level) && level >= 0))
+    throw new OctolodError('usage', `the level must be a whole number from 0, not ${level}`);
+  if (error !== undefined && !(Number.isFinite(error) && error >= 0))
+    throw new OctolodError('usage', `the error must be a distance from 0, not ${error}`);
+  if (
+    box &&
+    ![0, 1, 2].every(
+      (axis) => Number.isFinite(box.min[axis]) && Number.isFinite(box.max[axis]) && box.min[axis] <= box.max[axis],
+    )
+  ) {
+    throw new OctolodError(
+      'usage',
+      `a box is its lowest x, y and z and then its highest, not ${[...box.min, ...box.max].join()}`,
+    );
   }
-  return { level, error, box, view: view && { ...view, width: view.width ?? DEFAULT_SIZE.width, height: view.height ?? DEFAULT_SIZE.height } };
+  return {
+    level,
+    error,
+    box,
+    view: view && { ...view, width: view.width ?? DEFAULT_SIZE.width, height: view.height ?? DEFAULT_SIZE.height },
+  };
 }
 
-const isWhole = ({ level = Infinity, error = 0, view, box }: Selection, { depth }: Header): boolean => level >= depth && error === 0 && !view && !box;
+const isWhole = ({ level = Infinity, error = 0, view, box }: Selection, { depth }: Header): boolean =>
+  level >= depth && error === 0 && !view && !box;
 
 function boundsOf(header: Header, box: Box = header): Box {
-  const within = (ours: Box['min'], theirs: Box['min'], pick: typeof Math.min): Box['min'] => [pick(ours[0], theirs[0]), pick(ours[1], theirs[1]), pick(ours[2], theirs[2])];
+  const within = (ours: Box['min'], theirs: Box['min'], pick: typeof Math.min): Box['min'] => [
+    pick(ours[0], theirs[0]),
+    pick(ours[1], theirs[1]),
+    pick(ours[2], theirs[2]),
+  ];
   const [min, max] = [within(header.min, box.min, Math.max), within(header.max, box.max, Math.min)];
-  if (min.some((low, axis) => low > max[axis])) throw new OctolodError('input', `the box misses the model, which spans ${[...header.min, ...header.max].join()}`);
+  if (min.some((low, axis) => low > max[axis]))
+    throw new OctolodError('input', `the box misses the model, which spans ${[...header.min, ...header.max].join()}`);
   return { min, max };
 }
 
@@ -92,14 +133,32 @@ interface Source {
 }
 
 async function takeCut({ job, path, header }: Source, selection: Selection): Promise<Simplified> {
-  if (header.vertices >= 2 ** 32) throw new OctolodError('limit', `${path} has ${header.vertices} vertices, and export numbers them in 32 bits: build it with a smaller --depth`);
-  const stretches = Math.min(1 + STRETCHES_PER_SPARE_THREAD * (job.budget.threads - 1), Math.ceil(header.vertices / STRETCH_LEAVES));
+  if (header.vertices >= 2 ** 32)
+    throw new OctolodError(
+      'limit',
+      `${path} has ${header.vertices} vertices, and export numbers them in 32 bits: build it with a smaller --depth`,
+    );
+  const stretches = Math.min(
+    1 + STRETCHES_PER_SPARE_THREAD * (job.budget.threads - 1),
+    Math.ceil(header.vertices / STRETCH_LEAVES),
+  );
   const startOf = (index: number): number => Math.floor((index * header.vertices) / stretches);
   const pieces = await job.runPhase('cut', cutTask, stretches, (index) => ({
-    path, selection, from: startOf(index), to: startOf(index + 1), prefix: job.scratch.path(`cut.${index}`),
+    path,
+    selection,
+    from: startOf(index),
+    to: startOf(index + 1),
+    prefix: job.scratch.path(`cut.${index}`),
   }));
-  const [spool] = await job.runPhase('assemble', assembleTask, 1, () => ({ header, pieces, box: selection.box, prefix: job.scratch.path('cut') }));
-  const [squaredError, area] = (['squaredError', 'area'] as const).map((name) => pieces.reduce((sum, piece) => sum + piece[name], 0));
+  const [spool] = await job.runPhase('assemble', assembleTask, 1, () => ({
+    header,
+    pieces,
+    box: selection.box,
+    prefix: job.scratch.path('cut'),
+  }));
+  const [squaredError, area] = (['squaredError', 'area'] as const).map((name) =>
+    pieces.reduce((sum, piece) => sum + piece[name], 0),
+  );
   // Rounding to the lattice adds a twelfth of a squared step.
   return { spool, error: header.step * Math.sqrt((squaredError / area || 0) + 1 / 12) };
 }
@@ -107,8 +166,12 @@ async function takeCut({ job, path, header }: Source, selection: Selection): Pro
 /** Takes a cut of several times the count, and simplifies that like any mesh. */
 async function reduceTo(triangles: number, source: Source, box: Box | undefined): Promise<Simplified> {
   const { job, path, header, bounds } = source;
-  const goal = { triangles, fast: false, weld: true }, wanted = Math.max(CUT.floor, CUT.ratio * triangles);
-  const [rank] = wanted >= header.triangles ? [] : await job.runPhase('choose', rankTask, 1, () => ({ path, triangles: wanted, box }));
+  const goal = { triangles, fast: false, weld: true },
+    wanted = Math.max(CUT.floor, CUT.ratio * triangles);
+  const [rank] =
+    wanted >= header.triangles
+      ? []
+      : await job.runPhase('choose', rankTask, 1, () => ({ path, triangles: wanted, box }));
   const cut = await takeCut(source, { rank, box });
   if (cut.spool.faces.count <= triangles) return cut;
   const cutPath = await writeForReading({ ...cut.spool, bounds }, job);

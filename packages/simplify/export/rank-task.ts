@@ -14,29 +14,43 @@ export interface RankInput {
   box?: Box;
 }
 
-/** Finds the rank whose cut has about so many triangles in the box, by walking ever finer cuts, none much finer than that one. */
+/**
+ * Finds the rank whose cut has about so many triangles in the box, by walking ever finer cuts, none much finer than
+ * that one.
+ */
 export const rankTask: TaskKind<RankInput, number> = {
   name: 'simplify.rank',
   module: import.meta.url,
-  run: ({ path, triangles, box }) => withModelFile(path, async (model) => {
-    for (let rank = HIGHEST_RANK; ;) {
-      const { revealed, next } = await survey(model, rank, box);
-      let count = 0;
-      for (let above = HIGHEST_RANK; above >= rank; above--) {
-        count += revealed[above - LOWEST_RANK];
-        if (count >= NEAR_ENOUGH * triangles) return above;
+  run: ({ path, triangles, box }) =>
+    withModelFile(path, async (model) => {
+      for (let rank = HIGHEST_RANK; ;) {
+        const { revealed, next } = await survey(model, rank, box);
+        let count = 0;
+        for (let above = HIGHEST_RANK; above >= rank; above--) {
+          count += revealed[above - LOWEST_RANK];
+          if (count >= NEAR_ENOUGH * triangles) return above;
+        }
+        if (next < LOWEST_RANK) return rank;
+        rank = Math.max(
+          LOWEST_RANK,
+          Math.min(next, rank - Math.floor(Math.log(triangles / (count + 100)) / Math.log(GROWTH))),
+        );
       }
-      if (next < LOWEST_RANK) return rank;
-      rank = Math.max(LOWEST_RANK, Math.min(next, rank - Math.floor(Math.log(triangles / (count + 100)) / Math.log(GROWTH))));
-    }
-  }),
+    }),
 };
 
 /** The triangles that each rank reveals, and the highest rank that is left unexpanded. */
-async function survey(model: Model, rank: number, box: Box | undefined): Promise<{ revealed: Float64Array; next: number }> {
+async function survey(
+  model: Model,
+  rank: number,
+  box: Box | undefined,
+): Promise<{ revealed: Float64Array; next: number }> {
   const revealed = new Float64Array(HIGHEST_RANK - LOWEST_RANK + 1);
-  const isRelevant = criterionOf(model.header, { box }), isInside = nearBox(model.header, box, 0);
-  let next = -Infinity, current = 0, counts = false;
+  const isRelevant = criterionOf(model.header, { box }),
+    isInside = nearBox(model.header, box, 0);
+  let next = -Infinity,
+    current = 0,
+    counts = false;
   await walkCut(model, {
     expands(page, node) {
       if (!isRelevant(page, node)) return false;

@@ -1,4 +1,13 @@
-import { NODE_WORDS, nodeColourError, nodeError, nodeLevel, nodeRadius, SIZES_WORD, type Header, type Page } from '../../format/index.js';
+import {
+  NODE_WORDS,
+  nodeColourError,
+  nodeError,
+  nodeLevel,
+  nodeRadius,
+  SIZES_WORD,
+  type Header,
+  type Page,
+} from '../../format/index.js';
 import type { Box } from '../../geometry/index.js';
 import { ScreenMetric, type View } from '../../refine/index.js';
 
@@ -29,7 +38,9 @@ export function rankOf({ nodes }: Page, node: number): number {
   return Math.max(error > 0 ? error : LOWEST_RANK, ((sizes >> 8) & 255) - FLAT_HANDICAP);
 }
 
-/** Lowest x, y, z and then highest. A side that cuts nothing off is infinitely far, so that rounding cannot make it cut. */
+/**
+ * Lowest x, y, z and then highest. A side that cuts nothing off is infinitely far, so that rounding cannot make it cut.
+ */
 export function boxOnLattice({ origin, step, min, max }: Header, box: Box): Float64Array {
   return Float64Array.of(
     ...box.min.map((value, axis) => (value <= min[axis] ? -Infinity : (value - origin[axis]) / step)),
@@ -44,14 +55,16 @@ export function nearBox(header: Header, box: Box | undefined, radii: number): No
   return ({ nodes }, node) => {
     const at = NODE_WORDS * node;
     let distance = 0;
-    for (let axis = 0; axis < 3; axis++) distance += Math.max(0, bounds[axis] - nodes[at + axis], nodes[at + axis] - bounds[3 + axis]) ** 2;
+    for (let axis = 0; axis < 3; axis++)
+      distance += Math.max(0, bounds[axis] - nodes[at + axis], nodes[at + axis] - bounds[3 + axis]) ** 2;
     return distance <= (radii * nodeRadius(nodes, at)) ** 2;
   };
 }
 
 /** Tests whether an inner node is to be expanded. */
 export function criterionOf(header: Header, selection: Selection): NodeTest {
-  const wantsDetail = detailTest(header, selection), isNear = nearBox(header, selection.box, BOX_MARGIN);
+  const wantsDetail = detailTest(header, selection),
+    isNear = nearBox(header, selection.box, BOX_MARGIN);
   return selection.box ? (page, node) => wantsDetail(page, node) && isNear(page, node) : wantsDetail;
 }
 
@@ -60,7 +73,8 @@ function detailTest(header: Header, { level, error, view, rank }: Selection): No
   if (rank !== undefined) return (page, node) => rankOf(page, node) >= rank;
   if (error !== undefined) {
     const allowed = error / header.step;
-    return ({ nodes }, node) => Math.max(nodeError(nodes, NODE_WORDS * node), nodeColourError(nodes, NODE_WORDS * node)) >= allowed;
+    return ({ nodes }, node) =>
+      Math.max(nodeError(nodes, NODE_WORDS * node), nodeColourError(nodes, NODE_WORDS * node)) >= allowed;
   }
   if (!view) return () => true;
   const metric = new ScreenMetric(header, view);

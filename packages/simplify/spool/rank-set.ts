@@ -5,7 +5,8 @@ const BLOCK_WORDS = 4;
 const BITS_PER_BYTE = 6;
 
 function countBits(word: number): number {
-  const pairs = word - ((word >>> 1) & 0x55555555), nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  const pairs = word - ((word >>> 1) & 0x55555555),
+    nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
@@ -17,14 +18,23 @@ export class RankSet {
   private readonly before: Uint32Array;
 
   /** `earlier` is the number of members below `from`. Only a record's first three words are numbers. */
-  constructor(members: Records, readonly from: number, readonly to: number, earlier: number, arena: Arena) {
+  constructor(
+    members: Records,
+    readonly from: number,
+    readonly to: number,
+    earlier: number,
+    arena: Arena,
+  ) {
     const bits = (this.bits = arena.int32(Math.ceil((to - from) / 32)).fill(0));
     this.before = arena.uint32(Math.ceil(bits.length / BLOCK_WORDS));
-    const reader = new RecordReader(members, arena), { records } = reader, { words } = members;
+    const reader = new RecordReader(members, arena),
+      { records } = reader,
+      { words } = members;
     for (let count; (count = reader.nextBatch()) > 0;) {
       for (let at = 0; at < words * count; at++) {
         const number = records[at];
-        if (number >= from && number < to && (words < 4 || at % words < 3)) bits[(number - from) >>> 5] |= 1 << (number - from);
+        if (number >= from && number < to && (words < 4 || at % words < 3))
+          bits[(number - from) >>> 5] |= 1 << (number - from);
       }
     }
     this.count = earlier;
@@ -40,7 +50,9 @@ export class RankSet {
 
   /** The place, from 0, of the greatest member that is not above `number`. */
   rank(number: number): number {
-    const { bits } = this, word = (number - this.from) >>> 5, block = Math.floor(word / BLOCK_WORDS);
+    const { bits } = this,
+      word = (number - this.from) >>> 5,
+      block = Math.floor(word / BLOCK_WORDS);
     let count = this.before[block] + countBits(bits[word] << (31 - ((number - this.from) & 31)));
     for (let at = block * BLOCK_WORDS; at < word; at++) count += countBits(bits[at]);
     return count - 1;
@@ -66,12 +78,15 @@ export function renumber({ faces, members, limit, prefix, onMembers }: Renumberi
   const stretch = Math.floor(Math.max(arena.available / 2, arena.available - 2 ** 21) * BITS_PER_BYTE);
   let result = faces;
   for (let from = 0, earlier = 0; from < limit; from += stretch) {
-    const reader = new RecordReader(result, arena), writer = new RecordWriter(prefix, faces.words, arena);
-    const to = Math.min(limit, from + stretch), set = new RankSet(members, from, to, earlier, arena);
+    const reader = new RecordReader(result, arena),
+      writer = new RecordWriter(prefix, faces.words, arena);
+    const to = Math.min(limit, from + stretch),
+      set = new RankSet(members, from, to, earlier, arena);
     const { records } = reader;
     for (let count; (count = reader.nextBatch()) > 0;) {
       for (let at = 0; at < faces.words * count; at += faces.words) {
-        for (let corner = at; corner < at + 3; corner++) if (records[corner] >= from && records[corner] < to) records[corner] = set.rank(records[corner]);
+        for (let corner = at; corner < at + 3; corner++)
+          if (records[corner] >= from && records[corner] < to) records[corner] = set.rank(records[corner]);
         writer.copy(records, at);
       }
     }

@@ -23,6 +23,7 @@ export const faceWords = (colouring: Colouring): number => (colouring === 'face'
 /** Copies the vertex numbers of `count` faces to the start of `corners`, and returns just those. */
 export function cornersOf(faces: Uint32Array, words: number, count: number, corners: Uint32Array): Uint32Array {
   if (words === 3) return faces.subarray(0, 3 * count);
-  for (let face = 0; face < count; face++) for (let corner = 0; corner < 3; corner++) corners[3 * face + corner] = faces[words * face + corner];
+  for (let face = 0; face < count; face++)
+    for (let corner = 0; corner < 3; corner++) corners[3 * face + corner] = faces[words * face + corner];
   return corners.subarray(0, 3 * count);
 }

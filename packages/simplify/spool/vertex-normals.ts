@@ -9,12 +9,23 @@ const SORTED_WORDS = 4;
 /** Each vertex's area-weighted unit normal, as three floats. Every vertex must be in use. */
 export function vertexNormals(spool: Spool, prefix: string, arena: Arena): Records {
   const mark = arena.mark();
-  const sorter = new ExternalSorter({ words: SORTED_WORDS, keyWords: 1, keyLimit: spool.vertices.count, prefix: `${prefix}.sort`, bytes: arena.available / 2 }, arena);
+  const sorter = new ExternalSorter(
+    {
+      words: SORTED_WORDS,
+      keyWords: 1,
+      keyLimit: spool.vertices.count,
+      prefix: `${prefix}.sort`,
+      bytes: arena.available / 2,
+    },
+    arena,
+  );
   sumFaceNormals(spool, sorter, `${prefix}.lookup`, arena);
   const writer = new RecordWriter(prefix, 3, arena);
-  const normals = floatsOf(writer.records), sum = new Float64Array(3);
+  const normals = floatsOf(writer.records),
+    sum = new Float64Array(3);
   const endVertex = (): void => {
-    const length = Math.sqrt(sum[0] * sum[0] + sum[1] * sum[1] + sum[2] * sum[2]), to = writer.reserve();
+    const length = Math.sqrt(sum[0] * sum[0] + sum[1] * sum[1] + sum[2] * sum[2]),
+      to = writer.reserve();
     for (let axis = 0; axis < 3; axis++) {
       normals[to + axis] = length > 0 ? sum[axis] / length : +(axis === 2);
       sum[axis] = 0;
@@ -33,11 +44,13 @@ export function vertexNormals(spool: Spool, prefix: string, arena: Arena): Recor
   return result;
 }
 
-export const floatsOf = (words: Uint32Array): Float32Array => new Float32Array(words.buffer, words.byteOffset, words.length);
+export const floatsOf = (words: Uint32Array): Float32Array =>
+  new Float32Array(words.buffer, words.byteOffset, words.length);
 
 function sumFaceNormals(spool: Spool, sorter: ExternalSorter, prefix: string, arena: Arena): void {
   const mark = arena.mark();
-  const owners = arena.float64(SLOTS).fill(-1), sums = arena.float64(3 * SLOTS).fill(0);
+  const owners = arena.float64(SLOTS).fill(-1),
+    sums = arena.float64(3 * SLOTS).fill(0);
   const floats = floatsOf(sorter.records);
   const evict = (slot: number): void => {
     if (owners[slot] < 0) return;
@@ -48,11 +61,17 @@ function sumFaceNormals(spool: Spool, sorter: ExternalSorter, prefix: string, ar
     }
   };
   resolveFaces(spool, prefix, arena, (face, at, corners, a) => {
-    const b = a + SPOOLED_VERTEX_WORDS, c = b + SPOOLED_VERTEX_WORDS;
-    const ux = corners[b] - corners[a], uy = corners[b + 1] - corners[a + 1], uz = corners[b + 2] - corners[a + 2];
-    const vx = corners[c] - corners[a], vy = corners[c + 1] - corners[a + 1], vz = corners[c + 2] - corners[a + 2];
+    const b = a + SPOOLED_VERTEX_WORDS,
+      c = b + SPOOLED_VERTEX_WORDS;
+    const ux = corners[b] - corners[a],
+      uy = corners[b + 1] - corners[a + 1],
+      uz = corners[b + 2] - corners[a + 2];
+    const vx = corners[c] - corners[a],
+      vy = corners[c + 1] - corners[a + 1],
+      vz = corners[c + 2] - corners[a + 2];
     for (let corner = 0; corner < 3; corner++) {
-      const vertex = face[at + corner], slot = vertex & (SLOTS - 1);
+      const vertex = face[at + corner],
+        slot = vertex & (SLOTS - 1);
       if (owners[slot] !== vertex) evict(slot);
       owners[slot] = vertex;
       sums[3 * slot] += uy * vz - uz * vy;

@@ -32,7 +32,14 @@ export async function writeForReading(spool: Spool & { bounds: Box }, job: Job):
   const { vertices, faces, colouring, bounds } = spool;
   const target: MeshTarget = { path: job.scratch.path('spool.ply'), format: 'ply' };
   const layout: MeshLayout = {
-    ...bounds, vertices: vertices.count, triangles: faces.count, colours: colouring === 'vertex', faceColours: colouring === 'face', normals: false, tolerance: 0, up: 'z',
+    ...bounds,
+    vertices: vertices.count,
+    triangles: faces.count,
+    colours: colouring === 'vertex',
+    faceColours: colouring === 'face',
+    normals: false,
+    tolerance: 0,
+    up: 'z',
   };
   await job.runPhase('spool', writeTask, 1, () => ({ spool, target, layout, prefix: target.path }));
   job.scratch.remove(...vertices.paths, ...faces.paths);
@@ -46,17 +53,31 @@ interface Writing {
   arena: Arena;
 }
 
-function writeVertices({ spool, writer, advance, arena }: Writing, withNormals: boolean, computedNormals?: Records): void {
-  const reader = new RecordReader(spool.vertices, arena), { signed, capacity } = reader;
-  const normalReader = computedNormals && new RecordReader(computedNormals, arena), computed = normalReader && floatsOf(normalReader.records);
-  const positions = arena.float64(3 * capacity), normals = arena.float32(3 * capacity), colours = arena.uint32(capacity);
+function writeVertices(
+  { spool, writer, advance, arena }: Writing,
+  withNormals: boolean,
+  computedNormals?: Records,
+): void {
+  const reader = new RecordReader(spool.vertices, arena),
+    { signed, capacity } = reader;
+  const normalReader = computedNormals && new RecordReader(computedNormals, arena),
+    computed = normalReader && floatsOf(normalReader.records);
+  const positions = arena.float64(3 * capacity),
+    normals = arena.float32(3 * capacity),
+    colours = arena.uint32(capacity);
   const { origin, step } = spool.lattice;
   const { min, max } = spool.bounds ?? { min: [-Infinity, -Infinity, -Infinity], max: [Infinity, Infinity, Infinity] };
   for (let count; (count = reader.nextBatch()) > 0;) {
     for (let vertex = 0, at = 0; vertex < count; vertex++, at += SPOOLED_VERTEX_WORDS) {
-      for (let axis = 0; axis < 3; axis++) positions[3 * vertex + axis] = Math.max(min[axis], Math.min(max[axis], origin[axis] + step * signed[at + axis]));
+      for (let axis = 0; axis < 3; axis++)
+        positions[3 * vertex + axis] = Math.max(
+          min[axis],
+          Math.min(max[axis], origin[axis] + step * signed[at + axis]),
+        );
       colours[vertex] = signed[at + 3];
-      if (normalReader && computed) for (let from = normalReader.next(), axis = 0; axis < 3; axis++) normals[3 * vertex + axis] = computed[from + axis];
+      if (normalReader && computed)
+        for (let from = normalReader.next(), axis = 0; axis < 3; axis++)
+          normals[3 * vertex + axis] = computed[from + axis];
       else if (withNormals) decodeNormal(signed[at + 4], normals, 3 * vertex);
     }
     writer.writeVertices({ count, positions, normals, colours });
@@ -65,8 +86,10 @@ function writeVertices({ spool, writer, advance, arena }: Writing, withNormals: 
 }
 
 function writeFaces({ spool: { faces }, writer, advance, arena }: Writing): void {
-  const reader = new RecordReader(faces, arena), { records, capacity } = reader;
-  const corners = arena.uint32(3 * capacity), colours = arena.uint32(capacity);
+  const reader = new RecordReader(faces, arena),
+    { records, capacity } = reader;
+  const corners = arena.uint32(3 * capacity),
+    colours = arena.uint32(capacity);
   for (let count; (count = reader.nextBatch()) > 0;) {
     if (faces.words > 3) for (let face = 0; face < count; face++) colours[face] = records[faces.words * face + 3];
     writer.writeFaces({ count, corners: cornersOf(records, faces.words, count, corners), colours });

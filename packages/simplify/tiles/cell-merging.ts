@@ -2,7 +2,15 @@
 // the cut can be steered more finely. Merging a node replaces all the vertices under it with one.
 import type { Arena } from '../../disk/index.js';
 import {
-  addMovedQuadric, EdgeSurvey, LEVEL_COUNT, levelOf, NEVER, placeInCell, QUADRIC_SIZE, quadricError, quadricTrace,
+  addMovedQuadric,
+  EdgeSurvey,
+  LEVEL_COUNT,
+  levelOf,
+  NEVER,
+  placeInCell,
+  QUADRIC_SIZE,
+  quadricError,
+  quadricTrace,
 } from '../../geometry/index.js';
 import { thinRepeats } from './folds.js';
 import type { Tile } from './tile.js';
@@ -15,7 +23,9 @@ const SIZE_COST = 1e-9;
 const CLOSE_ENOUGH = 0.001;
 
 // What a subtree hands to its parent: its quadric about the mean of its vertices, then these.
-const MEAN = QUADRIC_SIZE, REACH = MEAN + 3, SUMMARY_SIZE = REACH + 1;
+const MEAN = QUADRIC_SIZE,
+  REACH = MEAN + 3,
+  SUMMARY_SIZE = REACH + 1;
 
 export class CellTree {
   /** The vertices in the tree's order. Node `n` is the one that parts `order[n - 1]` from `order[n]`. */
@@ -31,7 +41,10 @@ export class CellTree {
   private readonly quadrics: Float64Array;
   private nodeCount = 0;
 
-  constructor(private readonly tile: Tile, private readonly arena: Arena) {
+  constructor(
+    private readonly tile: Tile,
+    private readonly arena: Arena,
+  ) {
     const { mesh } = tile;
     this.order = arena.int32(mesh.vertices);
     this.levels = arena.uint16(mesh.vertices);
@@ -55,9 +68,18 @@ export class CellTree {
     return counts;
   }
 
-  /** Merges the cheapest nodes, up to a level of cost, until at most `target` triangles are left. Returns the squared error. */
+  /**
+   * Merges the cheapest nodes, up to a level of cost, until at most `target` triangles are left. Returns the squared
+   * error.
+   */
   merge(target: number, limit: number): number {
-    const { arena, levels, nodes, nodeCount, tile: { mesh } } = this;
+    const {
+      arena,
+      levels,
+      nodes,
+      nodeCount,
+      tile: { mesh },
+    } = this;
     const starts = this.histogram();
     for (let level = 0, start = 0; level < LEVEL_COUNT; level++) {
       const count = starts[level];
@@ -68,9 +90,14 @@ export class CellTree {
     const ranks = arena.int32(nodeCount + 1);
     for (let at = 0; at < nodeCount; at++) ranks[nodes[at]] = starts[levels[nodes[at]]]++;
     const heirs = arena.int32(mesh.vertices);
-    const trial = { ...mesh, corners: arena.uint32(3 * mesh.triangles), faceColours: mesh.faceColours && arena.uint32(mesh.triangles) };
+    const trial = {
+      ...mesh,
+      corners: arena.uint32(3 * mesh.triangles),
+      faceColours: mesh.faceColours && arena.uint32(mesh.triangles),
+    };
     // A merge removes about two triangles. `few` merges are known to be too few, and `enough` will do.
-    let few = -1, enough = allowed;
+    let few = -1,
+      enough = allowed;
     for (let merges = 0, left = mesh.triangles, tries = 0; enough - few > 1; tries++) {
       const guess = tries % 4 === 3 ? (few + enough) >> 1 : merges + Math.ceil((left - target) / 2);
       merges = Math.max(few + 1, Math.min(enough - 1, guess));
@@ -85,7 +112,14 @@ export class CellTree {
 
   /** Sorts `order` from `from` to `to`, leaves the summary at `depth`, and returns the level of the cost. */
   private build(from: number, to: number, depth: number): number {
-    const { order, summaries, quadrics, tile: { mesh: { positions, locked } } } = this;
+    const {
+      order,
+      summaries,
+      quadrics,
+      tile: {
+        mesh: { positions, locked },
+      },
+    } = this;
     const at = SUMMARY_SIZE * depth;
     if (to - from === 1) {
       const vertex = order[from];
@@ -97,12 +131,18 @@ export class CellTree {
     const node = this.divide(from, to, this.leadingBit(from, to));
     const below = Math.max(this.build(from, node, depth), this.build(node, to, depth + 1));
     this.nodes[this.nodeCount++] = node;
-    return (this.levels[node] = below === NEVER ? NEVER : Math.max(below, this.combine(at, node, to - node, to - from)));
+    return (this.levels[node] =
+      below === NEVER ? NEVER : Math.max(below, this.combine(at, node, to - node, to - from)));
   }
 
   /** Finds the highest bit in which the vertices' keys differ, and returns four times its place plus its axis. */
   private leadingBit(from: number, to: number): number {
-    const { order, tile: { table: { keys } } } = this;
+    const {
+      order,
+      tile: {
+        table: { keys },
+      },
+    } = this;
     const first = 3 * order[from];
     let leading = 0;
     for (let axis = 0; axis < 3; axis++) {
@@ -115,8 +155,14 @@ export class CellTree {
 
   /** Parts the vertices by their leading bit, and returns where the second part starts. */
   private divide(from: number, to: number, leading: number): number {
-    const { order, tile: { table: { keys } } } = this;
-    const bit = leading >> 2, axis = leading & 3;
+    const {
+      order,
+      tile: {
+        table: { keys },
+      },
+    } = this;
+    const bit = leading >> 2,
+      axis = leading & 3;
     let middle = from;
     for (let at = from; at < to; at++) {
       const vertex = order[at];
@@ -127,13 +173,19 @@ export class CellTree {
     return middle;
   }
 
-  /** Adds the summary after `at`, of `second` of the node's `count` vertices, to the one at `at`, and places the node's vertex. */
+  /**
+   * Adds the summary after `at`, of `second` of the node's `count` vertices, to the one at `at`, and places the node's
+   * vertex.
+   */
   private combine(at: number, node: number, second: number, count: number): number {
     const { summaries, offset, results } = this;
-    const other = at + SUMMARY_SIZE, sum = other + SUMMARY_SIZE;
+    const other = at + SUMMARY_SIZE,
+      sum = other + SUMMARY_SIZE;
     let reach = 0;
     for (let i = 0; i < QUADRIC_SIZE; i++) summaries[sum + i] = 0;
-    for (let axis = 0; axis < 3; axis++) summaries[sum + MEAN + axis] = summaries[at + MEAN + axis] + ((summaries[other + MEAN + axis] - summaries[at + MEAN + axis]) * second) / count;
+    for (let axis = 0; axis < 3; axis++)
+      summaries[sum + MEAN + axis] =
+        summaries[at + MEAN + axis] + ((summaries[other + MEAN + axis] - summaries[at + MEAN + axis]) * second) / count;
     for (let child = at; child < sum; child += SUMMARY_SIZE) {
       for (let axis = 0; axis < 3; axis++) {
         offset[axis] = summaries[sum + MEAN + axis] - summaries[child + MEAN + axis];
@@ -151,11 +203,20 @@ export class CellTree {
 
   /** Gives `target` the triangles that are left after so many merges, and returns their number. */
   private cut(merges: number, ranks: Int32Array, heirs: Int32Array, target: Tile['mesh']): number {
-    const { order, nodeCount, tile: { mesh: { corners, triangles, faceColours } } } = this;
-    for (let at = 0; at <= nodeCount; at++) heirs[order[at]] = at > 0 && ranks[at] < merges ? heirs[order[at - 1]] : order[at];
+    const {
+      order,
+      nodeCount,
+      tile: {
+        mesh: { corners, triangles, faceColours },
+      },
+    } = this;
+    for (let at = 0; at <= nodeCount; at++)
+      heirs[order[at]] = at > 0 && ranks[at] < merges ? heirs[order[at - 1]] : order[at];
     let kept = 0;
     for (let triangle = 0; triangle < triangles; triangle++) {
-      const a = heirs[corners[3 * triangle]], b = heirs[corners[3 * triangle + 1]], c = heirs[corners[3 * triangle + 2]];
+      const a = heirs[corners[3 * triangle]],
+        b = heirs[corners[3 * triangle + 1]],
+        c = heirs[corners[3 * triangle + 2]];
       if (a === b || b === c || c === a) continue;
       target.corners[3 * kept] = a;
       target.corners[3 * kept + 1] = b;
@@ -170,7 +231,15 @@ export class CellTree {
 
   /** Moves the first vertex of each merged run to the run's place and mean colour. Returns the squared error. */
   private moveVertices(merges: number, ranks: Int32Array): number {
-    const { order, nodeCount, results, tile: { colours, mesh: { positions } } } = this;
+    const {
+      order,
+      nodeCount,
+      results,
+      tile: {
+        colours,
+        mesh: { positions },
+      },
+    } = this;
     let squaredError = 0;
     for (let from = 0, to = 1; from < nodeCount; from = to++) {
       let top = to;

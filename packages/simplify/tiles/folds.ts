@@ -18,13 +18,19 @@ export function thinRepeats(mesh: EditableMesh, dropLone: boolean, arena: Arena)
   const sideOf = arena.int32(triangles);
   const wanted = arena.int32(2 * triangles).fill(0);
   for (let triangle = 0; triangle < triangles; triangle++) {
-    const a = corners[3 * triangle], b = corners[3 * triangle + 1], c = corners[3 * triangle + 2];
-    const least = Math.min(a, b, c), most = Math.max(a, b, c);
-    wanted[(sideOf[triangle] = 2 * table.add(least, a + b + c - least - most, most) + (+(a > b) ^ +(b > c) ^ +(a > c)))]++;
+    const a = corners[3 * triangle],
+      b = corners[3 * triangle + 1],
+      c = corners[3 * triangle + 2];
+    const least = Math.min(a, b, c),
+      most = Math.max(a, b, c);
+    wanted[
+      (sideOf[triangle] = 2 * table.add(least, a + b + c - least - most, most) + (+(a > b) ^ +(b > c) ^ +(a > c)))
+    ]++;
   }
   if (table.count < triangles) {
     const { keys } = table;
-    const pairsAt = arena.int32(vertices).fill(0), onSurface = arena.uint8(vertices).fill(0);
+    const pairsAt = arena.int32(vertices).fill(0),
+      onSurface = arena.uint8(vertices).fill(0);
     if (locked) onSurface.set(locked.subarray(0, vertices));
     for (let set = 0; set < table.count; set++) {
       for (let at = 3 * set; at < 3 * set + 3; at++) {
@@ -33,7 +39,10 @@ export function thinRepeats(mesh: EditableMesh, dropLone: boolean, arena: Arena)
       }
     }
     for (let set = 0; set < table.count; set++) {
-      const net = wanted[2 * set] - wanted[2 * set + 1], a = keys[3 * set], b = keys[3 * set + 1], c = keys[3 * set + 2];
+      const net = wanted[2 * set] - wanted[2 * set + 1],
+        a = keys[3 * set],
+        b = keys[3 * set + 1],
+        c = keys[3 * set + 2];
       const attached = onSurface[a] + onSurface[b] + onSurface[c];
       const pair = +(net === 0 && !(dropLone && attached >= 2 && Math.max(pairsAt[a], pairsAt[b], pairsAt[c]) <= 2));
       wanted[2 * set] = Math.max(pair, Math.min(MOST_REPEATS, net));

@@ -33,7 +33,11 @@ export class BinWriter {
   private readonly counts: Uint32Array;
 
   constructor(prefix: string, words: number, partition: Partition, arena: Arena) {
-    this.writer = new RunWriter(prefix, { words, bins: binCount(partition), capacity: Math.floor(BUFFER_BYTES / (4 * words + 6)) }, arena);
+    this.writer = new RunWriter(
+      prefix,
+      { words, bins: binCount(partition), capacity: Math.floor(BUFFER_BYTES / (4 * words + 6)) },
+      arena,
+    );
     this.records = new Int32Array(arena.buffer, this.writer.records.byteOffset, this.writer.records.length);
     this.counts = new Uint32Array(binCount(partition));
   }
@@ -45,7 +49,10 @@ export class BinWriter {
   }
 
   finish(): Binned {
-    return { runs: this.writer.finish(), counts: [...this.counts].flatMap((count, bin) => (count > 0 ? [bin, count] : [])) };
+    return {
+      runs: this.writer.finish(),
+      counts: [...this.counts].flatMap((count, bin) => (count > 0 ? [bin, count] : [])),
+    };
   }
 }
 
@@ -74,7 +81,9 @@ export class KeyedWriter {
   /** Adds the triangle whose corners are the nine words at `source[at]`, shifted right. */
   addTriangle(source: Int32Array, at: number, shift: number, colour: number): void {
     const { partition } = this;
-    const a = binOf(partition, source, at, shift), b = binOf(partition, source, at + 3, shift), c = binOf(partition, source, at + 6, shift);
+    const a = binOf(partition, source, at, shift),
+      b = binOf(partition, source, at + 3, shift),
+      c = binOf(partition, source, at + 6, shift);
     const { records } = this.triangles;
     for (let copy = 0; copy < 3; copy++) {
       if ((copy === 1 && b === a) || (copy === 2 && (c === a || c === b))) continue;
@@ -94,9 +103,13 @@ export class BinnedSet extends RunSet {
   readonly counts: Float64Array;
 
   constructor(pieces: readonly Binned[], words: number, partition: Partition) {
-    super(pieces.flatMap((piece) => piece.runs), { words, bins: binCount(partition) });
+    super(
+      pieces.flatMap((piece) => piece.runs),
+      { words, bins: binCount(partition) },
+    );
     this.counts = new Float64Array(binCount(partition));
-    for (const { counts } of pieces) for (let at = 0; at < counts.length; at += 2) this.counts[counts[at]] += counts[at + 1];
+    for (const { counts } of pieces)
+      for (let at = 0; at < counts.length; at += 2) this.counts[counts[at]] += counts[at + 1];
   }
 }
 
@@ -105,15 +118,31 @@ export class KeyedMesh {
   readonly triangles: BinnedSet;
 
   constructor(pieces: readonly KeyedPiece[], partition: Partition) {
-    this.vertices = new BinnedSet(pieces.map((piece) => piece.vertices), VERTEX_WORDS, partition);
-    this.triangles = new BinnedSet(pieces.map((piece) => piece.triangles), TRIANGLE_WORDS, partition);
+    this.vertices = new BinnedSet(
+      pieces.map((piece) => piece.vertices),
+      VERTEX_WORDS,
+      partition,
+    );
+    this.triangles = new BinnedSet(
+      pieces.map((piece) => piece.triangles),
+      TRIANGLE_WORDS,
+      partition,
+    );
   }
 }
 
-/** Visits a range's records in batches, which end at word `end`, until `visit` returns false. Returns whether it never did. */
-export function readRecords(range: BinRange, arena: Arena, visit: (records: Int32Array, end: number) => boolean): boolean {
+/**
+ * Visits a range's records in batches, which end at word `end`, until `visit` returns false. Returns whether it never
+ * did.
+ */
+export function readRecords(
+  range: BinRange,
+  arena: Arena,
+  visit: (records: Int32Array, end: number) => boolean,
+): boolean {
   const mark = arena.mark();
-  const buffer = arena.uint32(READ_WORDS), records = new Int32Array(arena.buffer, buffer.byteOffset, buffer.length);
+  const buffer = arena.uint32(READ_WORDS),
+    records = new Int32Array(arena.buffer, buffer.byteOffset, buffer.length);
   let accepted = true;
   readBins(range, buffer, (count) => (accepted = visit(records, count * range.words)));
   arena.release(mark);

@@ -15,7 +15,10 @@ export interface NumberInput {
   prefix: string;
 }
 
-/** Turns a keyed mesh into an indexed one, tile by tile. Only the triangles on seams need sorting to find their vertices. */
+/**
+ * Turns a keyed mesh into an indexed one, tile by tile. Only the triangles on seams need sorting to find their
+ * vertices.
+ */
 export const numberTask: TaskKind<NumberInput, Pick<Spool, 'vertices' | 'faces'>> = {
   name: 'simplify.number',
   module: import.meta.url,
@@ -44,8 +47,14 @@ interface Numbering {
 
 function numberTile(tile: Tile, numbering: Numbering, arena: Arena): void {
   const { vertices, faces, join } = numbering;
-  const { mesh, colours, table: { keys } } = tile;
-  const used = tile.findUsed(), numbers = arena.uint32(mesh.vertices), record = new Int32Array(SPOOLED_VERTEX_WORDS);
+  const {
+    mesh,
+    colours,
+    table: { keys },
+  } = tile;
+  const used = tile.findUsed(),
+    numbers = arena.uint32(mesh.vertices),
+    record = new Int32Array(SPOOLED_VERTEX_WORDS);
   const addToJoin = (source: Int32Array, at: number, corner: number, value: number): void => {
     const to = join.reserve(source[at]);
     join.records[to + 1] = source[at + 1];
@@ -67,12 +76,16 @@ function numberTile(tile: Tile, numbering: Numbering, arena: Arena): void {
     faces.copy(record, 0);
   }
   tile.visitSeam((records, at) => {
-    for (let corner = 0; corner < 3; corner++) addToJoin(records, at + 3 * corner, ++numbering.seamCorners, records[at + 9] & 0xffffff);
+    for (let corner = 0; corner < 3; corner++)
+      addToJoin(records, at + 3 * corner, ++numbering.seamCorners, records[at + 9] & 0xffffff);
   });
 }
 
 function addSeams({ faces, join, seamCorners }: Numbering, prefix: string, arena: Arena): void {
-  const corners = new ExternalSorter({ words: CORNER_WORDS, keyWords: 1, keyLimit: seamCorners + 1, prefix: `${prefix}.corners`, bytes: SORT_BYTES }, arena);
+  const corners = new ExternalSorter(
+    { words: CORNER_WORDS, keyWords: 1, keyLimit: seamCorners + 1, prefix: `${prefix}.corners`, bytes: SORT_BYTES },
+    arena,
+  );
   let vertex = 0;
   join.drain((records, count) => {
     for (let at = 0; at < JOIN_WORDS * count; at += JOIN_WORDS) {

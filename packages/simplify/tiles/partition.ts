@@ -22,15 +22,28 @@ export function partitionFor(vertices: number, round: number, sampleOf: (count: 
     if (node >= bins) return;
     const sorted = [0, 1, 2].map((axis) => Int32Array.from(points, (point) => keys[point + axis]).sort());
     const spans = sorted.map((values) => values[values.length - 1] - values[0]);
-    const axis = Math.max(0, spans.indexOf(Math.max(...spans))), values = sorted[axis];
+    const axis = Math.max(0, spans.indexOf(Math.max(...spans))),
+      values = sorted[axis];
     const distinct = values.filter((value, at) => value !== values[at - 1]).length;
-    const value = distinct > 3 ? Math.max(values[0] + 1, values[Math.floor(RANKS[round % RANKS.length] * values.length)]) : NO_SPLIT;
+    const value =
+      distinct > 3
+        ? Math.max(values[0] + 1, values[Math.floor(RANKS[round % RANKS.length] * values.length)])
+        : NO_SPLIT;
     partition[2 * node] = axis;
     partition[2 * node + 1] = value;
-    split(2 * node, points.filter((point) => keys[point + axis] < value));
-    split(2 * node + 1, points.filter((point) => keys[point + axis] >= value));
+    split(
+      2 * node,
+      points.filter((point) => keys[point + axis] < value),
+    );
+    split(
+      2 * node + 1,
+      points.filter((point) => keys[point + axis] >= value),
+    );
   };
-  split(1, Array.from({ length: keys.length / 3 }, (_, point) => 3 * point));
+  split(
+    1,
+    Array.from({ length: keys.length / 3 }, (_, point) => 3 * point),
+  );
   return partition;
 }
 

@@ -11,16 +11,21 @@ export type Prices = Record<number, number>;
 
 export function addPrices(prices: Prices, histogram: Uint32Array): void {
   for (let level = 0; level < NEVER; level++) {
-    if (histogram[level] > 0) prices[level - (level % GROUP)] = (prices[level - (level % GROUP)] ?? 0) + histogram[level];
+    if (histogram[level] > 0)
+      prices[level - (level % GROUP)] = (prices[level - (level % GROUP)] ?? 0) + histogram[level];
   }
 }
 
 export class Forecast {
   private readonly entries: [level: number, count: number][];
 
-  constructor(tiles: readonly Prices[], private readonly fast: boolean) {
+  constructor(
+    tiles: readonly Prices[],
+    private readonly fast: boolean,
+  ) {
     const total = new Map<number, number>();
-    for (const prices of tiles) for (const [level, count] of Object.entries(prices)) total.set(+level, (total.get(+level) ?? 0) + count);
+    for (const prices of tiles)
+      for (const [level, count] of Object.entries(prices)) total.set(+level, (total.get(+level) ?? 0) + count);
     this.entries = [...total];
   }
 
@@ -28,7 +33,12 @@ export class Forecast {
   removedAt(level: number): number {
     let removed = 0;
     for (const [price, count] of this.entries) {
-      if (price < level) removed += count * (this.fast ? 2 * Math.min(1, (level - price) / GROUP) : (2 / 3) * (1 - 2 ** ((price - level) / LEVELS_PER_HALVING)));
+      if (price < level)
+        removed +=
+          count *
+          (this.fast
+            ? 2 * Math.min(1, (level - price) / GROUP)
+            : (2 / 3) * (1 - 2 ** ((price - level) / LEVELS_PER_HALVING)));
     }
     return removed;
   }

@@ -41,14 +41,22 @@ export class Reduction {
   private rounds = 0;
   private setbacks = 0;
 
-  constructor(private keyed: KeyedMesh, private readonly job: Job, private readonly plan: ReductionPlan) {}
+  constructor(
+    private keyed: KeyedMesh,
+    private readonly job: Job,
+    private readonly plan: ReductionPlan,
+  ) {}
 
   /** Comes before `run`. A single tile needs no quota, so it is priced only if a forecast is wanted. */
   async measure(forecast = false): Promise<void> {
     const { plan } = this;
     const tiles = (this.tiles = planTiles(this.keyed, plan.colouring));
     const priced = forecast || (tiles.length > 1 && plan.target < Infinity);
-    this.measured = await this.job.runPhase('measure', measureTask, tiles.length, (index) => ({ ...this.method, source: tiles[index], priced }));
+    this.measured = await this.job.runPhase('measure', measureTask, tiles.length, (index) => ({
+      ...this.method,
+      source: tiles[index],
+      priced,
+    }));
     this.triangles = sumOf(this.measured.map((tile) => tile.triangles + tile.seamTriangles));
     this.area ||= sumOf(this.measured.map((tile) => tile.area));
     plan.colourScale ??= colourScaleFor(this.area, plan.target);
@@ -60,7 +68,10 @@ export class Reduction {
     return forecast.untouchedAt(forecast.levelLeaving(this.plan.target / this.triangles)) / this.plan.target;
   }
 
-  /** Returns false if the count is out of reach, as it is when most triangles span several tiles, or are no surface at all. */
+  /**
+   * Returns false if the count is out of reach, as it is when most triangles span several tiles, or are no surface at
+   * all.
+   */
   async run(): Promise<boolean> {
     for (;;) {
       if (this.isTangled) return false;
@@ -72,8 +83,15 @@ export class Reduction {
   }
 
   async spool(): Promise<Pick<Spool, 'vertices' | 'faces'>> {
-    const { job, plan: { colouring } } = this;
-    const [spool] = await job.runPhase('number', numberTask, 1, () => ({ tiles: planTiles(this.keyed, colouring), colouring, prefix: job.scratch.path('numbered') }));
+    const {
+      job,
+      plan: { colouring },
+    } = this;
+    const [spool] = await job.runPhase('number', numberTask, 1, () => ({
+      tiles: planTiles(this.keyed, colouring),
+      colouring,
+      prefix: job.scratch.path('numbered'),
+    }));
     this.discard();
     return spool;
   }
@@ -83,9 +101,15 @@ export class Reduction {
   }
 
   private get isTangled(): boolean {
-    const { measured, triangles, plan: { target } } = this;
-    return sumOf(measured.map((tile) => tile.seamTriangles)) > Math.max(target, MOST_SEAMS * triangles)
-      || triangles > Math.max(target, MOST_PER_VERTEX * sumOf(measured.map((tile) => tile.vertices)));
+    const {
+      measured,
+      triangles,
+      plan: { target },
+    } = this;
+    return (
+      sumOf(measured.map((tile) => tile.seamTriangles)) > Math.max(target, MOST_SEAMS * triangles) ||
+      triangles > Math.max(target, MOST_PER_VERTEX * sumOf(measured.map((tile) => tile.vertices)))
+    );
   }
 
   private get method(): Method {
@@ -94,21 +118,39 @@ export class Reduction {
   }
 
   private forecastOf(tiles: readonly Measured[]): Forecast {
-    return new Forecast(tiles.map((tile) => tile.prices), this.plan.fast);
+    return new Forecast(
+      tiles.map((tile) => tile.prices),
+      this.plan.fast,
+    );
   }
 
   private async round(): Promise<void> {
-    const { job, tiles, triangles: before, plan: { target } } = this;
+    const {
+      job,
+      tiles,
+      triangles: before,
+      plan: { target },
+    } = this;
     const whole = tiles.length === 1;
     const aim = whole ? Math.min(before, target) : this.nextAim();
-    const { shares, limit } = whole ? { shares: [Math.min(1, (before - aim) / this.measured[0].triangles || 0)], limit: NEVER } : this.shareOut(before - aim);
+    const { shares, limit } = whole
+      ? { shares: [Math.min(1, (before - aim) / this.measured[0].triangles || 0)], limit: NEVER }
+      : this.shareOut(before - aim);
     const round = ++this.rounds;
     const partition = this.plan.partitionOf(aim / 2, round);
     const reduced = await job.runPhase('reduce', reduceTask, tiles.length, (index) => ({
-      ...this.method, source: tiles[index], share: shares[index], limit, partition, prefix: job.scratch.path(`round.${round}.${index}`),
+      ...this.method,
+      source: tiles[index],
+      share: shares[index],
+      limit,
+      partition,
+      prefix: job.scratch.path(`round.${round}.${index}`),
     }));
     this.discard();
-    this.keyed = new KeyedMesh(reduced.flatMap((tile) => tile.pieces), partition);
+    this.keyed = new KeyedMesh(
+      reduced.flatMap((tile) => tile.pieces),
+      partition,
+    );
     this.triangles = sumOf(reduced.map((tile) => tile.triangles));
     this.squaredError += sumOf(reduced.map((tile) => tile.squaredError));
     if (before - this.triangles < FAIR_PROGRESS * (before - aim)) this.setbacks++;
@@ -116,7 +158,10 @@ export class Reduction {
 
   /** Forecasts are rough over a long way, and the last round's seams are left as the one before made them. */
   private nextAim(): number {
-    const { triangles, plan: { target, fast } } = this;
+    const {
+      triangles,
+      plan: { target, fast },
+    } = this;
     if (triangles > 2.5 * target && !fast) return Math.ceil(Math.max(1.8 * target, triangles / 8));
     return triangles > 1.3 * target ? Math.ceil(1.15 * target) : Math.min(triangles, target);
   }

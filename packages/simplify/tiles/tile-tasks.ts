@@ -64,7 +64,11 @@ export const measureTask: TaskKind<MeasureInput & { priced: boolean }, Measured>
       result.vertices += tile.mesh.vertices;
       result.seamTriangles += tile.seamTriangles;
       result.area += surfaceArea(tile.mesh);
-      if (input.priced) addPrices(result.prices, input.fast ? new CellTree(tile, arena).histogram() : priceEdges(tile.mesh, input, arena));
+      if (input.priced)
+        addPrices(
+          result.prices,
+          input.fast ? new CellTree(tile, arena).histogram() : priceEdges(tile.mesh, input, arena),
+        );
     });
     return result;
   },
@@ -82,7 +86,11 @@ export const reduceTask: TaskKind<ReduceInput, Reduced> = {
       if (triangles < tile.mesh.triangles) {
         result.squaredError += input.fast
           ? new CellTree(tile, arena).merge(triangles, limit)
-          : collapseEdges(tile.mesh, { triangles, colourScale, maxCost: limit < NEVER ? costOf(limit) : undefined }, arena).squaredError;
+          : collapseEdges(
+              tile.mesh,
+              { triangles, colourScale, maxCost: limit < NEVER ? costOf(limit) : undefined },
+              arena,
+            ).squaredError;
       }
       arena.release(mark);
       const writer = new KeyedWriter(`${input.prefix}.${result.pieces.length}`, input.partition, arena);

@@ -3,7 +3,16 @@ import type { EditableMesh } from '../../geometry/index.js';
 import type { Colouring } from '../../mesh-io/index.js';
 import { KeyTable } from '../key-table.js';
 import { thinRepeats } from './folds.js';
-import { PRIMARY, readRecords, SHARED, TRIANGLE_WORDS, VERTEX_WORDS, type BinnedSet, type KeyedMesh, type KeyedWriter } from './keyed-mesh.js';
+import {
+  PRIMARY,
+  readRecords,
+  SHARED,
+  TRIANGLE_WORDS,
+  VERTEX_WORDS,
+  type BinnedSet,
+  type KeyedMesh,
+  type KeyedWriter,
+} from './keyed-mesh.js';
 import { inFittingRegions, type Region } from './region.js';
 
 /** Consecutive bins of a keyed mesh. */
@@ -13,7 +22,10 @@ export interface TileSource {
   colouring: Colouring;
 }
 
-/** The most vertices that the smallest arena can simplify at once. It is fixed so that results do not depend on memory or threads. */
+/**
+ * The most vertices that the smallest arena can simplify at once. It is fixed so that results do not depend on memory
+ * or threads.
+ */
 const vertexRoom = (colouring: Colouring): number => (colouring === 'vertex' ? 90_000 : 2 ** 17);
 const TRIANGLES_PER_VERTEX = 2;
 
@@ -25,7 +37,8 @@ export function groupBins(weights: Float64Array, room: number): [number, number]
   const ranges: [number, number][] = [];
   for (let from = 0, to = 0; from < weights.length; from = to) {
     let held = 0;
-    while (to < weights.length && (held === 0 || (held + weights[to] <= room && held + weights[to] / 2 <= even * 1.02))) held += weights[to++];
+    while (to < weights.length && (held === 0 || (held + weights[to] <= room && held + weights[to] / 2 <= even * 1.02)))
+      held += weights[to++];
     if (held > 0) ranges.push([from, to]);
   }
   return ranges;
@@ -34,7 +47,11 @@ export function groupBins(weights: Float64Array, room: number): [number, number]
 export function planTiles({ vertices, triangles }: KeyedMesh, colouring: Colouring): TileSource[] {
   const weights = triangles.counts.map((count, bin) => Math.max(count / TRIANGLES_PER_VERTEX, vertices.counts[bin]));
   const select = (set: BinnedSet, [from, to]: [number, number]): BinRange => set.select(from, to);
-  return groupBins(weights, vertexRoom(colouring)).map((range) => ({ vertices: select(vertices, range), triangles: select(triangles, range), colouring }));
+  return groupBins(weights, vertexRoom(colouring)).map((range) => ({
+    vertices: select(vertices, range),
+    triangles: select(triangles, range),
+    colouring,
+  }));
 }
 
 /** Loads a tile and gives it to `visit`: whole, or piece by piece if it does not fit. */
@@ -47,7 +64,10 @@ export function withTile(source: TileSource, arena: Arena, visit: (tile: Tile) =
   });
 }
 
-/** The vertices of a region, and the triangles that have all three corners there. A seam triangle has fewer, and locks them. */
+/**
+ * The vertices of a region, and the triangles that have all three corners there. A seam triangle has fewer, and locks
+ * them.
+ */
 export class Tile {
   readonly table: KeyTable;
   readonly mesh: EditableMesh & { locked: Uint8Array };
@@ -56,7 +76,11 @@ export class Tile {
   /** Those whose first corner is here. */
   seamTriangles = 0;
 
-  constructor(private readonly source: TileSource, private readonly region: Region, private readonly arena: Arena) {
+  constructor(
+    private readonly source: TileSource,
+    private readonly region: Region,
+    private readonly arena: Arena,
+  ) {
     const room = vertexRoom(source.colouring);
     this.table = new KeyTable(room, arena);
     this.colours = arena.uint32(room);
@@ -73,8 +97,10 @@ export class Tile {
 
   /** Returns whether it fits. */
   load(): boolean {
-    return readRecords(this.source.vertices, this.arena, (records, end) => this.addVertices(records, end))
-      && readRecords(this.source.triangles, this.arena, (records, end) => this.addTriangles(records, end));
+    return (
+      readRecords(this.source.vertices, this.arena, (records, end) => this.addVertices(records, end)) &&
+      readRecords(this.source.triangles, this.arena, (records, end) => this.addTriangles(records, end))
+    );
   }
 
   /** One for each vertex that some triangle uses. */
@@ -101,9 +127,14 @@ export class Tile {
   }
 
   save(writer: KeyedWriter): void {
-    const { colours, table: { keys }, mesh: { vertices, triangles, positions, corners, faceColours } } = this;
+    const {
+      colours,
+      table: { keys },
+      mesh: { vertices, triangles, positions, corners, faceColours },
+    } = this;
     const used = this.findUsed();
-    const position = new Float64Array(3), record = new Int32Array(9);
+    const position = new Float64Array(3),
+      record = new Int32Array(9);
     for (let vertex = 0; vertex < vertices; vertex++) {
       if (used[vertex] === 0) continue;
       for (let axis = 0; axis < 3; axis++) position[axis] = positions[3 * vertex + axis];
@@ -111,7 +142,8 @@ export class Tile {
     }
     for (let triangle = 0; triangle < triangles; triangle++) {
       for (let corner = 0; corner < 3; corner++) {
-        for (let axis = 0; axis < 3; axis++) record[3 * corner + axis] = keys[3 * corners[3 * triangle + corner] + axis];
+        for (let axis = 0; axis < 3; axis++)
+          record[3 * corner + axis] = keys[3 * corners[3 * triangle + corner] + axis];
       }
       writer.addTriangle(record, 0, 0, faceColours ? faceColours[triangle] : 0);
     }

@@ -4,7 +4,17 @@ import type { TileNodes } from '../sets/join-seams.js';
 import type { KeyedRuns } from '../sets/keyed-runs.js';
 import { findBorders, type TileBorders } from '../tiles/borders.js';
 import { Face, readFaces, type FaceSource } from '../tiles/face-records.js';
-import { anyFlag, edgeFlag, isLastUse, linkEdges, markDuplicates, ON_BORDER, ON_MISORIENTED_EDGE, PINCHED, type Links } from '../tiles/links.js';
+import {
+  anyFlag,
+  edgeFlag,
+  isLastUse,
+  linkEdges,
+  markDuplicates,
+  ON_BORDER,
+  ON_MISORIENTED_EDGE,
+  PINCHED,
+  type Links,
+} from '../tiles/links.js';
 import { Measure } from '../tiles/measure.js';
 import { findPatches, writePatchSeams } from '../tiles/patches.js';
 import type { TileSource } from '../tiles/soup.js';
@@ -31,7 +41,10 @@ export interface TileCheck extends Findings {
   defectFaces?: KeyedRuns;
 }
 
-export const CHECK_TILE: TaskKind<{ source: TileSource; origin: Vector; idLimit: number; prefix: string; keepDefects: boolean }, TileCheck> = {
+export const CHECK_TILE: TaskKind<
+  { source: TileSource; origin: Vector; idLimit: number; prefix: string; keepDefects: boolean },
+  TileCheck
+> = {
   name: 'topology.check-tile',
   module: import.meta.url,
   run({ source, origin, idLimit, prefix, keepDefects }, { arena }) {
@@ -42,7 +55,14 @@ export const CHECK_TILE: TaskKind<{ source: TileSource; origin: Vector; idLimit:
     const { borders } = findBorders(tile, links, { prefix: `${prefix}.borders`, idLimit }, arena);
     const patched = { tile, links, patches: findPatches(tile, links, { manifoldOnly: false }, arena) };
     const patches = writePatchSeams(patched, { prefix: `${prefix}.patches`, idLimit }, arena);
-    return { ...findings, ...measureTile(tile, origin), vertices: countOwnVertices(tile), patches, borders, defectFaces: writer?.finish() };
+    return {
+      ...findings,
+      ...measureTile(tile, origin),
+      vertices: countOwnVertices(tile),
+      patches,
+      borders,
+      defectFaces: writer?.finish(),
+    };
   },
 };
 
@@ -80,7 +100,11 @@ class Inspector {
   private readonly face = new Face();
   private readonly place = new Place();
 
-  constructor(private readonly tile: Tile, private readonly links: Links, private readonly writer?: DefectWriter) {}
+  constructor(
+    private readonly tile: Tile,
+    private readonly links: Links,
+    private readonly writer?: DefectWriter,
+  ) {}
 
   inspect(arena: Arena): Findings {
     const { tile, links } = this;
@@ -91,13 +115,15 @@ class Inspector {
       this.place.atFace(this.face).countIn(this.findings.tallies.duplicateTriangles);
       this.keep('duplicateTriangles', 3 * face);
     }
-    if (anyFlag(links, ~0)) for (let vertex = 0; vertex < tile.vertices; vertex++) if (links.flags[vertex] !== 0) this.inspectVertex(vertex);
+    if (anyFlag(links, ~0))
+      for (let vertex = 0; vertex < tile.vertices; vertex++) if (links.flags[vertex] !== 0) this.inspectVertex(vertex);
     return this.findings;
   }
 
   private inspectVertex(vertex: number): void {
     const { starts, uses, siblings, flags } = this.links;
-    if (flags[vertex] & PINCHED) this.place.between(this.tile.positions, vertex, vertex).countIn(this.findings.tallies.nonManifoldVertices);
+    if (flags[vertex] & PINCHED)
+      this.place.between(this.tile.positions, vertex, vertex).countIn(this.findings.tallies.nonManifoldVertices);
     for (let at = starts[vertex]; at < starts[vertex + 1]; at++) {
       if (flags[vertex] & PINCHED) this.keep('nonManifoldVertices', uses[at]);
       if (isLastUse(siblings, uses[at])) this.inspectEdge(uses[at]);
@@ -109,9 +135,12 @@ class Inspector {
     const { siblings } = this.links;
     const flag = edgeFlag(corners, siblings, last);
     if (flag === 0) return;
-    const kind = flag === ON_BORDER ? 'borderEdges' : flag === ON_MISORIENTED_EDGE ? 'misorientedEdges' : 'nonManifoldEdges';
+    const kind =
+      flag === ON_BORDER ? 'borderEdges' : flag === ON_MISORIENTED_EDGE ? 'misorientedEdges' : 'nonManifoldEdges';
     this.place.between(positions, corners[last], corners[nextUse(last)]).countIn(this.findings.tallies[kind]);
-    let count = 0, balance = 0, use = last;
+    let count = 0,
+      balance = 0,
+      use = last;
     do {
       use = siblings[use];
       count++;

@@ -57,7 +57,10 @@ export interface CheckResult {
 }
 
 /** Welds a mesh of any size and reports its topology. */
-export async function checkMesh(paths: string | readonly string[], options: CheckOptions & TileOptions = {}): Promise<CheckResult> {
+export async function checkMesh(
+  paths: string | readonly string[],
+  options: CheckOptions & TileOptions = {},
+): Promise<CheckResult> {
   const { tolerance = 0, defects } = options;
   checkTolerance(tolerance);
   if (defects !== undefined) outputFormatOf(defects);
@@ -72,37 +75,84 @@ export async function checkMesh(paths: string | readonly string[], options: Chec
   });
 }
 
-async function checkSoup({ mesh, soup, dropped }: { mesh: Mesh; soup: Soup; dropped: number }, job: Job, defects?: string): Promise<CheckResult> {
-  const { idLimit, sizes: { target: grain } } = soup.plan;
+async function checkSoup(
+  { mesh, soup, dropped }: { mesh: Mesh; soup: Soup; dropped: number },
+  job: Job,
+  defects?: string,
+): Promise<CheckResult> {
+  const {
+    idLimit,
+    sizes: { target: grain },
+  } = soup.plan;
   const origin = originOf(mesh);
   const tiles = await soup.runPhase('checking', CHECK_TILE, (source) => ({
-    source, origin, idLimit, prefix: job.scratch.path(`check.${source.index}`), keepDefects: defects !== undefined,
+    source,
+    origin,
+    idLimit,
+    prefix: job.scratch.path(`check.${source.index}`),
+    keepDefects: defects !== undefined,
   }));
   const borders = tiles.map((tile) => tile.borders);
   const [sides, networks, collapsed] = await Promise.all([
-    joinSeams(job, { name: 'components', phase: 'joining components', tiles: tiles.map((tile) => tile.patches), keyLimit: idLimit, grain, sided: true }),
+    joinSeams(job, {
+      name: 'components',
+      phase: 'joining components',
+      tiles: tiles.map((tile) => tile.patches),
+      keyLimit: idLimit,
+      grain,
+      sided: true,
+    }),
     joinSeams(job, { name: 'holes', phase: 'joining borders', tiles: borders, keyLimit: 3 * idLimit, grain }),
     job.run(CHECK_COLLAPSED, 'all', soup.collapsedSource),
   ]);
   if (defects !== undefined) {
-    const faces = allDefects(tiles.flatMap((tile) => tile.defectFaces ?? []), idLimit);
+    const faces = allDefects(
+      tiles.flatMap((tile) => tile.defectFaces ?? []),
+      idLimit,
+    );
     const target = stageMesh(job, defects);
-    const tolerance = exactTolerance(target, { floats: !soup.plan.format.doubles, singlePrecision: mesh.singlePrecision });
-    const input = { defects: faces, collapsed: soup.collapsedSource, target, tolerance, up: mesh.up, prefix: job.scratch.path('defects') };
+    const tolerance = exactTolerance(target, {
+      floats: !soup.plan.format.doubles,
+      singlePrecision: mesh.singlePrecision,
+    });
+    const input = {
+      defects: faces,
+      collapsed: soup.collapsedSource,
+      target,
+      tolerance,
+      up: mesh.up,
+      prefix: job.scratch.path('defects'),
+    };
     for (const warning of await job.run(WRITE_DEFECTS, 'all', input)) job.warn(warning);
   }
   return summarise({ tiles, sides, holes: countHoles(borders, networks), collapsed, dropped });
 }
 
-function summarise({ tiles, sides, holes, collapsed, dropped }: { tiles: TileCheck[]; sides: RootCounts; holes: number; collapsed: Tally; dropped: number }): CheckResult {
-  const total = (field: 'faces' | 'vertices' | 'area' | 'volume' | 'missingUses' | 'unbalancedEdges'): number => tiles.reduce((sum, tile) => sum + tile[field], 0);
-  const tallies = perKind((kind) => (kind === 'degenerateTriangles' ? collapsed : sumTallies(tiles.map((tile) => tile.tallies[kind]))));
+function summarise({
+  tiles,
+  sides,
+  holes,
+  collapsed,
+  dropped,
+}: {
+  tiles: TileCheck[];
+  sides: RootCounts;
+  holes: number;
+  collapsed: Tally;
+  dropped: number;
+}): CheckResult {
+  const total = (field: 'faces' | 'vertices' | 'area' | 'volume' | 'missingUses' | 'unbalancedEdges'): number =>
+    tiles.reduce((sum, tile) => sum + tile[field], 0);
+  const tallies = perKind((kind) =>
+    kind === 'degenerateTriangles' ? collapsed : sumTallies(tiles.map((tile) => tile.tallies[kind])),
+  );
   const counts = perKind((kind) => tallies[kind].count);
   const [faces, vertices] = [total('faces'), total('vertices')];
   const edges = (3 * faces + total('missingUses')) / 2;
   // A component that can be oriented has two sides, whose least nodes are 2n and 2n + 1. Any other has one.
   const components = sides.evenRoots;
-  const orientableManifold = counts.nonManifoldEdges + counts.nonManifoldVertices === 0 && sides.oddRoots === components;
+  const orientableManifold =
+    counts.nonManifoldEdges + counts.nonManifoldVertices === 0 && sides.oddRoots === components;
   return {
     triangles: faces + counts.degenerateTriangles + dropped,
     vertices,

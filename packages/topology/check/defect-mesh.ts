@@ -42,7 +42,8 @@ export class DefectWriter {
   }
 }
 
-export const allDefects = (written: KeyedRuns[], idLimit: number): Share => shareOut(written, { words: WORDS, keyLimit: idLimit }, Infinity)[0];
+export const allDefects = (written: KeyedRuns[], idLimit: number): Share =>
+  shareOut(written, { words: WORDS, keyLimit: idLimit }, Infinity)[0];
 
 interface DefectMesh {
   defects: Share;
@@ -65,7 +66,11 @@ export const WRITE_DEFECTS: TaskKind<DefectMesh, string[]> = {
       triangles++;
     });
     const { target, tolerance, up } = input;
-    const writer = createMeshWriter(target, { vertices: 3 * triangles, triangles, ...boxEnds(box), colours: true, normals: false, tolerance, up }, arena);
+    const writer = createMeshWriter(
+      target,
+      { vertices: 3 * triangles, triangles, ...boxEnds(box), colours: true, normals: false, tolerance, up },
+      arena,
+    );
     const batch = { count: 0, positions: arena.float64(9 * BATCH_FACES), colours: arena.uint32(3 * BATCH_FACES) };
     visitDefects(input, arena, ({ positions }, kind) => {
       batch.positions.set(positions, 3 * batch.count);
@@ -86,7 +91,11 @@ export const WRITE_DEFECTS: TaskKind<DefectMesh, string[]> = {
 };
 
 /** Visits each face once, with the first of its kinds. */
-function visitDefects({ defects, collapsed, prefix }: DefectMesh, arena: Arena, visit: (face: Face, kind: DefectKind) => void): void {
+function visitDefects(
+  { defects, collapsed, prefix }: DefectMesh,
+  arena: Arena,
+  visit: (face: Face, kind: DefectKind) => void,
+): void {
   readFaces(collapsed, arena, (face) => visit(face, 'degenerateTriangles'));
   const face = new Face();
   const words = new Uint32Array(face.positions.buffer);

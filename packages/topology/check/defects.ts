@@ -3,7 +3,14 @@ import { hashPoint } from '../points/point-set.js';
 import type { Face } from '../tiles/face-records.js';
 
 /** In the order in which they colour a face that has several. */
-export const DEFECT_KINDS = ['degenerateTriangles', 'duplicateTriangles', 'nonManifoldEdges', 'nonManifoldVertices', 'misorientedEdges', 'borderEdges'] as const;
+export const DEFECT_KINDS = [
+  'degenerateTriangles',
+  'duplicateTriangles',
+  'nonManifoldEdges',
+  'nonManifoldVertices',
+  'misorientedEdges',
+  'borderEdges',
+] as const;
 export type DefectKind = (typeof DEFECT_KINDS)[number];
 
 const EXAMPLES = 3;
@@ -28,14 +35,17 @@ export class Place {
 
   /** Moves halfway between two vertices, which may be the same. */
   between(positions: Float64Array, first: number, second: number): this {
-    for (let axis = 0; axis < 3; axis++) this.point[axis] = positions[3 * first + axis] / 2 + positions[3 * second + axis] / 2;
+    for (let axis = 0; axis < 3; axis++)
+      this.point[axis] = positions[3 * first + axis] / 2 + positions[3 * second + axis] / 2;
     return this;
   }
 
   /** Moves to the middle of the box around a face, which no order of its corners changes. */
   atFace({ positions }: Face): this {
     for (let axis = 0; axis < 3; axis++) {
-      const a = positions[axis], b = positions[3 + axis], c = positions[6 + axis];
+      const a = positions[axis],
+        b = positions[3 + axis],
+        c = positions[6 + axis];
       this.point[axis] = Math.min(a, b, c) / 2 + Math.max(a, b, c) / 2;
     }
     return this;
@@ -52,9 +62,15 @@ export class Place {
 }
 
 export function sumTallies(tallies: Tally[]): Tally {
-  return { count: tallies.reduce((sum, { count }) => sum + count, 0), examples: leastExamples(tallies.flatMap(({ examples }) => examples)) };
+  return {
+    count: tallies.reduce((sum, { count }) => sum + count, 0),
+    examples: leastExamples(tallies.flatMap(({ examples }) => examples)),
+  };
 }
 
 function leastExamples(examples: Tally['examples']): Tally['examples'] {
-  return examples.sort((a, b) => a.rank - b.rank).filter(({ rank }, at) => rank !== examples[at - 1]?.rank).slice(0, EXAMPLES);
+  return examples
+    .sort((a, b) => a.rank - b.rank)
+    .filter(({ rank }, at) => rank !== examples[at - 1]?.rank)
+    .slice(0, EXAMPLES);
 }

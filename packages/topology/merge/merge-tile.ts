@@ -1,5 +1,16 @@
 // The three passes over a tile that merge near vertices. A vertex's key is that of an edge-use rooted at it.
-import { MEGABYTE, readBins, RecordWriter, RunWriter, withFileReader, writeWholeFile, type Arena, type BinRange, type Run, type TaskKind } from '../../disk/index.js';
+import {
+  MEGABYTE,
+  readBins,
+  RecordWriter,
+  RunWriter,
+  withFileReader,
+  writeWholeFile,
+  type Arena,
+  type BinRange,
+  type Run,
+  type TaskKind,
+} from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import { comparePoints, copyPoint } from '../points/box.js';
 import { readRows, type SetTable } from '../sets/gather.js';
@@ -50,7 +61,10 @@ export const SEND_HALO: TaskKind<MergeInput, Run[]> = {
     const send = (cell: number): void => {
       if (cell <= index) return;
       if (++sent > MOST_TILES_REACHED * vertices + SPARE_POINTS) {
-        throw new OctolodError('limit', `a tolerance of ${tolerance} reaches across hundreds of thousands of triangles: give one well below the length of an edge`);
+        throw new OctolodError(
+          'limit',
+          `a tolerance of ${tolerance} reaches across hundreds of thousands of triangles: give one well below the length of an edge`,
+        );
       }
       const at = halo.reserve(cell);
       halo.records[at] = useKey(tile, use);
@@ -61,7 +75,12 @@ export const SEND_HALO: TaskKind<MergeInput, Run[]> = {
       if (seen[vertex] || owners[vertex] !== index) continue;
       seen[vertex] = 1;
       // A later cell lies beyond an upper side of this one.
-      if (positions[3 * vertex] + reach < cellEnd[0] && positions[3 * vertex + 1] + reach < cellEnd[1] && positions[3 * vertex + 2] + reach < cellEnd[2]) continue;
+      if (
+        positions[3 * vertex] + reach < cellEnd[0] &&
+        positions[3 * vertex + 1] + reach < cellEnd[1] &&
+        positions[3 * vertex + 2] + reach < cellEnd[2]
+      )
+        continue;
       for (let axis = 0; axis < 3; axis++) {
         box[axis] = positions[3 * vertex + axis] - reach;
         box[3 + axis] = positions[3 * vertex + axis] + reach;
@@ -88,9 +107,11 @@ export const GROUP_VERTICES: TaskKind<MergeInput & { halo: BinRange; idLimit: nu
     const near = new NearPoints(positions, tolerance, arena);
     const batch = arena.uint32(POINT_WORDS * BATCH_POINTS);
     const doubles = asDoubles(batch);
-    const visitHalo = (visit: (key: number, member: number) => void): void => readBins(halo, batch, (count) => {
-      for (let at = 0; at < count * POINT_WORDS; at += POINT_WORDS) visit(batch[at], near.gather(doubles, at / 2 + 1));
-    });
+    const visitHalo = (visit: (key: number, member: number) => void): void =>
+      readBins(halo, batch, (count) => {
+        for (let at = 0; at < count * POINT_WORDS; at += POINT_WORDS)
+          visit(batch[at], near.gather(doubles, at / 2 + 1));
+      });
     // A point of another tile can bridge two groups, so they are final only after a first pass.
     visitHalo(() => undefined);
     findLeastVertices(near, targets, arena);
@@ -111,9 +132,11 @@ export const GROUP_VERTICES: TaskKind<MergeInput & { halo: BinRange; idLimit: nu
     visitHalo((key, member) => member >= 0 && expose(key, near.tree.set.numbers[member]));
     for (const use of readSentUses(prefix, arena)) expose(useKey(tile, use), corners[use]);
     for (let face = 0; face < faces; face++) {
-      if (isShared(tile, face)) for (let use = 3 * face; use < 3 * face + 3; use++) expose(useKey(tile, use), corners[use]);
+      if (isShared(tile, face))
+        for (let use = 3 * face; use < 3 * face + 3; use++) expose(useKey(tile, use), corners[use]);
     }
-    for (let vertex = 0; vertex < vertices; vertex++) if (nodes[targets[vertex]] >= 0) targets[vertex] = ~nodes[targets[vertex]];
+    for (let vertex = 0; vertex < vertices; vertex++)
+      if (nodes[targets[vertex]] >= 0) targets[vertex] = ~nodes[targets[vertex]];
     writeWholeFile(`${prefix}.targets`, targets);
     points.finish();
     return seams.finish(points.count);
@@ -124,7 +147,17 @@ function readSentUses(prefix: string, arena: Arena): Int32Array {
   return withFileReader(`${prefix}.sent`, (reader) => reader.read(arena.int32(reader.read(new Int32Array(1))[0])));
 }
 
-function findLeastVertices({ tree: { set: { points, numbers }, count }, parents }: NearPoints, targets: Int32Array, arena: Arena): void {
+function findLeastVertices(
+  {
+    tree: {
+      set: { points, numbers },
+      count,
+    },
+    parents,
+  }: NearPoints,
+  targets: Int32Array,
+  arena: Arena,
+): void {
   const mark = arena.mark();
   const least = arena.int32(count);
   for (let member = 0; member < count; member++) {
@@ -149,7 +182,11 @@ export const MOVE_VERTICES: TaskKind<MoveInput, Dealt & { moved: number }> = {
   name: 'topology.move-vertices',
   module: import.meta.url,
   run(input, { arena }) {
-    const { source, prefix, target: { format, partition } } = input;
+    const {
+      source,
+      prefix,
+      target: { format, partition },
+    } = input;
     const tile = loadTile(source, arena);
     const moved = moveVertices(tile, input, arena);
     const dealer = new Dealer({ prefix: `${prefix}.moved`, format, partition: Partition.load(partition) }, arena);
@@ -163,7 +200,11 @@ export const MOVE_VERTICES: TaskKind<MoveInput, Dealt & { moved: number }> = {
   },
 };
 
-function moveVertices({ vertices, positions, owners, index }: Tile, { prefix, labels, table }: MoveInput, arena: Arena): number {
+function moveVertices(
+  { vertices, positions, owners, index }: Tile,
+  { prefix, labels, table }: MoveInput,
+  arena: Arena,
+): number {
   const mark = arena.mark();
   const targets = withFileReader(`${prefix}.targets`, (reader) => reader.read(arena.int32(vertices)));
   const nodePoints = asDoubles(readRows(table, readLabels(labels, arena), arena));

@@ -39,10 +39,13 @@ export class NearPoints {
   private search(node: number, from: number, to: number): void {
     const { centre, united, parents, limit } = this;
     const { boxes } = this.tree;
-    let nearest = 0, furthest = 0;
+    let nearest = 0,
+      furthest = 0;
     for (let axis = 0; axis < 3; axis++) {
-      const below = boxes[6 * node + axis] - centre[axis], above = centre[axis] - boxes[6 * node + 3 + axis];
-      const near = below > 0 ? below : above > 0 ? above : 0, far = below < above ? below : above;
+      const below = boxes[6 * node + axis] - centre[axis],
+        above = centre[axis] - boxes[6 * node + 3 + axis];
+      const near = below > 0 ? below : above > 0 ? above : 0,
+        far = below < above ? below : above;
       nearest += near * near;
       furthest += far * far;
     }
@@ -55,14 +58,17 @@ export class NearPoints {
     const middle = (from + to) >> 1;
     this.search(2 * node, from, middle);
     this.search(2 * node + 1, middle, to);
-    if (united[2 * node] && united[2 * node + 1] && findRoot(parents, from) === findRoot(parents, middle)) united[node] = 1;
+    if (united[2 * node] && united[2 * node + 1] && findRoot(parents, from) === findRoot(parents, middle))
+      united[node] = 1;
   }
 
   private searchLeaf(node: number, from: number, to: number): void {
     const { centre, parents, limit } = this;
     const { points } = this.tree.set;
     for (let point = from; point < to; point++) {
-      const x = points[3 * point] - centre[0], y = points[3 * point + 1] - centre[1], z = points[3 * point + 2] - centre[2];
+      const x = points[3 * point] - centre[0],
+        y = points[3 * point + 1] - centre[1],
+        z = points[3 * point + 2] - centre[2];
       if (x * x + y * y + z * z <= limit) this.take(point);
     }
     const root = findRoot(parents, from);

@@ -23,11 +23,20 @@ export function boxAround(points: Float64Array, { from, to }: Span): Float64Arra
 }
 
 export function boxHolds(box: Float64Array, points: Float64Array, at: number): boolean {
-  return points[at] >= box[0] && points[at] <= box[3] && points[at + 1] >= box[1] && points[at + 1] <= box[4] && points[at + 2] >= box[2] && points[at + 2] <= box[5];
+  return (
+    points[at] >= box[0] &&
+    points[at] <= box[3] &&
+    points[at + 1] >= box[1] &&
+    points[at + 1] <= box[4] &&
+    points[at + 2] >= box[2] &&
+    points[at + 2] <= box[5]
+  );
 }
 
 export function widestAxis(box: Float64Array): number {
-  const x = box[3] - box[0], y = box[4] - box[1], z = box[5] - box[2];
+  const x = box[3] - box[0],
+    y = box[4] - box[1],
+    z = box[5] - box[2];
   return x >= y && x >= z ? 0 : y >= z ? 1 : 2;
 }
 

@@ -2,7 +2,9 @@ import type { Arena } from '../../disk/index.js';
 
 const EMPTY = -1;
 
-/** Numbers distinct points in the order in which they come: an open-addressed hash table. Negative zeros must be gone. */
+/**
+ * Numbers distinct points in the order in which they come: an open-addressed hash table. Negative zeros must be gone.
+ */
 export class PointSet {
   count = 0;
   /** Comes first in the arena, so that it can stay when the table is released. */
@@ -40,7 +42,9 @@ export class PointSet {
   /** Copies the point to the place of the next new one, where its bits can be hashed. */
   private slotOf(source: Float32Array | Float64Array, at: number): number {
     const { points, slots, count } = this;
-    const x = source[at], y = source[at + 1], z = source[at + 2];
+    const x = source[at],
+      y = source[at + 1],
+      z = source[at + 2];
     points[3 * count] = x;
     points[3 * count + 1] = y;
     points[3 * count + 2] = z;

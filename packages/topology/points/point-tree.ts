@@ -15,7 +15,9 @@ export function sortIntoTree(set: NumberedPoints, count: number): void {
     span.from = from;
     span.to = to;
     selectNth(set, span, middle, axis);
-    const least = cell[axis], greatest = cell[3 + axis], cut = set.points[3 * middle + axis];
+    const least = cell[axis],
+      greatest = cell[3 + axis],
+      cut = set.points[3 * middle + axis];
     cell[3 + axis] = cut;
     halve(from, middle);
     cell[3 + axis] = greatest;
@@ -33,7 +35,11 @@ export class PointTree {
   private readonly box = new Float64Array(6);
 
   /** Rearranges the points. */
-  constructor(readonly set: NumberedPoints, readonly count: number, arena: Arena) {
+  constructor(
+    readonly set: NumberedPoints,
+    readonly count: number,
+    arena: Arena,
+  ) {
     sortIntoTree(set, count);
     const depth = Math.max(0, Math.ceil(Math.log2(count / LEAF_POINTS)));
     this.boxes = arena.float64(6 * 2 ** (depth + 1));
@@ -45,7 +51,13 @@ export class PointTree {
     return this.searchNode({ box, found }, 1, 0, this.count, 0);
   }
 
-  private searchNode(query: { box: Float64Array; found: Int32Array }, node: number, from: number, to: number, held: number): number {
+  private searchNode(
+    query: { box: Float64Array; found: Int32Array },
+    node: number,
+    from: number,
+    to: number,
+    held: number,
+  ): number {
     const { boxes } = this;
     const { box, found } = query;
     for (let axis = 0; axis < 3; axis++) {

@@ -22,7 +22,10 @@ export function selectNth({ points, numbers }: NumberedPoints, { from, to }: Spa
       while (points[3 * i + axis] < pivot) i++;
       while (points[3 * j + axis] > pivot) j--;
       if (i > j) break;
-      const x = points[3 * i], y = points[3 * i + 1], z = points[3 * i + 2], number = numbers[i];
+      const x = points[3 * i],
+        y = points[3 * i + 1],
+        z = points[3 * i + 2],
+        number = numbers[i];
       points[3 * i] = points[3 * j];
       points[3 * i + 1] = points[3 * j + 1];
       points[3 * i + 2] = points[3 * j + 2];

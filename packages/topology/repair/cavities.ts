@@ -48,16 +48,18 @@ export const CROSS_RAYS: TaskKind<CrossingInput, KeyedRuns> = {
     const reach = walls.reach();
     const batch = arena.uint32(PROBE_WORDS * READ_PROBES);
     const points = asDoubles(batch);
-    Partition.load(input.source.partition).visitCells(reach, (cell) => readBins({ ...input.probes, from: cell, to: cell + 1 }, batch, (read) => {
-      for (let at = 0; at < read * PROBE_WORDS; at += PROBE_WORDS) {
-        if (!boxHolds(reach, points, at / 2 + 1)) continue;
-        copyPoint(points, at / 2 + 1, held.points, 3 * count);
-        names[2 * count] = batch[at];
-        names[2 * count + 1] = batch[at + 1];
-        held.numbers[count] = count;
-        if (++count === HELD_PROBES) cross();
-      }
-    }));
+    Partition.load(input.source.partition).visitCells(reach, (cell) =>
+      readBins({ ...input.probes, from: cell, to: cell + 1 }, batch, (read) => {
+        for (let at = 0; at < read * PROBE_WORDS; at += PROBE_WORDS) {
+          if (!boxHolds(reach, points, at / 2 + 1)) continue;
+          copyPoint(points, at / 2 + 1, held.points, 3 * count);
+          names[2 * count] = batch[at];
+          names[2 * count + 1] = batch[at + 1];
+          held.numbers[count] = count;
+          if (++count === HELD_PROBES) cross();
+        }
+      }),
+    );
     cross();
     return crossings.finish();
   },
@@ -83,7 +85,8 @@ class Walls {
     let count = 0;
     for (let face = 0; face < tile.faces; face++) {
       const patch = sides[face] >> 1;
-      if (rows[COMPONENT_WORDS * patch] & CLOSED && !isOneSided(labels, patch) && faceOwner(tile, face) === tile.index) faces[count++] = face;
+      if (rows[COMPONENT_WORDS * patch] & CLOSED && !isOneSided(labels, patch) && faceOwner(tile, face) === tile.index)
+        faces[count++] = face;
     }
     this.tile = tile;
     this.faces = faces.subarray(0, count);
@@ -121,24 +124,39 @@ class Walls {
 
   /** The box from a face down to the bottom of its component. A probe further down is outside it anyway. */
   private findShadow(face: number): void {
-    const { box, tile: { corners, positions } } = this;
+    const {
+      box,
+      tile: { corners, positions },
+    } = this;
     emptyBox(box);
     for (let use = 3 * face; use < 3 * face + 3; use++) growBox(box, positions, 3 * corners[use]);
     box[2] = this.rows[(COMPONENT_WORDS / 2) * (this.sides[face] >> 1) + 1];
   }
 }
 
-/** Whether a ray up from a point crosses a face. Exact: a ray through an edge is moved aside by less than any distance. */
+/**
+ * Whether a ray up from a point crosses a face. Exact: a ray through an edge is moved aside by less than any distance.
+ */
 function isAbove({ corners, positions: p }: Tile, face: number, points: Float64Array, at: number): boolean {
-  const x = points[at], y = points[at + 1];
+  const x = points[at],
+    y = points[at + 1];
   let turns = 0;
   for (let corner = 0; corner < 3; corner++) {
-    const from = 3 * corners[3 * face + corner], to = 3 * corners[3 * face + ((corner + 1) % 3)];
-    turns += Math.sign(orient2d(p[from], p[from + 1], p[to], p[to + 1], x, y) || p[to + 1] - p[from + 1] || p[from] - p[to]);
+    const from = 3 * corners[3 * face + corner],
+      to = 3 * corners[3 * face + ((corner + 1) % 3)];
+    turns += Math.sign(
+      orient2d(p[from], p[from + 1], p[to], p[to + 1], x, y) || p[to + 1] - p[from + 1] || p[from] - p[to],
+    );
   }
   if (Math.abs(turns) !== 3) return false;
-  const a = 3 * corners[3 * face], b = 3 * corners[3 * face + 1], c = 3 * corners[3 * face + 2];
-  return turns * orient3d(p[a], p[a + 1], p[a + 2], p[b], p[b + 1], p[b + 2], p[c], p[c + 1], p[c + 2], x, y, points[at + 2]) < 0;
+  const a = 3 * corners[3 * face],
+    b = 3 * corners[3 * face + 1],
+    c = 3 * corners[3 * face + 2];
+  return (
+    turns *
+      orient3d(p[a], p[a + 1], p[a + 2], p[b], p[b + 1], p[b + 2], p[c], p[c + 1], p[c + 2], x, y, points[at + 2]) <
+    0
+  );
 }
 
 /** Writes a share of the table of cavities, and returns how many it has. */

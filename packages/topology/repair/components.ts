@@ -48,7 +48,11 @@ export const SURVEY_PATCHES: TaskKind<SurveyInput, TileNodes> = {
   },
 };
 
-function writePatchRecords({ tile, links, patches }: PatchedTile, { origin, firstFill, path }: SurveyInput, arena: Arena): void {
+function writePatchRecords(
+  { tile, links, patches }: PatchedTile,
+  { origin, firstFill, path }: SurveyInput,
+  arena: Arena,
+): void {
   const { faces, corners, positions, owners, ids, index } = tile;
   const { siblings } = links;
   const { order, sides } = patches;
@@ -61,15 +65,18 @@ function writePatchRecords({ tile, links, patches }: PatchedTile, { origin, firs
     const at = writer.reserve();
     records[at] = 2 * patch;
     measure.clear();
-    for (let probe = 0; probe < PROBES; probe++) copyPoint(positions, 3 * corners[3 * order[next]], doubles, at / 2 + EXTREMES + 3 * probe);
+    for (let probe = 0; probe < PROBES; probe++)
+      copyPoint(positions, 3 * corners[3 * order[next]], doubles, at / 2 + EXTREMES + 3 * probe);
     for (; next < faces && sides[order[next]] >> 1 === patch; next++) {
       const face = order[next];
       const sign = sides[face] & 1 ? -1 : 1;
       for (let use = 3 * face; use < 3 * face + 3; use++) {
         if (owners[corners[use]] !== index) continue;
-        for (let probe = 0; probe < PROBES; probe++) offerProbe(positions, 3 * corners[use], doubles, at / 2 + EXTREMES, probe);
+        for (let probe = 0; probe < PROBES; probe++)
+          offerProbe(positions, 3 * corners[use], doubles, at / 2 + EXTREMES, probe);
         if (siblings[use] !== use && siblings[siblings[use]] === use) continue;
-        records[at + RIM] += sign * edgeHash(hashPoint(words, 6 * corners[use]), hashPoint(words, 6 * corners[nextUse(use)]));
+        records[at + RIM] +=
+          sign * edgeHash(hashPoint(words, 6 * corners[use]), hashPoint(words, 6 * corners[nextUse(use)]));
       }
       if (faceOwner(tile, face) !== index) continue;
       measure.add(face, sign);
@@ -82,7 +89,8 @@ function writePatchRecords({ tile, links, patches }: PatchedTile, { origin, firs
 
 /** Changes sign with the edge's direction. */
 function edgeHash(from: number, to: number): number {
-  const a = Math.min(from, to), b = Math.max(from, to);
+  const a = Math.min(from, to),
+    b = Math.max(from, to);
   const mixed = Math.imul(a ^ (a >>> 15), 0x85ebca6b) ^ Math.imul(b ^ (b >>> 13), 0xc2b2ae35);
   return (from < to ? 1 : -1) * (Math.imul(mixed ^ (mixed >>> 16), 0x9e3779b1) >> 1);
 }
@@ -95,13 +103,20 @@ function offerProbe(points: Float64Array, at: number, probes: Float64Array, firs
 }
 
 /** Writes a share of the table of components, and the probes of the closed ones in the bins of their cells. */
-export const JUDGE_COMPONENTS: TaskKind<{ share: Share; partition: string; path: string }, { closed: number; probes: Run[] }> = {
+export const JUDGE_COMPONENTS: TaskKind<
+  { share: Share; partition: string; path: string },
+  { closed: number; probes: Run[] }
+> = {
   name: 'topology.judge-components',
   module: import.meta.url,
   run({ share, partition: partitionPath, path }, { arena }) {
     const partition = Partition.load(partitionPath);
     const table = new RecordWriter(path, COMPONENT_WORDS, arena);
-    const probes = new RunWriter(`${path}.probes`, { words: PROBE_WORDS, bins: partition.cells, capacity: PROBE_BUFFER }, arena);
+    const probes = new RunWriter(
+      `${path}.probes`,
+      { words: PROBE_WORDS, bins: partition.cells, capacity: PROBE_BUFFER },
+      arena,
+    );
     const probePoints = asDoubles(probes.records);
     const extremes = new Float64Array(3 * PROBES);
     let [component, votes, rim, volume, closed] = [-1, 0, 0, 0, 0];
@@ -131,7 +146,8 @@ export const JUDGE_COMPONENTS: TaskKind<{ share: Share; partition: string; path:
       votes += sign * (records[at + VOTES] | 0);
       rim = (rim + sign * records[at + RIM]) | 0;
       volume += sign * doubles[at / 2 + VOLUME];
-      for (let probe = 0; probe < PROBES; probe++) offerProbe(doubles, at / 2 + EXTREMES + 3 * probe, extremes, 0, probe);
+      for (let probe = 0; probe < PROBES; probe++)
+        offerProbe(doubles, at / 2 + EXTREMES + 3 * probe, extremes, 0, probe);
     });
     if (component >= 0) judge();
     table.finish();

@@ -33,11 +33,13 @@ export const LIST_EDGE_ENDS: TaskKind<{ source: TileSource; idLimit: number; pat
       const neighbour = corners[use === corner ? nextUse(use) : use];
       const border = siblings[use] === use;
       // An inner edge matters only if a filling could repeat it.
-      if (!border && (!isLastUse(siblings, use) || (owners[neighbour] === index && !(flags[neighbour] & ON_BORDER)))) return;
+      if (!border && (!isLastUse(siblings, use) || (owners[neighbour] === index && !(flags[neighbour] & ON_BORDER))))
+        return;
       const at = writer.reserve();
       records[at] = nodes[vertex];
       records[at + END.kind] = !border ? INNER : use === corner ? OUTWARD : INWARD;
-      if (border && flags[vertex] & PINCHED) records[at + END.fan] = Math.min(use, otherEndOfFan(tile, links, vertex, use));
+      if (border && flags[vertex] & PINCHED)
+        records[at + END.fan] = Math.min(use, otherEndOfFan(tile, links, vertex, use));
       if (colours.length > 0) records[at + END.colour] = colours[corner];
       copyPoint(positions, 3 * vertex, doubles, at / 2 + END_POINT.vertex);
       copyPoint(positions, 3 * neighbour, doubles, at / 2 + END_POINT.neighbour);

@@ -22,26 +22,51 @@ export interface Fillings {
 }
 
 /** Adds faces to the soup over the holes of at most `maxEdges` edges. They are oriented later, with the rest. */
-export async function fillHoles(soup: Soup, job: Job, maxEdges: number): Promise<Fillings & { remainingHoles: number }> {
+export async function fillHoles(
+  soup: Soup,
+  job: Job,
+  maxEdges: number,
+): Promise<Fillings & { remainingHoles: number }> {
   const { idLimit, sizes } = soup.plan;
   const prefix = job.scratch.path('edge-ends');
-  const tiles = await soup.runPhase('finding holes', LIST_EDGE_ENDS, (source) => ({ source, idLimit, path: `${prefix}.${source.index}` }));
-  const networks = await joinSeams(job, { name: 'holes', phase: 'joining borders', tiles, keyLimit: 3 * idLimit, grain: sizes.target });
+  const tiles = await soup.runPhase('finding holes', LIST_EDGE_ENDS, (source) => ({
+    source,
+    idLimit,
+    path: `${prefix}.${source.index}`,
+  }));
+  const networks = await joinSeams(job, {
+    name: 'holes',
+    phase: 'joining borders',
+    tiles,
+    keyLimit: 3 * idLimit,
+    grain: sizes.target,
+  });
   const holes = countHoles(tiles, networks);
   if (holes === 0 || maxEdges < 3) return { filledHoles: 0, addedTriangles: 0, remainingHoles: holes };
 
   const shares = await gatherBySet(job, networks, { phase: 'gathering borders', prefix, words: END.words });
   // A border edge has two records, and adds at most one face.
   const firstIds = [idLimit];
-  for (const { range } of shares) firstIds.push(firstIds[firstIds.length - 1] + Math.ceil(countBins(range).reduce((sum, count) => sum + count, 0) / 2));
+  for (const { range } of shares)
+    firstIds.push(
+      firstIds[firstIds.length - 1] + Math.ceil(countBins(range).reduce((sum, count) => sum + count, 0) / 2),
+    );
   soup.plan.idLimit = firstIds[shares.length];
   refuseTooManyFaces(soup.plan.idLimit);
   const results = await job.runPhase('filling holes', FILL_HOLES, shares.length, (index) => ({
-    share: shares[index], maxEdges, firstId: firstIds[index], target: soup.dealTarget, prefix: job.scratch.path(`fillings.${index}`),
+    share: shares[index],
+    maxEdges,
+    firstId: firstIds[index],
+    target: soup.dealTarget,
+    prefix: job.scratch.path(`fillings.${index}`),
   }));
   await soup.add(results);
   const total = (field: keyof Fillings | 'closed'): number => results.reduce((sum, result) => sum + result[field], 0);
-  return { filledHoles: total('filledHoles'), addedTriangles: total('addedTriangles'), remainingHoles: holes - total('closed') };
+  return {
+    filledHoles: total('filledHoles'),
+    addedTriangles: total('addedTriangles'),
+    remainingHoles: holes - total('closed'),
+  };
 }
 
 interface FillInput {
@@ -79,11 +104,22 @@ class Filler {
   private readonly loop: Int32Array;
   private readonly face = new Face();
 
-  constructor(private readonly input: FillInput, arena: Arena) {
-    const { maxEdges, prefix, target: { format, partition } } = input;
+  constructor(
+    private readonly input: FillInput,
+    arena: Arena,
+  ) {
+    const {
+      maxEdges,
+      prefix,
+      target: { format, partition },
+    } = input;
     this.network = new Network((ends, from, to) => this.fill(ends, from, to), arena);
     this.loop = arena.int32(maxEdges);
-    this.spanner = new LoopSpanner(maxEdges, (first, second) => this.network.joined(this.loop[first], this.loop[second]), arena);
+    this.spanner = new LoopSpanner(
+      maxEdges,
+      (first, second) => this.network.joined(this.loop[first], this.loop[second]),
+      arena,
+    );
     this.dealer = new Dealer({ prefix, format, partition: Partition.load(partition) }, arena);
   }
 
@@ -99,7 +135,8 @@ class Filler {
     if (this.foldsBack(count, triangles) || (count === 3 && this.repeatsFace())) return false;
     // The centre of a fan must be a coordinate that the soup can hold, and not −0.
     for (let at = 3 * count; triangles === count && at < 3 * count + 3; at++) {
-      spanner.points[at] = (this.input.target.format.doubles ? spanner.points[at] : Math.fround(spanner.points[at])) + 0;
+      spanner.points[at] =
+        (this.input.target.format.doubles ? spanner.points[at] : Math.fround(spanner.points[at])) + 0;
     }
     for (let triangle = 0; triangle < triangles; triangle++) this.addFace(triangle, count);
     this.counts.filledHoles++;
@@ -107,9 +144,15 @@ class Filler {
   }
 
   private addFace(triangle: number, count: number): void {
-    const { network, loop, face, spanner: { corners, points } } = this;
+    const {
+      network,
+      loop,
+      face,
+      spanner: { corners, points },
+    } = this;
     for (let corner = 0; corner < 3; corner++) {
-      const place = corners[3 * triangle + corner], next = corners[3 * triangle + ((corner + 1) % 3)];
+      const place = corners[3 * triangle + corner],
+        next = corners[3 * triangle + ((corner + 1) % 3)];
       copyPoint(points, 3 * place, face.positions, 3 * corner);
       face.colours[corner] = network.records[loop[place % count] * END.words + END.colour];
       if (place < count && next < count) network.join(loop[place], loop[next]);
@@ -125,12 +168,21 @@ class Filler {
     let excess = 0;
     for (let at = 0; at < 3 * triangles; at++) {
       const first = at - (at % 3);
-      const from = corners[at], to = corners[first + ((at + 1) % 3)], apex = 3 * corners[first + ((at + 2) % 3)];
+      const from = corners[at],
+        to = corners[first + ((at + 1) % 3)],
+        apex = 3 * corners[first + ((at + 2) % 3)];
       if (from === count || to === count || !followEachOther(from, to, count)) continue;
       const old = (this.loop[(from + 1) % count === to ? from : to] * END.words) / 2 + END_POINT.apex;
-      let edge = 0, mine = 0, theirs = 0, mineAlong = 0, theirsAlong = 0, both = 0;
+      let edge = 0,
+        mine = 0,
+        theirs = 0,
+        mineAlong = 0,
+        theirsAlong = 0,
+        both = 0;
       for (let axis = 0; axis < 3; axis++) {
-        const e = p[3 * to + axis] - p[3 * from + axis], m = p[apex + axis] - p[3 * from + axis], t = doubles[old + axis] - p[3 * from + axis];
+        const e = p[3 * to + axis] - p[3 * from + axis],
+          m = p[apex + axis] - p[3 * from + axis],
+          t = doubles[old + axis] - p[3 * from + axis];
         edge += e * e;
         mine += m * m;
         theirs += t * t;
@@ -138,7 +190,9 @@ class Filler {
         theirsAlong += t * e;
         both += m * t;
       }
-      const cosine = (both * edge - mineAlong * theirsAlong) / Math.sqrt((mine * edge - mineAlong ** 2) * (theirs * edge - theirsAlong ** 2));
+      const cosine =
+        (both * edge - mineAlong * theirsAlong) /
+        Math.sqrt((mine * edge - mineAlong ** 2) * (theirs * edge - theirsAlong ** 2));
       // A face without area has no direction.
       excess += Math.sqrt(edge) * ((Math.abs(cosine) < 2 ? cosine : 0) - FOLDED_COSINE);
     }
@@ -147,6 +201,8 @@ class Filler {
 
   /** Whether a loop of three is the outline of one face. */
   private repeatsFace(): boolean {
-    return comparePoints(this.network.doubles, (this.loop[0] * END.words) / 2 + END_POINT.apex, this.spanner.points, 6) === 0;
+    return (
+      comparePoints(this.network.doubles, (this.loop[0] * END.words) / 2 + END_POINT.apex, this.spanner.points, 6) === 0
+    );
   }
 }

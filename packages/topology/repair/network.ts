@@ -30,19 +30,31 @@ export class Network {
   /** Per vertex, for counting cycles. */
   private readonly parents: Int32Array;
 
-  constructor(private readonly fill: LoopFiller, arena: Arena) {
+  constructor(
+    private readonly fill: LoopFiller,
+    arena: Arena,
+  ) {
     this.records = arena.uint32(MOST_ENDS * END.words);
     this.doubles = asDoubles(this.records);
     this.points = new PointSet(2 * MOST_ENDS, arena);
     this.edges = new PointSet(2 * MOST_ENDS, arena);
-    this.loops = new LoopFinder({ ends: MOST_ENDS, vertices: 2 * MOST_ENDS }, (end, arrival) => this.score(end, arrival), arena);
-    [this.vertexOf, this.edgeOf, this.firstEnds] = [arena.int32(MOST_ENDS), arena.int32(MOST_ENDS), arena.int32(MOST_ENDS)];
+    this.loops = new LoopFinder(
+      { ends: MOST_ENDS, vertices: 2 * MOST_ENDS },
+      (end, arrival) => this.score(end, arrival),
+      arena,
+    );
+    [this.vertexOf, this.edgeOf, this.firstEnds] = [
+      arena.int32(MOST_ENDS),
+      arena.int32(MOST_ENDS),
+      arena.int32(MOST_ENDS),
+    ];
     this.filled = arena.uint8(MOST_ENDS);
     this.parents = arena.int32(2 * MOST_ENDS);
   }
 
   add(source: Uint32Array, at: number): void {
-    if (this.count < MOST_ENDS) for (let word = 0; word < END.words; word++) this.records[this.count * END.words + word] = source[at + word];
+    if (this.count < MOST_ENDS)
+      for (let word = 0; word < END.words; word++) this.records[this.count * END.words + word] = source[at + word];
     this.count++;
   }
 
@@ -55,7 +67,10 @@ export class Network {
     this.edges.add(this.pairOf(this.vertexOf[first], this.vertexOf[second]), 0);
   }
 
-  /** Offers each loop for filling, and empties the network. Returns how many fewer holes it has, as `countHoles` counts them. */
+  /**
+   * Offers each loop for filling, and empties the network. Returns how many fewer holes it has, as `countHoles` counts
+   * them.
+   */
   drain(): number {
     let closed = 0;
     if (this.count <= MOST_ENDS) {
@@ -80,7 +95,10 @@ export class Network {
     for (let end = 0; end < count; end++) {
       vertexOf[end] = points.add(doubles, (end * END.words) / 2 + END_POINT.vertex);
       const known = edges.count;
-      const edge = edges.add(this.pairOf(vertexOf[end], points.add(doubles, (end * END.words) / 2 + END_POINT.neighbour)), 0);
+      const edge = edges.add(
+        this.pairOf(vertexOf[end], points.add(doubles, (end * END.words) / 2 + END_POINT.neighbour)),
+        0,
+      );
       this.edgeOf[end] = edge;
       this.filled[edge] = 0;
       if (edge === known) {
@@ -96,17 +114,28 @@ export class Network {
   private score(end: number, arrival: number): number {
     const { records } = this;
     if (arrival === NO_END) return 0;
-    const mine = end * END.words, last = arrival * END.words;
-    return 2 * Number(records[mine + END.fan] !== records[last + END.fan]) + Number(records[mine + END.kind] !== records[last + END.kind]);
+    const mine = end * END.words,
+      last = arrival * END.words;
+    return (
+      2 * Number(records[mine + END.fan] !== records[last + END.fan]) +
+      Number(records[mine + END.kind] !== records[last + END.kind])
+    );
   }
 
   private countCycles(): number {
-    const { records, parents, edgeOf, filled, edges: { points: pairs } } = this;
+    const {
+      records,
+      parents,
+      edgeOf,
+      filled,
+      edges: { points: pairs },
+    } = this;
     for (let vertex = 0; vertex < this.points.count; vertex++) parents[vertex] = vertex;
     let cycles = 0;
     for (let end = 0; end < this.count; end++) {
       if (records[end * END.words + END.kind] !== OUTWARD || filled[edgeOf[end]]) continue;
-      const a = pairs[3 * edgeOf[end]] | 0, b = pairs[3 * edgeOf[end] + 1] | 0;
+      const a = pairs[3 * edgeOf[end]] | 0,
+        b = pairs[3 * edgeOf[end] + 1] | 0;
       if (findRoot(parents, a) === findRoot(parents, b)) cycles++;
       unite(parents, a, b);
     }

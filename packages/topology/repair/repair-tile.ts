@@ -62,7 +62,11 @@ export function componentsOf(labels: Uint32Array, arena: Arena): Uint32Array {
 export const isOneSided = (labels: Uint32Array, patch: number): boolean => labels[2 * patch] === labels[2 * patch + 1];
 
 /** Loads a tile without its duplicate faces, and with the others oriented. */
-export function loadRepairedTile(source: TileSource, repair: TileRepair, arena: Arena): { tile: Tile; repairs: RepairCounts } {
+export function loadRepairedTile(
+  source: TileSource,
+  repair: TileRepair,
+  arena: Arena,
+): { tile: Tile; repairs: RepairCounts } {
   const { tile, links, duplicates } = loadDistinctFaces(source, arena);
   const { sides } = findPatches(tile, links, { manifoldOnly: true }, arena);
   const labels = readLabels(repair.labels, arena);
@@ -72,7 +76,10 @@ export function loadRepairedTile(source: TileSource, repair: TileRepair, arena: 
   let flippedTriangles = 0;
   for (let face = 0; face < tile.faces; face++) {
     const patch = sides[face] >> 1;
-    const turned = (labels[sides[face]] & 1) ^ Number((rows[COMPONENT_WORDS * patch] & TURNED) !== 0) ^ (cavities ? cavities[2 * patch] : 0);
+    const turned =
+      (labels[sides[face]] & 1) ^
+      Number((rows[COMPONENT_WORDS * patch] & TURNED) !== 0) ^
+      (cavities ? cavities[2 * patch] : 0);
     if (!turned || isOneSided(labels, patch)) continue;
     swapNext(tile.corners, 3 * face + 1);
     if (tile.colours.length > 0) swapNext(tile.colours, 3 * face + 1);

@@ -9,7 +9,9 @@ const BLOCK_ROWS = 128;
 
 export interface GatherPlan {
   phase: string;
-  /** Each tile's records are in the file `${prefix}.${tile}`, which is used up. Their first word is one of its nodes. */
+  /**
+   * Each tile's records are in the file `${prefix}.${tile}`, which is used up. Their first word is one of its nodes.
+   */
   prefix: string;
   words: number;
 }
@@ -19,7 +21,11 @@ export async function gatherBySet(job: Job, sets: NodeSets, { phase, prefix, wor
   const { tiles, grain } = sets.plan;
   const shape = { words, keyLimit: sets.firstNodes[tiles.length] };
   const busy = tiles.flatMap(({ nodes }, tile) => (nodes > 0 ? [tile] : []));
-  const written = await job.runPhase(phase, LABEL_RECORDS, busy.length, (at) => ({ path: `${prefix}.${busy[at]}`, labels: labelsOf(sets, busy[at]), shape }));
+  const written = await job.runPhase(phase, LABEL_RECORDS, busy.length, (at) => ({
+    path: `${prefix}.${busy[at]}`,
+    labels: labelsOf(sets, busy[at]),
+    shape,
+  }));
   for (const tile of busy) rmSync(`${prefix}.${tile}`);
   return shareOut(written, shape, grain);
 }
@@ -44,7 +50,9 @@ export const LABEL_RECORDS: TaskKind<{ path: string; labels: TileLabels; shape: 
   },
 };
 
-/** A row per set, in pieces. The file `${prefix}.${piece}` starts at row `starts[piece]`; rows past its end are zero. */
+/**
+ * A row per set, in pieces. The file `${prefix}.${piece}` starts at row `starts[piece]`; rows past its end are zero.
+ */
 export interface SetTable {
   prefix: string;
   starts: number[];

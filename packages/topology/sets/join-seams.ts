@@ -1,7 +1,15 @@
 // Connected sets across tiles. Each tile finds its own sets, and calls each a node. Where a set
 // meets a seam, the tile writes a key that the tile on the other side writes too. Nodes with a key
 // in common are linked, and each node is then labelled with the least node of its whole set.
-import { MEGABYTE, RunWriter, withFileReader, type Arena, type Job, type Run, type TaskKind } from '../../disk/index.js';
+import {
+  MEGABYTE,
+  RunWriter,
+  withFileReader,
+  type Arena,
+  type Job,
+  type Run,
+  type TaskKind,
+} from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import { KeyedWriter, readShare, shareOut, type KeyedRuns, type Share } from './keyed-runs.js';
 import { LABEL_NODES, linkShape, type NodeSpace, type RootCounts } from './label-nodes.js';
@@ -66,14 +74,24 @@ export async function joinSeams(job: Job, plan: JoinPlan): Promise<NodeSets> {
   const firstNodes = [0];
   for (const tile of tiles) firstNodes.push(firstNodes[firstNodes.length - 1] + tile.nodes);
   const space = { nodes: firstNodes[tiles.length], bucketNodes: 2 ** Math.ceil(Math.log2(64 * grain)) };
-  if (space.nodes >= 2 ** 32) throw new OctolodError('limit', 'this mesh has too many separate pieces to number in 32 bits: work on it in parts');
-  const shares = shareOut(tiles.map((tile) => tile.seams), { words: SEAM_WORDS, keyLimit }, 4 * grain);
+  if (space.nodes >= 2 ** 32)
+    throw new OctolodError('limit', 'this mesh has too many separate pieces to number in 32 bits: work on it in parts');
+  const shares = shareOut(
+    tiles.map((tile) => tile.seams),
+    { words: SEAM_WORDS, keyLimit },
+    4 * grain,
+  );
   const links = await job.runPhase(phase, MATCH_SEAMS, shares.length, (index) => ({
-    share: shares[index], firstNodes, space, sided, prefix: job.scratch.path(`${name}.links.${index}`),
+    share: shares[index],
+    firstNodes,
+    space,
+    sided,
+    prefix: job.scratch.path(`${name}.links.${index}`),
   }));
   const labels = job.scratch.path(`${name}.labels`);
   const roots = await job.run(LABEL_NODES, name, { space, links: links.flat(), labels });
-  for (const runs of [...tiles.map((tile) => tile.seams.runs), ...links]) for (const { path } of runs) job.scratch.remove(path);
+  for (const runs of [...tiles.map((tile) => tile.seams.runs), ...links])
+    for (const { path } of runs) job.scratch.remove(path);
   return { ...roots, plan, firstNodes, labels };
 }
 
@@ -85,7 +103,10 @@ export function readLabels({ path, first, count }: TileLabels, arena: Arena): Ui
   return withFileReader(path, (reader) => reader.read(arena.uint32(count), 4 * first));
 }
 
-export const MATCH_SEAMS: TaskKind<{ share: Share; firstNodes: number[]; space: NodeSpace; sided: boolean; prefix: string }, Run[]> = {
+export const MATCH_SEAMS: TaskKind<
+  { share: Share; firstNodes: number[]; space: NodeSpace; sided: boolean; prefix: string },
+  Run[]
+> = {
   name: 'topology.match-seams',
   module: import.meta.url,
   run({ share, firstNodes, space, sided, prefix }, { arena }) {

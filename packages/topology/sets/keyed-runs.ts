@@ -26,7 +26,8 @@ export interface Share {
 const keysPerBin = (keyLimit: number): number => 2 * Math.max(1, Math.ceil(keyLimit / (2 * BINS)));
 
 /** The same memory as doubles, for records of an even number of words. */
-export const asDoubles = (words: Uint32Array): Float64Array => new Float64Array(words.buffer, words.byteOffset, words.length >> 1);
+export const asDoubles = (words: Uint32Array): Float64Array =>
+  new Float64Array(words.buffer, words.byteOffset, words.length >> 1);
 
 export class KeyedWriter {
   readonly records: Uint32Array;
@@ -35,7 +36,11 @@ export class KeyedWriter {
   private count = 0;
 
   constructor(prefix: string, { words, keyLimit }: KeyedShape, arena: Arena) {
-    this.writer = new RunWriter(prefix, { words, bins: BINS, capacity: Math.floor(WRITER_BYTES / (4 * words + 6)) }, arena);
+    this.writer = new RunWriter(
+      prefix,
+      { words, bins: BINS, capacity: Math.floor(WRITER_BYTES / (4 * words + 6)) },
+      arena,
+    );
     this.records = this.writer.records;
     this.keysPerBin = keysPerBin(keyLimit);
   }
@@ -55,7 +60,10 @@ export class KeyedWriter {
 
 /** Divides all keys into equal spans, of about `records` records each if the keys are spread evenly. */
 export function shareOut(written: KeyedRuns[], { words, keyLimit }: KeyedShape, records: number): Share[] {
-  const runs = new RunSet(written.flatMap((one) => one.runs), { words, bins: BINS });
+  const runs = new RunSet(
+    written.flatMap((one) => one.runs),
+    { words, bins: BINS },
+  );
   const width = keysPerBin(keyLimit);
   const bins = Math.max(1, Math.ceil(keyLimit / width));
   const shares = Math.min(bins, Math.max(1, Math.ceil(written.reduce((sum, one) => sum + one.count, 0) / records)));
@@ -69,7 +77,12 @@ export function shareOut(written: KeyedRuns[], { words, keyLimit }: KeyedShape, 
 type RecordVisitor = (records: Uint32Array, at: number, doubles: Float64Array) => void;
 
 /** Visits each record of a share in the order of its first `keyWords` words. */
-export function readShare({ range }: Share, { prefix, keyWords = 1 }: { prefix: string; keyWords?: number }, arena: Arena, visit: RecordVisitor): void {
+export function readShare(
+  { range }: Share,
+  { prefix, keyWords = 1 }: { prefix: string; keyWords?: number },
+  arena: Arena,
+  visit: RecordVisitor,
+): void {
   sortBins(range, { keyWords, prefix: `${prefix}.sort`, bytes: SORT_BYTES }, arena, (records, count) => {
     const doubles = asDoubles(records);
     for (let at = 0; at < count * range.words; at += range.words) visit(records, at, doubles);

@@ -3,7 +3,18 @@
 // node becomes a link between the two, for an earlier bucket. Then, from the first bucket, every
 // anchor is replaced by its label. All reading and writing is sequential.
 import { rmSync } from 'node:fs';
-import { FileWriter, readBins, RunSet, RunWriter, withFileReader, writeWholeFile, type Arena, type Run, type RunShape, type TaskKind } from '../../disk/index.js';
+import {
+  FileWriter,
+  readBins,
+  RunSet,
+  RunWriter,
+  withFileReader,
+  writeWholeFile,
+  type Arena,
+  type Run,
+  type RunShape,
+  type TaskKind,
+} from '../../disk/index.js';
 
 const BATCH_LINKS = 2 ** 14;
 const PASSED_ON_LINKS = 2 ** 18;
@@ -21,7 +32,10 @@ export interface RootCounts {
 }
 
 /** A link is two nodes, in the bin of the greater one's bucket. */
-export const linkShape = ({ nodes, bucketNodes }: NodeSpace): RunShape => ({ words: 2, bins: Math.max(1, Math.ceil(nodes / bucketNodes)) });
+export const linkShape = ({ nodes, bucketNodes }: NodeSpace): RunShape => ({
+  words: 2,
+  bins: Math.max(1, Math.ceil(nodes / bucketNodes)),
+});
 
 export const LABEL_NODES: TaskKind<{ space: NodeSpace; links: Run[]; labels: string }, RootCounts> = {
   name: 'topology.label-nodes',
@@ -34,10 +48,15 @@ export const LABEL_NODES: TaskKind<{ space: NodeSpace; links: Run[]; labels: str
     for (let bucket = shape.bins - 1; bucket >= 0; bucket--) {
       const mark = arena.mark();
       const passedOn = new RunWriter(`${labels}.passed.${bucket}`, { ...shape, capacity: PASSED_ON_LINKS }, arena);
-      const forest = new Forest({ first: bucket * space.bucketNodes, count: sizeOf(bucket), bucketNodes: space.bucketNodes }, passedOn, arena);
+      const forest = new Forest(
+        { first: bucket * space.bucketNodes, count: sizeOf(bucket), bucketNodes: space.bucketNodes },
+        passedOn,
+        arena,
+      );
       const batch = arena.uint32(2 * BATCH_LINKS);
       readBins(new RunSet(runs, shape).select(bucket), batch, (count) => {
-        for (let at = 0; at < 2 * count; at += 2) forest.link(Math.max(batch[at], batch[at + 1]), Math.min(batch[at], batch[at + 1]));
+        for (let at = 0; at < 2 * count; at += 2)
+          forest.link(Math.max(batch[at], batch[at + 1]), Math.min(batch[at], batch[at + 1]));
       });
       writeWholeFile(pathOf(bucket), forest.flatten());
       runs.push(...passedOn.finish());
@@ -47,12 +66,15 @@ export const LABEL_NODES: TaskKind<{ space: NodeSpace; links: Run[]; labels: str
     const file = new FileWriter(labels);
     const counts = [0, 0];
     const [current, earlier] = [arena.uint32(sizeOf(0)), arena.uint32(shape.bins > 1 ? sizeOf(0) : 0)];
-    const load = (bucket: number, buffer: Uint32Array): Uint32Array => withFileReader(pathOf(bucket), (reader) => reader.read(buffer.subarray(0, sizeOf(bucket))));
+    const load = (bucket: number, buffer: Uint32Array): Uint32Array =>
+      withFileReader(pathOf(bucket), (reader) => reader.read(buffer.subarray(0, sizeOf(bucket))));
     for (let bucket = 0; bucket < shape.bins; bucket++) {
       const found = load(bucket, current);
       // In rising order, because a label is never in a later bucket than its node.
-      for (const other of anchoredBuckets(found, bucket, space.bucketNodes)) replaceAnchors(found, load(other, earlier), other * space.bucketNodes);
-      for (let node = 0, first = bucket * space.bucketNodes; node < found.length; node++) if (found[node] === first + node) counts[node & 1]++;
+      for (const other of anchoredBuckets(found, bucket, space.bucketNodes))
+        replaceAnchors(found, load(other, earlier), other * space.bucketNodes);
+      for (let node = 0, first = bucket * space.bucketNodes; node < found.length; node++)
+        if (found[node] === first + node) counts[node & 1]++;
       if (bucket > 0) writeWholeFile(pathOf(bucket), found);
       file.write(found);
     }
@@ -82,7 +104,11 @@ class Forest {
   private readonly first: number;
   private readonly bucketNodes: number;
 
-  constructor({ first, count, bucketNodes }: { first: number; count: number; bucketNodes: number }, private readonly passedOn: RunWriter, arena: Arena) {
+  constructor(
+    { first, count, bucketNodes }: { first: number; count: number; bucketNodes: number },
+    private readonly passedOn: RunWriter,
+    arena: Arena,
+  ) {
     this.first = first;
     this.bucketNodes = bucketNodes;
     this.parents = arena.uint32(count);
@@ -95,7 +121,8 @@ class Forest {
     const a = this.rootOf(node - first);
     const b = lesser < first ? -1 : this.rootOf(lesser - first);
     if (a === b) return;
-    const mine = parents[a], theirs = b < 0 ? lesser : parents[b];
+    const mine = parents[a],
+      theirs = b < 0 ? lesser : parents[b];
     if (mine < first && theirs < first && mine !== theirs) {
       const at = this.passedOn.reserve(Math.floor(Math.max(mine, theirs) / this.bucketNodes));
       this.passedOn.records[at] = mine;

@@ -7,7 +7,9 @@ export const NO_END = -1;
 /** Takes the walk that leaves by `ends[from]` up to `ends[to]`. */
 export type WalkVisitor = (ends: Int32Array, from: number, to: number) => void;
 
-/** Splits a graph into loops that pass no vertex twice, and chains of what is left. An edge is a pair of numbered ends. */
+/**
+ * Splits a graph into loops that pass no vertex twice, and chains of what is left. An edge is a pair of numbered ends.
+ */
 export class LoopFinder {
   // Per end:
   private readonly vertexOf: Int32Array;
@@ -24,7 +26,11 @@ export class LoopFinder {
   private vertices = 0;
 
   /** `score` rates leaving by an end after arriving by another, or by `NO_END`. */
-  constructor({ ends, vertices }: { ends: number; vertices: number }, private readonly score: (end: number, arrival: number) => number, arena: Arena) {
+  constructor(
+    { ends, vertices }: { ends: number; vertices: number },
+    private readonly score: (end: number, arrival: number) => number,
+    arena: Arena,
+  ) {
     [this.vertexOf, this.twins, this.nextAtVertex] = [arena.int32(ends), arena.int32(ends), arena.int32(ends)];
     [this.firstEnd, this.placeOnPath] = [arena.int32(vertices), arena.int32(vertices)];
     [this.path, this.leftOver] = [arena.int32(ends >> 1), arena.int32(ends >> 1)];
@@ -37,7 +43,8 @@ export class LoopFinder {
 
   /** `twin` is the edge's other end, which must be added too. */
   addEnd(end: number, vertex: number, twin: number): void {
-    for (; this.vertices <= vertex; this.vertices++) this.firstEnd[this.vertices] = this.placeOnPath[this.vertices] = NO_END;
+    for (; this.vertices <= vertex; this.vertices++)
+      this.firstEnd[this.vertices] = this.placeOnPath[this.vertices] = NO_END;
     this.vertexOf[end] = vertex;
     this.twins[end] = twin;
     this.walked[end] = 0;
@@ -62,7 +69,8 @@ export class LoopFinder {
     for (let start = 0; start < this.vertices; start++) {
       if (!odd[start]) continue;
       let length = 0;
-      for (let end = this.takeEnd(start, NO_END); end !== NO_END; end = this.takeEnd(vertexOf[twins[end]], twins[end])) path[length++] = end;
+      for (let end = this.takeEnd(start, NO_END); end !== NO_END; end = this.takeEnd(vertexOf[twins[end]], twins[end]))
+        path[length++] = end;
       odd[vertexOf[twins[path[length - 1]]]] = 0;
       visit(path, 0, length);
     }
@@ -95,7 +103,11 @@ export class LoopFinder {
   private takeEnd(vertex: number, arrival: number): number {
     const { firstEnd, nextAtVertex, walked } = this;
     let best = NO_END;
-    for (let end = firstEnd[vertex], previous = NO_END, bestScore = -1, choices = 0; end !== NO_END && choices < CHOICES; end = nextAtVertex[end]) {
+    for (
+      let end = firstEnd[vertex], previous = NO_END, bestScore = -1, choices = 0;
+      end !== NO_END && choices < CHOICES;
+      end = nextAtVertex[end]
+    ) {
       if (walked[end]) {
         if (previous === NO_END) firstEnd[vertex] = nextAtVertex[end];
         else nextAtVertex[previous] = nextAtVertex[end];

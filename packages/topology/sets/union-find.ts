@@ -17,7 +17,8 @@ export function findRoot(parents: Int32Array, member: number): number {
 }
 
 export function unite(parents: Int32Array, first: number, second: number): void {
-  const a = findRoot(parents, first), b = findRoot(parents, second);
+  const a = findRoot(parents, first),
+    b = findRoot(parents, second);
   if (a < b) parents[b] = a;
   else parents[a] = b;
 }

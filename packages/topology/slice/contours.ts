@@ -40,12 +40,24 @@ export class Contours {
   private readonly vertexOf: Int32Array;
 
   /** A piece has at most `capacity` points. `path` names a temporary file. */
-  constructor(private readonly writer: LayerWriter, { capacity, path }: { capacity: number; path: string }, arena: Arena) {
+  constructor(
+    private readonly writer: LayerWriter,
+    { capacity, path }: { capacity: number; path: string },
+    arena: Arena,
+  ) {
     this.waiting = new PointFile(path, capacity, arena);
     this.loaded = new Piece(capacity, arena);
     this.ends = new PointSet(2 * MOST_PIECES, arena);
-    this.loops = new LoopFinder({ ends: 2 * MOST_PIECES, vertices: 2 * MOST_PIECES }, (end, arrival) => this.score(end, arrival), arena);
-    [this.firstPoints, this.areas, this.lengths] = [arena.float64(MOST_PIECES + 1), arena.float64(MOST_PIECES), arena.float64(MOST_PIECES)];
+    this.loops = new LoopFinder(
+      { ends: 2 * MOST_PIECES, vertices: 2 * MOST_PIECES },
+      (end, arrival) => this.score(end, arrival),
+      arena,
+    );
+    [this.firstPoints, this.areas, this.lengths] = [
+      arena.float64(MOST_PIECES + 1),
+      arena.float64(MOST_PIECES),
+      arena.float64(MOST_PIECES),
+    ];
     [this.votes, this.vertexOf] = [arena.int32(MOST_PIECES), arena.int32(2 * MOST_PIECES)];
     this.forgetPieces();
   }
@@ -96,7 +108,10 @@ export class Contours {
 
   /** Keeps the direction, and prefers a piece of several faces to a stray one. */
   private score(end: number, arrival: number): number {
-    return 2 * Number(arrival === NO_END || this.votesFrom(end) * this.votesFrom(arrival) < 0) + Number(Math.abs(this.votesFrom(end)) > 1);
+    return (
+      2 * Number(arrival === NO_END || this.votesFrom(end) * this.votesFrom(arrival) < 0) +
+      Number(Math.abs(this.votesFrom(end)) > 1)
+    );
   }
 
   private joinPieces(): void {
@@ -114,14 +129,22 @@ export class Contours {
   }
 
   private writeJoined(ends: Int32Array, closed: boolean): void {
-    const { vertexOf, ends: { points: p } } = this;
+    const {
+      vertexOf,
+      ends: { points: p },
+    } = this;
     const first = 3 * vertexOf[ends[0]];
-    let votes = 0, area = 0, length = 0;
+    let votes = 0,
+      area = 0,
+      length = 0;
     for (const end of ends) {
-      const from = 3 * vertexOf[end], to = 3 * vertexOf[end ^ 1];
+      const from = 3 * vertexOf[end],
+        to = 3 * vertexOf[end ^ 1];
       votes += this.votesFrom(end);
       length += this.lengths[end >> 1];
-      area += (end & 1 ? -1 : 1) * this.areas[end >> 1] + ((p[from] - p[first]) * (p[to + 1] - p[first + 1]) - (p[from + 1] - p[first + 1]) * (p[to] - p[first])) / 2;
+      area +=
+        (end & 1 ? -1 : 1) * this.areas[end >> 1] +
+        ((p[from] - p[first]) * (p[to + 1] - p[first + 1]) - (p[from + 1] - p[first + 1]) * (p[to] - p[first])) / 2;
     }
     if (closed && !this.startClosed(votes < 0 ? -area : area, length)) return;
     if (!closed) this.startOpen();
@@ -148,7 +171,8 @@ export class Contours {
   }
 
   private writePoints({ points, count }: Piece, { backward, last }: { backward: boolean; last: boolean }): void {
-    for (let step = 0; step < (last ? count : count - 1); step++) this.writer.point(points, 2 * (backward ? count - 1 - step : step));
+    for (let step = 0; step < (last ? count : count - 1); step++)
+      this.writer.point(points, 2 * (backward ? count - 1 - step : step));
   }
 }
 
@@ -159,7 +183,11 @@ class PointFile {
   private written = 0;
   private count = 0;
 
-  constructor(private readonly path: string, capacity: number, arena: Arena) {
+  constructor(
+    private readonly path: string,
+    capacity: number,
+    arena: Arena,
+  ) {
     this.buffer = arena.float64(2 * capacity);
   }
 
@@ -176,7 +204,8 @@ class PointFile {
 
   read(from: number, to: number, piece: Piece): void {
     piece.count = to - from;
-    if (this.file !== undefined && from < this.written) readUpTo(this.file, piece.points.subarray(0, 2 * piece.count), 16 * from);
+    if (this.file !== undefined && from < this.written)
+      readUpTo(this.file, piece.points.subarray(0, 2 * piece.count), 16 * from);
     else for (let at = 0; at < 2 * piece.count; at++) piece.points[at] = this.buffer[2 * (from - this.written) + at];
   }
 

@@ -1,4 +1,13 @@
-import { countBins, ExternalSorter, FileWriter, MEGABYTE, withFileReader, type Arena, type BinRange, type TaskKind } from '../../disk/index.js';
+import {
+  countBins,
+  ExternalSorter,
+  FileWriter,
+  MEGABYTE,
+  withFileReader,
+  type Arena,
+  type BinRange,
+  type TaskKind,
+} from '../../disk/index.js';
 import { MAX_DEPTH, octcodeHigh, octcodeLow } from '../../geometry/index.js';
 import { ByteSink } from '../../mesh-io/index.js';
 import { FaceRecords, faceWords, readFaceRecords } from '../tiles/face-records.js';
@@ -51,7 +60,11 @@ class SlabCutter {
   readonly contours: Contours;
   private readonly piece: Piece;
 
-  constructor(private readonly input: SlabInput, private readonly writer: LayerWriter, private readonly arena: Arena) {
+  constructor(
+    private readonly input: SlabInput,
+    private readonly writer: LayerWriter,
+    private readonly arena: Arena,
+  ) {
     this.piece = new Piece(input.capacity + 1, arena);
     this.contours = new Contours(writer, { capacity: input.capacity + 1, path: `${input.path}.pieces` }, arena);
   }
@@ -78,7 +91,11 @@ class SlabCutter {
   }
 
   cutWindow(window: Window): void {
-    const { arena, contours, input: { planes } } = this;
+    const {
+      arena,
+      contours,
+      input: { planes },
+    } = this;
     const welder = new FaceWelder({ capacity: window.faces, colours: false }, arena);
     this.readFaces(window, (records, at) => welder.add(records, at));
     const sweep = new Sweep(welder.finish(), planes, arena);
@@ -91,12 +108,20 @@ class SlabCutter {
 
   /** Cuts batches of neighbouring faces, whose pieces `Contours` joins. */
   cutCrowdedPlane(plane: number): void {
-    const { arena, contours, input: { planes, capacity, path } } = this;
+    const {
+      arena,
+      contours,
+      input: { planes, capacity, path },
+    } = this;
     const words = faceWords(SLAB_FORMAT);
     const batch = new FaceRecords(arena.uint32(words * Math.ceil(capacity / 2)), SLAB_FORMAT);
-    const sorter = new ExternalSorter({ words: KEY_WORDS + words, keyWords: KEY_WORDS, prefix: `${path}.sort`, bytes: SORT_BYTES }, arena);
+    const sorter = new ExternalSorter(
+      { words: KEY_WORDS + words, keyWords: KEY_WORDS, prefix: `${path}.sort`, bytes: SORT_BYTES },
+      arena,
+    );
     this.readFaces({ from: plane, to: plane + 1 }, (records, from) => {
-      const u = this.cellOf(records, from, 0), v = this.cellOf(records, from, 1);
+      const u = this.cellOf(records, from, 0),
+        v = this.cellOf(records, from, 1);
       const at = sorter.reserve(octcodeHigh(0, u, v));
       sorter.records[at + 1] = octcodeLow(0, u, v);
       for (let word = 0; word < words; word++) sorter.records[at + KEY_WORDS + word] = records.words[from + word];
@@ -152,10 +177,13 @@ export const JOIN_SLABS: TaskKind<{ sheet: Sheet; slabs: string[]; path: string 
     const file = new FileWriter(path);
     const buffer = arena.uint8(MEGABYTE);
     file.write(Buffer.from(format.head(sheet)));
-    slabs.forEach((slab, index) => withFileReader(slab, (reader) => {
-      for (let size = reader.readUpTo(buffer); size > 0; size = reader.readUpTo(buffer)) file.write(buffer.subarray(0, size));
-      progress(index / slabs.length);
-    }));
+    slabs.forEach((slab, index) =>
+      withFileReader(slab, (reader) => {
+        for (let size = reader.readUpTo(buffer); size > 0; size = reader.readUpTo(buffer))
+          file.write(buffer.subarray(0, size));
+        progress(index / slabs.length);
+      }),
+    );
     file.write(Buffer.from(format.tail));
     file.finish();
   },

@@ -15,7 +15,9 @@ class JsonWriter implements LayerWriter {
   }
 
   startContour(area: number | undefined): void {
-    this.sink.text(`${this.contours++ > 0 ? ',' : ''}\n {"closed":${area === undefined ? 'false' : `true,"area":${jsonNumber(area)}`},"points":[`);
+    this.sink.text(
+      `${this.contours++ > 0 ? ',' : ''}\n {"closed":${area === undefined ? 'false' : `true,"area":${jsonNumber(area)}`},"points":[`,
+    );
     this.points = 0;
   }
 
@@ -42,7 +44,8 @@ class JsonWriter implements LayerWriter {
 const jsonNumber = (value: number): string => (Number.isFinite(value) ? String(value) : 'null');
 
 export const JSON_FORMAT: SliceFormat = {
-  head: ({ axis }) => `{"format":"octolod-slices","version":${VERSION},"axis":"${AXES[axis]}","axes":["${AXES[(axis + 1) % 3]}","${AXES[(axis + 2) % 3]}"],"layers":[`,
+  head: ({ axis }) =>
+    `{"format":"octolod-slices","version":${VERSION},"axis":"${AXES[axis]}","axes":["${AXES[(axis + 1) % 3]}","${AXES[(axis + 2) % 3]}"],"layers":[`,
   writer: (sink) => new JsonWriter(sink),
   tail: '\n]}\n',
 };

@@ -29,7 +29,8 @@ export class Piece {
   get area(): number {
     const { points: p } = this;
     let twice = 0;
-    for (let at = 2; at + 2 < 2 * this.count; at += 2) twice += (p[at] - p[0]) * (p[at + 3] - p[1]) - (p[at + 1] - p[1]) * (p[at + 2] - p[0]);
+    for (let at = 2; at + 2 < 2 * this.count; at += 2)
+      twice += (p[at] - p[0]) * (p[at + 3] - p[1]) - (p[at + 1] - p[1]) * (p[at + 2] - p[0]);
     return twice / 2;
   }
 

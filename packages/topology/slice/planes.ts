@@ -29,7 +29,9 @@ export interface PlaneSpan {
 
 /** Sets `span` to the planes that cut the face whose nine coordinates start at `positions[at]`. */
 export function findCuts(planes: Planes, positions: Float32Array | Float64Array, at: number, span: PlaneSpan): void {
-  const a = positions[at + 2], b = positions[at + 5], c = positions[at + 8];
+  const a = positions[at + 2],
+    b = positions[at + 5],
+    c = positions[at + 8];
   const highest = Math.max(a, b, c);
   span.from = planeFrom(planes, Math.min(a, b, c));
   span.to = heightOf(planes, span.from) >= highest ? span.from : planeFrom(planes, highest);

@@ -1,4 +1,5 @@
-// Partitioning along the slicing axis (McMains et al., section 10). A slab is a run of planes, with every face that they cut.
+// Partitioning along the slicing axis (McMains et al., section 10). A slab is a run of planes, with every face that
+// they cut.
 import { MEGABYTE, type Run, type TaskKind } from '../../disk/index.js';
 import { readPart, type Mesh, type MeshPart, type TriangleBatch } from '../../mesh-io/index.js';
 import { Face, FaceWriter, type FaceFormat } from '../tiles/face-records.js';
@@ -13,11 +14,15 @@ const MOST_SLABS = 8192;
 const BUFFER_BYTES = 16 * MEGABYTE;
 
 /** Returns each slab's first plane, and then the number of planes. Slabs have about equally many vertices. */
-export function planSlabs({ sample, triangles }: Mesh, { axis, planes, slabFaces }: { axis: number; planes: Planes; slabFaces: number }): number[] {
+export function planSlabs(
+  { sample, triangles }: Mesh,
+  { axis, planes, slabFaces }: { axis: number; planes: Planes; slabFaces: number },
+): number[] {
   const heights = Float64Array.from({ length: sample.length / 3 }, (_, point) => sample[3 * point + axis]).sort();
   const slabs = Math.min(MOST_SLABS, heights.length, Math.ceil(triangles / slabFaces));
   const starts = new Set([planes.count]);
-  for (let slab = 0; slab < slabs; slab++) starts.add(planeFrom(planes, heights[Math.floor((slab * heights.length) / slabs)]));
+  for (let slab = 0; slab < slabs; slab++)
+    starts.add(planeFrom(planes, heights[Math.floor((slab * heights.length) / slabs)]));
   for (let slab = 0; slab < EVEN_SLABS; slab++) starts.add(Math.floor((slab * planes.count) / EVEN_SLABS));
   return [...starts].sort((a, b) => a - b);
 }
@@ -39,7 +44,8 @@ export const DEAL_TO_SLABS: TaskKind<DealInput, Run[]> = {
     starts.forEach((start, slab) => slabOf.fill(slab, start, starts[slab + 1]));
     const face = new Face();
     const span = { from: 0, to: 0 };
-    const u = (axis + 1) % 3, v = (axis + 2) % 3;
+    const u = (axis + 1) % 3,
+      v = (axis + 2) % 3;
     await readPart(part, arena, ({ positions, count }: TriangleBatch) => {
       for (let at = 0; at < 9 * count; at += 9) {
         findCuts(planes, positions, at + axis - 2, span);
@@ -50,7 +56,8 @@ export const DEAL_TO_SLABS: TaskKind<DealInput, Run[]> = {
           face.positions[corner + 1] = positions[at + corner + v] + 0;
           face.positions[corner + 2] = positions[at + corner + axis] + 0;
         }
-        if (!face.collapsed) for (let slab = slabOf[span.from]; slab <= slabOf[span.to - 1]; slab++) writer.add(slab, face);
+        if (!face.collapsed)
+          for (let slab = slabOf[span.from]; slab <= slabOf[span.to - 1]; slab++) writer.add(slab, face);
       }
     });
     return writer.finish();

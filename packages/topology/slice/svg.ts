@@ -20,7 +20,11 @@ interface Frame {
 function frameOf({ min, max }: Sheet): Frame {
   const size = Math.max(max[0] - min[0], max[1] - min[1]) || 1;
   const far = Math.max(...[...min, ...max].map(Math.abs)) > FURTHEST * size;
-  return { origin: far ? min : [0, 0], size, decimals: Math.max(0, Math.min(MOST_DECIMALS, DIGITS - Math.floor(Math.log10(size)) - 1)) };
+  return {
+    origin: far ? min : [0, 0],
+    size,
+    decimals: Math.max(0, Math.min(MOST_DECIMALS, DIGITS - Math.floor(Math.log10(size)) - 1)),
+  };
 }
 
 const short = (value: number): number => Number(value.toPrecision(10));
@@ -29,11 +33,13 @@ function head(sheet: Sheet): string {
   const { min, max, axis, layers, millimetresPerUnit } = sheet;
   const { origin, size } = frameOf(sheet);
   const [width, height] = [0, 1].map((side) => max[side] - min[side] || NARROWEST * size);
-  const [left, top] = [0, 1].map((side) => (min[side] - origin[side] + max[side] - origin[side] + (side ? height : -width)) / 2);
+  const [left, top] = [0, 1].map(
+    (side) => (min[side] - origin[side] + max[side] - origin[side] + (side ? height : -width)) / 2,
+  );
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${short(width * millimetresPerUnit)}mm" height="${short(height * millimetresPerUnit)}mm"`
-      + ` viewBox="${[left, -top, width, height].map(short).join(' ')}" data-axis="${AXES[axis]}" data-origin="${origin.join(' ')}">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${short(width * millimetresPerUnit)}mm" height="${short(height * millimetresPerUnit)}mm"` +
+      ` viewBox="${[left, -top, width, height].map(short).join(' ')}" data-axis="${AXES[axis]}" data-origin="${origin.join(' ')}">`,
     // Filled layers would hide one another.
     `<g transform="scale(1 -1)" fill="${layers === 1 ? '#ccc' : 'none'}" stroke="#000" stroke-width="${short(LINE_WIDTH * size)}" stroke-linejoin="round">\n`,
   ].join('\n');
@@ -46,7 +52,10 @@ class SvgWriter implements LayerWriter {
   private path?: 'closed' | 'open';
   private points = 0;
 
-  constructor(private readonly sink: ByteSink, sheet: Sheet) {
+  constructor(
+    private readonly sink: ByteSink,
+    sheet: Sheet,
+  ) {
     this.frame = frameOf(sheet);
     this.scale = Number(`1e${this.frame.decimals}`);
   }
@@ -68,7 +77,11 @@ class SvgWriter implements LayerWriter {
   }
 
   point(points: Float64Array, at: number): void {
-    const { sink, frame: { origin, decimals }, scale } = this;
+    const {
+      sink,
+      frame: { origin, decimals },
+      scale,
+    } = this;
     sink.text(this.points === 0 ? 'M' : this.points === 1 ? ' L' : ' ');
     this.points++;
     for (let side = 0; side < 2; side++) {
@@ -101,4 +114,8 @@ class SvgWriter implements LayerWriter {
   }
 }
 
-export const SVG_FORMAT: SliceFormat = { head, writer: (sink, sheet) => new SvgWriter(sink, sheet), tail: '</g>\n</svg>\n' };
+export const SVG_FORMAT: SliceFormat = {
+  head,
+  writer: (sink, sheet) => new SvgWriter(sink, sheet),
+  tail: '</g>\n</svg>\n',
+};

@@ -26,15 +26,27 @@ export class Sweep {
   /** The faces of the piece that run its way, less those that do not. */
   private votes = 0;
 
-  constructor(welded: Faces, private readonly planes: Planes, arena: Arena) {
+  constructor(
+    welded: Faces,
+    private readonly planes: Planes,
+    arena: Arena,
+  ) {
     const { faces, vertices, corners, positions } = welded;
     this.corners = corners;
     this.positions = positions;
-    this.siblings = linkEdges({ faces, vertices, corners, index: 0, owners: arena.int32(vertices).fill(0) }, arena).siblings;
+    this.siblings = linkEdges(
+      { faces, vertices, corners, index: 0, owners: arena.int32(vertices).fill(0) },
+      arena,
+    ).siblings;
     const levels = (this.levels = arena.int32(vertices));
     for (let vertex = 0; vertex < vertices; vertex++) levels[vertex] = planeFrom(planes, positions[3 * vertex + 2]);
     this.firstPlanes = arena.uint32(faces);
-    for (let face = 0; face < faces; face++) this.firstPlanes[face] = Math.min(levels[corners[3 * face]], levels[corners[3 * face + 1]], levels[corners[3 * face + 2]]);
+    for (let face = 0; face < faces; face++)
+      this.firstPlanes[face] = Math.min(
+        levels[corners[3 * face]],
+        levels[corners[3 * face + 1]],
+        levels[corners[3 * face + 2]],
+      );
     this.order = new RadixSorter({ words: 1, keyWords: 1 }, faces, arena).sort(this.firstPlanes, faces);
     this.active = arena.int32(faces);
     this.visitedAt = arena.int32(faces).fill(-1);
@@ -45,11 +57,13 @@ export class Sweep {
   cut(plane: number, piece: Piece, take: (piece: Piece) => void): void {
     const { order, firstPlanes, active, levels, corners } = this;
     this.plane = plane;
-    while (this.entered < order.length && firstPlanes[order[this.entered]] <= plane) active[this.activeCount++] = order[this.entered++];
+    while (this.entered < order.length && firstPlanes[order[this.entered]] <= plane)
+      active[this.activeCount++] = order[this.entered++];
     let kept = 0;
     for (let at = 0; at < this.activeCount; at++) {
       const face = active[at];
-      if (Math.max(levels[corners[3 * face]], levels[corners[3 * face + 1]], levels[corners[3 * face + 2]]) <= plane) continue;
+      if (Math.max(levels[corners[3 * face]], levels[corners[3 * face + 1]], levels[corners[3 * face + 2]]) <= plane)
+        continue;
       active[kept++] = face;
       if (this.visitedAt[face] === plane) continue;
       this.trace(face, piece);
@@ -58,13 +72,16 @@ export class Sweep {
     this.activeCount = kept;
   }
 
-  /** Seen from above, the outside is on the right when a face is entered by its falling edge and left by its rising one. */
+  /**
+   * Seen from above, the outside is on the right when a face is entered by its falling edge and left by its rising one.
+   */
   private trace(face: number, piece: Piece): void {
     const { crossed } = this;
     let entry = 3 * face;
     while (!this.rootIsAbove(entry) || this.rootIsAbove(nextUse(entry))) entry++;
     this.votes = 0;
-    let from = crossed.length / 2 - 1, to = from;
+    let from = crossed.length / 2 - 1,
+      to = from;
     crossed[to++] = entry;
     let use = entry;
     do {
@@ -72,7 +89,8 @@ export class Sweep {
       use = this.across(crossed[to++]);
     } while (use !== STOP && use !== entry);
     const closed = use === entry;
-    for (use = closed ? STOP : this.across(entry); use !== STOP; use = this.across(crossed[from])) crossed[--from] = this.pass(use, -1);
+    for (use = closed ? STOP : this.across(entry); use !== STOP; use = this.across(crossed[from]))
+      crossed[--from] = this.pass(use, -1);
 
     piece.start(this.votes, closed);
     const height = heightOf(this.planes, this.plane);
@@ -97,11 +115,15 @@ export class Sweep {
     return sibling !== use && this.siblings[sibling] === use ? sibling : STOP;
   }
 
-  /** Always from the lower end, so that every use of an edge gives the same point, and a vertex in the plane is exact. */
+  /**
+   * Always from the lower end, so that every use of an edge gives the same point, and a vertex in the plane is exact.
+   */
   private addPoint(use: number, height: number, piece: Piece): void {
     const { corners, positions: p } = this;
-    const root = 3 * corners[use], tip = 3 * corners[nextUse(use)];
-    const low = this.rootIsAbove(use) ? tip : root, high = root + tip - low;
+    const root = 3 * corners[use],
+      tip = 3 * corners[nextUse(use)];
+    const low = this.rootIsAbove(use) ? tip : root,
+      high = root + tip - low;
     const share = (height - p[low + 2]) / (p[high + 2] - p[low + 2]);
     piece.points[2 * piece.count] = p[low] + share * (p[high] - p[low]);
     piece.points[2 * piece.count + 1] = p[low + 1] + share * (p[high + 1] - p[low + 1]);

@@ -10,7 +10,11 @@ export interface BuildTopologyOptions extends JobOptions, WeldOptions {}
 export interface BuildTopologyResult extends TopologyCounts, WeldChanges {}
 
 /** Welds a mesh of any size, and writes its loop edge-use structure to a file for `openTopology`. */
-export async function buildTopology(paths: string | readonly string[], output: string, options: BuildTopologyOptions & TileOptions = {}): Promise<BuildTopologyResult> {
+export async function buildTopology(
+  paths: string | readonly string[],
+  output: string,
+  options: BuildTopologyOptions & TileOptions = {},
+): Promise<BuildTopologyResult> {
   checkWeldOptions(options);
   const inputs = [paths].flat();
   return withJob({ inputs, output }, options, async (job) => {
@@ -22,8 +26,16 @@ export async function buildTopology(paths: string | readonly string[], output: s
     job.requireSpace({ scratch: job.scratch.size() + bytes, output: bytes });
     const sent = await job.runPhase('sharing faces', SEND_FACES, tiles.length, (index) => ({ welded, index }));
     const posted = new RunSet(sent.flat(), { words: FACE_WORDS, bins: tiles.length });
-    const links = await job.runPhase('linking', LINK_TILE, tiles.length, (index) => ({ welded, index, received: posted.select(index) }));
-    const [edges] = await job.runPhase('writing', WRITE_TOPOLOGY, 1, () => ({ welded, links: links.flat(), path: job.stage(output) }));
+    const links = await job.runPhase('linking', LINK_TILE, tiles.length, (index) => ({
+      welded,
+      index,
+      received: posted.select(index),
+    }));
+    const [edges] = await job.runPhase('writing', WRITE_TOPOLOGY, 1, () => ({
+      welded,
+      links: links.flat(),
+      path: job.stage(output),
+    }));
     return { vertices, faces, edges, ...welded.changes };
   });
 }

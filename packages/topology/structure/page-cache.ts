@@ -13,7 +13,10 @@ export class PageCache {
   private readonly pageIn: Int32Array;
   private readonly nextWay: Uint8Array;
 
-  constructor(private file: number | undefined, bytes: number) {
+  constructor(
+    private file: number | undefined,
+    bytes: number,
+  ) {
     const sets = Math.max(1, Math.floor(bytes / (4 * PAGE_WORDS * WAYS)));
     this.words = new Uint32Array(sets * WAYS * PAGE_WORDS);
     this.doubles = new Float64Array(this.words.buffer);

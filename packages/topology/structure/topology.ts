@@ -16,7 +16,8 @@ export interface OpenTopologyOptions {
 
 /** Opens a file that `buildTopology` wrote. Close it after use. */
 export function openTopology(path: string, { cache = DEFAULT_CACHE }: OpenTopologyOptions = {}): Topology {
-  if (!(cache > 0 && cache <= LARGEST_CACHE)) throw new OctolodError('usage', `cache must be above 0 and at most ${LARGEST_CACHE} megabytes, not ${cache}`);
+  if (!(cache > 0 && cache <= LARGEST_CACHE))
+    throw new OctolodError('usage', `cache must be above 0 and at most ${LARGEST_CACHE} megabytes, not ${cache}`);
   let file: number | undefined;
   try {
     file = openSync(path, 'r');
@@ -43,7 +44,11 @@ export class Topology {
   private readonly useTable: number;
   private readonly edgeTable: number;
 
-  constructor(private readonly pages: PageCache, private readonly header: TopologyHeader, private readonly path: string) {
+  constructor(
+    private readonly pages: PageCache,
+    private readonly header: TopologyHeader,
+    private readonly path: string,
+  ) {
     ({ vertices: this.vertices, faces: this.faces, edges: this.edges } = header);
     const offsets = offsetsOf(header);
     [this.vertexTable, this.useTable, this.edgeTable] = [offsets.vertices / 4, offsets.uses / 4, offsets.edges / 4];
@@ -128,7 +133,8 @@ export class Topology {
   /** Every circular list rises, and falls once. One that falls twice would never end. */
   private circle(first: number, field: number): number[] {
     const uses: number[] = [];
-    let use = first, falls = 0;
+    let use = first,
+      falls = 0;
     do {
       uses.push(use);
       const next = this.field(use, field, 3 * this.faces);
@@ -162,6 +168,7 @@ export class Topology {
 }
 
 function inRange(kind: string, number: number, count: number): number {
-  if (number >>> 0 !== number || number >= count) throw new OctolodError('usage', `there is no ${kind} ${number}: they are numbered from 0 to ${count - 1}`);
+  if (number >>> 0 !== number || number >= count)
+    throw new OctolodError('usage', `there is no ${kind} ${number}: they are numbered from 0 to ${count - 1}`);
   return number;
 }

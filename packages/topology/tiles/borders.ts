@@ -12,11 +12,17 @@ export interface TileBorders extends TileNodes {
 }
 
 /** Makes a node of each piece of a network in the tile. `nodes` is set for each owned vertex on a border. */
-export function findBorders(tile: Tile, links: Links, plan: { prefix: string; idLimit: number }, arena: Arena): { borders: TileBorders; nodes: Int32Array } {
+export function findBorders(
+  tile: Tile,
+  links: Links,
+  plan: { prefix: string; idLimit: number },
+  arena: Arena,
+): { borders: TileBorders; nodes: Int32Array } {
   const { vertices, corners, owners, index } = tile;
   const { starts, uses, siblings, flags } = links;
   const nodes = arena.int32(vertices);
-  if (!anyFlag(links, ON_BORDER)) return { borders: { nodes: 0, seams: { runs: [], count: 0 }, vertices: 0, edges: 0 }, nodes };
+  if (!anyFlag(links, ON_BORDER))
+    return { borders: { nodes: 0, seams: { runs: [], count: 0 }, vertices: 0, edges: 0 }, nodes };
   const mark = arena.mark();
   const parents = countUp(vertices, arena);
   const seams = new SeamWriter({ prefix: plan.prefix, keyLimit: 3 * plan.idLimit, tile: index }, arena);
@@ -36,9 +42,12 @@ export function findBorders(tile: Tile, links: Links, plan: { prefix: string; id
     const root = findRoot(parents, vertex);
     nodes[vertex] = root === vertex ? count++ : nodes[root];
     for (let at = starts[vertex]; at < starts[vertex + 1]; at++) {
-      const outward = uses[at], inward = previousUse(outward);
-      if (siblings[outward] === outward && owners[corners[nextUse(outward)]] !== index) seams.add(useKey(tile, outward), nodes[vertex]);
-      if (siblings[inward] === inward && owners[corners[inward]] !== index) seams.add(useKey(tile, inward), nodes[vertex]);
+      const outward = uses[at],
+        inward = previousUse(outward);
+      if (siblings[outward] === outward && owners[corners[nextUse(outward)]] !== index)
+        seams.add(useKey(tile, outward), nodes[vertex]);
+      if (siblings[inward] === inward && owners[corners[inward]] !== index)
+        seams.add(useKey(tile, inward), nodes[vertex]);
     }
   }
   const borders = { ...seams.finish(count), vertices: borderVertices, edges };

@@ -23,7 +23,9 @@ export interface Dealt {
   counts: number[];
 }
 
-/** Sends each face to every cell that holds one of its corners, so that a cell has all the faces around its vertices. */
+/**
+ * Sends each face to every cell that holds one of its corners, so that a cell has all the faces around its vertices.
+ */
 export class Dealer {
   private readonly writer: FaceWriter;
   private readonly partition: Partition;
@@ -46,8 +48,11 @@ export class Dealer {
     const { positions } = face;
     if (face.collapsed) return this.send(partition.cells, face);
     const cell = partition.cellOf(positions, 0);
-    if (!this.within && inCell(boxes, cell, positions, 3) && inCell(boxes, cell, positions, 6)) return this.send(cell, face);
-    const a = this.cellOf(positions, 0), b = this.cellOf(positions, 3), c = this.cellOf(positions, 6);
+    if (!this.within && inCell(boxes, cell, positions, 3) && inCell(boxes, cell, positions, 6))
+      return this.send(cell, face);
+    const a = this.cellOf(positions, 0),
+      b = this.cellOf(positions, 3),
+      c = this.cellOf(positions, 6);
     if (a >= 0) this.send(a, face);
     if (b >= 0 && b !== a) this.send(b, face);
     if (c >= 0 && c !== a && c !== b) this.send(c, face);

@@ -18,7 +18,11 @@ export class Face {
   /** Whether two corners are the same point. */
   get collapsed(): boolean {
     const p = this.positions;
-    return (p[0] === p[3] && p[1] === p[4] && p[2] === p[5]) || (p[3] === p[6] && p[4] === p[7] && p[5] === p[8]) || (p[6] === p[0] && p[7] === p[1] && p[8] === p[2]);
+    return (
+      (p[0] === p[3] && p[1] === p[4] && p[2] === p[5]) ||
+      (p[3] === p[6] && p[4] === p[7] && p[5] === p[8]) ||
+      (p[6] === p[0] && p[7] === p[1] && p[8] === p[2])
+    );
   }
 }
 
@@ -34,12 +38,17 @@ export class FaceRecords {
   private readonly head: number;
   private readonly shift: number;
 
-  constructor(readonly words: Uint32Array, format: FaceFormat) {
+  constructor(
+    readonly words: Uint32Array,
+    format: FaceFormat,
+  ) {
     this.size = faceWords(format);
     this.head = headWords(format);
     this.shift = Number(format.doubles);
     this.coloured = format.colours;
-    this.coordinates = format.doubles ? new Float64Array(words.buffer as ArrayBuffer, words.byteOffset, words.length >> 1) : new Float32Array(words.buffer as ArrayBuffer, words.byteOffset, words.length);
+    this.coordinates = format.doubles
+      ? new Float64Array(words.buffer as ArrayBuffer, words.byteOffset, words.length >> 1)
+      : new Float32Array(words.buffer as ArrayBuffer, words.byteOffset, words.length);
   }
 
   /** Where a record's nine coordinates start in `coordinates`. */
@@ -78,7 +87,11 @@ export interface FaceSource {
 }
 
 /** Reads faces in batches. */
-export function readFaceRecords({ format, ranges }: FaceSource, arena: Arena, visit: (records: FaceRecords, count: number) => void): void {
+export function readFaceRecords(
+  { format, ranges }: FaceSource,
+  arena: Arena,
+  visit: (records: FaceRecords, count: number) => void,
+): void {
   const mark = arena.mark();
   const records = new FaceRecords(arena.uint32(READ_FACES * faceWords(format)), format);
   for (const range of ranges) readBins(range, records.words, (count) => visit(records, count));
@@ -101,7 +114,11 @@ export class FaceWriter {
   private readonly writer: RunWriter;
   private readonly records: FaceRecords;
 
-  constructor(prefix: string, { format, bins, bytes }: { format: FaceFormat; bins: number; bytes: number }, arena: Arena) {
+  constructor(
+    prefix: string,
+    { format, bins, bytes }: { format: FaceFormat; bins: number; bytes: number },
+    arena: Arena,
+  ) {
     const words = faceWords(format);
     this.writer = new RunWriter(prefix, { words, bins, capacity: Math.floor(bytes / (4 * words + 6)) }, arena);
     this.records = new FaceRecords(this.writer.records, format);

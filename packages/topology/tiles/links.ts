@@ -32,7 +32,12 @@ export interface Links {
 export function linkEdges(tile: Linkable, arena: Arena): Links {
   const { faces, vertices, corners } = tile;
   const starts = arena.int32(vertices + 1).fill(0);
-  const links = { starts, uses: arena.int32(3 * faces), siblings: arena.int32(3 * faces).fill(UNKNOWN), flags: arena.uint8(vertices).fill(0) };
+  const links = {
+    starts,
+    uses: arena.int32(3 * faces),
+    siblings: arena.int32(3 * faces).fill(UNKNOWN),
+    flags: arena.uint8(vertices).fill(0),
+  };
   countUses(corners, 3 * faces, starts);
   accumulate(starts);
   placeUses(corners, links);
@@ -62,7 +67,11 @@ class VertexLinker {
   private readonly fans: Int32Array;
   private readonly centres: Int32Array;
 
-  constructor({ corners, vertices }: Linkable, private readonly links: Links, arena: Arena) {
+  constructor(
+    { corners, vertices }: Linkable,
+    private readonly links: Links,
+    arena: Arena,
+  ) {
     this.corners = corners;
     this.latestUses = arena.int32(vertices);
     this.fans = arena.int32(vertices);
@@ -70,14 +79,16 @@ class VertexLinker {
   }
 
   linkAll({ vertices, owners, index }: Linkable): void {
-    for (let vertex = 0; vertex < vertices; vertex++) if (owners[vertex] === index && !this.linkDisc(vertex)) this.linkAnything(vertex);
+    for (let vertex = 0; vertex < vertices; vertex++)
+      if (owners[vertex] === index && !this.linkDisc(vertex)) this.linkAnything(vertex);
   }
 
   /** The usual case: one closed fan of faces that agree in direction. Returns false for any other. */
   private linkDisc(vertex: number): boolean {
     const { corners, latestUses, centres } = this;
     const { starts, uses, siblings } = this.links;
-    const from = starts[vertex], to = starts[vertex + 1];
+    const from = starts[vertex],
+      to = starts[vertex + 1];
     for (let at = from; at < to; at++) {
       const neighbour = corners[nextUse(uses[at])];
       latestUses[neighbour] = uses[at];
@@ -98,18 +109,22 @@ class VertexLinker {
   private linkAnything(vertex: number): void {
     const { corners, fans, centres } = this;
     const { starts, uses, siblings, flags } = this.links;
-    const from = starts[vertex], to = starts[vertex + 1];
+    const from = starts[vertex],
+      to = starts[vertex + 1];
     for (let at = from; at < to; at++) centres[corners[nextUse(uses[at])]] = -1;
     let fanCount = 0;
     for (let at = from; at < to; at++) {
-      const outward = uses[at], inward = previousUse(outward);
-      const ahead = corners[nextUse(outward)], behind = corners[inward];
+      const outward = uses[at],
+        inward = previousUse(outward);
+      const ahead = corners[nextUse(outward)],
+        behind = corners[inward];
       fanCount += this.append(outward, vertex, ahead) + this.append(inward, vertex, behind);
       if (findRoot(fans, ahead) !== findRoot(fans, behind)) fanCount--;
       unite(fans, ahead, behind);
     }
     let found = fanCount > 1 ? PINCHED : 0;
-    for (let at = from; at < to; at++) found |= edgeFlag(corners, siblings, uses[at]) | edgeFlag(corners, siblings, previousUse(uses[at]));
+    for (let at = from; at < to; at++)
+      found |= edgeFlag(corners, siblings, uses[at]) | edgeFlag(corners, siblings, previousUse(uses[at]));
     flags[vertex] = found;
   }
 

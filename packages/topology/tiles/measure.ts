@@ -8,7 +8,10 @@ export class Measure {
   private readonly origin: Float64Array;
 
   /** An origin near the faces keeps the volume precise in survey coordinates. */
-  constructor(private readonly source: Faces, origin: Vector) {
+  constructor(
+    private readonly source: Faces,
+    origin: Vector,
+  ) {
     this.origin = Float64Array.from(origin);
   }
 
@@ -28,19 +31,32 @@ export class Measure {
   add(face: number, sign: number): void {
     const { sums, origin } = this;
     const { corners, positions: p } = this.source;
-    const a = 3 * corners[3 * face], b = 3 * corners[3 * face + 1], c = 3 * corners[3 * face + 2];
-    const ux = p[b] - p[a], uy = p[b + 1] - p[a + 1], uz = p[b + 2] - p[a + 2];
-    const vx = p[c] - p[a], vy = p[c + 1] - p[a + 1], vz = p[c + 2] - p[a + 2];
-    const x = uy * vz - uz * vy, y = uz * vx - ux * vz, z = ux * vy - uy * vx;
+    const a = 3 * corners[3 * face],
+      b = 3 * corners[3 * face + 1],
+      c = 3 * corners[3 * face + 2];
+    const ux = p[b] - p[a],
+      uy = p[b + 1] - p[a + 1],
+      uz = p[b + 2] - p[a + 2];
+    const vx = p[c] - p[a],
+      vy = p[c + 1] - p[a + 1],
+      vz = p[c + 2] - p[a + 2];
+    const x = uy * vz - uz * vy,
+      y = uz * vx - ux * vz,
+      z = ux * vy - uy * vx;
     sums[0] += Math.sqrt(x * x + y * y + z * z);
     sums[1] += sign * (x * (p[a] - origin[0]) + y * (p[a + 1] - origin[1]) + z * (p[a + 2] - origin[2]));
   }
 }
 
-/** A point amid the mesh. The median of a few vertices, because unused ones can stretch the mesh's box without limit. */
+/**
+ * A point amid the mesh. The median of a few vertices, because unused ones can stretch the mesh's box without limit.
+ */
 export function originOf({ sample }: Mesh): Vector {
   const count = sample.length / 3;
   const picks = Math.min(count, 31);
-  const median = (axis: number): number => Float64Array.from({ length: picks }, (_, pick) => sample[3 * Math.floor((pick * count) / picks) + axis]).sort()[picks >> 1] ?? 0;
+  const median = (axis: number): number =>
+    Float64Array.from({ length: picks }, (_, pick) => sample[3 * Math.floor((pick * count) / picks) + axis]).sort()[
+      picks >> 1
+    ] ?? 0;
   return [median(0), median(1), median(2)];
 }

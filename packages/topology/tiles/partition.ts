@@ -23,7 +23,9 @@ function cut(set: NumberedPoints, span: Span, cells: number): CellTree {
   if (cells < 2 || to - from < 2) return null;
   const wanted = from + Math.max(1, Math.floor(((to - from) * (cells >> 1)) / cells));
   const box = boxAround(set.points, span);
-  const axes = [0, 1, 2].filter((axis) => box[3 + axis] > box[axis]).sort((a, b) => box[3 + b] - box[b] - (box[3 + a] - box[a]));
+  const axes = [0, 1, 2]
+    .filter((axis) => box[3 + axis] > box[axis])
+    .sort((a, b) => box[3 + b] - box[b] - (box[3 + a] - box[a]));
   let best: { axis: number; value: number; middle: number } | undefined;
   for (const axis of axes) {
     const found = { axis, ...nearestCut(set, span, wanted, axis) };
@@ -34,10 +36,17 @@ function cut(set: NumberedPoints, span: Span, cells: number): CellTree {
   const { axis, value, middle } = best;
   selectNth(set, span, middle, axis);
   const lower = Math.min(cells - 1, Math.max(1, Math.round((cells * (middle - from)) / (to - from))));
-  return { axis, value, below: cut(set, { from, to: middle }, lower), above: cut(set, { from: middle, to }, cells - lower) };
+  return {
+    axis,
+    value,
+    below: cut(set, { from, to: middle }, lower),
+    above: cut(set, { from: middle, to }, cells - lower),
+  };
 }
 
-/** Equal coordinates cannot be parted, so the cut goes just before or just after those that tie with the `wanted` one. */
+/**
+ * Equal coordinates cannot be parted, so the cut goes just before or just after those that tie with the `wanted` one.
+ */
 function nearestCut(set: NumberedPoints, span: Span, wanted: number, axis: number): { value: number; middle: number } {
   selectNth(set, span, wanted, axis);
   const tied = set.points[3 * wanted + axis];
@@ -61,7 +70,8 @@ export const countCells = (tree: CellTree): number => (tree ? countCells(tree.be
 /** Puts `subtreeOf(cell)` in the place of each cell. */
 export function refineCells(tree: CellTree, subtreeOf: (cell: number) => CellTree): CellTree {
   let cell = 0;
-  const refine = (node: CellTree): CellTree => (node ? { ...node, below: refine(node.below), above: refine(node.above) } : subtreeOf(cell++));
+  const refine = (node: CellTree): CellTree =>
+    node ? { ...node, below: refine(node.below), above: refine(node.above) } : subtreeOf(cell++);
   return refine(tree);
 }
 
@@ -108,7 +118,10 @@ export class Partition {
 
   static load(path: string): Partition {
     if (Partition.latest?.path !== path) {
-      Partition.latest = { path, partition: new Partition(new Float64Array(Uint8Array.from(readFileSync(path)).buffer)) };
+      Partition.latest = {
+        path,
+        partition: new Partition(new Float64Array(Uint8Array.from(readFileSync(path)).buffer)),
+      };
     }
     return Partition.latest.partition;
   }
@@ -131,8 +144,14 @@ export class Partition {
     const boxes = new Float64Array(6 * this.cells);
     const descend = (node: number, box: number[]): void => {
       if (node < 0) return boxes.set(box, 6 * ~node);
-      descend(this.children[2 * node], box.with(3 + this.axes[node], Math.min(box[3 + this.axes[node]], this.values[node])));
-      descend(this.children[2 * node + 1], box.with(this.axes[node], Math.max(box[this.axes[node]], this.values[node])));
+      descend(
+        this.children[2 * node],
+        box.with(3 + this.axes[node], Math.min(box[3 + this.axes[node]], this.values[node])),
+      );
+      descend(
+        this.children[2 * node + 1],
+        box.with(this.axes[node], Math.max(box[this.axes[node]], this.values[node])),
+      );
     };
     descend(this.root, [-Infinity, -Infinity, -Infinity, Infinity, Infinity, Infinity]);
     return (this.boxes = boxes);
@@ -149,7 +168,12 @@ export class Partition {
 /** Whether the point that starts at `points[at]` is in a cell, given `cellBoxes`. */
 export function inCell(boxes: Float64Array, cell: number, points: Float64Array, at: number): boolean {
   const box = 6 * cell;
-  return points[at] >= boxes[box] && points[at] < boxes[box + 3]
-    && points[at + 1] >= boxes[box + 1] && points[at + 1] < boxes[box + 4]
-    && points[at + 2] >= boxes[box + 2] && points[at + 2] < boxes[box + 5];
+  return (
+    points[at] >= boxes[box] &&
+    points[at] < boxes[box + 3] &&
+    points[at + 1] >= boxes[box + 1] &&
+    points[at + 1] < boxes[box + 4] &&
+    points[at + 2] >= boxes[box + 2] &&
+    points[at + 2] < boxes[box + 5]
+  );
 }

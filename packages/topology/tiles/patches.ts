@@ -21,9 +21,19 @@ export interface PatchedTile {
 }
 
 /** Floods across edges. Orientation means nothing across a non-manifold edge, so repair stops at those. */
-export function findPatches(tile: Tile, { siblings }: Links, { manifoldOnly }: { manifoldOnly: boolean }, arena: Arena): Patches {
+export function findPatches(
+  tile: Tile,
+  { siblings }: Links,
+  { manifoldOnly }: { manifoldOnly: boolean },
+  arena: Arena,
+): Patches {
   const { faces } = tile;
-  const patches = { count: 0, sides: arena.int32(faces).fill(-1), order: arena.int32(faces), oneSided: arena.uint8(faces).fill(0) };
+  const patches = {
+    count: 0,
+    sides: arena.int32(faces).fill(-1),
+    order: arena.int32(faces),
+    oneSided: arena.uint8(faces).fill(0),
+  };
   const edges = { corners: tile.corners, siblings, manifoldOnly };
   for (let seed = 0, reached = 0; reached < faces; patches.count++) {
     seed = patches.sides.indexOf(-1, seed);
@@ -35,7 +45,11 @@ export function findPatches(tile: Tile, { siblings }: Links, { manifoldOnly }: {
 }
 
 /** Spreads from `order[start]`, and returns the new length of `order`. */
-function flood({ corners, siblings, manifoldOnly }: { corners: Int32Array; siblings: Int32Array; manifoldOnly: boolean }, patches: Patches, start: number): number {
+function flood(
+  { corners, siblings, manifoldOnly }: { corners: Int32Array; siblings: Int32Array; manifoldOnly: boolean },
+  patches: Patches,
+  start: number,
+): number {
   const { sides, order, oneSided, count } = patches;
   let reached = start + 1;
   for (let done = start; done < reached; done++) {
@@ -57,7 +71,11 @@ function flood({ corners, siblings, manifoldOnly }: { corners: Int32Array; sibli
 }
 
 /** Makes a node of each side of each patch, and joins them to other tiles' through the faces that they share. */
-export function writePatchSeams({ tile, links, patches }: PatchedTile, plan: { prefix: string; idLimit: number }, arena: Arena): TileNodes {
+export function writePatchSeams(
+  { tile, links, patches }: PatchedTile,
+  plan: { prefix: string; idLimit: number },
+  arena: Arena,
+): TileNodes {
   const mark = arena.mark();
   const seams = new SeamWriter({ prefix: plan.prefix, keyLimit: plan.idLimit, tile: tile.index }, arena);
   addSharedFaces({ tile, links, patches }, seams);
@@ -68,10 +86,14 @@ export function writePatchSeams({ tile, links, patches }: PatchedTile, plan: { p
 }
 
 function addSharedFaces({ tile, links, patches: { sides } }: PatchedTile, seams: SeamWriter): void {
-  for (let face = 0; face < tile.faces; face++) if (isShared(tile, face) && !followsAnother(tile, links, face)) seams.add(tile.ids[face], sides[face]);
+  for (let face = 0; face < tile.faces; face++)
+    if (isShared(tile, face) && !followsAnother(tile, links, face)) seams.add(tile.ids[face], sides[face]);
 }
 
-/** Whether just two tiles have a face, and both know it to lie next to one with a lower number, which can then speak for it. */
+/**
+ * Whether just two tiles have a face, and both know it to lie next to one with a lower number, which can then speak for
+ * it.
+ */
 function followsAnother({ corners, owners, ids }: Tile, { siblings }: Links, face: number): boolean {
   let crossings = 0;
   let follows = false;

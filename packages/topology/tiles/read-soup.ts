@@ -24,20 +24,34 @@ export interface TileOptions {
 
 function tileSizes(triangles: number, { tileFaces }: TileOptions): TileSizes {
   if (tileFaces) return { target: tileFaces, limit: 2 * tileFaces };
-  return { target: Math.min(LARGEST_TARGET, Math.max(SMALLEST_TARGET, Math.ceil(triangles / WANTED_TILES))), limit: TILE_LIMIT };
+  return {
+    target: Math.min(LARGEST_TARGET, Math.max(SMALLEST_TARGET, Math.ceil(triangles / WANTED_TILES))),
+    limit: TILE_LIMIT,
+  };
 }
 
 /** About how much scratch a mesh takes as a soup. */
 export function soupBytes({ triangles, singlePrecision, colouring, scratchBytes }: Mesh): number {
-  return scratchBytes + SPACE_MARGIN * triangles * 4 * faceWords({ doubles: !singlePrecision, colours: colouring !== 'none' });
+  return (
+    scratchBytes +
+    SPACE_MARGIN * triangles * 4 * faceWords({ doubles: !singlePrecision, colours: colouring !== 'none' })
+  );
 }
 
 export function refuseTooManyFaces(faces: number): void {
-  if (faces > MOST_FACES) throw new OctolodError('limit', `topology is limited to ${MOST_FACES} triangles, and this mesh has ${faces}: work on it in pieces`);
+  if (faces > MOST_FACES)
+    throw new OctolodError(
+      'limit',
+      `topology is limited to ${MOST_FACES} triangles, and this mesh has ${faces}: work on it in pieces`,
+    );
 }
 
 /** Reads a mesh into tiles (McMains et al., stage one). `dropped` counts triangles with a corner that is not finite. */
-export async function readSoup(mesh: Mesh, job: Job, options: TileOptions & { colours: boolean }): Promise<{ soup: Soup; dropped: number }> {
+export async function readSoup(
+  mesh: Mesh,
+  job: Job,
+  options: TileOptions & { colours: boolean },
+): Promise<{ soup: Soup; dropped: number }> {
   refuseTooManyFaces(mesh.triangles);
   const sizes = tileSizes(mesh.triangles, options);
   const tiles = Math.ceil(mesh.triangles / sizes.target);
@@ -50,7 +64,12 @@ export async function readSoup(mesh: Mesh, job: Job, options: TileOptions & { co
     const results = await scanMesh(mesh, job, {
       phase: 'reading',
       kind: DEAL_PART,
-      inputOf: (part, index) => ({ part, firstId: firstIds[index], target: soup.dealTarget, prefix: job.scratch.path(`${name}.${index}`) }),
+      inputOf: (part, index) => ({
+        part,
+        firstId: firstIds[index],
+        target: soup.dealTarget,
+        prefix: job.scratch.path(`${name}.${index}`),
+      }),
     });
     if (results.some(({ exact }) => !exact)) {
       for (const { runs } of results) for (const { path } of runs) job.scratch.remove(path);
@@ -61,8 +80,10 @@ export async function readSoup(mesh: Mesh, job: Job, options: TileOptions & { co
   };
   const colours = options.colours && mesh.colouring !== 'none';
   // The sample can miss the few coordinates that need doubles. Then the mesh is read again.
-  const floats = mesh.sample.every((value) => Math.fround(value) === value) ? await attempt('floats', { doubles: false, colours }) : undefined;
-  const read = floats ?? await attempt('doubles', { doubles: true, colours });
+  const floats = mesh.sample.every((value) => Math.fround(value) === value)
+    ? await attempt('floats', { doubles: false, colours })
+    : undefined;
+  const read = floats ?? (await attempt('doubles', { doubles: true, colours }));
   if (!read) throw new Error('doubles hold every coordinate');
   closeMesh(mesh, job);
   return read;
@@ -87,11 +108,15 @@ function takeFace({ positions, colours }: TriangleBatch, triangle: number, face:
     face.positions[i] = value;
     if (Math.fround(value) !== value) floats = false;
   }
-  if (colours.length > 0) for (let corner = 0; corner < 3; corner++) face.colours[corner] = colours[3 * triangle + corner];
+  if (colours.length > 0)
+    for (let corner = 0; corner < 3; corner++) face.colours[corner] = colours[3 * triangle + corner];
   return floats;
 }
 
-export const DEAL_PART: TaskKind<{ part: MeshPart; firstId: number; target: DealTarget; prefix: string }, Dealt & { exact: boolean; dropped: number }> = {
+export const DEAL_PART: TaskKind<
+  { part: MeshPart; firstId: number; target: DealTarget; prefix: string },
+  Dealt & { exact: boolean; dropped: number }
+> = {
   name: 'topology.deal-part',
   module: import.meta.url,
   async run({ part, firstId, target: { format, partition }, prefix }, { arena }) {

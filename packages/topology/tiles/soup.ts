@@ -61,7 +61,10 @@ export class Soup {
   private partition = '';
   private revision = 0;
 
-  constructor(private readonly job: Job, readonly plan: SoupPlan) {
+  constructor(
+    private readonly job: Job,
+    readonly plan: SoupPlan,
+  ) {
     this.bins = Array.from({ length: countCells(plan.cells) }, () => ({ faces: 0, places: [] }));
     this.savePartition();
   }
@@ -93,7 +96,11 @@ export class Soup {
   }
 
   /** Runs one task per tile. */
-  runPhase<Input, Result>(phase: string, kind: TaskKind<Input, Result>, inputOf: (source: TileSource) => Input): Promise<Result[]> {
+  runPhase<Input, Result>(
+    phase: string,
+    kind: TaskKind<Input, Result>,
+    inputOf: (source: TileSource) => Input,
+  ): Promise<Result[]> {
     return this.job.runPhase(phase, kind, this.tiles, (index) => inputOf(this.source(index)));
   }
 
@@ -110,7 +117,10 @@ export class Soup {
   }
 
   private file(dealt: Dealt[], bins: Bins[]): void {
-    const runs = new RunSet(dealt.flatMap((one) => one.runs), { words: faceWords(this.plan.format), bins: bins.length });
+    const runs = new RunSet(
+      dealt.flatMap((one) => one.runs),
+      { words: faceWords(this.plan.format), bins: bins.length },
+    );
     this.runSets.push(runs);
     for (const { counts } of dealt) {
       for (let at = 0; at < counts.length; at += 2) {
@@ -123,7 +133,9 @@ export class Soup {
 
   private async splitFullTiles(): Promise<boolean> {
     const { job, plan } = this;
-    const full = this.bins.flatMap(({ faces, unsplittable }, index) => (faces > plan.sizes.limit && !unsplittable ? [index] : []));
+    const full = this.bins.flatMap(({ faces, unsplittable }, index) =>
+      faces > plan.sizes.limit && !unsplittable ? [index] : [],
+    );
     if (full.length === 0) return false;
     const results = await job.runPhase('splitting full tiles', SPLIT_TILE, full.length, (at) => ({
       source: this.source(full[at]),
@@ -137,14 +149,20 @@ export class Soup {
       if (!split) return whole;
       const pieces = Array.from({ length: countCells(split.cells) + 1 }, (): Bins => ({ faces: 0, places: [] }));
       this.file([split.dealt], pieces);
-      return pieces.slice(0, -1).map((piece) => ({ ...piece, unsplittable: piece.faces > UNSPLITTABLE_SHARE * whole.faces }));
+      return pieces
+        .slice(0, -1)
+        .map((piece) => ({ ...piece, unsplittable: piece.faces > UNSPLITTABLE_SHARE * whole.faces }));
     });
     this.savePartition();
     return true;
   }
 
   private savePartition(): void {
-    if (this.tiles > MOST_TILES) throw new OctolodError('limit', `this mesh needs ${this.tiles} tiles, and the limit is ${MOST_TILES}: work on it in pieces`);
+    if (this.tiles > MOST_TILES)
+      throw new OctolodError(
+        'limit',
+        `this mesh needs ${this.tiles} tiles, and the limit is ${MOST_TILES}: work on it in pieces`,
+      );
     this.partition = this.job.scratch.path(`${this.plan.name}.partition.${this.revision++}`);
     Partition.of(this.plan.cells).save(this.partition);
   }

@@ -12,17 +12,23 @@ const FEWEST_PIECES = 4;
 const MOST_PIECES = 512;
 
 /** Cuts an overfull tile's cell by a sample of its own corners, and deals its faces again. */
-export const SPLIT_TILE: TaskKind<{ source: TileSource; target: number; prefix: string }, { cells: CellTree; dealt: Dealt }> = {
+export const SPLIT_TILE: TaskKind<
+  { source: TileSource; target: number; prefix: string },
+  { cells: CellTree; dealt: Dealt }
+> = {
   name: 'topology.split-tile',
   module: import.meta.url,
   run({ source, target, prefix }, { arena }) {
-    const within = Partition.load(source.partition).cellBoxes().subarray(6 * source.index, 6 * source.index + 6);
+    const within = Partition.load(source.partition)
+      .cellBoxes()
+      .subarray(6 * source.index, 6 * source.index + 6);
     const share = SAMPLE_FACES / source.faces;
     const sample = arena.float64(9 * 2 * SAMPLE_FACES);
     let [seen, sampled] = [0, 0];
     readFaces(source, arena, ({ positions }) => {
       if ((seen++ * GOLDEN_RATIO) % 1 >= share) return;
-      for (let at = 0; at < 9; at += 3) if (inCell(within, 0, positions, at)) copyPoint(positions, at, sample, 3 * sampled++);
+      for (let at = 0; at < 9; at += 3)
+        if (inCell(within, 0, positions, at)) copyPoint(positions, at, sample, 3 * sampled++);
     });
     const pieces = Math.min(MOST_PIECES, Math.max(FEWEST_PIECES, Math.ceil(source.faces / target)));
     const cells = planCells(sample.subarray(0, 3 * sampled), pieces);

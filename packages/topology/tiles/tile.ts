@@ -43,7 +43,10 @@ export function faceOwner({ corners, owners }: Tile, face: number): number {
 
 /** Whether another tile has this face too. */
 export function isShared({ corners, owners }: Tile, face: number): boolean {
-  return owners[corners[3 * face]] !== owners[corners[3 * face + 1]] || owners[corners[3 * face]] !== owners[corners[3 * face + 2]];
+  return (
+    owners[corners[3 * face]] !== owners[corners[3 * face + 1]] ||
+    owners[corners[3 * face]] !== owners[corners[3 * face + 2]]
+  );
 }
 
 /** The number of an edge-use in the whole soup, on which all tiles agree. */
@@ -52,7 +55,8 @@ export const useKey = ({ ids }: Faces, use: number): number => 3 * ids[faceOfUse
 export function copyFace({ ids, corners, positions, colours }: Faces, number: number, face: Face): void {
   face.id = ids[number];
   for (let corner = 0; corner < 3; corner++) {
-    for (let axis = 0; axis < 3; axis++) face.positions[3 * corner + axis] = positions[3 * corners[3 * number + corner] + axis];
+    for (let axis = 0; axis < 3; axis++)
+      face.positions[3 * corner + axis] = positions[3 * corners[3 * number + corner] + axis];
     if (colours.length > 0) face.colours[corner] = colours[3 * number + corner];
   }
 }
@@ -66,7 +70,10 @@ export class FaceWelder {
   private readonly points: PointSet;
   private readonly pointsMark: number;
 
-  constructor({ capacity, colours }: { capacity: number; colours: boolean }, private readonly arena: Arena) {
+  constructor(
+    { capacity, colours }: { capacity: number; colours: boolean },
+    private readonly arena: Arena,
+  ) {
     this.ids = arena.uint32(capacity);
     this.corners = arena.int32(3 * capacity);
     this.colours = arena.uint32(colours ? 3 * capacity : 0);
@@ -82,7 +89,8 @@ export class FaceWelder {
     const from = records.coordinatesAt(at);
     this.ids[face] = words[at];
     for (let corner = 0; corner < 3; corner++) corners[3 * face + corner] = points.add(coordinates, from + 3 * corner);
-    if (records.coloured) for (let corner = 0; corner < 3; corner++) this.colours[3 * face + corner] = words[at + 1 + corner];
+    if (records.coloured)
+      for (let corner = 0; corner < 3; corner++) this.colours[3 * face + corner] = words[at + 1 + corner];
   }
 
   /** Gives the table's memory back to the arena, with anything taken since. */
@@ -98,7 +106,10 @@ export function loadTile(source: TileSource, arena: Arena): Tile {
   const { index, faces, format } = source;
   if (faces * WELDER_BYTES_PER_FACE > arena.available) {
     const megabytes = Math.ceil((faces * WELDER_BYTES_PER_FACE) / MEGABYTE);
-    throw new OctolodError('limit', `about ${faces} triangles meet at one vertex, which needs ${megabytes} MB in one thread: raise --memory or lower --threads`);
+    throw new OctolodError(
+      'limit',
+      `about ${faces} triangles meet at one vertex, which needs ${megabytes} MB in one thread: raise --memory or lower --threads`,
+    );
   }
   const welder = new FaceWelder({ capacity: faces, colours: format.colours }, arena);
   readFaceRecords(source, arena, (records, count) => {
@@ -106,7 +117,17 @@ export function loadTile(source: TileSource, arena: Arena): Tile {
   });
   const { vertices, corners, positions, ids, colours } = welder.finish();
   // Spelled out: the engine gives spread objects changing shapes, and then recompiles every loop that reads them.
-  return { index, faces, vertices, corners, positions, ids, colours, owners: findOwners(positions, source, arena), end: arena.mark() };
+  return {
+    index,
+    faces,
+    vertices,
+    corners,
+    positions,
+    ids,
+    colours,
+    owners: findOwners(positions, source, arena),
+    end: arena.mark(),
+  };
 }
 
 function findOwners(positions: Float64Array, source: TileSource, arena: Arena): Int32Array {

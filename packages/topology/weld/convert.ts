@@ -1,5 +1,15 @@
 import { withJob, type JobOptions, type TaskKind } from '../../disk/index.js';
-import { checkOutput, createMeshWriter, openMesh, outputFormatOf, readSettings, stageMesh, type MeshLayout, type MeshTarget, type ReadOptions } from '../../mesh-io/index.js';
+import {
+  checkOutput,
+  createMeshWriter,
+  openMesh,
+  outputFormatOf,
+  readSettings,
+  stageMesh,
+  type MeshLayout,
+  type MeshTarget,
+  type ReadOptions,
+} from '../../mesh-io/index.js';
 import type { TileOptions } from '../tiles/read-soup.js';
 import { exactTolerance } from './layout.js';
 import { checkWeldOptions, weldMesh, weldPhases, type WeldChanges, type WeldOptions } from './weld.js';
@@ -17,7 +27,11 @@ export interface ConvertMeshResult extends WeldChanges {
 }
 
 /** Writes a mesh of any size as a welded, indexed mesh, in the format that the output's extension names. */
-export async function convertMesh(paths: string | readonly string[], output: string, options: ConvertMeshOptions & TileOptions = {}): Promise<ConvertMeshResult> {
+export async function convertMesh(
+  paths: string | readonly string[],
+  output: string,
+  options: ConvertMeshOptions & TileOptions = {},
+): Promise<ConvertMeshResult> {
   checkWeldOptions(options);
   outputFormatOf(output, options.ascii);
   const settings = readSettings({ up: options.up, textures: options.textures, subdivisionLimit: 0 });
@@ -29,7 +43,17 @@ export async function convertMesh(paths: string | readonly string[], output: str
     const target = stageMesh(job, output, options.ascii);
     const { vertices, triangles, min, max, colouring, up, floats } = welded;
     const tolerance = exactTolerance(target, { floats, singlePrecision: mesh.singlePrecision });
-    const layout = { vertices, triangles, min, max, up, tolerance, colours: colouring !== 'none', faceColours: colouring === 'face', normals: false };
+    const layout = {
+      vertices,
+      triangles,
+      min,
+      max,
+      up,
+      tolerance,
+      colours: colouring !== 'none',
+      faceColours: colouring === 'face',
+      normals: false,
+    };
     job.requireSpace({ scratch: job.scratch.size(), output: checkOutput(target, layout) });
     const [warnings] = await job.runPhase('writing', WRITE_WELDED, 1, () => ({ welded, target, layout }));
     for (const warning of warnings) job.warn(warning);
@@ -44,7 +68,8 @@ export const WRITE_WELDED: TaskKind<{ welded: WeldedFiles; target: MeshTarget; l
   run({ welded, target, layout }, { arena, progress }) {
     const writer = createMeshWriter(target, layout, arena);
     const passes = [
-      ({ ownVertices, positions, colours }: WeldedTile): void => writer.writeVertices({ count: ownVertices, positions, colours }),
+      ({ ownVertices, positions, colours }: WeldedTile): void =>
+        writer.writeVertices({ count: ownVertices, positions, colours }),
       ({ faces, corners, numbers, faceColours }: WeldedTile): void => {
         for (let corner = 0; corner < corners.length; corner++) corners[corner] = numbers[corners[corner]];
         writer.writeFaces({ count: faces, corners, colours: faceColours });

@@ -8,7 +8,10 @@ export interface Precision {
   singlePrecision: boolean;
 }
 
-/** The `tolerance` of a layout that keeps coordinates exactly. Where a format has only floats, text that they print back to loses nothing. */
+/**
+ * The `tolerance` of a layout that keeps coordinates exactly. Where a format has only floats, text that they print back
+ * to loses nothing.
+ */
 export function exactTolerance({ format, ascii }: MeshTarget, { floats, singlePrecision }: Precision): number {
   const onlyFloats = format === 'glb' || (format === 'stl' && !ascii);
   return floats || (onlyFloats && singlePrecision) ? Infinity : 0;
@@ -16,5 +19,7 @@ export function exactTolerance({ format, ascii }: MeshTarget, { floats, singlePr
 
 /** The ends of a box as JSON holds them. An empty box is at the origin. */
 export function boxEnds(box: Float64Array): { min: Vector; max: Vector } {
-  return box[0] > box[3] ? { min: [0, 0, 0], max: [0, 0, 0] } : { min: [box[0], box[1], box[2]], max: [box[3], box[4], box[5]] };
+  return box[0] > box[3]
+    ? { min: [0, 0, 0], max: [0, 0, 0] }
+    : { min: [box[0], box[1], box[2]], max: [box[3], box[4], box[5]] };
 }

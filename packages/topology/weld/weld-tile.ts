@@ -4,7 +4,15 @@ import type { Colouring } from '../../mesh-io/index.js';
 import { boxAround, copyPoint } from '../points/box.js';
 import { sortIntoTree } from '../points/point-tree.js';
 import { loadRepairedTile, type TileRepair, type RepairCounts } from '../repair/repair-tile.js';
-import { accumulate, anyFlag, isLastUse, linkEdges, ON_BORDER, ON_NON_MANIFOLD_EDGE, type Links } from '../tiles/links.js';
+import {
+  accumulate,
+  anyFlag,
+  isLastUse,
+  linkEdges,
+  ON_BORDER,
+  ON_NON_MANIFOLD_EDGE,
+  type Links,
+} from '../tiles/links.js';
 import { Partition } from '../tiles/partition.js';
 import type { TileSource } from '../tiles/soup.js';
 import { faceOwner, isShared, loadTile, type Tile } from '../tiles/tile.js';
@@ -20,12 +28,19 @@ export interface TileWeld {
   repairs?: RepairCounts;
 }
 
-/** Numbers a tile's vertices and faces, saves them, and lends its vertices to the later tiles that share faces with it. */
-export const WELD_TILE: TaskKind<{ source: TileSource; colouring: Colouring; prefix: string; repair?: TileRepair }, TileWeld> = {
+/**
+ * Numbers a tile's vertices and faces, saves them, and lends its vertices to the later tiles that share faces with it.
+ */
+export const WELD_TILE: TaskKind<
+  { source: TileSource; colouring: Colouring; prefix: string; repair?: TileRepair },
+  TileWeld
+> = {
   name: 'topology.weld-tile',
   module: import.meta.url,
   run({ source, colouring, prefix, repair }, { arena }) {
-    const { tile, repairs } = repair ? loadRepairedTile(source, repair, arena) : { tile: loadTile(source, arena), repairs: undefined };
+    const { tile, repairs } = repair
+      ? loadRepairedTile(source, repair, arena)
+      : { tile: loadTile(source, arena), repairs: undefined };
     const links = linkEdges(tile, arena);
     const { counts, numbers, lentCorners } = numberVertices(tile, arena);
     const saved = allocateTile(counts, colouring, arena);
@@ -34,7 +49,10 @@ export const WELD_TILE: TaskKind<{ source: TileSource; colouring: Colouring; pre
     copyFaces(numbered, arena);
     saveTile(saved, prefix, tile.index);
     const bins = Partition.load(source.partition).cells;
-    lend(numbered, new RunWriter(loansPrefix(prefix, tile.index), { words: LOAN.words, bins, capacity: lentCorners }, arena));
+    lend(
+      numbered,
+      new RunWriter(loansPrefix(prefix, tile.index), { words: LOAN.words, bins, capacity: lentCorners }, arena),
+    );
     return { counts, ...boxEnds(boxAround(saved.positions, { from: 0, to: counts.vertices })), repairs };
   },
 };
@@ -99,14 +117,18 @@ function countEdgeUses({ faces }: Tile, links: Links, arena: Arena): Int32Array 
 
 /** The mean of the colours that `picks[from]` up to `picks[to]` name. */
 function meanColour(colours: Uint32Array, picks: Int32Array, from: number, to: number): number {
-  let red = 0, green = 0, blue = 0;
+  let red = 0,
+    green = 0,
+    blue = 0;
   for (let at = from; at < to; at++) {
     const colour = colours[picks[at]];
     red += colour & 255;
     green += (colour >> 8) & 255;
     blue += (colour >> 16) & 255;
   }
-  return Math.round(red / (to - from)) | (Math.round(green / (to - from)) << 8) | (Math.round(blue / (to - from)) << 16);
+  return (
+    Math.round(red / (to - from)) | (Math.round(green / (to - from)) << 8) | (Math.round(blue / (to - from)) << 16)
+  );
 }
 
 function copyVertices({ tile, links: { starts, uses, flags }, numbers, saved }: Numbered): void {
@@ -116,7 +138,8 @@ function copyVertices({ tile, links: { starts, uses, flags }, numbers, saved }: 
     copyPoint(tile.positions, 3 * vertex, saved.positions, 3 * number);
     saved.valences[number] = starts[vertex + 1] - starts[vertex];
     saved.vertexFlags[number] = flags[vertex];
-    if (saved.colours.length > 0) saved.colours[number] = meanColour(tile.colours, uses, starts[vertex], starts[vertex + 1]);
+    if (saved.colours.length > 0)
+      saved.colours[number] = meanColour(tile.colours, uses, starts[vertex], starts[vertex + 1]);
   }
 }
 
@@ -129,7 +152,8 @@ function copyFaces({ tile, numbers, edgeUses, saved }: Numbered, arena: Arena): 
   for (let face = 0; face < faces; face++) {
     greatest[face] = UNNUMBERED;
     if (faceOwner(tile, face) !== index) continue;
-    for (let use = 3 * face; use < 3 * face + 3; use++) if (owners[corners[use]] === index) greatest[face] = Math.max(greatest[face], numbers[corners[use]]);
+    for (let use = 3 * face; use < 3 * face + 3; use++)
+      if (owners[corners[use]] === index) greatest[face] = Math.max(greatest[face], numbers[corners[use]]);
     next[greatest[face] + 1]++;
   }
   accumulate(next);

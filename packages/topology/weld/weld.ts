@@ -55,13 +55,20 @@ export function checkWeldOptions({ tolerance = 0, repair, maxHoleEdges }: WeldOp
   if (maxHoleEdges === undefined) return;
   if (!repair) throw new OctolodError('usage', 'holes are filled only in a repair: add --repair');
   if (!Number.isInteger(maxHoleEdges) || maxHoleEdges < 0 || maxHoleEdges > LARGEST_HOLE) {
-    throw new OctolodError('usage', `the largest hole to fill must be a whole number of edges from 0 to ${LARGEST_HOLE}, not ${maxHoleEdges}`);
+    throw new OctolodError(
+      'usage',
+      `the largest hole to fill must be a whole number of edges from 0 to ${LARGEST_HOLE}, not ${maxHoleEdges}`,
+    );
   }
 }
 
 /** Expected shares of the time, for `job.phases.expect`. */
 export function weldPhases({ tolerance = 0, repair }: WeldOptions): Record<string, number> {
-  return { reading: 2, ...mergePhases(tolerance), ...(repair ? { 'finding holes': 2, orienting: 4, welding: 7 } : { welding: 5 }) };
+  return {
+    reading: 2,
+    ...mergePhases(tolerance),
+    ...(repair ? { 'finding holes': 2, orienting: 4, welding: 7 } : { welding: 5 }),
+  };
 }
 
 /** Turns an open mesh into an indexed one in the job's scratch folder, and closes it. */
@@ -75,13 +82,22 @@ export async function weldMesh(mesh: Mesh, job: Job, options: WeldOptions & Tile
 
   const { colouring, up } = mesh;
   const prefix = job.scratch.path('welded');
-  const results = await soup.runPhase('welding', WELD_TILE, (source) => ({ source, colouring, prefix, repair: orientation?.repairOf(source.index) }));
+  const results = await soup.runPhase('welding', WELD_TILE, (source) => ({
+    source,
+    colouring,
+    prefix,
+    repair: orientation?.repairOf(source.index),
+  }));
   soup.remove({ collapsed: true });
   const files = { ...joinTiles(results), colouring, up, floats: !soup.plan.format.doubles, prefix };
   if (files.triangles === 0) {
-    throw new OctolodError('input', `no triangle is left, because each has two corners at one vertex${tolerance > 0 ? ': lower --tolerance' : ''}`);
+    throw new OctolodError(
+      'input',
+      `no triangle is left, because each has two corners at one vertex${tolerance > 0 ? ': lower --tolerance' : ''}`,
+    );
   }
-  const total = (field: 'duplicateTriangles' | 'flippedTriangles'): number => results.reduce((sum, { repairs }) => sum + (repairs?.[field] ?? 0), 0);
+  const total = (field: 'duplicateTriangles' | 'flippedTriangles'): number =>
+    results.reduce((sum, { repairs }) => sum + (repairs?.[field] ?? 0), 0);
   const repairs = orientation && {
     duplicateTriangles: total('duplicateTriangles'),
     flippedTriangles: total('flippedTriangles'),
@@ -89,12 +105,28 @@ export async function weldMesh(mesh: Mesh, job: Job, options: WeldOptions & Tile
     unorientableComponents: orientation.unorientableComponents,
     ...fillings,
   };
-  return { ...files, changes: { inputTriangles: mesh.triangles, nonFiniteTriangles: read.dropped, mergedVertices: moved, degenerateTriangles, ...repairs } };
+  return {
+    ...files,
+    changes: {
+      inputTriangles: mesh.triangles,
+      nonFiniteTriangles: read.dropped,
+      mergedVertices: moved,
+      degenerateTriangles,
+      ...repairs,
+    },
+  };
 }
 
 /** Holes come first, so that a component which they close is oriented as a solid. */
-async function repairSoup(soup: Soup, job: Job, { mesh, maxHoleEdges }: { mesh: Mesh; maxHoleEdges: number }): Promise<{ fillings: Partial<Repairs>; orientation: Orientation }> {
-  const [{ fillHoles }, { orientSoup }] = await Promise.all([import('../repair/fill-holes.js'), import('../repair/orient.js')]);
+async function repairSoup(
+  soup: Soup,
+  job: Job,
+  { mesh, maxHoleEdges }: { mesh: Mesh; maxHoleEdges: number },
+): Promise<{ fillings: Partial<Repairs>; orientation: Orientation }> {
+  const [{ fillHoles }, { orientSoup }] = await Promise.all([
+    import('../repair/fill-holes.js'),
+    import('../repair/orient.js'),
+  ]);
   const fillings = await fillHoles(soup, job, maxHoleEdges);
   return { fillings, orientation: await orientSoup(soup, job, { origin: originOf(mesh), firstFill: mesh.triangles }) };
 }

@@ -2,7 +2,9 @@ import { readBins, withFileReader, writeWholeFile, type Arena } from '../../disk
 import type { UpAxis, Vector } from '../../geometry/index.js';
 import type { Colouring } from '../../mesh-io/index.js';
 
-/** What a tile's owner of a vertex tells a later tile about one corner there: the fields of `WeldedTile`, in this order. */
+/**
+ * What a tile's owner of a vertex tells a later tile about one corner there: the fields of `WeldedTile`, in this order.
+ */
 export const LOAN = { number: 0, valence: 1, flags: 2, colour: 3, edgeUses: 4, words: 5 } as const;
 
 export interface TileCounts {
@@ -88,7 +90,15 @@ export function allocateTile(counts: TileCounts, colouring: Colouring, arena: Ar
 }
 
 const sectionsOf = (tile: SavedTile): NodeJS.ArrayBufferView[] => [
-  tile.positions, tile.colours, tile.valences, tile.vertexFlags, tile.corners, tile.edgeUses, tile.faceColours, tile.borrowed, tile.lenders,
+  tile.positions,
+  tile.colours,
+  tile.valences,
+  tile.vertexFlags,
+  tile.corners,
+  tile.edgeUses,
+  tile.faceColours,
+  tile.borrowed,
+  tile.lenders,
 ];
 
 export const loansPrefix = (prefix: string, tile: number): string => `${prefix}.${tile}.loans`;
@@ -117,7 +127,13 @@ function takeLoans(tile: SavedTile, { tiles, prefix }: WeldedFiles, index: numbe
   for (let lender = 0; lender < index; lender++) {
     next[lender + 1] += next[lender];
     if (next[lender + 1] === next[lender]) continue;
-    const range = { paths: [`${loansPrefix(prefix, lender)}.0`], from: index, to: index + 1, words: LOAN.words, bins: tiles.length };
+    const range = {
+      paths: [`${loansPrefix(prefix, lender)}.0`],
+      from: index,
+      to: index + 1,
+      words: LOAN.words,
+      bins: tiles.length,
+    };
     readBins(range, loans.subarray(next[lender], next[lender + 1]), () => true);
   }
   for (let at = 0; at < borrowed.length; at++) {

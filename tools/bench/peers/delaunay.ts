@@ -13,7 +13,11 @@ export interface DelaunayRun {
 }
 
 const [program, dimensions, count, distribution] = process.argv.slice(2);
-const points = drawPoints(distribution as Distribution, { count: Number(count), dimensions: Number(dimensions), seed: 1 });
+const points = drawPoints(distribution as Distribution, {
+  count: Number(count),
+  dimensions: Number(dimensions),
+  seed: 1,
+});
 const fingerprint = new Fingerprint();
 const start = performance.now();
 
@@ -27,7 +31,8 @@ function ours(): Omit<DelaunayRun, 'fingerprint'> {
 function theirs(): Omit<DelaunayRun, 'fingerprint'> {
   const { triangles, halfedges } = new Delaunator(points);
   const seconds = (performance.now() - start) / 1000;
-  for (let at = 0; at < triangles.length; at += 3) fingerprint.add([triangles[at], triangles[at + 1], triangles[at + 2]]);
+  for (let at = 0; at < triangles.length; at += 3)
+    fingerprint.add([triangles[at], triangles[at + 1], triangles[at + 2]]);
   return { seconds, simplices: triangles.length / 3, bytes: triangles.byteLength + halfedges.byteLength };
 }
 

@@ -18,7 +18,8 @@ export interface PeerRun extends Measurement {
   triangles: number;
 }
 
-export const isInstalled = (program: string): boolean => spawnSync('sh', ['-c', 'command -v "$0"', program]).status === 0;
+export const isInstalled = (program: string): boolean =>
+  spawnSync('sh', ['-c', 'command -v "$0"', program]).status === 0;
 
 async function runPeer(command: string[]): Promise<PeerRun> {
   const run = await measure(command);
@@ -27,14 +28,25 @@ async function runPeer(command: string[]): Promise<PeerRun> {
 }
 
 /** meshoptimizer's `simplify` of a plain PLY scan to 100,000 triangles. */
-export const meshoptSimplify = (input: string): Promise<PeerRun> => runPeer([process.execPath, YARDSTICK_SCRIPT, input]);
+export const meshoptSimplify = (input: string): Promise<PeerRun> =>
+  runPeer([process.execPath, YARDSTICK_SCRIPT, input]);
 
 /** meshoptimizer's best, `simplifyWithUpdate`, which moves vertices too. */
 export async function meshoptBest({ positions, indices }: IndexedMesh, triangles: number): Promise<IndexedMesh> {
   const { MeshoptSimplifier } = await import('meshoptimizer');
   await MeshoptSimplifier.ready;
   const copy = { positions: positions.slice(), indices: indices.slice() };
-  const [kept] = MeshoptSimplifier.simplifyWithUpdate(copy.indices, copy.positions, 3, new Float32Array(0), 0, [], null, 3 * triangles, 1);
+  const [kept] = MeshoptSimplifier.simplifyWithUpdate(
+    copy.indices,
+    copy.positions,
+    3,
+    new Float32Array(0),
+    0,
+    [],
+    null,
+    3 * triangles,
+    1,
+  );
   return { positions: copy.positions, indices: copy.indices.subarray(0, kept) };
 }
 

@@ -17,7 +17,11 @@ export interface BaseMesh {
 export function readBaseMesh(dragonPath: string): BaseMesh {
   const text = gunzipSync(readFileSync(dragonPath)).toString('latin1');
   const vertexCount = Number(/element vertex (\d+)/.exec(text)?.[1]);
-  const numbers = text.slice(text.indexOf('end_header') + 'end_header'.length).trim().split(/\s+/).map(Number);
+  const numbers = text
+    .slice(text.indexOf('end_header') + 'end_header'.length)
+    .trim()
+    .split(/\s+/)
+    .map(Number);
   const coordinates: number[] = [];
   const corners: number[] = [];
   const byPosition = new Map<string, number>();
@@ -42,7 +46,9 @@ function vertexNormals(points: Float64Array, faces: Uint32Array): Float64Array {
     const [a, b, c] = [3 * faces[at], 3 * faces[at + 1], 3 * faces[at + 2]];
     for (let x = 0; x < 3; x++) {
       const [y, z] = [(x + 1) % 3, (x + 2) % 3];
-      const cross = (points[b + y] - points[a + y]) * (points[c + z] - points[a + z]) - (points[b + z] - points[a + z]) * (points[c + y] - points[a + y]);
+      const cross =
+        (points[b + y] - points[a + y]) * (points[c + z] - points[a + z]) -
+        (points[b + z] - points[a + z]) * (points[c + y] - points[a + y]);
       normals[a + x] += cross;
       normals[b + x] += cross;
       normals[c + x] += cross;

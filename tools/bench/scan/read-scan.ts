@@ -12,7 +12,8 @@ const FACE_BYTES = 13;
 export function readScan(path: string): IndexedMesh {
   const bytes = readFileSync(path);
   const start = bytes.indexOf(END_OF_HEADER) + END_OF_HEADER.length;
-  const count = (element: string): number => Number(new RegExp(`element ${element} (\\d+)`).exec(bytes.toString('latin1', 0, start))?.[1]);
+  const count = (element: string): number =>
+    Number(new RegExp(`element ${element} (\\d+)`).exec(bytes.toString('latin1', 0, start))?.[1]);
   const positions = new Float32Array(3 * count('vertex'));
   const indices = new Uint32Array(3 * count('face'));
   const vertexBytes = 4 * (bytes.toString('latin1', 0, start).split('property float').length - 1);

@@ -21,7 +21,10 @@ export class Subdivision {
   private readonly corners = new Uint32Array(3);
   private readonly weights = new Float64Array(3);
 
-  constructor(private readonly base: BaseMesh, private readonly k: number) {
+  constructor(
+    private readonly base: BaseMesh,
+    private readonly k: number,
+  ) {
     this.firstOnEdge = base.points.length / 3;
     this.firstInner = this.firstOnEdge + (base.edgeEnds.length / 2) * (k - 1);
     this.innerPerFace = ((k - 1) * (k - 2)) / 2;
@@ -31,7 +34,14 @@ export class Subdivision {
 
   /** The position of a vertex, in an array that the next call reuses. */
   position(vertex: number): Float64Array {
-    const { k, corners, firstOnEdge, firstInner, innerPerFace, base: { edgeEnds, faces } } = this;
+    const {
+      k,
+      corners,
+      firstOnEdge,
+      firstInner,
+      innerPerFace,
+      base: { edgeEnds, faces },
+    } = this;
     if (vertex < firstOnEdge) {
       corners[0] = corners[1] = corners[2] = vertex;
       return this.place(0, 0);
@@ -71,7 +81,14 @@ export class Subdivision {
 
   /** The surface point with weights (k - i - j, i, j) / k on `corners`. */
   private place(i: number, j: number): Float64Array {
-    const { k, point, normal, corners, weights, base: { points, normals } } = this;
+    const {
+      k,
+      point,
+      normal,
+      corners,
+      weights,
+      base: { points, normals },
+    } = this;
     weights[0] = (k - i - j) / k;
     weights[1] = i / k;
     weights[2] = j / k;
@@ -80,23 +97,32 @@ export class Subdivision {
       for (let corner = 0; corner < 3; corner++) point[axis] += weights[corner] * points[3 * corners[corner] + axis];
     }
     if (k === 1) return point;
-    const x = point[0], y = point[1], z = point[2];
+    const x = point[0],
+      y = point[1],
+      z = point[2];
     for (let corner = 0; corner < 3; corner++) {
       const at = 3 * corners[corner];
-      const height = (x - points[at]) * normals[at] + (y - points[at + 1]) * normals[at + 1] + (z - points[at + 2]) * normals[at + 2];
+      const height =
+        (x - points[at]) * normals[at] +
+        (y - points[at + 1]) * normals[at + 1] +
+        (z - points[at + 2]) * normals[at + 2];
       for (let axis = 0; axis < 3; axis++) {
         point[axis] -= ROUNDING * weights[corner] * height * normals[at + axis];
         normal[axis] += weights[corner] * normals[at + axis];
       }
     }
-    const relief = 2e-5 * Math.sin(4100 * x + 2 * Math.sin(2900 * y)) * Math.sin(3700 * z + 1900 * y)
-      + 3e-6 * Math.sin(31000 * x + 17000 * z) * Math.sin(27000 * y);
+    const relief =
+      2e-5 * Math.sin(4100 * x + 2 * Math.sin(2900 * y)) * Math.sin(3700 * z + 1900 * y) +
+      3e-6 * Math.sin(31000 * x + 17000 * z) * Math.sin(27000 * y);
     for (let axis = 0; axis < 3; axis++) point[axis] += relief * normal[axis];
     return point;
   }
 
   private vertexAt(face: number, i: number, j: number): number {
-    const { k, base: { faces } } = this;
+    const {
+      k,
+      base: { faces },
+    } = this;
     if (i === 0 && j === 0) return faces[3 * face];
     if (i === k) return faces[3 * face + 1];
     if (j === k) return faces[3 * face + 2];
@@ -107,7 +133,10 @@ export class Subdivision {
   }
 
   private vertexOnSide(side: number, step: number): number {
-    const { k, base: { faces, edgeEnds, edgeOfSide } } = this;
+    const {
+      k,
+      base: { faces, edgeEnds, edgeOfSide },
+    } = this;
     const edge = edgeOfSide[side];
     return this.firstOnEdge + edge * (k - 1) + (faces[side] === edgeEnds[2 * edge] ? step : k - step) - 1;
   }

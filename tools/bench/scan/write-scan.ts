@@ -83,20 +83,29 @@ function writeStl(mesh: Subdivision, output: Output, { shuffle = false }: ScanOp
 
 function writePly(mesh: Subdivision, output: Output, { shuffle = false, colour, survey }: ScanOptions): void {
   const { bytes } = output;
-  output.at = bytes.write([
-    'ply', 'format binary_little_endian 1.0', `element vertex ${mesh.vertices}`,
-    ...['x', 'y', 'z'].map((name) => `property ${survey ? 'double' : 'float'} ${name}`),
-    ...(colour ? ['red', 'green', 'blue'].map((name) => `property uchar ${name}`) : []),
-    `element face ${mesh.triangles}`, 'property list uchar int vertex_indices', 'end_header\n',
-  ].join('\n'));
+  output.at = bytes.write(
+    [
+      'ply',
+      'format binary_little_endian 1.0',
+      `element vertex ${mesh.vertices}`,
+      ...['x', 'y', 'z'].map((name) => `property ${survey ? 'double' : 'float'} ${name}`),
+      ...(colour ? ['red', 'green', 'blue'].map((name) => `property uchar ${name}`) : []),
+      `element face ${mesh.triangles}`,
+      'property list uchar int vertex_indices',
+      'end_header\n',
+    ].join('\n'),
+  );
   for (let vertex = 0; vertex < mesh.vertices; vertex++) {
     output.makeRoom();
     const point = mesh.position(vertex);
     for (let axis = 0; axis < 3; axis++) {
-      output.at = survey ? bytes.writeDoubleLE(SURVEY_SCALE * point[axis] + SURVEY_ORIGIN[axis], output.at) : bytes.writeFloatLE(point[axis], output.at);
+      output.at = survey
+        ? bytes.writeDoubleLE(SURVEY_SCALE * point[axis] + SURVEY_ORIGIN[axis], output.at)
+        : bytes.writeFloatLE(point[axis], output.at);
     }
     for (let axis = 0; colour && axis < 3; axis++) {
-      bytes[output.at++] = 140 + 70 * Math.sin(90 * point[axis] + axis) + 40 * Math.sign(Math.sin(900 * point[(axis + 1) % 3]));
+      bytes[output.at++] =
+        140 + 70 * Math.sin(90 * point[axis] + axis) + 40 * Math.sign(Math.sin(900 * point[(axis + 1) % 3]));
     }
   }
   mesh.eachTriangle(shuffle, (a, b, c) => {

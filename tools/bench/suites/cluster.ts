@@ -35,13 +35,15 @@ function startProcess(command: (string | number)[], ready: RegExp, started: Chil
   const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'] });
   started.push(child);
   return new Promise((resolve, reject) => {
-    for (const stream of [child.stdout, child.stderr]) stream.on('data', (text: Buffer) => ready.test(text.toString()) && resolve(child));
+    for (const stream of [child.stdout, child.stderr])
+      stream.on('data', (text: Buffer) => ready.test(text.toString()) && resolve(child));
     child.on('exit', () => reject(new Error(`${command.join(' ')} ended before it was ready`)));
   });
 }
 
 const figureIn = (text: string, name: string): number => Number(new RegExp(`${name}:\\s*(\\d+)`).exec(text)?.[1]);
-const kernelFigure = ({ pid }: ChildProcess, file: string, name: string): number => figureIn(readFileSync(`/proc/${pid}/${file}`, 'latin1'), name);
+const kernelFigure = ({ pid }: ChildProcess, file: string, name: string): number =>
+  figureIn(readFileSync(`/proc/${pid}/${file}`, 'latin1'), name);
 const sum = (values: number[]): number => values.reduce((a, b) => a + b, 0);
 
 async function redisBytes(url: string): Promise<number> {
@@ -54,48 +56,98 @@ async function measureScan(k: number, bench: Bench, table: Table, started: Child
   const [input, triangles, label] = [bench.scan(k), scanTriangles(k), `Scan ${k}`];
   const port = await freePort();
   const url = `redis://127.0.0.1:${port}`;
-  await startProcess(['redis-server', '--bind', '127.0.0.1', '--port', port, '--save', '', '--dir', bench.path('')], /Ready to accept/, started);
-  const workers = await Promise.all(Array.from({ length: Math.min(MOST_WORKERS, availableParallelism()) }, () =>
-    startProcess([process.execPath, CLI, 'worker', '--redis', url, '--threads', 1, '--memory', WORKER_MEMORY], /is ready/, started)));
-  const moved = (): number[] => ['rchar', 'wchar'].map((name) => sum(workers.map((worker) => kernelFigure(worker, 'io', name))));
+  await startProcess(
+    ['redis-server', '--bind', '127.0.0.1', '--port', port, '--save', '', '--dir', bench.path('')],
+    /Ready to accept/,
+    started,
+  );
+  const workers = await Promise.all(
+    Array.from({ length: Math.min(MOST_WORKERS, availableParallelism()) }, () =>
+      startProcess(
+        [process.execPath, CLI, 'worker', '--redis', url, '--threads', 1, '--memory', WORKER_MEMORY],
+        /is ready/,
+        started,
+      ),
+    ),
+  );
+  const moved = (): number[] =>
+    ['rchar', 'wchar'].map((name) => sum(workers.map((worker) => kernelFigure(worker, 'io', name))));
   plainRead(input);
   mkdirSync(bench.path('shared'));
   const local = await bench.octolod(['build', input, '-o', bench.path('local.olod'), '--threads', workers.length]);
   const before = moved();
-  const remote = await bench.octolod<{ cluster: ClusterReport }>(['build', input, '-o', bench.path('remote.olod'), '--redis', url, '--tmp', bench.path('shared')]);
+  const remote = await bench.octolod<{ cluster: ClusterReport }>([
+    'build',
+    input,
+    '-o',
+    bench.path('remote.olod'),
+    '--redis',
+    url,
+    '--tmp',
+    bench.path('shared'),
+  ]);
   const [read, written] = moved().map((bytes, index) => (bytes - before[index]) / triangles);
   const { serialSeconds, tasks } = remote.result.cluster;
   const taskSeconds = sum(Object.values(tasks).map(({ seconds }) => seconds));
 
-  table.check(`${label}: the same bytes as a local build`, readFileSync(bench.path('local.olod')).equals(readFileSync(bench.path('remote.olod'))));
-  table.note(`${label}: ${workers.length} one-thread workers on this machine`, `${formatFigure(remote.seconds, 's')}, against ${formatFigure(local.seconds, 's')} on as many local threads`);
-  table.figure(`${label}: serial share of the work (${formatFigure(serialSeconds, 's')} serial, ${formatFigure(taskSeconds, 's')} in tasks)`,
-    (100 * serialSeconds) / (serialSeconds + taskSeconds), '%', k >= 11 ? { atMost: 10 } : {});
+  table.check(
+    `${label}: the same bytes as a local build`,
+    readFileSync(bench.path('local.olod')).equals(readFileSync(bench.path('remote.olod'))),
+  );
+  table.note(
+    `${label}: ${workers.length} one-thread workers on this machine`,
+    `${formatFigure(remote.seconds, 's')}, against ${formatFigure(local.seconds, 's')} on as many local threads`,
+  );
+  table.figure(
+    `${label}: serial share of the work (${formatFigure(serialSeconds, 's')} serial, ${formatFigure(taskSeconds, 's')} in tasks)`,
+    (100 * serialSeconds) / (serialSeconds + taskSeconds),
+    '%',
+    k >= 11 ? { atMost: 10 } : {},
+  );
   for (const [kind, { count, seconds, longest }] of Object.entries(tasks)) {
-    table.note(`${label}: \`${kind}\``, `${count} × ${formatFigure((1000 * seconds) / count, 'ms')}, longest ${formatFigure(1000 * longest, 'ms')}`);
+    table.note(
+      `${label}: \`${kind}\``,
+      `${count} × ${formatFigure((1000 * seconds) / count, 'ms')}, longest ${formatFigure(1000 * longest, 'ms')}`,
+    );
   }
-  table.note(`${label}: bytes per triangle that workers move`, `${formatFigure(read)} read, ${formatFigure(written)} written`);
-  table.figure(`${label}: traffic through Redis`, await redisBytes(url) / MEGABYTE, 'MB');
+  table.note(
+    `${label}: bytes per triangle that workers move`,
+    `${formatFigure(read)} read, ${formatFigure(written)} written`,
+  );
+  table.figure(`${label}: traffic through Redis`, (await redisBytes(url)) / MEGABYTE, 'MB');
   table.figure(`${label}: the coordinator's CPU time`, remote.cpuSeconds, 's');
-  table.figure(`${label}: a worker's peak memory`, Math.max(...workers.map((worker) => kernelFigure(worker, 'status', 'VmHWM'))) / 1024, 'MB', { atMost: WORKER_MEMORY });
+  table.figure(
+    `${label}: a worker's peak memory`,
+    Math.max(...workers.map((worker) => kernelFigure(worker, 'status', 'VmHWM'))) / 1024,
+    'MB',
+    { atMost: WORKER_MEMORY },
+  );
   // The coordinator has one thread, so its work beside the tasks is a floor too.
-  return { serialSeconds: Math.max(serialSeconds, remote.cpuSeconds) / triangles, taskSeconds: taskSeconds / triangles, bytes: read + written };
+  return {
+    serialSeconds: Math.max(serialSeconds, remote.cpuSeconds) / triangles,
+    taskSeconds: taskSeconds / triangles,
+    bytes: read + written,
+  };
 }
 
 function project({ serialSeconds, taskSeconds, bytes }: Costs, table: Table): void {
   for (const machines of PROJECTED_MACHINES) {
     const serial = PROJECTED_TRIANGLES * serialSeconds;
     const computing = (PROJECTED_TRIANGLES * taskSeconds) / (machines * CORES_PER_MACHINE);
-    const moving = (PROJECTED_TRIANGLES * bytes) / Math.min(STORAGE_BYTES_PER_SECOND, machines * MACHINE_BYTES_PER_SECOND);
-    table.note(`Projected from scan 11, not run: 10 billion triangles on ${machines} machines of ${CORES_PER_MACHINE} cores`,
-      `${formatSeconds(serial + computing + moving)} (coordinator ${formatSeconds(serial)}, tasks ${formatSeconds(computing)}, moving data ${formatSeconds(moving)})`);
+    const moving =
+      (PROJECTED_TRIANGLES * bytes) / Math.min(STORAGE_BYTES_PER_SECOND, machines * MACHINE_BYTES_PER_SECOND);
+    table.note(
+      `Projected from scan 11, not run: 10 billion triangles on ${machines} machines of ${CORES_PER_MACHINE} cores`,
+      `${formatSeconds(serial + computing + moving)} (coordinator ${formatSeconds(serial)}, tasks ${formatSeconds(computing)}, moving data ${formatSeconds(moving)})`,
+    );
   }
 }
 
 export default {
   title: 'Building on a cluster',
   async run(bench, table) {
-    if (process.platform !== 'linux' || !isInstalled('redis-server')) return table.note('Not run', 'it needs Linux and redis-server');
+    if (process.platform !== 'linux' || !isInstalled('redis-server'))
+      return table.note('Not run', 'it needs Linux and redis-server');
     const started: ChildProcess[] = [];
     try {
       // On scan 4, starting up is most of the coordinator's time, so nothing can be projected from it.

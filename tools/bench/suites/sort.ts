@@ -25,7 +25,10 @@ function scrambled(value: number): number {
 
 function sortOurs(bench: Bench): SortRun {
   const start = performance.now();
-  const sorter = new ExternalSorter({ words: WORDS, keyWords: 2, prefix: bench.path('run'), bytes: OUR_BYTES }, new Arena(OUR_BYTES + MEGABYTE));
+  const sorter = new ExternalSorter(
+    { words: WORDS, keyWords: 2, prefix: bench.path('run'), bytes: OUR_BYTES },
+    new Arena(OUR_BYTES + MEGABYTE),
+  );
   for (let index = 0; index < OUR_RECORDS; index++) {
     const at = sorter.reserve(scrambled(2 * index));
     sorter.records[at + 1] = scrambled(2 * index + 1);
@@ -43,20 +46,41 @@ function sortOurs(bench: Bench): SortRun {
 
 async function sortPeer(bench: Bench): Promise<SortRun> {
   const [input, output] = [bench.path('in.txt'), bench.path('out.txt')];
-  const lines = Array.from({ length: PEER_RECORDS }, (_, index) =>
-    `${[scrambled(2 * index), scrambled(2 * index + 1), index].map((word) => word.toString(16).padStart(8, '0')).join(' ')}\n`);
+  const lines = Array.from(
+    { length: PEER_RECORDS },
+    (_, index) =>
+      `${[scrambled(2 * index), scrambled(2 * index + 1), index].map((word) => word.toString(16).padStart(8, '0')).join(' ')}\n`,
+  );
   writeFileSync(input, lines.join(''));
   const start = performance.now();
-  await externalSorting.default({ input: createReadStream(input), output: createWriteStream(output), tempDir: bench.path(''), maxHeap: PEER_CHUNK }).asc();
-  return { rate: PEER_RECORDS / ((performance.now() - start) / 1000), sorted: readFileSync(output, 'utf8').trim() === lines.sort().join('').trim() };
+  await externalSorting
+    .default({
+      input: createReadStream(input),
+      output: createWriteStream(output),
+      tempDir: bench.path(''),
+      maxHeap: PEER_CHUNK,
+    })
+    .asc();
+  return {
+    rate: PEER_RECORDS / ((performance.now() - start) / 1000),
+    sorted: readFileSync(output, 'utf8').trim() === lines.sort().join('').trim(),
+  };
 }
 
 export default {
   title: 'The external sort',
   async run(bench, table) {
     const [ours, peer] = [sortOurs(bench), await sortPeer(bench)];
-    table.figure(`Ours: ${OUR_RECORDS / 1e6}M records of ${4 * WORDS} bytes through ${OUR_BYTES / MEGABYTE} MB, on one thread`, ours.rate, 'records/s');
-    table.figure(`\`external-sorting\`: the first ${PEER_RECORDS / 1000} thousand of them, as text`, peer.rate, 'records/s');
+    table.figure(
+      `Ours: ${OUR_RECORDS / 1e6}M records of ${4 * WORDS} bytes through ${OUR_BYTES / MEGABYTE} MB, on one thread`,
+      ours.rate,
+      'records/s',
+    );
+    table.figure(
+      `\`external-sorting\`: the first ${PEER_RECORDS / 1000} thousand of them, as text`,
+      peer.rate,
+      'records/s',
+    );
     table.figure('Speed against `external-sorting`', ours.rate / peer.rate, '×');
     table.check('Both outputs are complete and in order', ours.sorted && peer.sorted);
   },

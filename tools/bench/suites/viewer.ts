@@ -24,7 +24,11 @@ interface Run {
 async function measureTraffic({ bench, table, browser, modelOf }: Run): Promise<void> {
   let bytesOfScan4 = 0;
   for (const scan of [4, ...(bench.includes('large') ? [11] : []), ...(bench.includes('huge') ? [21] : [])]) {
-    const { firstPicture, settled } = await visit(browser, { model: await modelOf(scan), query: 'tau=1' }, async (stats) => stats);
+    const { firstPicture, settled } = await visit(
+      browser,
+      { model: await modelOf(scan), query: 'tau=1' },
+      async (stats) => stats,
+    );
     table.figure(`First picture of scan ${scan}: requests`, firstPicture.requests, '', { atMost: 3 });
     table.figure(`First picture of scan ${scan}: model data`, firstPicture.bytesFetched / 1024, 'KB', { atMost: 150 });
     const whole = `Whole of scan ${scan} settled at τ=1`;
@@ -41,10 +45,20 @@ async function measureQuality({ table, browser, modelOf }: Run): Promise<void> {
     const usual = await settledPicture(page);
     await page.$eval('octolod-viewer', (viewer) => viewer.configure({ tau: 0 }));
     const decibels = peakSignalToNoise(usual, await settledPicture(page));
-    table.figure(`Default τ (${formatFigure(settled.triangles)} triangles) against full resolution, scan 2, over covered pixels`, decibels, 'dB', { atLeast: 30 });
+    table.figure(
+      `Default τ (${formatFigure(settled.triangles)} triangles) against full resolution, scan 2, over covered pixels`,
+      decibels,
+      'dB',
+      { atLeast: 30 },
+    );
   });
   const wrong = await withModelFile(model, (opened) => wrongSilhouettePixels(opened, { tau: 1, turns: [0, 120, 240] }));
-  table.figure('Wrong silhouette pixels against an isotropic metric at equal triangles, scan 2, τ=1, three views', wrong.curvature / wrong.isotropic, '×', { atMost: 0.7 });
+  table.figure(
+    'Wrong silhouette pixels against an isotropic metric at equal triangles, scan 2, τ=1, three views',
+    wrong.curvature / wrong.isotropic,
+    '×',
+    { atMost: 0.7 },
+  );
 }
 
 async function measurePasses({ table, browser, modelOf }: Run): Promise<void> {
@@ -63,27 +77,43 @@ async function measureFlight({ bench, table, browser, modelOf }: Run): Promise<v
   const [scan, seconds] = bench.includes('large') ? [11, 300] : [4, 30];
   // A target frame rate could shrink the cut, and make all of this easy.
   const query = `memory-budget=${FLIGHT_BUDGET}&frame-rate=0`;
-  const { result: log, work } = await visit(browser, { model: await modelOf(scan), query }, ({ page }) => traceFrames(browser, page, () => fly(page, seconds)));
+  const { result: log, work } = await visit(browser, { model: await modelOf(scan), query }, ({ page }) =>
+    traceFrames(browser, page, () => fly(page, seconds)),
+  );
   const flight = `${seconds} s of flight through scan ${scan}`;
-  table.figure(`${flight}: main-thread CPU time in script per frame, 99th percentile`, percentile(work.cpu, 0.99), 'ms', { atMost: 8 });
+  table.figure(
+    `${flight}: main-thread CPU time in script per frame, 99th percentile`,
+    percentile(work.cpu, 0.99),
+    'ms',
+    { atMost: 8 },
+  );
   table.figure(`${flight}: the same by the clock`, percentile(work.wall, 0.99), 'ms');
   table.figure(`${flight}: peak resident bytes`, log.peakResidentBytes / MEGABYTE, 'MB', { atMost: FLIGHT_BUDGET });
-  table.figure(`${flight}: longest time without a new cut`, log.longestWaitSeconds, 's', { atMost: LONGEST_WAIT_SECONDS });
-  table.figure(`${flight}: triangles in the first view afterwards, against before`, log.trianglesAfter / log.trianglesBefore, '×', { atLeast: 0.95 });
+  table.figure(`${flight}: longest time without a new cut`, log.longestWaitSeconds, 's', {
+    atMost: LONGEST_WAIT_SECONDS,
+  });
+  table.figure(
+    `${flight}: triangles in the first view afterwards, against before`,
+    log.trianglesAfter / log.trianglesBefore,
+    '×',
+    { atLeast: 0.95 },
+  );
   table.note(flight, `${formatFigure(log.frames)} frames, ${formatFigure(log.bytesFetched / MEGABYTE, 'MB')} fetched`);
 }
 
 export default {
   title: 'Viewer, at 1280×720',
   async run(bench, table) {
-    const modelOf = (scan: number): Promise<string> => bench.once(`viewer model ${scan}`, async () => {
-      const model = bench.path(`scan${scan}.olod`);
-      await bench.octolod(['build', bench.scan(scan), '-o', model]);
-      return model;
-    });
+    const modelOf = (scan: number): Promise<string> =>
+      bench.once(`viewer model ${scan}`, async () => {
+        const model = bench.path(`scan${scan}.olod`);
+        await bench.octolod(['build', bench.scan(scan), '-o', model]);
+        return model;
+      });
     const browser = await launchChromium();
     try {
-      for (const measure of [measureTraffic, measureQuality, measurePasses, measureFlight]) await measure({ bench, table, browser, modelOf });
+      for (const measure of [measureTraffic, measureQuality, measurePasses, measureFlight])
+        await measure({ bench, table, browser, modelOf });
     } finally {
       await browser.close();
     }

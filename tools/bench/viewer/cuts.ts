@@ -43,13 +43,20 @@ class LiveCut {
   }
 }
 
-/** Pixels that a cut covers and the full model does not, or the reverse, summed over views. The isotropic cut never has fewer triangles. */
-export async function wrongSilhouettePixels(model: Model, { tau, turns }: { tau: number; turns: number[] }): Promise<{ curvature: number; isotropic: number }> {
+/**
+ * Pixels that a cut covers and the full model does not, or the reverse, summed over views. The isotropic cut never has
+ * fewer triangles.
+ */
+export async function wrongSilhouettePixels(
+  model: Model,
+  { tau, turns }: { tau: number; turns: number[] },
+): Promise<{ curvature: number; isotropic: number }> {
   const wrong = { curvature: 0, isotropic: 0 };
   const full = new LiveCut(model);
   for (const lens of turns.map((degrees) => lensAround(model, degrees))) {
     const truth = coverageOf(await full.look(lens, { tau: 0 }).settle(), lens, model);
-    const count = (cut: LiveCut): number => coverageOf(cut, lens, model).reduce((sum, covered, at) => sum + (covered ^ truth[at]), 0);
+    const count = (cut: LiveCut): number =>
+      coverageOf(cut, lens, model).reduce((sum, covered, at) => sum + (covered ^ truth[at]), 0);
     const ours = await new LiveCut(model).look(lens, { tau }).settle();
     let [rival, low, high] = [ours, tau, 4 * tau];
     for (let step = 0; step < 7; step++) {
@@ -71,11 +78,18 @@ function coverageOf({ batches }: LiveCut, lens: Lens, { header: { origin, step }
   for (const { vertices: floats, vertexCount, indices } of batches.values()) {
     const spots = Array.from({ length: vertexCount }, (_, vertex) => {
       const at = (vertex * VERTEX_LAYOUT.stride) / 4;
-      return lens.spotOf([origin[0] + step * floats[at], origin[1] + step * floats[at + 1], origin[2] + step * floats[at + 2]]);
+      return lens.spotOf([
+        origin[0] + step * floats[at],
+        origin[1] + step * floats[at + 1],
+        origin[2] + step * floats[at + 2],
+      ]);
     });
     for (let at = 0; at < indices.length; at += 3) {
-      const a = spots[indices[at]], b = spots[indices[at + 1]], c = spots[indices[at + 2]];
-      const right = Math.min(width, Math.max(a.x, b.x, c.x)), bottom = Math.min(height, Math.max(a.y, b.y, c.y));
+      const a = spots[indices[at]],
+        b = spots[indices[at + 1]],
+        c = spots[indices[at + 2]];
+      const right = Math.min(width, Math.max(a.x, b.x, c.x)),
+        bottom = Math.min(height, Math.max(a.y, b.y, c.y));
       for (let y = Math.max(0, Math.round(Math.min(a.y, b.y, c.y))) + 0.5; y <= bottom; y++) {
         for (let x = Math.max(0, Math.round(Math.min(a.x, b.x, c.x))) + 0.5; x <= right; x++) {
           const u = (b.x - a.x) * (y - a.y) > (b.y - a.y) * (x - a.x);

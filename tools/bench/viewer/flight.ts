@@ -19,8 +19,10 @@ export function fly(page: Page, seconds: number): Promise<FlightLog> {
 
 async function flyInPage(viewer: OctolodViewer, seconds: number): Promise<FlightLog> {
   const [DIVE_SECONDS, DIVE_DEPTH, RADIANS_PER_SECOND, GOLDEN] = [10, 100, 0.25, 0.618034];
-  // In software a whole cut takes seconds to draw, and the flight would have few frames. Every call and upload is still made.
-  const { prototype } = WebGLRenderingContext, { drawElements } = prototype;
+  // In software a whole cut takes seconds to draw, and the flight would have few frames. Every call and upload is still
+  // made.
+  const { prototype } = WebGLRenderingContext,
+    { drawElements } = prototype;
   prototype.drawElements = function (mode, _count, type, offset) {
     drawElements.call(this, mode, 3, type, offset);
   };
@@ -40,7 +42,9 @@ async function flyInPage(viewer: OctolodViewer, seconds: number): Promise<Flight
     const dive = Math.sin((Math.PI * time) / DIVE_SECONDS) ** 2;
     const range = distance / DIVE_DEPTH ** dive;
     const place = places[Math.floor(time / DIVE_SECONDS)];
-    const target = place.map((value, axis) => value + (range / distance) * (1 - dive) * (home.target[axis] - value)) as Vector;
+    const target = place.map(
+      (value, axis) => value + (range / distance) * (1 - dive) * (home.target[axis] - value),
+    ) as Vector;
     const angle = Math.sin(RADIANS_PER_SECOND * time);
     const direction = [Math.sin(angle), 0.2, Math.cos(angle)];
     viewer.view = { target, eye: target.map((value, axis) => value + range * direction[axis]) as Vector };

@@ -11,7 +11,14 @@ interface TraceEvent {
 }
 
 /** Every way in which a page's script gets the main thread. They nest. */
-const SCRIPT_EVENTS = ['FireAnimationFrame', 'FunctionCall', 'RunMicrotasks', 'HandlePostMessage', 'EventDispatch', 'TimerFire'];
+const SCRIPT_EVENTS = [
+  'FireAnimationFrame',
+  'FunctionCall',
+  'RunMicrotasks',
+  'HandlePostMessage',
+  'EventDispatch',
+  'TimerFire',
+];
 /** Once in each frame, after its animation callbacks. */
 const END_OF_FRAME = 'PrePaint';
 
@@ -23,7 +30,11 @@ export interface FrameWork {
 }
 
 /** Traces the page during `action`, from its mark named `flight`. */
-export async function traceFrames<Result>(browser: Browser, page: Page, action: () => Promise<Result>): Promise<{ result: Result; work: FrameWork }> {
+export async function traceFrames<Result>(
+  browser: Browser,
+  page: Page,
+  action: () => Promise<Result>,
+): Promise<{ result: Result; work: FrameWork }> {
   await browser.startTracing(page, { categories: ['devtools.timeline', 'v8.execute', 'blink.user_timing'] });
   const result = await action();
   const { traceEvents } = JSON.parse(String(await browser.stopTracing())) as { traceEvents: TraceEvent[] };

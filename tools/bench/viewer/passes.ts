@@ -26,7 +26,7 @@ export interface PassTimes {
 
 /** Runs in the worker. Pages keep arriving between passes, and each pass decodes those that have. */
 async function circle(bundle: string, { url, views, triangles }: Circling): Promise<PassTimes> {
-  const { HttpSource, openModel, Refiner } = await import(bundle) as typeof Refine;
+  const { HttpSource, openModel, Refiner } = (await import(bundle)) as typeof Refine;
   const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, 20));
   const refiner = new Refiner(await openModel(new HttpSource(url)));
   refiner.setBudget({ triangles, bytes: 2 ** 30 });
@@ -51,23 +51,36 @@ async function circle(bundle: string, { url, views, triangles }: Circling): Prom
   return times;
 }
 
-export async function timePasses(browser: Browser, model: string, { triangles, laps }: { triangles: number; laps: number }): Promise<PassTimes> {
-  const views = await withModelFile(model, async (opened) => Array.from({ length: laps * PASSES_PER_LAP + 1 }, (_, pass): Refine.View => {
-    const { eye, pose, size } = lensAround(opened, (360 * pass) / PASSES_PER_LAP);
-    return { eye, target: pose.target, ...size, tau: TAU };
-  }));
+export async function timePasses(
+  browser: Browser,
+  model: string,
+  { triangles, laps }: { triangles: number; laps: number },
+): Promise<PassTimes> {
+  const views = await withModelFile(model, async (opened) =>
+    Array.from({ length: laps * PASSES_PER_LAP + 1 }, (_, pass): Refine.View => {
+      const { eye, pose, size } = lensAround(opened, (360 * pass) / PASSES_PER_LAP);
+      return { eye, target: pose.target, ...size, tau: TAU };
+    }),
+  );
   const server = await serve(model, { port: 0 });
   const page = await browser.newPage();
   try {
     await page.route(server.url, (route) => route.fulfill({ contentType: 'text/html', body: '' }));
     await page.goto(server.url);
     const circling: Circling = { url: new URL(basename(model), server.url).href, views, triangles };
-    return await page.evaluate(({ bundle, program, circling }) => new Promise<PassTimes>((resolve, reject) => {
-      const link = (text: string): string => URL.createObjectURL(new Blob([text], { type: 'text/javascript' }));
-      const worker = new Worker(link(`(${program})('${link(bundle)}', ${JSON.stringify(circling)}).then(postMessage, reportError);`), { type: 'module' });
-      worker.onmessage = ({ data }) => resolve(data as PassTimes);
-      worker.onerror = ({ message }) => reject(new Error(message));
-    }), { bundle: readFileSync(BUNDLE, 'utf8'), program: circle.toString(), circling });
+    return await page.evaluate(
+      ({ bundle, program, circling }) =>
+        new Promise<PassTimes>((resolve, reject) => {
+          const link = (text: string): string => URL.createObjectURL(new Blob([text], { type: 'text/javascript' }));
+          const worker = new Worker(
+            link(`(${program})('${link(bundle)}', ${JSON.stringify(circling)}).then(postMessage, reportError);`),
+            { type: 'module' },
+          );
+          worker.onmessage = ({ data }) => resolve(data as PassTimes);
+          worker.onerror = ({ message }) => reject(new Error(message));
+        }),
+      { bundle: readFileSync(BUNDLE, 'utf8'), program: circle.toString(), circling },
+    );
   } finally {
     await page.close();
     await server.close();

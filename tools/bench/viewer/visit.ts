@@ -25,7 +25,11 @@ function noteFirstPicture(): void {
 }
 
 /** Serves a model, opens its page with `query`, and waits for the whole of it to settle before `use`. */
-export async function visit<Result>(browser: Browser, { model, query }: { model: string; query: string }, use: (visit: Visit) => Promise<Result>): Promise<Result> {
+export async function visit<Result>(
+  browser: Browser,
+  { model, query }: { model: string; query: string },
+  use: (visit: Visit) => Promise<Result>,
+): Promise<Result> {
   const server = await serve(model, { port: 0 });
   const page = await browser.newPage({ viewport: WINDOW });
   try {

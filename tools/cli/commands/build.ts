@@ -16,24 +16,31 @@ interface BuildFlags extends JobFlags, ReadOptions {
 
 async function buildWherever(inputs: string[], options: BuildFlags & BuildOptions): Promise<BuildResult> {
   const { output, redis, redisTimeout } = options;
-  if (redis !== undefined) return (await import('../../../packages/cluster/index.js')).buildOnCluster(inputs, output, { ...options, redis });
+  if (redis !== undefined)
+    return (await import('../../../packages/cluster/index.js')).buildOnCluster(inputs, output, { ...options, redis });
   if (redisTimeout !== undefined) throw new OctolodError('usage', '--redis-timeout needs --redis');
   return (await import('../../../packages/build/index.js')).build(inputs, output, options);
 }
 
 export function registerBuild(program: Command): void {
-  const command = program.command('build')
+  const command = program
+    .command('build')
     .description('build one level-of-detail file from meshes')
     .argument('<IN...>', 'mesh files, or folders of them')
     .requiredOption('-o, --output <OUT.olod>', 'the file to write')
     .option('--depth <N>', 'octree depth, 1 to 21; small is lossy (default: nothing visible is lost)', parseWholeNumber)
-    .option('--redis <URL>', 'have `octolod worker`s run the tasks; they must see the inputs and --tmp at the same paths')
+    .option(
+      '--redis <URL>',
+      'have `octolod worker`s run the tasks; they must see the inputs and --tmp at the same paths',
+    )
     .option('--redis-timeout <S>', 'seconds to wait without Redis or without any worker (default: 30)', parseNumber);
-  withJobFlags(withReadFlags(command)).action((inputs: string[], flags: BuildFlags) => runLongJob(flags, async (options) => {
-    const result = await buildWherever(inputs, { ...flags, ...options });
-    const { triangles, vertices, depth, bytes, resumedTasks } = result;
-    const resumed = resumedTasks > 0 ? ` (resumed after ${formatCount(resumedTasks)} finished tasks)` : '';
-    const text = `${flags.output}: ${formatCount(triangles)} triangles, ${formatCount(vertices)} vertices, depth ${depth}, ${formatBytes(bytes)}${resumed}`;
-    return { result, text, count: result.inputTriangles };
-  }));
+  withJobFlags(withReadFlags(command)).action((inputs: string[], flags: BuildFlags) =>
+    runLongJob(flags, async (options) => {
+      const result = await buildWherever(inputs, { ...flags, ...options });
+      const { triangles, vertices, depth, bytes, resumedTasks } = result;
+      const resumed = resumedTasks > 0 ? ` (resumed after ${formatCount(resumedTasks)} finished tasks)` : '';
+      const text = `${flags.output}: ${formatCount(triangles)} triangles, ${formatCount(vertices)} vertices, depth ${depth}, ${formatBytes(bytes)}${resumed}`;
+      return { result, text, count: result.inputTriangles };
+    }),
+  );
 }

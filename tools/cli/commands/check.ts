@@ -16,7 +16,8 @@ const DEFECT_NAMES: Record<DefectKind, [one: string, many?: string]> = {
 };
 
 export function registerCheck(program: Command): void {
-  const command = program.command('check')
+  const command = program
+    .command('check')
     .description('report holes, non-manifold parts and other defects; exits 1 if there are any')
     .argument('<IN...>', 'mesh files or folders, taken as one mesh')
     .option('--tolerance <T>', 'merge vertices that are at most T apart (default: only equal ones)', parseNumber)
@@ -34,13 +35,16 @@ export function registerCheck(program: Command): void {
 function describe(result: CheckResult): string {
   const { sound, watertight, volume, genus } = result;
   const measures = [`area ${formatMeasure(result.area)}`];
-  if (volume !== undefined) measures.push(`volume ${formatMeasure(volume)}${volume < 0 ? ' (the surface faces inward)' : ''}`);
+  if (volume !== undefined)
+    measures.push(`volume ${formatMeasure(volume)}${volume < 0 ? ' (the surface faces inward)' : ''}`);
   if (genus !== undefined) measures.push(`genus ${formatCount(genus)}`);
   return [
     sound ? 'Sound: watertight, with no defects.' : `Defects found. The mesh is ${watertight ? '' : 'not '}watertight.`,
     `  ${plural(result.triangles, 'triangle')}, ${plural(result.vertices, 'vertex', 'vertices')}, ${plural(result.edges, 'edge')}, ${plural(result.components, 'component')}`,
     `  ${measures.join(', ')}`,
-    ...(result.nonFiniteTriangles > 0 ? [`${plural(result.nonFiniteTriangles, 'triangle')} with a coordinate that is not finite`] : []),
+    ...(result.nonFiniteTriangles > 0
+      ? [`${plural(result.nonFiniteTriangles, 'triangle')} with a coordinate that is not finite`]
+      : []),
     ...(Object.keys(DEFECT_NAMES) as DefectKind[]).flatMap((kind) => describeDefect(result, kind)),
   ].join('\n');
 }

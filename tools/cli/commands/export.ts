@@ -27,16 +27,19 @@ export function registerExport(program: Command): void {
     .option('--tau <T>', "the view's error to allow, in pixels (default: 0.5)", parseNumber)
     .option('--size <W,H>', "the view's size in pixels (default: 1280,720)", parseNumbers(2))
     .option('--box <x,y,z,x,y,z>', 'cut out this region, from its lowest corner to its highest', parseNumbers(6));
-  withJobFlags(command).action((input: string, flags: ExportFlags) => runLongJob(flags, async (options) => {
-    const { exportMesh } = await import('../../../packages/simplify/index.js');
-    const box = flags.box && { min: flags.box.slice(0, 3) as Vector, max: flags.box.slice(3) as Vector };
-    const result = await exportMesh(input, flags.output, { ...flags, ...options, view: viewOf(flags), box });
-    return { result, text: describeOutput(flags.output, result), count: result.triangles };
-  }));
+  withJobFlags(command).action((input: string, flags: ExportFlags) =>
+    runLongJob(flags, async (options) => {
+      const { exportMesh } = await import('../../../packages/simplify/index.js');
+      const box = flags.box && { min: flags.box.slice(0, 3) as Vector, max: flags.box.slice(3) as Vector };
+      const result = await exportMesh(input, flags.output, { ...flags, ...options, view: viewOf(flags), box });
+      return { result, text: describeOutput(flags.output, result), count: result.triangles };
+    }),
+  );
 }
 
 function viewOf({ eye, target, tau, size }: ExportFlags): ExportOptions['view'] {
   if (eye && target) return { eye, target, tau, width: size?.[0], height: size?.[1] };
-  if (eye || target || size || tau !== undefined) throw new OctolodError('usage', 'a view needs both --eye and --target');
+  if (eye || target || size || tau !== undefined)
+    throw new OctolodError('usage', 'a view needs both --eye and --target');
   return undefined;
 }

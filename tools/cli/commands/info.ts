@@ -11,9 +11,15 @@ import { formatCount } from '../terminal.js';
 const COUNTS = ['triangles', 'nonFiniteTriangles', 'vertices', 'pages', 'bytes'];
 
 function tabulate(info: object): string {
-  const show = (value: unknown): string => (typeof value === 'number' ? String(Number(value.toPrecision(12))) : String(value));
+  const show = (value: unknown): string =>
+    typeof value === 'number' ? String(Number(value.toPrecision(12))) : String(value);
   const width = 2 + Math.max(...Object.keys(info).map((name) => name.length));
-  return Object.entries(info).map(([name, value]) => name.padEnd(width) + (COUNTS.includes(name) ? formatCount(value) : [value].flat().map(show).join(', '))).join('\n');
+  return Object.entries(info)
+    .map(
+      ([name, value]) =>
+        name.padEnd(width) + (COUNTS.includes(name) ? formatCount(value) : [value].flat().map(show).join(', ')),
+    )
+    .join('\n');
 }
 
 function isModelFile(path: string): boolean {
@@ -43,7 +49,8 @@ async function describe(inputs: string[], flags: JobFlags & ReadOptions): Promis
 }
 
 export function registerInfo(program: Command): void {
-  const command = program.command('info')
+  const command = program
+    .command('info')
     .description('describe a mesh or a level-of-detail file')
     .argument('<FILE...>', 'an .olod file, or mesh files and folders taken as one model');
   withJobFlags(withUpFlag(command)).action(describe);

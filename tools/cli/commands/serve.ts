@@ -7,7 +7,11 @@ export function registerServe(program: Command): void {
     .command('serve')
     .description('show an .olod file, or a folder of them, in the browser')
     .argument('<FILE|DIR>', 'an .olod file, or a folder')
-    .option('--port <N>', 'port to listen on; 0 for any (default: 8080, or any free one if that is taken)', parseWholeNumber)
+    .option(
+      '--port <N>',
+      'port to listen on; 0 for any (default: 8080, or any free one if that is taken)',
+      parseWholeNumber,
+    )
     .option('--host <H>', 'address to listen on; 0.0.0.0 opens it to the network (default: 127.0.0.1)')
     .option('--json', 'print the address as one JSON object')
     .action(async (path: string, { port, host, json }: { port?: number; host?: string; json?: boolean }) => {

@@ -17,9 +17,11 @@ export function registerSimplify(program: Command): void {
     .option('--depth <N>', 'cluster on a uniform grid of 2^N cells a side', parseWholeNumber)
     .option('--stream', 'collapse edges in a moving buffer: keeps the topology, and can write .oseq')
     .option('--buffer <N>', 'with --stream, hold at most N triangles (default: as many as help)', parseWholeNumber);
-  withJobFlags(withReadFlags(withSequenceFlags(command))).action((inputs: string[], flags: SimplifyFlags) => runLongJob(flags, async (options) => {
-    const { simplify } = await import('../../../packages/simplify/index.js');
-    const result = await simplify(inputs, flags.output, { ...flags, ...options });
-    return { result, text: describeOutput(flags.output, result), count: result.inputTriangles };
-  }));
+  withJobFlags(withReadFlags(withSequenceFlags(command))).action((inputs: string[], flags: SimplifyFlags) =>
+    runLongJob(flags, async (options) => {
+      const { simplify } = await import('../../../packages/simplify/index.js');
+      const result = await simplify(inputs, flags.output, { ...flags, ...options });
+      return { result, text: describeOutput(flags.output, result), count: result.inputTriangles };
+    }),
+  );
 }

@@ -9,7 +9,8 @@ interface SliceFlags extends JobFlags, Pick<SliceOptions, 'step' | 'at' | 'axis'
 }
 
 export function registerSlice(program: Command): void {
-  const command = program.command('slice')
+  const command = program
+    .command('slice')
     .description('cut a mesh with parallel planes, and write the contours')
     .argument('<IN...>', 'mesh files or folders, taken as one mesh')
     .requiredOption('-o, --output <OUT>', 'the file to write: .svg or .json')
@@ -29,6 +30,7 @@ export function registerSlice(program: Command): void {
 
 function describe(output: string, { layers, contours, openContours, area, volume }: SliceResult): string {
   const open = openContours > 0 ? ` (${formatCount(openContours)} open)` : '';
-  const measure = volume === undefined ? `area ${formatMeasure(area)}` : `volume of the layers ${formatMeasure(volume)}`;
+  const measure =
+    volume === undefined ? `area ${formatMeasure(area)}` : `volume of the layers ${formatMeasure(volume)}`;
   return `${output}: ${plural(layers, 'layer')}, ${plural(contours, 'contour')}${open}, ${measure}`;
 }

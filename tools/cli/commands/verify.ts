@@ -4,14 +4,21 @@ import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
 import { formatCount } from '../terminal.js';
 
 export function registerVerify(program: Command): void {
-  const command = program.command('verify')
+  const command = program
+    .command('verify')
     .description('check and decode every page of a level-of-detail file')
     .argument('<FILE.olod>');
-  withJobFlags(command).action((path: string, flags: JobFlags) => runLongJob(flags, async (options) => {
-    // Verifying fits the smallest budget, so this only refuses a smaller one.
-    planBudget(options);
-    const { verify } = await import('../../../packages/build/index.js');
-    const result = await verify(path, options);
-    return { result, text: `${path} is intact: ${formatCount(result.pages)} pages, ${formatCount(result.triangles)} triangles`, count: result.triangles };
-  }));
+  withJobFlags(command).action((path: string, flags: JobFlags) =>
+    runLongJob(flags, async (options) => {
+      // Verifying fits the smallest budget, so this only refuses a smaller one.
+      planBudget(options);
+      const { verify } = await import('../../../packages/build/index.js');
+      const result = await verify(path, options);
+      return {
+        result,
+        text: `${path} is intact: ${formatCount(result.pages)} pages, ${formatCount(result.triangles)} triangles`,
+        count: result.triangles,
+      };
+    }),
+  );
 }

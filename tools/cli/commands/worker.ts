@@ -8,13 +8,18 @@ interface WorkerFlags extends JobFlags {
 }
 
 export function registerWorker(program: Command): void {
-  const command = program.command('worker')
+  const command = program
+    .command('worker')
     .description('run tasks for builds on other machines, until stopped')
     .requiredOption('--redis <URL>', 'redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS')
     .option('--root <DIR>', 'refuse to read or write anything outside this folder');
-  withBudgetFlags(command).option('--json', 'when stopped, print the result as one JSON object').action((flags: WorkerFlags) => runLongJob(flags, async (options) => {
-    const { runWorker } = await import('../../../packages/cluster/index.js');
-    const result = await runWorker({ ...flags, ...options, onStatus: printNote });
-    return { result, text: `stopped after ${formatCount(result.tasks)} tasks`, count: result.tasks, unit: 'tasks' };
-  }));
+  withBudgetFlags(command)
+    .option('--json', 'when stopped, print the result as one JSON object')
+    .action((flags: WorkerFlags) =>
+      runLongJob(flags, async (options) => {
+        const { runWorker } = await import('../../../packages/cluster/index.js');
+        const result = await runWorker({ ...flags, ...options, onStatus: printNote });
+        return { result, text: `stopped after ${formatCount(result.tasks)} tasks`, count: result.tasks, unit: 'tasks' };
+      }),
+    );
 }

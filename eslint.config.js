@@ -10,12 +10,12 @@ const LAYERS = [
   'refine',
   'disk',
   'mesh-io',
-  'build',
+  'octree',
   'topology',
   'sequence',
   'simplicial',
   'simplify',
-  'cluster',
+  'distributed',
   'server',
 ];
 const PORTABLE = LAYERS.slice(0, LAYERS.indexOf('disk'));

@@ -6,4 +6,4 @@ export {
   type ClusterBuildResult,
   type ClusterReport,
   type WorkerOptions,
-} from '../packages/cluster/index.js';
+} from '../packages/distributed/index.js';

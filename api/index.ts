@@ -18,7 +18,7 @@ export {
   type ModelInfo,
   type VerifyOptions,
   type VerifyResult,
-} from '../packages/build/index.js';
+} from '../packages/octree/index.js';
 export type { JobOptions, Progress } from '../packages/disk/index.js';
 export { OctolodError, type ErrorCode } from '../packages/errors/index.js';
 export type { Box, UpAxis, Vector } from '../packages/geometry/index.js';

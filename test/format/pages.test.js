@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
-import { verify } from '../../dist/packages/build/index.js';
+import { verify } from '../../dist/packages/octree/index.js';
 import { withModelFile } from '../../dist/packages/disk/index.js';
 import { decodeHeader, encodeHeader, HEADER_BYTES, sealPage } from '../../dist/packages/format/index.js';
 import { openModel } from '../../dist/packages/refine/index.js';

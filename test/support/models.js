@@ -1,6 +1,6 @@
 // Builds small models in this process, and reads cuts out of them.
 import { readFileSync } from 'node:fs';
-import { buildInSizes, SIZES } from '../../dist/packages/build/index.js';
+import { buildInSizes, SIZES } from '../../dist/packages/octree/index.js';
 import { planBudget, ThreadPool } from '../../dist/packages/disk/index.js';
 import {
   applyCurvature,

@@ -73,6 +73,6 @@ function write(name, contents) {
   writeFileSync(path, contents);
 }
 
-for (const folder of ['build', 'mesh-io']) write(`${folder}/kernel.wasm`, await compile(folder));
+for (const folder of ['octree', 'mesh-io']) write(`${folder}/kernel.wasm`, await compile(folder));
 for (const folder of ['format', 'refine'])
   write(`${folder}/kernel-code.js`, `export const KERNEL_BASE64 = '${(await compile(folder)).toString('base64')}';\n`);

@@ -1,6 +1,6 @@
 import { mkdirSync, rmSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { verify, type BuildResult } from '../../../packages/build/index.js';
+import { verify, type BuildResult } from '../../../packages/octree/index.js';
 import { DEFAULT_MEMORY, SMALLEST_MEMORY } from '../../../packages/disk/index.js';
 import type { Bench, CommandRun, Suite } from '../bench.js';
 import { nexus, plainRead, vtkClustering } from '../peers/index.js';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { Redis } from 'ioredis';
-import type { ClusterReport } from '../../../packages/cluster/index.js';
+import type { ClusterReport } from '../../../packages/distributed/index.js';
 import { MEGABYTE } from '../../../packages/disk/index.js';
 import { formatSeconds } from '../../cli/terminal.js';
 import { CLI, type Bench, type Suite } from '../bench.js';

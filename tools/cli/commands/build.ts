@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { BuildOptions, BuildResult } from '../../../packages/build/index.js';
+import type { BuildOptions, BuildResult } from '../../../packages/octree/index.js';
 import { OctolodError } from '../../../packages/errors/index.js';
 import type { ReadOptions } from '../../../packages/mesh-io/index.js';
 import { parseNumber, parseWholeNumber } from '../arguments.js';
@@ -17,9 +17,12 @@ interface BuildFlags extends JobFlags, ReadOptions {
 async function buildWherever(inputs: string[], options: BuildFlags & BuildOptions): Promise<BuildResult> {
   const { output, redis, redisTimeout } = options;
   if (redis !== undefined)
-    return (await import('../../../packages/cluster/index.js')).buildOnCluster(inputs, output, { ...options, redis });
+    return (await import('../../../packages/distributed/index.js')).buildOnCluster(inputs, output, {
+      ...options,
+      redis,
+    });
   if (redisTimeout !== undefined) throw new OctolodError('usage', '--redis-timeout needs --redis');
-  return (await import('../../../packages/build/index.js')).build(inputs, output, options);
+  return (await import('../../../packages/octree/index.js')).build(inputs, output, options);
 }
 
 export function registerBuild(program: Command): void {

@@ -31,7 +31,7 @@ function isModelFile(path: string): boolean {
 
 async function describeModel(path: string, flags: JobFlags): Promise<void> {
   planBudget(flags);
-  const { modelInfo } = await import('../../../packages/build/index.js');
+  const { modelInfo } = await import('../../../packages/octree/index.js');
   const info = await modelInfo(path);
   console.log(flags.json ? JSON.stringify(info) : tabulate(info));
 }

@@ -12,7 +12,7 @@ export function registerVerify(program: Command): void {
     runLongJob(flags, async (options) => {
       // Verifying fits the smallest budget, so this only refuses a smaller one.
       planBudget(options);
-      const { verify } = await import('../../../packages/build/index.js');
+      const { verify } = await import('../../../packages/octree/index.js');
       const result = await verify(path, options);
       return {
         result,

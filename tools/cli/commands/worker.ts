@@ -17,7 +17,7 @@ export function registerWorker(program: Command): void {
     .option('--json', 'when stopped, print the result as one JSON object')
     .action((flags: WorkerFlags) =>
       runLongJob(flags, async (options) => {
-        const { runWorker } = await import('../../../packages/cluster/index.js');
+        const { runWorker } = await import('../../../packages/distributed/index.js');
         const result = await runWorker({ ...flags, ...options, onStatus: printNote });
         return { result, text: `stopped after ${formatCount(result.tasks)} tasks`, count: result.tasks, unit: 'tasks' };
       }),

@@ -1,4 +1,4 @@
-import { buildInSizes, SIZES, type BuildOptions, type BuildResult } from '../build/index.js';
+import { buildInSizes, SIZES, type BuildOptions, type BuildResult } from '../octree/index.js';
 import { QueueRunner, type RedisOptions } from './queue-runner.js';
 import type { ClusterReport } from './work-log.js';
 import { memoryBesideQueue } from './worker.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { distributeTask, linkTask, mergeTask, splitTask, tileTask } from '../build/index.js';
+import { distributeTask, linkTask, mergeTask, splitTask, tileTask } from '../octree/index.js';
 import { MAX_DEPTH } from '../geometry/index.js';
 import { colouring, count, known, type KnownTask, type PathSchemas } from './known-task.js';
 import { meshPart, meshTasks } from './mesh-tasks.js';

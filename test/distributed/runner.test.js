@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { QueueRunner } from '../../dist/packages/cluster/queue-runner.js';
+import { QueueRunner } from '../../dist/packages/distributed/queue-runner.js';
 import { withJob } from '../../dist/packages/disk/index.js';
 import { suiteFolder } from '../support/folder.js';
 import { suiteProcesses, until } from '../support/process.js';

@@ -48,8 +48,8 @@ export const fail = {
 
 if (isMainThread && process.argv[1] === import.meta.filename) {
   const { z } = await import('zod');
-  const { known } = await import('../../dist/packages/cluster/known-task.js');
-  const { serveTasks } = await import('../../dist/packages/cluster/worker.js');
+  const { known } = await import('../../dist/packages/distributed/known-task.js');
+  const { serveTasks } = await import('../../dist/packages/distributed/worker.js');
   const stopper = new AbortController();
   process.once('SIGTERM', () => stopper.abort());
   await serveTasks(

@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import sharp from 'sharp';
-import { buildInSizes, SIZES } from '../../dist/packages/build/index.js';
-import { QueueRunner } from '../../dist/packages/cluster/queue-runner.js';
+import { buildInSizes, SIZES } from '../../dist/packages/octree/index.js';
+import { QueueRunner } from '../../dist/packages/distributed/queue-runner.js';
 import { CLI, envWithFault, octolod, octolodJson } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
 import { suiteProcesses } from '../support/process.js';
@@ -243,7 +243,7 @@ describe('a build without --redis', () => {
   it("loads nothing of the cluster's", () => {
     cpSync(join(ROOT, 'dist'), path('dist'), {
       recursive: true,
-      filter: (name) => !name.endsWith(join('packages', 'cluster')),
+      filter: (name) => !name.endsWith(join('packages', 'distributed')),
     });
     cpSync(join(ROOT, 'package.json'), path('package.json'));
     mkdirSync(path('node_modules'));

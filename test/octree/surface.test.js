@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { build, verify } from '../../dist/packages/build/index.js';
+import { build, verify } from '../../dist/packages/octree/index.js';
 import { cutOf, Scene, suiteBuilder, surfaceOf, TINY_SIZES } from '../support/models.js';
 import { seeded, shuffled } from '../support/random.js';
 import {

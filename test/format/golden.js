@@ -1,4 +1,4 @@
-// The mesh in golden.olod, a version 1 file that every release must read. Never write that file again.
+// The mesh in data/golden/version-1.olod, which every release must read. Never write that file again.
 // It has several tiles and tiers, links, sharp vertices, a border, face colours and a repeated triangle.
 import { cube, moved, sheet, weld } from '../support/shapes.js';
 

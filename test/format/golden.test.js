@@ -1,15 +1,15 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { modelInfo, verify } from 'octolod';
 import { openModel } from 'octolod/refine';
+import { dataPath } from '../support/data.js';
 import { cutOf, memorySource, suiteBuilder, surfaceKeys, TINY_SIZES } from '../support/models.js';
 import { bumpyBall } from '../support/shapes.js';
 import { distance } from '../support/vectors.js';
 import { goldenMesh } from './golden.js';
 import { readAsSpecified } from './specified-reader.js';
 
-const GOLDEN = fileURLToPath(new URL('golden.olod', import.meta.url));
+const GOLDEN = dataPath('golden/version-1.olod');
 
 /** Every field of every node and triangle, by the product's reader and by the specification's. */
 async function assertReadersAgree(bytes) {

@@ -1,4 +1,4 @@
-// The mesh in golden.oseq, a version 1 file that every release must read. Never write that file again.
+// The mesh in data/golden/version-1.oseq, which every release must read. Never write that file again.
 // Its three blocks use the three codings, with vertices off the grid, colours and non-manifold parts.
 import { sheet } from '../support/shapes.js';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { crc32 } from 'node:zlib';
 import { OctolodError } from 'octolod';
 import { openSequence } from 'octolod/sequence';
+import { dataPath } from '../support/data.js';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { bumpyBall, cube, moved, sheet, torus } from '../support/shapes.js';
@@ -48,7 +48,7 @@ describe('the .oseq format', () => {
   });
 
   it('opens a file of version 1 whole', () => {
-    const path = fileURLToPath(new URL('golden.oseq', import.meta.url)),
+    const path = dataPath('golden/version-1.oseq'),
       bytes = readFileSync(path);
     assert.deepEqual(
       blocksOf(bytes).map((block) => block[24]),

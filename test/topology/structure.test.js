@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { buildTopology, openTopology } from '../../dist/api/topology.js';
+import { dataPath } from '../support/data.js';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { cube, writePly } from '../support/shapes.js';
@@ -77,7 +77,7 @@ describe('the loop edge-use structure', () => {
 
   it('opens a version 1 file whole', () => {
     // Every release must read this file, so it is never written again.
-    const topology = openTopology(fileURLToPath(new URL('./golden.otop', import.meta.url)));
+    const topology = openTopology(dataPath('golden/version-1.otop'));
     const points = range(topology.vertices).map((vertex) => topology.position(vertex));
     assert.deepEqual(
       canonical(weldedFaces({ points, faces: range(topology.faces).map((face) => topology.corners(face)) })),

@@ -5,6 +5,7 @@ import typescript from 'typescript-eslint';
 /** A package may import only those before it, and only through their index. */
 const LAYERS = [
   'errors',
+  'attributes',
   'geometry',
   'format',
   'refine',

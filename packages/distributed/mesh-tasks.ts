@@ -1,5 +1,6 @@
 // The tasks that read a build's input.
 import { z } from 'zod';
+import { ATTRIBUTE_TYPES } from '../attributes/index.js';
 import { UP_AXES } from '../geometry/index.js';
 import {
   answerTask,
@@ -31,6 +32,14 @@ const textureLook = {
   fallback: z.int(),
   modulates: flag,
 };
+export const attributeSchema = array(
+  object({
+    name: z.string(),
+    type: z.enum(ATTRIBUTE_TYPES),
+    per: z.enum(['vertex', 'corner', 'face']),
+    merge: z.enum(['mean', 'majority']),
+  }),
+).readonly();
 /** What one format's reader tells itself. Files that it names are checked when they are opened. */
 const formatData = z.unknown();
 
@@ -84,7 +93,7 @@ function pieceSchemas({ scratch, source }: PathSchemas) {
   });
   const part = object({
     triangles: count,
-    coloured: z.boolean(),
+    schema: attributeSchema,
     finite: z.boolean(),
     pieces: array(z.union([indexed, direct])),
   });

@@ -83,7 +83,7 @@ export async function glanceAtMesh({ parts }: Mesh, job: Job): Promise<Box | und
   return (
     await new Reading(job).run(measureTask, 'glance', {
       triangles: countTriangles(pieces.flatMap(({ blocks }) => blocks)),
-      coloured: false,
+      schema: [],
       finite: false,
       pieces,
     })

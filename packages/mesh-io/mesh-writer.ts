@@ -1,3 +1,4 @@
+import type { Metadata, Schema } from '../attributes/index.js';
 import type { UpAxis, Vector } from '../geometry/index.js';
 
 export type OutputFormat = 'ply' | 'stl' | 'obj' | 'glb';
@@ -17,9 +18,11 @@ export interface MeshLayout {
   triangles: number;
   min: Vector;
   max: Vector;
-  colours: boolean;
   normals: boolean;
-  faceColours?: boolean;
+  /** What the rows of vertices hold, and the rows of faces. A writer warns of what its format cannot hold. */
+  vertexSchema: Schema;
+  faceSchema: Schema;
+  metadata?: Metadata;
   /**
    * The largest rounding error that goes unnoticed, in model units. Formats use doubles or a transform to stay within
    * it.
@@ -33,16 +36,16 @@ export interface VertexBatch {
   positions: Float64Array;
   /** Unit vectors, if the layout has normals. */
   normals?: Float32Array;
-  /** `red | green << 8 | blue << 16`, if the layout has colours. */
-  colours?: Uint32Array;
+  /** One row of `vertexSchema` per vertex. */
+  rows?: Uint32Array;
 }
 
 export interface FaceBatch {
   count: number;
   /** Three vertex numbers per triangle. */
   corners: Uint32Array;
-  /** If the layout has face colours. */
-  colours?: Uint32Array;
+  /** One row of `faceSchema` per triangle. */
+  rows?: Uint32Array;
 }
 
 /** Streams an indexed mesh to a file: all vertices, then all triangles. */

@@ -1,3 +1,4 @@
+import type { Metadata, Schema } from '../attributes/index.js';
 import type { TaskKind } from '../disk/index.js';
 import type { UpAxis, Vector } from '../geometry/index.js';
 import type { Piece } from './source.js';
@@ -13,6 +14,9 @@ export interface MeshSummary {
   min: Vector;
   max: Vector;
   colouring: Colouring;
+  /** The colour, which is per corner if the colouring is `face`, and then the fields that were asked for. */
+  schema: Schema;
+  metadata: Metadata;
   up: UpAxis;
   /** Whether every coordinate is exactly a 32-bit float, or text with no more digits than one holds. */
   singlePrecision: boolean;
@@ -23,15 +27,16 @@ export interface TriangleBatch {
   count: number;
   /** Nine finite coordinates per triangle, in the input's own space. */
   positions: Float64Array;
-  /** Three sRGB colours per triangle, each `red | green << 8 | blue << 16`. Empty without colours. */
-  colours: Uint32Array;
+  /** One row of the part's schema per corner. A face's values are repeated at its three corners. */
+  rows: Uint32Array;
 }
 
 /** A run of consecutive triangles, as plain data for a task to give to `readPart`. */
 export interface MeshPart {
   /** Counted before those with non-finite corners are dropped. */
   triangles: number;
-  coloured: boolean;
+  /** The mesh's own, or any subset of it: `readPart` gives just these attributes. */
+  schema: Schema;
   /** Whether every vertex is known to be finite. */
   finite: boolean;
   pieces: Piece[];

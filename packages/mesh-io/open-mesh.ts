@@ -34,6 +34,8 @@ export async function openMesh(inputs: readonly string[], job: Job, options: Rea
     triangles: countTriangles(parts),
     ...box,
     colouring: colouringOf(files),
+    schema: parts[0].schema,
+    metadata: {},
     up: settings.up ?? files[0].up ?? formatNamed(formats[0]).up ?? guessUp(box),
     singlePrecision,
     sample,

@@ -1,3 +1,4 @@
+import { colourSchema } from '../attributes/index.js';
 import type { Colouring, MeshPart } from './mesh.js';
 import type { Reading } from './reading.js';
 import { countTriangles, type Block, type Piece } from './source.js';
@@ -42,6 +43,7 @@ export async function planParts(files: readonly Piece[], reading: Reading, id: s
     Math.min(MOST_TRIANGLES, Math.max(FEWEST_TRIANGLES, trianglesIn(files) / PARTS_WANTED)),
   );
   await markScattered(groups.flat(), reading, id);
-  const coloured = colouringOf(files) !== 'none';
-  return groups.map((pieces) => ({ triangles: trianglesIn(pieces), coloured, finite: false, pieces }));
+  const colouring = colouringOf(files);
+  const schema = colourSchema(colouring !== 'none', colouring === 'face' ? 'corner' : 'vertex');
+  return groups.map((pieces) => ({ triangles: trianglesIn(pieces), schema, finite: false, pieces }));
 }

@@ -22,7 +22,7 @@ export interface PointBatch {
   /** Three per point, as the file has them: they need not be finite. */
   positions: Float64Array;
   /** One per point, as `red | green << 8 | blue << 16`. Empty without colours. */
-  colours: Uint32Array;
+  rows: Uint32Array;
 }
 
 /** Opens XYZ, CSV or PTS text, or the vertex lists of PLY, OBJ, OFF or glTF files, whether or not they have faces. */
@@ -52,13 +52,13 @@ export function readPoints({ tables, coloured }: PointCloud, arena: Arena, visit
   const batch = {
     count: 0,
     positions: arena.float64(3 * ROWS_AT_ONCE),
-    colours: arena.uint32(coloured ? ROWS_AT_ONCE : 0),
+    rows: arena.uint32(coloured ? ROWS_AT_ONCE : 0),
   };
   const inOrder = arena.uint32(ROWS_AT_ONCE).map((_, row) => row);
   for (const table of tables) {
     forEachRows({ table, from: 0, to: table.count }, arena, (rows, count) => {
       batch.count = count;
-      batch.colours.fill(NEUTRAL);
+      batch.rows.fill(NEUTRAL);
       rows.gather(inOrder, 0, count, batch);
       visit(batch);
     });

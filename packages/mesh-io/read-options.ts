@@ -13,6 +13,8 @@ export interface ReadOptions {
   texelsPerEdge?: number;
   /** Subdivision stays within this many triangles in all, so 0 turns it off. Default 8 million. */
   subdivisionLimit?: number;
+  /** The names of the fields to keep, or `all`. Those left out are named in a warning. */
+  fields?: 'all' | readonly string[];
 }
 
 export const READ_DEFAULTS = { textures: true, texelsPerEdge: 2, subdivisionLimit: 8_000_000 };
@@ -37,5 +39,5 @@ export function readSettings(options: ReadOptions): ReadSettings {
       `the subdivision limit must be a whole number of triangles, not ${subdivisionLimit}`,
     );
   }
-  return { up, textures, texelsPerEdge, subdivisionLimit };
+  return { fields: options.fields, up, textures, texelsPerEdge, subdivisionLimit };
 }

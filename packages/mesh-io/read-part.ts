@@ -1,3 +1,4 @@
+import { hasColour } from '../attributes/index.js';
 import type { Arena } from '../disk/index.js';
 import { NEUTRAL } from './colour.js';
 import type { MeshPart, TriangleBatch } from './mesh.js';
@@ -20,7 +21,7 @@ export async function readPart(
 ): Promise<{ dropped: number }> {
   let dropped = 0;
   for (const piece of part.pieces) {
-    await readPiece(piece, { coloured: part.coloured, uvs: false }, arena, (batch) => {
+    await readPiece(piece, { coloured: hasColour(part.schema), uvs: false }, arena, (batch) => {
       if (!part.finite) dropped += dropNonFinite(batch);
       if (batch.count > 0) visit(batch);
     });
@@ -39,7 +40,7 @@ export async function readPiece(
   const batch: StyledBatch = {
     count: 0,
     positions: arena.float64(9 * BATCH_CAPACITY),
-    colours: arena.uint32(wanted.coloured ? 3 * BATCH_CAPACITY : 0),
+    rows: arena.uint32(wanted.coloured ? 3 * BATCH_CAPACITY : 0),
     uvs: arena.float64(wanted.uvs ? 9 * BATCH_CAPACITY : 0),
     styles: arena.uint32(BATCH_CAPACITY).fill(0),
   };
@@ -55,7 +56,7 @@ function readDirect(
   visit: (batch: StyledBatch) => void,
 ): void {
   const flush = (): void => {
-    if (piece.colouring === 'none') batch.colours.fill(NEUTRAL, 0, 3 * batch.count);
+    if (piece.colouring === 'none') batch.rows.fill(NEUTRAL, 0, 3 * batch.count);
     visit(batch);
   };
   const mark = arena.mark();
@@ -82,7 +83,7 @@ async function readIndexed(
     : undefined;
   const { coloured } = rowShapeOf(piece.vertices);
   const numbers = arena.uint32(3 * BATCH_CAPACITY);
-  const uvCorners = { positions: batch.uvs, colours: batch.colours };
+  const uvCorners = { positions: batch.uvs, rows: batch.rows };
   withOpenFiles((files) => {
     const faces = new FaceReader(piece, arena, files);
     const vertices = lookupFor(piece, 'vertices', arena, files);
@@ -91,7 +92,7 @@ async function readIndexed(
       batch.count = count;
       vertices.lookUp(numbers, faces.decodeNumbers('vertices', numbers), batch);
       uvs?.lookUp(numbers, faces.decodeNumbers('uvs', numbers), uvCorners);
-      if (!coloured) batch.colours.fill(NEUTRAL, 0, 3 * count);
+      if (!coloured) batch.rows.fill(NEUTRAL, 0, 3 * count);
       const styles = faces.decodeStyles(batch.styles);
       if (styles & HAS_COLOUR) paintFaces(batch);
       if (styles & CONTINUES_POLYGON && earcut) unfoldFans(batch, earcut);
@@ -101,14 +102,14 @@ async function readIndexed(
   });
 }
 
-function paintFaces({ count, styles, colours }: StyledBatch): void {
+function paintFaces({ count, styles, rows }: StyledBatch): void {
   for (let i = 0; i < count; i++)
-    if (styles[i] & HAS_COLOUR) colours[3 * i] = colours[3 * i + 1] = colours[3 * i + 2] = styles[i] & STYLE_VALUE;
+    if (styles[i] & HAS_COLOUR) rows[3 * i] = rows[3 * i + 1] = rows[3 * i + 2] = styles[i] & STYLE_VALUE;
 }
 
 /** Returns how many triangles it removed. */
 function dropNonFinite(batch: TriangleBatch): number {
-  const { positions, colours, count } = batch;
+  const { positions, rows, count } = batch;
   let kept = 0;
   for (let i = 0; i < count; i++) {
     let zero = 0;
@@ -116,7 +117,7 @@ function dropNonFinite(batch: TriangleBatch): number {
     if (zero !== 0) continue;
     if (kept < i) {
       positions.copyWithin(9 * kept, 9 * i, 9 * i + 9);
-      colours.copyWithin(3 * kept, 3 * i, 3 * i + 3);
+      rows.copyWithin(3 * kept, 3 * i, 3 * i + 3);
     }
     kept++;
   }

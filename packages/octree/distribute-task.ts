@@ -56,7 +56,7 @@ export const distributeTask: TaskKind<DistributeInput, Distributed> = {
       for (let first = 0; first < batch.count; first += RECORD_BATCH) {
         const end = Math.min(first + RECORD_BATCH, batch.count);
         positions.set(batch.positions.subarray(9 * first, 9 * end));
-        if (coloured) colours.set(batch.colours.subarray(3 * first, 3 * end));
+        if (coloured) colours.set(batch.rows.subarray(3 * first, 3 * end));
         kernel.snap(
           positions.byteOffset,
           coloured ? colours.byteOffset : 0,

@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import { hasColour } from '../attributes/index.js';
 import { FileWriter, withFileReader, type Arena } from '../disk/index.js';
 import type { Vector } from '../geometry/index.js';
 import { createMeshWriter, type MeshLayout, type MeshTarget } from '../mesh-io/index.js';
@@ -74,8 +75,13 @@ export class MeshSpool implements SequenceWriter {
     private readonly arena: Arena,
   ) {
     const prefix = target.scratch ?? target.path;
-    this.vertices = new Table(`${prefix}.spooled-vertices`, arena.float64(3 * BATCH), layout.colours, arena);
-    this.faces = new Table(`${prefix}.spooled-faces`, arena.uint32(3 * BATCH), layout.faceColours === true, arena);
+    this.vertices = new Table(
+      `${prefix}.spooled-vertices`,
+      arena.float64(3 * BATCH),
+      hasColour(layout.vertexSchema),
+      arena,
+    );
+    this.faces = new Table(`${prefix}.spooled-faces`, arena.uint32(3 * BATCH), hasColour(layout.faceSchema), arena);
     if (layout.normals) this.normals = new SpooledNormals(`${prefix}.spooled-normals`, arena);
   }
 
@@ -121,9 +127,9 @@ export class MeshSpool implements SequenceWriter {
     vertices.replay((count, first) => {
       if (normalsPath)
         withFileReader(normalsPath, (reader) => reader.read(normals, 3 * normals.BYTES_PER_ELEMENT * first));
-      writer.writeVertices({ count, positions: vertices.values, colours: vertices.colours, normals });
+      writer.writeVertices({ count, positions: vertices.values, rows: vertices.colours, normals });
     });
-    faces.replay((count) => writer.writeFaces({ count, corners: faces.values, colours: faces.colours }));
+    faces.replay((count) => writer.writeFaces({ count, corners: faces.values, rows: faces.colours }));
     return { ...counts, warnings: writer.finish() };
   }
 

@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import { colourSchema } from '../attributes/index.js';
 import { MEGABYTE, type Arena, type Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { longestSide } from '../geometry/index.js';
@@ -78,7 +79,13 @@ function spoolLayout(
   normals: boolean,
 ): SpoolLayout {
   const tolerance = singlePrecision ? Number.MAX_VALUE : longestSide({ min, max }) / 2 ** FLOAT_BITS;
-  return { colours, faceColours, up, tolerance, normals: normals && format !== 'stl' };
+  return {
+    vertexSchema: colourSchema(colours),
+    faceSchema: colourSchema(faceColours, 'face'),
+    up,
+    tolerance,
+    normals: normals && format !== 'stl',
+  };
 }
 
 /** Returns the output, and how much memory it leaves for a buffer beside it and the input. */

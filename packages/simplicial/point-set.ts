@@ -25,7 +25,7 @@ export function loadPoints(cloud: PointCloud, capacity: number, arena: Arena): P
       if (!(Number.isFinite(positions[at]) && Number.isFinite(positions[at + 1]) && Number.isFinite(positions[at + 2])))
         continue;
       for (let axis = 0; axis < 3; axis++) coordinates[3 * count + axis] = positions[at + axis];
-      if (colours) colours[count] = batch.colours[point];
+      if (colours) colours[count] = batch.rows[point];
       count++;
     }
   });

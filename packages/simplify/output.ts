@@ -1,3 +1,4 @@
+import { colourSchema } from '../attributes/index.js';
 import type { Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { longestSide, type Box } from '../geometry/index.js';
@@ -97,8 +98,8 @@ export class MeshOutput {
       min,
       max,
       up,
-      colours: colouring === 'vertex' || (colouring === 'face' && format === 'obj'),
-      faceColours: colouring === 'face',
+      vertexSchema: colourSchema(colouring === 'vertex' || (colouring === 'face' && format === 'obj')),
+      faceSchema: colourSchema(colouring === 'face', 'face'),
       normals: format !== 'stl' && this.options.normals !== false,
       tolerance: singlePrecision ? Number.MAX_VALUE : UNNOTICED_ROUNDING * longestSide(this.source),
     };

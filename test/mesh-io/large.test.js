@@ -30,7 +30,7 @@ async function digestCorners(part, arena) {
   let digest = 0,
     wrong = 0,
     most = 0;
-  await readPart(part, arena, ({ count, positions, colours }) => {
+  await readPart(part, arena, ({ count, positions, rows: colours }) => {
     most = Math.max(most, arena.mark());
     for (let i = 0; i < 3 * count; i++) {
       digest = mix(digest, positions[3 * i]);

@@ -89,7 +89,7 @@ describe('point text', () => {
     const inputs = Object.entries(files).map(([name, content]) => (writeFileSync(path(name), content), path(name)));
     const read = { points: [], colours: [], warnings: [] };
     return withJob({ inputs }, { threads: 1, onWarning: (message) => read.warnings.push(message) }, async (job) => {
-      readPoints(await openPoints(inputs, job, options), arena, ({ count, positions, colours }) => {
+      readPoints(await openPoints(inputs, job, options), arena, ({ count, positions, rows: colours }) => {
         for (let i = 0; i < count; i++) {
           read.points.push([...positions.subarray(3 * i, 3 * i + 3)]);
           if (colours.length > 0) read.colours.push([0, 8, 16].map((shift) => (colours[i] >> shift) & 255));

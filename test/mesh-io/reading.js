@@ -61,10 +61,8 @@ export async function read(inputs, options) {
       readPart(part, context, (batch) => {
         for (let i = 0; i < batch.count; i++) {
           triangles.push(triple((corner) => triple((axis) => batch.positions[9 * i + 3 * corner + axis])));
-          if (batch.colours.length > 0)
-            colours.push(
-              triple((corner) => triple((channel) => (batch.colours[3 * i + corner] >> (8 * channel)) & 255)),
-            );
+          if (batch.rows.length > 0)
+            colours.push(triple((corner) => triple((channel) => (batch.rows[3 * i + corner] >> (8 * channel)) & 255)));
         }
       }),
     options,

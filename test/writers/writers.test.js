@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import validator from 'gltf-validator';
+import { colourSchema } from '../../dist/packages/attributes/index.js';
 import { Arena } from '../../dist/packages/disk/index.js';
 import { checkOutput, createMeshWriter, outputFormatOf } from '../../dist/packages/mesh-io/index.js';
 import { suiteFolder } from '../support/folder.js';
@@ -19,9 +20,9 @@ function layoutOf({ points, faces, colours, normals, faceColours }) {
     triangles: faces.length,
     min: bound(points, Math.min),
     max: bound(points, Math.max),
-    colours: !!colours,
+    vertexSchema: colourSchema(!!colours),
     normals: !!normals,
-    faceColours: !!faceColours,
+    faceSchema: colourSchema(!!faceColours, 'face'),
     tolerance: 1e-6,
     up: 'z',
   };
@@ -36,11 +37,11 @@ function write(path, mesh, ascii = false) {
     const batch = {
       positions: Float64Array.from(part(points).flat()),
       normals: normals && Float32Array.from(part(normals).flat()),
-      colours: pack(part(colours)),
+      rows: pack(part(colours)),
     };
     writer.writeVertices({ count: part(points).length, ...batch });
   }
-  writer.writeFaces({ count: faces.length, corners: Uint32Array.from(faces.flat()), colours: pack(faceColours) });
+  writer.writeFaces({ count: faces.length, corners: Uint32Array.from(faces.flat()), rows: pack(faceColours) });
   return { warnings: writer.finish(), estimate: checkOutput(target, layoutOf(mesh)) };
 }
 

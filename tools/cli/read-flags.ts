@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { parseNumber, parseWholeNumber } from './arguments.js';
 
 // The flags of `ReadOptions`, under the same names. Each function adds those of the one before.
@@ -10,6 +10,13 @@ export function withUpFlag(command: Command): Command {
 /** For a command that bakes textures at the vertices that there are. */
 export function withTextureFlag(command: Command): Command {
   return withUpFlag(command).option('--no-textures', 'ignore textures');
+}
+
+/** Sets `fields`. For a command that keeps only the fields that it is asked for. */
+export function withFieldFlag(command: Command): Command {
+  const option = new Option('--field <NAME>', 'keep this vertex or face field; repeat it for several, or give "all"');
+  option.attributeName = () => 'fields';
+  return command.addOption(option.argParser((name: string, names: string[] = []) => [...names, name]));
 }
 
 export function withReadFlags(command: Command): Command {

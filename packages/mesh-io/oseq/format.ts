@@ -26,8 +26,8 @@ function copyTriangles(
     target[3 * corner] = positions[3 * vertex];
     target[3 * corner + 1] = positions[3 * vertex + 1];
     target[3 * corner + 2] = positions[3 * vertex + 2];
-    if (faceColours) batch.colours[corner] = block.faceColours[first + ((corner / 3) | 0)];
-    else if (colours) batch.colours[corner] = block.colours[vertex];
+    if (faceColours) batch.rows[corner] = block.faceColours[first + ((corner / 3) | 0)];
+    else if (colours) batch.rows[corner] = block.colours[vertex];
   }
 }
 

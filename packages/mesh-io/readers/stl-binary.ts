@@ -121,9 +121,9 @@ export function readBinary(
       reader.read(raw.subarray(0, count * RECORD_BYTES), from + first * RECORD_BYTES);
       decodePositions(view, count, batch.positions);
       for (let i = 0; header.coloured && i < count; i++) {
-        batch.colours[3 * i] =
-          batch.colours[3 * i + 1] =
-          batch.colours[3 * i + 2] =
+        batch.rows[3 * i] =
+          batch.rows[3 * i + 1] =
+          batch.rows[3 * i + 2] =
             colourOf(view.getUint16(i * RECORD_BYTES + ATTRIBUTE_AT, true), header.overall);
       }
       batch.count = count;

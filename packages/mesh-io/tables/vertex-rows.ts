@@ -23,7 +23,7 @@ export function rowShapeOf({ segments }: VertexTable): RowShape {
 /** Where looked-up vertices go: three coordinates and one colour each. */
 export interface Corners {
   positions: Float64Array;
-  colours: Uint32Array;
+  rows: Uint32Array;
 }
 
 /** Room for some of a table's vertices, decoded. */
@@ -76,7 +76,7 @@ export class VertexRows {
   }
 
   /** Copies the row `rows[i]` to the corner `i`, for `i` from `from` up to `to`. */
-  gather(rows: Uint32Array, from: number, to: number, { positions, colours }: Corners): void {
+  gather(rows: Uint32Array, from: number, to: number, { positions, rows: colours }: Corners): void {
     const { coordinates, words, step } = this;
     // `| 0` spares the checks for overflow.
     for (let i = from, out = 3 * from; i < to; i++, out = (out + 3) | 0) {

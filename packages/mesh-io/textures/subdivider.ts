@@ -33,7 +33,7 @@ export class Subdivider {
   }
 
   /** Sets the corners from a triangle of the batch. */
-  load({ positions, uvs, colours }: StyledBatch, triangle: number): void {
+  load({ positions, uvs, rows: colours }: StyledBatch, triangle: number): void {
     const { points } = this;
     for (let out = 0, corner = 3 * triangle; out < 3 * POINT_SIZE; out += POINT_SIZE, corner++) {
       for (let axis = 0; axis < 3; axis++) {

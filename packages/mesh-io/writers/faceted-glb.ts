@@ -1,4 +1,5 @@
 import { closeSync, openSync, rmSync } from 'node:fs';
+import { colourSchema } from '../../attributes/index.js';
 import { readUpTo, writeAll, type Arena } from '../../disk/index.js';
 import type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, VertexBatch } from '../mesh-writer.js';
 import { GlbWriter } from './glb.js';
@@ -10,7 +11,8 @@ const BATCH_TRIANGLES = 4096;
 const facetedLayout = (layout: MeshLayout): MeshLayout => ({
   ...layout,
   vertices: 3 * layout.triangles,
-  colours: true,
+  vertexSchema: colourSchema(true),
+  faceSchema: [],
   normals: false,
 });
 
@@ -45,7 +47,7 @@ export class FacetedGlbWriter implements MeshWriter {
     this.table.addVertices(batch);
   }
 
-  writeFaces({ count, corners, colours }: FaceBatch): void {
+  writeFaces({ count, corners, rows: colours }: FaceBatch): void {
     if (colours) writeAll(this.colourFile, colours.subarray(0, count), 4 * this.received);
     this.received += count;
     this.table.addFaces(corners, count);
@@ -67,7 +69,7 @@ export class FacetedGlbWriter implements MeshWriter {
     const { words } = this;
     readUpTo(this.colourFile, words.subarray(0, triangles), 4 * this.written);
     for (let corner = 3 * triangles - 1; corner > 0; corner--) words[corner] = words[Math.floor(corner / 3)];
-    this.glb.writeVertices({ count: 3 * triangles, positions, colours: words });
+    this.glb.writeVertices({ count: 3 * triangles, positions, rows: words });
     this.written += triangles;
   }
 }

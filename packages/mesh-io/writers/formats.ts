@@ -1,4 +1,5 @@
 import { basename, extname } from 'node:path';
+import { hasColour } from '../../attributes/index.js';
 import type { Arena, Job } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { MeshLayout, MeshTarget, MeshWriter, OutputFormat } from '../mesh-writer.js';
@@ -17,8 +18,8 @@ interface WriterClass {
 const WRITERS: Record<OutputFormat, WriterClass> = { ply: PlyWriter, stl: StlWriter, obj: ObjWriter, glb: GlbWriter };
 const LARGEST_UINT32 = 2 ** 32 - 1;
 
-const writerOf = ({ format }: MeshTarget, { faceColours }: MeshLayout): WriterClass =>
-  format === 'glb' && faceColours ? FacetedGlbWriter : WRITERS[format];
+const writerOf = ({ format }: MeshTarget, { faceSchema }: MeshLayout): WriterClass =>
+  format === 'glb' && hasColour(faceSchema) ? FacetedGlbWriter : WRITERS[format];
 
 /**
  * The format that a file name asks for. Refuses an unknown extension, and text where the format has none.

@@ -1,4 +1,5 @@
 // One node with one mesh. The binary chunk holds interleaved vertices and then indices.
+import { hasColour } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, VertexBatch } from '../mesh-writer.js';
 import { ByteSink } from './byte-sink.js';
@@ -16,7 +17,8 @@ const LINEAR = Uint16Array.from({ length: 256 }, (_, byte) => {
   return Math.round(65535 * (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4));
 });
 
-const vertexStride = ({ normals, colours }: MeshLayout): number => 12 + (normals ? 12 : 0) + (colours ? 8 : 0);
+const vertexStride = ({ normals, vertexSchema }: MeshLayout): number =>
+  12 + (normals ? 12 : 0) + (hasColour(vertexSchema) ? 8 : 0);
 /** The index 65,535 is reserved. */
 const indexSize = ({ vertices }: MeshLayout): number => (vertices <= 65535 ? 2 : 4);
 const binaryBytes = (layout: MeshLayout): number =>
@@ -46,7 +48,7 @@ export class GlbWriter implements MeshWriter {
     this.sink.file.position = HEADER_BYTES - (layout.triangles > 0 ? 0 : 8);
   }
 
-  writeVertices({ count, positions, normals, colours }: VertexBatch): void {
+  writeVertices({ count, positions, normals, rows: colours }: VertexBatch): void {
     const { sink, layout, origin, min, max } = this;
     if (layout.triangles === 0) return;
     for (let vertex = 0, at = 0; vertex < count; vertex++, at += 3) {
@@ -57,7 +59,7 @@ export class GlbWriter implements MeshWriter {
         sink.float32(value);
       }
       if (layout.normals && normals) for (let axis = 0; axis < 3; axis++) sink.float32(normals[at + axis]);
-      if (layout.colours && colours) {
+      if (hasColour(layout.vertexSchema) && colours) {
         for (let shift = 0; shift < 24; shift += 8) sink.uint16(LINEAR[(colours[vertex] >> shift) & 255]);
         sink.uint16(65535);
       }
@@ -102,7 +104,7 @@ export class GlbWriter implements MeshWriter {
     const attributes = Object.entries({
       POSITION: { ...perVertex, min: [...this.min], max: [...this.max] },
       ...(layout.normals && { NORMAL: { ...perVertex, byteOffset: 12 } }),
-      ...(layout.colours && {
+      ...(hasColour(layout.vertexSchema) && {
         COLOR_0: {
           ...perVertex,
           byteOffset: vertexStride(layout) - 8,

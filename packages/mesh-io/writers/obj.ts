@@ -1,3 +1,4 @@
+import { hasColour } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, VertexBatch } from '../mesh-writer.js';
 import { ByteSink, NEWLINE, SPACE } from './byte-sink.js';
@@ -12,7 +13,8 @@ export class ObjWriter implements MeshWriter {
   private readonly doubles: boolean;
 
   static bytes(_: MeshTarget, layout: MeshLayout): number {
-    const { vertices, triangles, normals, colours } = layout;
+    const { vertices, triangles, normals } = layout;
+    const colours = hasColour(layout.vertexSchema);
     const corner = (String(vertices).length + 1.5) * (normals ? 2 : 1);
     return (
       vertices * ((needsDoubles(layout) ? 62 : 38) + (normals ? 39 : 0) + (colours ? 21 : 0)) +
@@ -30,12 +32,12 @@ export class ObjWriter implements MeshWriter {
     this.sink.text(`# written by octolod\n# up ${layout.up}\n`);
   }
 
-  writeVertices({ count, positions, normals, colours }: VertexBatch): void {
+  writeVertices({ count, positions, normals, rows: colours }: VertexBatch): void {
     const { sink, layout } = this;
     for (let vertex = 0; vertex < count; vertex++) {
       sink.text('v ');
       sink.vectorText(positions, 3 * vertex, this.doubles);
-      if (layout.colours && colours) {
+      if (hasColour(layout.vertexSchema) && colours) {
         for (let shift = 0; shift < 24; shift += 8) sink.text(CHANNEL_TEXT[(colours[vertex] >> shift) & 255]);
       }
       if (layout.normals && normals) {
@@ -65,9 +67,9 @@ export class ObjWriter implements MeshWriter {
 
   finish(): string[] {
     this.sink.finish();
-    if (!this.layout.faceColours) return [];
+    if (!hasColour(this.layout.faceSchema)) return [];
     return [
-      `OBJ has no face colours, so they were ${this.layout.colours ? 'moved to the vertices' : 'left out'}: write PLY or GLB to keep them`,
+      `OBJ has no face colours, so they were ${hasColour(this.layout.vertexSchema) ? 'moved to the vertices' : 'left out'}: write PLY or GLB to keep them`,
     ];
   }
 }

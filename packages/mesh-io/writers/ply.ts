@@ -1,3 +1,4 @@
+import { hasColour } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, VertexBatch } from '../mesh-writer.js';
 import { ByteSink, NEWLINE, SPACE } from './byte-sink.js';
@@ -9,7 +10,8 @@ export class PlyWriter implements MeshWriter {
   private readonly ascii: boolean;
 
   static bytes({ ascii }: MeshTarget, layout: MeshLayout): number {
-    const { vertices, triangles, normals, colours, faceColours } = layout;
+    const { vertices, triangles, normals } = layout;
+    const [colours, faceColours] = [layout.vertexSchema, layout.faceSchema].map(hasColour);
     const binaryVertex = (needsDoubles(layout) ? 24 : 12) + (normals ? 12 : 0) + (colours ? 3 : 0);
     const face = ascii ? 5 + 3 * String(vertices).length + (faceColours ? 12 : 0) : 13 + (faceColours ? 3 : 0);
     return 512 + vertices * binaryVertex * (ascii ? 3 : 1) + triangles * face;
@@ -34,16 +36,16 @@ export class PlyWriter implements MeshWriter {
         `element vertex ${layout.vertices}`,
         ...properties(this.doubles ? 'double' : 'float', ['x', 'y', 'z']),
         ...(layout.normals ? properties('float', ['nx', 'ny', 'nz']) : []),
-        ...(layout.colours ? channels : []),
+        ...(hasColour(layout.vertexSchema) ? channels : []),
         `element face ${layout.triangles}`,
         `property list uchar ${layout.vertices > 2 ** 31 ? 'uint' : 'int'} vertex_indices`,
-        ...(layout.faceColours ? channels : []),
+        ...(hasColour(layout.faceSchema) ? channels : []),
         'end_header\n',
       ].join('\n'),
     );
   }
 
-  writeVertices({ count, positions, normals, colours }: VertexBatch): void {
+  writeVertices({ count, positions, normals, rows: colours }: VertexBatch): void {
     const { sink, doubles, ascii, layout } = this;
     for (let vertex = 0, at = 0; vertex < count; vertex++, at += 3) {
       if (ascii) {
@@ -54,13 +56,13 @@ export class PlyWriter implements MeshWriter {
         for (let axis = 0; axis < 3; axis++) sink.float32(positions[at + axis]);
       }
       if (layout.normals && normals) this.writeNormal(normals, at);
-      if (layout.colours && colours) this.writeColour(colours[vertex]);
+      if (hasColour(layout.vertexSchema) && colours) this.writeColour(colours[vertex]);
       if (ascii) sink.uint8(NEWLINE);
       sink.endRecord();
     }
   }
 
-  writeFaces({ count, corners, colours }: FaceBatch): void {
+  writeFaces({ count, corners, rows: colours }: FaceBatch): void {
     const { sink, ascii, layout } = this;
     for (let face = 0, at = 0; face < count; face++, at += 3) {
       if (ascii) {
@@ -70,7 +72,7 @@ export class PlyWriter implements MeshWriter {
         sink.uint8(3);
         for (let corner = 0; corner < 3; corner++) sink.uint32(corners[at + corner]);
       }
-      if (layout.faceColours && colours) this.writeColour(colours[face]);
+      if (hasColour(layout.faceSchema) && colours) this.writeColour(colours[face]);
       if (ascii) sink.uint8(NEWLINE);
       sink.endRecord();
     }

@@ -1,3 +1,4 @@
+import { hasColour } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, VertexBatch } from '../mesh-writer.js';
 import { ByteSink } from './byte-sink.js';
@@ -54,10 +55,12 @@ export class StlWriter implements MeshWriter {
     this.table.finish();
     if (this.ascii) this.sink.text('endsolid octolod\n');
     this.sink.finish();
-    const { tolerance, colours, faceColours } = this.layout;
+    const { tolerance, vertexSchema, faceSchema } = this.layout;
     return [
       ...(this.rounding > tolerance ? [roundingWarning('binary STL', this.rounding)] : []),
-      ...(colours || faceColours ? ['STL has no colours, so they were left out: write PLY or GLB to keep them'] : []),
+      ...(hasColour(vertexSchema) || hasColour(faceSchema)
+        ? ['STL has no colours, so they were left out: write PLY or GLB to keep them']
+        : []),
     ];
   }
 

@@ -1,3 +1,4 @@
+import { colourSchema } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import { longestSide, type UpAxis } from '../../geometry/index.js';
 import { createMeshWriter, Extent, guessUp, type MeshLayout, type MeshTarget } from '../../mesh-io/index.js';
@@ -22,7 +23,7 @@ export function writeSurface(surface: Surface, target: MeshTarget, arena: Arena)
   const { numbers, colours } = surface.vertices;
   const writer = createMeshWriter(target, layoutOf(surface, target), arena);
   forEachBatch(surface.vertices, (positions, first, count) =>
-    writer.writeVertices({ count, positions, colours: colours?.subarray(first, first + count) }),
+    writer.writeVertices({ count, positions, rows: colours?.subarray(first, first + count) }),
   );
   const corners = new Uint32Array(3 * BATCH);
   let filled = 0;
@@ -68,7 +69,8 @@ function layoutOf({ vertices, triangles, up }: Surface, { format }: MeshTarget):
     triangles,
     min,
     max,
-    colours: vertices.colours !== undefined,
+    vertexSchema: colourSchema(vertices.colours !== undefined),
+    faceSchema: [],
     normals: false,
     tolerance,
     up: up ?? guessUp({ min, max }),

@@ -1,3 +1,4 @@
+import { hasColour } from '../../attributes/index.js';
 import type { Arena, TaskKind } from '../../disk/index.js';
 import type { Box } from '../../geometry/index.js';
 import { Extent, readPart, type MeshPart, type TriangleBatch } from '../../mesh-io/index.js';
@@ -67,12 +68,8 @@ class Clusterer {
     private readonly input: ClusterInput,
     arena: Arena,
   ) {
-    const {
-      prefix,
-      partition,
-      grid,
-      part: { coloured },
-    } = input;
+    const { prefix, partition, grid, part } = input;
+    const coloured = hasColour(part.schema);
     this.coloured = coloured;
     this.sums = new CellSums(HELD_CELLS, grid.shift, coloured, arena);
     this.keyed = new KeyedWriter(prefix, partition, arena);
@@ -80,7 +77,7 @@ class Clusterer {
     this.looseWriter = new BinWriter(`${prefix}.loose`, looseWords(coloured), partition, arena);
   }
 
-  add({ count, positions, colours }: TriangleBatch): void {
+  add({ count, positions, rows: colours }: TriangleBatch): void {
     const { grid } = this.input;
     if (this.input.findBox) this.extent.add(positions, 3 * count);
     if (this.flat) this.flat = this.coloured && hasFlatColours(colours, count);

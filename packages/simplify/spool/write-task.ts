@@ -1,3 +1,4 @@
+import { colourSchema } from '../../attributes/index.js';
 import { RecordReader, type Arena, type Job, type Records, type TaskKind } from '../../disk/index.js';
 import { decodeNormal } from '../../format/index.js';
 import type { Box } from '../../geometry/index.js';
@@ -35,8 +36,8 @@ export async function writeForReading(spool: Spool & { bounds: Box }, job: Job):
     ...bounds,
     vertices: vertices.count,
     triangles: faces.count,
-    colours: colouring === 'vertex',
-    faceColours: colouring === 'face',
+    vertexSchema: colourSchema(colouring === 'vertex'),
+    faceSchema: colourSchema(colouring === 'face', 'face'),
     normals: false,
     tolerance: 0,
     up: 'z',
@@ -80,7 +81,7 @@ function writeVertices(
           normals[3 * vertex + axis] = computed[from + axis];
       else if (withNormals) decodeNormal(signed[at + 4], normals, 3 * vertex);
     }
-    writer.writeVertices({ count, positions, normals, colours });
+    writer.writeVertices({ count, positions, normals, rows: colours });
     advance(count);
   }
 }
@@ -92,7 +93,7 @@ function writeFaces({ spool: { faces }, writer, advance, arena }: Writing): void
     colours = arena.uint32(capacity);
   for (let count; (count = reader.nextBatch()) > 0;) {
     if (faces.words > 3) for (let face = 0; face < count; face++) colours[face] = records[faces.words * face + 3];
-    writer.writeFaces({ count, corners: cornersOf(records, faces.words, count, corners), colours });
+    writer.writeFaces({ count, corners: cornersOf(records, faces.words, count, corners), rows: colours });
     advance(count);
   }
 }

@@ -1,4 +1,5 @@
 // The faces at defects, as a mesh of loose triangles coloured by kind.
+import { colourSchema } from '../../attributes/index.js';
 import type { Arena, TaskKind } from '../../disk/index.js';
 import type { UpAxis } from '../../geometry/index.js';
 import { createMeshWriter, type MeshTarget } from '../../mesh-io/index.js';
@@ -68,13 +69,22 @@ export const WRITE_DEFECTS: TaskKind<DefectMesh, string[]> = {
     const { target, tolerance, up } = input;
     const writer = createMeshWriter(
       target,
-      { vertices: 3 * triangles, triangles, ...boxEnds(box), colours: true, normals: false, tolerance, up },
+      {
+        vertices: 3 * triangles,
+        triangles,
+        ...boxEnds(box),
+        vertexSchema: colourSchema(true),
+        faceSchema: [],
+        normals: false,
+        tolerance,
+        up,
+      },
       arena,
     );
-    const batch = { count: 0, positions: arena.float64(9 * BATCH_FACES), colours: arena.uint32(3 * BATCH_FACES) };
+    const batch = { count: 0, positions: arena.float64(9 * BATCH_FACES), rows: arena.uint32(3 * BATCH_FACES) };
     visitDefects(input, arena, ({ positions }, kind) => {
       batch.positions.set(positions, 3 * batch.count);
-      batch.colours.fill(COLOURS[kind], batch.count, batch.count + 3);
+      batch.rows.fill(COLOURS[kind], batch.count, batch.count + 3);
       batch.count += 3;
       if (batch.count < 3 * BATCH_FACES) return;
       writer.writeVertices(batch);

@@ -100,7 +100,7 @@ function thinSample(sample: Float64Array, wanted: number): Float64Array {
 }
 
 /** Copies one triangle of a batch. Returns whether floats hold its coordinates exactly. */
-function takeFace({ positions, colours }: TriangleBatch, triangle: number, face: Face): boolean {
+function takeFace({ positions, rows: colours }: TriangleBatch, triangle: number, face: Face): boolean {
   let floats = true;
   for (let i = 0; i < 9; i++) {
     // Adding zero turns −0 into 0.

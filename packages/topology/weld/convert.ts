@@ -1,3 +1,4 @@
+import { colourSchema } from '../../attributes/index.js';
 import { withJob, type JobOptions, type TaskKind } from '../../disk/index.js';
 import {
   checkOutput,
@@ -50,8 +51,8 @@ export async function convertMesh(
       max,
       up,
       tolerance,
-      colours: colouring !== 'none',
-      faceColours: colouring === 'face',
+      vertexSchema: colourSchema(colouring !== 'none'),
+      faceSchema: colourSchema(colouring === 'face', 'face'),
       normals: false,
     };
     job.requireSpace({ scratch: job.scratch.size(), output: checkOutput(target, layout) });
@@ -69,10 +70,10 @@ export const WRITE_WELDED: TaskKind<{ welded: WeldedFiles; target: MeshTarget; l
     const writer = createMeshWriter(target, layout, arena);
     const passes = [
       ({ ownVertices, positions, colours }: WeldedTile): void =>
-        writer.writeVertices({ count: ownVertices, positions, colours }),
+        writer.writeVertices({ count: ownVertices, positions, rows: colours }),
       ({ faces, corners, numbers, faceColours }: WeldedTile): void => {
         for (let corner = 0; corner < corners.length; corner++) corners[corner] = numbers[corners[corner]];
-        writer.writeFaces({ count: faces, corners, colours: faceColours });
+        writer.writeFaces({ count: faces, corners, rows: faceColours });
       },
     ];
     passes.forEach((write, pass) => {

@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { noImportCircle } from './tools/lint/no-import-circle.js';
 
 /** A package may import only those before it, and only through their index. */
 const LAYERS = [
@@ -42,6 +43,10 @@ const restrict = (files, allowed, portable) => ({
 export default typescript.config(
   { ignores: ['dist', '.cache'] },
   js.configs.recommended,
+  {
+    plugins: { local: { rules: { 'no-import-circle': noImportCircle } } },
+    rules: { 'local/no-import-circle': 'error' },
+  },
   // Prettier wraps code, but not comments.
   {
     rules: {

@@ -1,10 +1,9 @@
 import type { Metadata, Schema } from '../attributes/index.js';
 import type { TaskKind } from '../disk/index.js';
 import type { UpAxis, Vector } from '../geometry/index.js';
-import type { Piece } from './source.js';
+import type { Colouring, Piece } from './source.js';
 
-/** `face` means that some faces have a colour of their own, so corners at one point may disagree. */
-export type Colouring = 'none' | 'vertex' | 'face';
+export type { Colouring };
 
 /** What is known about the input once it is open, before its triangles are read. */
 export interface MeshSummary {

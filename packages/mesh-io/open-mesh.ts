@@ -8,10 +8,9 @@ import { readSettings, type ReadOptions } from './read-options.js';
 import { formatNamed } from './readers/formats.js';
 import { OPEN_PHASE, Reading } from './reading.js';
 import { joinScratchBytes } from './scan-mesh.js';
-import { countTriangles, isIndexed, scratchFilesOf, type Piece } from './source.js';
+import { hasTextures, countTriangles, isIndexed, scratchFilesOf, type Piece } from './source.js';
 import { survey } from './survey.js';
 import { bakeTextures } from './textures/bake.js';
-import { hasTextures } from './textures/texture.js';
 
 /** Map coordinates are at least this far from their origin, and no ground is this high. */
 const MAP_DISTANCE = 10_000;

@@ -1,10 +1,15 @@
 // What a format's reader makes of one file. Everything here is plain data, to pass to tasks.
 import { dirname } from 'node:path';
 import type { UpAxis } from '../geometry/index.js';
-import type { Colouring } from './mesh.js';
+import type { Block, Span } from './block.js';
 import type { Answers } from './tables/joined-vertices.js';
 import type { Column, FaceBlock, VertexTable } from './tables/layout.js';
 import type { Texture } from './textures/texture.js';
+
+export type { Block, Span };
+
+/** `face` means that some faces have a colour of their own, so corners at one point may disagree. */
+export type Colouring = 'none' | 'vertex' | 'face';
 
 export interface InputFile {
   /** As the user gave it, for messages. */
@@ -14,18 +19,6 @@ export interface InputFile {
   /** Where its bytes are: a scratch file if the original is gzipped or UTF-16. */
   path: string;
   size: number;
-}
-
-/** The bytes `from` up to `to` of a file. */
-export interface Span {
-  from: number;
-  to: number;
-}
-
-/** Bytes that hold at most 65,536 triangles, and can be read alone. */
-export interface Block extends Span {
-  path: string;
-  triangles: number;
 }
 
 /** Faces that name their corners in a table of vertices. */
@@ -65,6 +58,9 @@ export type IndexedPiece = Extract<Piece, IndexedSource>;
 
 export const isIndexed = <Some extends Source>(source: Some): source is Extract<Some, IndexedSource> =>
   'vertices' in source;
+
+export const texturesOf = (source: Source): Texture[] => ('uvs' in source && source.uvs && source.textures) || [];
+export const hasTextures = (source: Source): boolean => texturesOf(source).length > 0;
 
 export const countTriangles = (runs: readonly { triangles: number }[]): number =>
   runs.reduce((sum, run) => sum + run.triangles, 0);

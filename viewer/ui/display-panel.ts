@@ -1,13 +1,13 @@
 import type { UpAxis } from '../../packages/geometry/index.js';
-import type { OctolodViewer } from '../element.js';
+import type { ControlledViewer } from './controlled-viewer.js';
 import type { Widget } from './dom.js';
 import { choice, slider, toggle } from './fields.js';
 
 const UP_LABELS: Record<UpAxis, string> = { x: 'X', y: 'Y', z: 'Z', '-x': '−X', '-y': '−Y', '-z': '−Z' };
 
-const hasColour = ({ model }: OctolodViewer): boolean => model !== undefined && model.colouring !== 'none';
+const hasColour = ({ model }: ControlledViewer): boolean => model !== undefined && model.colouring !== 'none';
 
-export function displayPanel(viewer: OctolodViewer): Widget[] {
+export function displayPanel(viewer: ControlledViewer): Widget[] {
   return [
     choice({
       label: 'Shading',

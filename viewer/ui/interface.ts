@@ -1,4 +1,4 @@
-import type { OctolodViewer } from '../element.js';
+import type { ControlledViewer } from './controlled-viewer.js';
 import { group, html } from './dom.js';
 import { caption, notice } from './notices.js';
 import { acceptDrops } from './open-controls.js';
@@ -15,7 +15,7 @@ export interface Interface {
 
 const SURFACE_LABEL = '3D model. Arrow keys turn it, plus and minus zoom, and Home resets the view.';
 
-export function buildInterface(viewer: OctolodViewer): Interface {
+export function buildInterface(viewer: ControlledViewer): Interface {
   const surface = html(
     'div',
     { class: 'surface', tabindex: '0', role: 'application', 'aria-label': SURFACE_LABEL },

@@ -1,4 +1,4 @@
-import type { OctolodViewer } from '../element.js';
+import type { ControlledViewer } from './controlled-viewer.js';
 import type { RakingLight } from '../settings.js';
 import { group, html, type Widget } from './dom.js';
 import { slider } from './fields.js';
@@ -7,7 +7,7 @@ export const FIRST_LIGHT: RakingLight = { direction: 300, height: 20 };
 
 const DEGREE = Math.PI / 180;
 
-export function lightPanel(viewer: OctolodViewer): Widget[] {
+export function lightPanel(viewer: ControlledViewer): Widget[] {
   const light = (): RakingLight => viewer.settings.light ?? FIRST_LIGHT;
   const angle = (label: string, name: keyof RakingLight, most: number): Widget =>
     slider({

@@ -1,10 +1,10 @@
-import type { OctolodViewer } from '../element.js';
+import type { ControlledViewer } from './controlled-viewer.js';
 import { html, setText, type Widget } from './dom.js';
 import { formatLength } from './format.js';
 
 const PROMPTS = ['Choose a point on the surface.', 'Choose a second point.'];
 
-export function measurePanel(viewer: OctolodViewer): Widget[] {
+export function measurePanel(viewer: ControlledViewer): Widget[] {
   const [headline, figure] = [html('span'), html('strong')];
   const rows = ['From', 'To'].map((label) => {
     const cells = [0, 1, 2].map(() => html('td'));

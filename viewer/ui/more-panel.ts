@@ -1,4 +1,4 @@
-import type { OctolodViewer } from '../element.js';
+import type { ControlledViewer } from './controlled-viewer.js';
 import { fixed, html, type Widget } from './dom.js';
 import { button } from './fields.js';
 import { openAddressForm, openFileButton } from './open-controls.js';
@@ -14,7 +14,7 @@ const HELP = [
 /** A download needs its address for a while after the click. */
 const DOWNLOAD_MILLISECONDS = 60_000;
 
-export function morePanel(viewer: OctolodViewer): Widget[] {
+export function morePanel(viewer: ControlledViewer): Widget[] {
   const fullScreen = button(
     'Full screen',
     () => void (viewer.matches(':fullscreen') ? document.exitFullscreen() : viewer.requestFullscreen()),
@@ -43,7 +43,7 @@ export function morePanel(viewer: OctolodViewer): Widget[] {
   ].map(fixed);
 }
 
-async function savePicture(viewer: OctolodViewer): Promise<void> {
+async function savePicture(viewer: ControlledViewer): Promise<void> {
   const href = URL.createObjectURL(await viewer.screenshot());
   html('a', { href, download: `${viewer.model?.name}.png` }).click();
   setTimeout(URL.revokeObjectURL, DOWNLOAD_MILLISECONDS, href);

@@ -1,11 +1,11 @@
-import type { OctolodViewer } from '../element.js';
+import type { ControlledViewer } from './controlled-viewer.js';
 import { html, setText, type Widget } from './dom.js';
 import { button } from './fields.js';
 import { asSentence, formatBytes, formatCount } from './format.js';
 import { openFileButton } from './open-controls.js';
 
 /** The model's name, and the live counts. */
-export function caption(viewer: OctolodViewer): Widget {
+export function caption(viewer: ControlledViewer): Widget {
   const [title, counts] = [html('div', { class: 'title' }), html('div', { class: 'counts' })];
   return {
     element: html('div', { class: 'caption', part: 'caption' }, title, counts),
@@ -23,7 +23,7 @@ export function caption(viewer: OctolodViewer): Widget {
 }
 
 /** Says what is wrong: in the middle if there is no picture, and out of the way if there is. */
-export function notice(viewer: OctolodViewer, isBusy: () => boolean): Widget {
+export function notice(viewer: ControlledViewer, isBusy: () => boolean): Widget {
   const [headline, reason] = [html('strong'), html('span')];
   const [retry, openFile] = [button('Try again', () => viewer.retry()), openFileButton(viewer)];
   const element = html(

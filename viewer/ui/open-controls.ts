@@ -1,8 +1,8 @@
-import type { OctolodViewer } from '../element.js';
+import type { ControlledViewer } from './controlled-viewer.js';
 import { html } from './dom.js';
 import { button } from './fields.js';
 
-export function openFileButton(viewer: OctolodViewer): HTMLElement {
+export function openFileButton(viewer: ControlledViewer): HTMLElement {
   const picker = html('input', { type: 'file', accept: '.olod', hidden: '' });
   picker.addEventListener('change', () => {
     if (picker.files?.length) viewer.open(picker.files[0]);
@@ -17,7 +17,7 @@ export function openFileButton(viewer: OctolodViewer): HTMLElement {
   );
 }
 
-export function openAddressForm(viewer: OctolodViewer): HTMLElement {
+export function openAddressForm(viewer: ControlledViewer): HTMLElement {
   const address = html('input', {
     type: 'text',
     inputmode: 'url',
@@ -33,7 +33,7 @@ export function openAddressForm(viewer: OctolodViewer): HTMLElement {
   return form;
 }
 
-export function acceptDrops(viewer: OctolodViewer, frame: HTMLElement): void {
+export function acceptDrops(viewer: ControlledViewer, frame: HTMLElement): void {
   const offersFile = ({ dataTransfer }: DragEvent): boolean =>
     viewer.getAttribute('controls') !== 'none' && dataTransfer?.types.includes('Files') === true;
   frame.addEventListener('dragover', (event) => {

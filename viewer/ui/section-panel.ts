@@ -1,4 +1,4 @@
-import type { OctolodViewer } from '../element.js';
+import type { ControlledViewer } from './controlled-viewer.js';
 import { AXES, type Section } from '../settings.js';
 import type { Widget } from './dom.js';
 import { choice, slider, toggle } from './fields.js';
@@ -7,14 +7,14 @@ import { formatLength } from './format.js';
 const SLIDER_STEP = 0.002;
 
 /** Through what the camera looks at, taking away the side that it is on. Without an axis, the one that faces it. */
-export function sectionFacing({ view }: OctolodViewer, axis?: Section['axis']): Section {
+export function sectionFacing({ view }: ControlledViewer, axis?: Section['axis']): Section {
   const { eye, target } = view ?? { eye: [0, 0, 1], target: [0, 0, 0] };
   const offsets = eye.map((value, index) => Math.abs(value - target[index]));
   const index = axis ? AXES.indexOf(axis) : offsets.indexOf(Math.max(...offsets));
   return { axis: AXES[index], position: target[index], flipped: eye[index] < target[index] };
 }
 
-export function sectionPanel(viewer: OctolodViewer): Widget[] {
+export function sectionPanel(viewer: ControlledViewer): Widget[] {
   const section = (): Section => viewer.settings.section ?? sectionFacing(viewer);
   const span = (): { low: number; length: number } => {
     const index = AXES.indexOf(section().axis);

@@ -1,4 +1,4 @@
-import type { OctolodViewer } from '../element.js';
+import type { ControlledViewer } from './controlled-viewer.js';
 import { displayPanel } from './display-panel.js';
 import { group, html, type Widget } from './dom.js';
 import { flyPanel } from './fly-panel.js';
@@ -16,7 +16,7 @@ interface Tool {
   mode?: { isOn(): boolean; turn(on: boolean): void };
 }
 
-function toolsOf(viewer: OctolodViewer): Tool[] {
+function toolsOf(viewer: ControlledViewer): Tool[] {
   return [
     {
       name: 'fly',
@@ -66,7 +66,7 @@ function toolButton(name: IconName, label: string, onClick: () => void): HTMLBut
  * The row of tools, and above it one panel at a time. A tool's button opens its panel, and a second press puts the tool
  * away.
  */
-export function toolbar(viewer: OctolodViewer, frame: HTMLElement): Widget {
+export function toolbar(viewer: ControlledViewer, frame: HTMLElement): Widget {
   let open: Tool | undefined;
   const items = toolsOf(viewer).map((tool) => ({
     tool,

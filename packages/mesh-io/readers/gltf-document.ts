@@ -28,9 +28,8 @@ import { MEGABYTE, permitted, writeWholeFile } from '../../disk/index.js';
 import type { InputFile } from '../source.js';
 import type { TableWriter } from '../tables/table-writer.js';
 import type { Texture } from '../textures/texture.js';
-import { findChunks, readJson, readSpan, refuseGltf } from './gltf-file.js';
+import { findChunks, readJson, readSpan, refuseGltf, type GltfPlan } from './gltf-file.js';
 import { PrimitiveWriter } from './gltf-primitive.js';
-import type { GltfPlan } from './gltf.js';
 
 const EXTENSIONS = [
   EXTMeshGPUInstancing,

@@ -5,6 +5,7 @@ import { withFileReader } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { InputFile, Span } from '../source.js';
 import { decodeText } from '../text/decoding.js';
+import type { Texture } from '../textures/texture.js';
 
 export const GLB_MAGIC = 'glTF';
 const BIN_CHUNK = 'BIN\0';
@@ -14,6 +15,13 @@ export const JSON_OVERHEAD = 4;
 const BYTES_PER_PROPERTY = 4096;
 const COMPONENTS: Record<string, number> = { SCALAR: 1, VEC2: 2, VEC3: 3, VEC4: 4, MAT2: 4, MAT3: 9, MAT4: 16 };
 const COMPONENT_BYTES: Record<number, number> = { 5120: 1, 5121: 1, 5122: 2, 5123: 2, 5125: 4, 5126: 4 };
+
+export interface GltfPlan {
+  /** The paths of external buffers. */
+  buffers: (string | null)[];
+  /** The files of external images. Undefined if textures are not wanted. */
+  images?: Texture['images'][];
+}
 
 export function refuseGltf({ name }: InputFile, cause: string): never {
   throw new OctolodError('input', `${name}: ${cause}: copy or export it again`);

@@ -7,7 +7,15 @@ import type { InputFile } from '../source.js';
 import { combineTables } from '../tables/combine.js';
 import type { Texture } from '../textures/texture.js';
 import type { MeshFormat } from './format.js';
-import { blamingFile, checkLayout, findChunks, GLB_MAGIC, JSON_OVERHEAD, readJson } from './gltf-file.js';
+import {
+  blamingFile,
+  checkLayout,
+  findChunks,
+  GLB_MAGIC,
+  JSON_OVERHEAD,
+  readJson,
+  type GltfPlan,
+} from './gltf-file.js';
 
 const SIGNATURE = /^(\xef\xbb\xbf)?\s*\{[^]*"(asset|accessors|scenes|meshes|buffers)"\s*:/;
 
@@ -22,13 +30,6 @@ interface GltfHeader {
   ignoredExtensions: string[];
   memory: number;
   up?: UpAxis;
-}
-
-export interface GltfPlan {
-  /** The paths of external buffers. */
-  buffers: (string | null)[];
-  /** The files of external images. Undefined if textures are not wanted. */
-  images?: Texture['images'][];
 }
 
 function requireMemory({ name }: InputFile, needed: number, available: number): void {

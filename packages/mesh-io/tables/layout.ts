@@ -1,6 +1,6 @@
 // Indexed input is two tables of fixed-size records: in the user's own file where its format
 // allows, and otherwise in scratch files. These types say where the records are, and what is in them.
-import type { Block } from '../source.js';
+import type { Block } from '../block.js';
 import type { Scalar } from './scalar.js';
 
 export type Field = [offset: number, type: Scalar];

@@ -10,7 +10,6 @@ import { TableWriter, type WrittenTables } from '../tables/table-writer.js';
 import { Painter, type DecodedTexture } from './painter.js';
 import { Subdivider } from './subdivider.js';
 import { TexelCache, type TiledImage } from './texel-cache.js';
-import { texturesOf } from './texture.js';
 
 /** Sums over the faces that have one texture. */
 export interface Coverage {

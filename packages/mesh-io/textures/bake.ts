@@ -5,14 +5,14 @@ import { planParts, trianglesIn } from '../parts.js';
 import type { ReadSettings } from '../read-options.js';
 import type { Reading } from '../reading.js';
 import { scanParts } from '../scan-mesh.js';
-import { countTriangles, isIndexed, scratchFilesOf, type Piece } from '../source.js';
+import { hasTextures, texturesOf, countTriangles, isIndexed, scratchFilesOf, type Piece } from '../source.js';
 import { combineTables } from '../tables/combine.js';
 import type { WrittenTables } from '../tables/table-writer.js';
 import { bakeTask, countBakedTask, coverageTask, type Coverage } from './bake-tasks.js';
 import { decodeImages, sizeImages, type Image } from './images.js';
 import type { DecodedTexture } from './painter.js';
 import type { TiledImage } from './texel-cache.js';
-import { hasTextures, texturesOf, type Texture } from './texture.js';
+import type { Texture } from './texture.js';
 
 /** Halving edges down to a length leaves about this many triangles in a square of that side. */
 const TRIANGLES_PER_SQUARE = 6;

@@ -1,5 +1,3 @@
-import type { Source } from '../source.js';
-
 /** The numbering of UDIM tiles. */
 export const FIRST_TILE = 1001;
 export const TILES_PER_ROW = 10;
@@ -24,6 +22,3 @@ export interface Texture {
   /** Whether the image is multiplied by the vertices' colours, as in glTF. */
   modulates?: boolean;
 }
-
-export const texturesOf = (source: Source): Texture[] => ('uvs' in source && source.uvs && source.textures) || [];
-export const hasTextures = (source: Source): boolean => texturesOf(source).length > 0;

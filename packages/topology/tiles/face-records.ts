@@ -132,3 +132,11 @@ export class FaceWriter {
     return this.writer.finish();
   }
 }
+
+/** What a task needs to load one tile. */
+export interface TileSource extends FaceSource {
+  index: number;
+  faces: number;
+  /** The path of the saved `Partition`. */
+  partition: string;
+}

@@ -1,9 +1,11 @@
 import { RunSet, type BinRange, type Job, type TaskKind } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { Dealt } from './dealer.js';
-import { faceWords, type FaceFormat, type FaceSource } from './face-records.js';
+import { faceWords, type FaceFormat, type TileSource } from './face-records.js';
 import { countCells, Partition, refineCells, type CellTree } from './partition.js';
 import { SPLIT_TILE } from './split-tile.js';
+
+export type { TileSource };
 
 /** Edge-uses are numbered three to a face, in 32 bits. */
 export const MOST_FACES = Math.floor((2 ** 32 - 1) / 3);
@@ -17,14 +19,6 @@ export interface TileSizes {
   target: number;
   /** A tile with more faces is split. */
   limit: number;
-}
-
-/** What a task needs to load one tile. */
-export interface TileSource extends FaceSource {
-  index: number;
-  faces: number;
-  /** The path of the saved `Partition`. */
-  partition: string;
 }
 
 /** What a task needs to deal faces to the tiles. */

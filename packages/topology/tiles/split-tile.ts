@@ -1,9 +1,8 @@
 import type { TaskKind } from '../../disk/index.js';
 import { copyPoint } from '../points/box.js';
 import { Dealer, type Dealt } from './dealer.js';
-import { readFaces } from './face-records.js';
+import { readFaces, type TileSource } from './face-records.js';
 import { inCell, Partition, planCells, type CellTree } from './partition.js';
-import type { TileSource } from './soup.js';
 
 const SAMPLE_FACES = 2 ** 13;
 /** Its multiples, modulo one, are spread evenly and never fall into step with a pattern of faces. */

@@ -2,6 +2,7 @@ import type { Arena, TaskKind } from '../../disk/index.js';
 import { triangleArea } from '../extent.js';
 import type { MeshPart } from '../mesh.js';
 import { readPiece } from '../read-part.js';
+import { texturesOf } from '../source.js';
 import { HAS_TEXTURE, STYLE_VALUE } from '../tables/layout.js';
 import { OpenFiles } from '../tables/open-files.js';
 import type { StyledBatch } from '../tables/polygons.js';

@@ -1,7 +1,7 @@
 import { RunSet, type BinRange, type Job, type TaskKind } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { Dealt } from './dealer.js';
-import { faceWords, type FaceFormat, type TileSource } from './face-records.js';
+import { faceWords, type FaceFormat, type FaceSource, type TileSource } from './face-records.js';
 import { countCells, Partition, refineCells, type CellTree } from './partition.js';
 import { SPLIT_TILE } from './split-tile.js';
 

@@ -65,6 +65,19 @@ export default typescript.config(
     extends: [typescript.configs.strict],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  {
+    files: ['packages/**/*.ts'],
+    ignores: ['packages/disk/file-system.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ImportSpecifier[imported.name=/^(rmSync|renameSync|statfsSync)$/]',
+          message: 'Use removePath, renameFile or freeBytes from packages/disk, which also work on Windows and FUSE.',
+        },
+      ],
+    },
+  },
   ...LAYERS.map((layer, at) => restrict([`packages/${layer}/**/*.ts`], LAYERS.slice(0, at), PORTABLE.includes(layer))),
   restrict(['viewer/**/*.ts'], PORTABLE, true),
   restrict(['api/*.ts', 'tools/**/*.ts'], LAYERS, false),

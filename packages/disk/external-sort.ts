@@ -1,5 +1,5 @@
-import { rmSync } from 'node:fs';
 import type { Arena } from './arena.js';
+import { removePath } from './file-system.js';
 import { RadixSorter, type RecordShape } from './radix-sort.js';
 import { countBins, gatherRecords, readBins, RunSet, RunWriter, type BinRange } from './runs.js';
 
@@ -102,7 +102,7 @@ function distribute(sort: Sort, range: BinRange, prefix: string): number {
   const runs = new RunSet(writer.finish(), shape);
   arena.release(mark);
   const passes = 1 + sortRange(sort, runs.select(0, FAN_OUT), `${prefix}.bin`);
-  for (const path of runs.paths) rmSync(path, { force: true });
+  for (const path of runs.paths) removePath(path);
   return passes;
 }
 
@@ -164,7 +164,7 @@ export class ExternalSorter {
     const passes =
       1 +
       sortBins(runs.select(0, FAN_OUT), { keyWords, prefix: `${prefix}.bin`, bytes: 0.75 * bytes }, this.arena, visit);
-    for (const path of runs.paths) rmSync(path, { force: true });
+    for (const path of runs.paths) removePath(path);
     return passes;
   }
 }

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { closeSync, openSync, readFileSync, readSync, renameSync, rmSync, statSync, writeSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync, statSync, writeSync } from 'node:fs';
 import { OctolodError } from '../errors/index.js';
 import type { Arena } from './arena.js';
+import { removePath, renameFile, systemCode } from './file-system.js';
 import { draftStem, permitted } from './task-bounds.js';
 
 /** Ends the name of a file that is still being written. */
@@ -16,6 +17,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
   EFBIG: 'the file is larger than this file system or process allows',
   EACCES: 'permission denied',
   EPERM: 'permission denied',
+  EBUSY: 'another program is using it',
   EROFS: 'the file system is read-only',
   ENOENT: 'no such file or folder',
   ENOTDIR: 'part of the path is not a folder',
@@ -27,10 +29,6 @@ const SYSTEM_CAUSES: Record<string, string> = {
   EIO: 'the disk reported an input/output error',
 };
 
-export function systemCode(error: unknown): string | undefined {
-  return error instanceof Error && 'syscall' in error && 'code' in error ? String(error.code) : undefined;
-}
-
 /** Turns a file system error into one for users, and passes any other through. */
 export function explainFileError(error: unknown, path?: string): unknown {
   const cause = SYSTEM_CAUSES[systemCode(error) ?? ''];
@@ -38,6 +36,10 @@ export function explainFileError(error: unknown, path?: string): unknown {
   const where = path ?? (error as NodeJS.ErrnoException).path;
   return new OctolodError('disk', where ? `${where}: ${cause}` : cause, { cause: error });
 }
+
+/** Whether an explained error says that something in `folder` is gone. Only its message can cross a thread. */
+export const isMissingFrom = (folder: string, { message }: OctolodError): boolean =>
+  message.startsWith(folder) && message.endsWith(SYSTEM_CAUSES.ENOENT);
 
 /** Fills `target` from `position`, or as much as the file holds. Returns the bytes read. */
 export function readUpTo(file: number, target: NodeJS.ArrayBufferView, position: number): number {
@@ -131,13 +133,13 @@ export class FileWriter {
   finish(): void {
     openWriters.delete(this);
     closeSync(this.file);
-    renameSync(this.unfinishedPath, this.path);
+    renameFile(this.unfinishedPath, this.path);
   }
 
   discard(): void {
     if (!openWriters.delete(this)) return;
     closeSync(this.file);
-    rmSync(this.unfinishedPath, { force: true });
+    removePath(this.unfinishedPath);
   }
 }
 

@@ -1,7 +1,7 @@
-import { linkSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { linkSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { systemCode } from './files.js';
+import { removePath, systemCode } from './file-system.js';
 
 const LOCK_NAME = /^lock\.(\d+)$/;
 const HEARTBEAT_MS = 5_000;
@@ -38,7 +38,7 @@ export function lockFolder(folder: string): { release: () => void } | { holder: 
     return {
       release: () => {
         clearInterval(heartbeat);
-        rmSync(path, { force: true });
+        removePath(path);
       },
     };
   }
@@ -60,7 +60,7 @@ function createWhole(path: string, text: string): boolean {
     if (systemCode(error) === 'EEXIST') return false;
     throw error;
   } finally {
-    rmSync(draft, { force: true });
+    removePath(draft);
   }
 }
 

@@ -14,6 +14,7 @@ export {
   type SortedVisitor,
   type SortOptions,
 } from './external-sort.js';
+export { freeBytes, isSameFile, removePath, renameFile, systemCode } from './file-system.js';
 export {
   explainFileError,
   FileReader,
@@ -21,7 +22,6 @@ export {
   readJsonFile,
   readUpTo,
   readWholeFile,
-  systemCode,
   UNFINISHED,
   withFileReader,
   writeAll,

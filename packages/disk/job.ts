@@ -1,8 +1,9 @@
-import { statfsSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { OctolodError } from '../errors/index.js';
 import { MEGABYTE } from './arena.js';
 import { planBudget, type Budget, type BudgetOptions } from './budget.js';
+import { freeBytes } from './file-system.js';
 import { PhaseClock, type Progress } from './progress.js';
 import type { Scratch } from './scratch.js';
 import { refuseToOverwrite, StagedOutput } from './staged-output.js';
@@ -24,6 +25,8 @@ export class Job {
   readonly outputs: StagedOutput[] = [];
   /** Tasks whose results came from an earlier run. */
   resumedTasks = 0;
+  /** Tasks whose results this run has recorded for a later one. */
+  recordedTasks = 0;
   private runner: TaskRunner;
   private readonly dependencies: string[] = [];
   private stopped = false;
@@ -112,7 +115,9 @@ export class Job {
     const { result } = asRecorded({ result: await this.runner.run(kind, asRecorded(input), onProgress) });
     // A result that is not recorded must not be acted on, as by deleting the task's inputs.
     if (this.stopped) throw new OctolodError('aborted', 'stopped');
-    if (this.options.resumable) this.scratch.remember(record, { result });
+    if (!this.options.resumable) return result;
+    this.scratch.remember(record, { result });
+    this.recordedTasks++;
     return result;
   }
 
@@ -176,9 +181,9 @@ export class Job {
 }
 
 function requireFree(folder: string, bytes: number, remedy: string): void {
-  const { bavail, bsize } = statfsSync(folder);
-  if (bavail * bsize >= bytes) return;
-  const [need, free] = [Math.ceil(bytes / MEGABYTE), Math.floor((bavail * bsize) / MEGABYTE)];
+  const available = freeBytes(folder);
+  if (available >= bytes) return;
+  const [need, free] = [Math.ceil(bytes / MEGABYTE), Math.floor(available / MEGABYTE)];
   throw new OctolodError(
     'disk',
     `this job needs about ${need} MB of disk space in ${folder}, and ${free} MB are free: ${remedy}`,

@@ -1,5 +1,6 @@
-import { closeSync, openSync, rmSync } from 'node:fs';
+import { closeSync, openSync } from 'node:fs';
 import type { Arena } from './arena.js';
+import { removePath } from './file-system.js';
 import { explainFileError, readUpTo, writeAll } from './files.js';
 
 const BLOCK_SHIFT = 9;
@@ -84,7 +85,7 @@ export class RowLookup {
     if (this.deferredKeys > 0) this.join();
     for (const [name, file] of this.files) {
       closeSync(file);
-      rmSync(`${this.options.prefix}.${name}`, { force: true });
+      removePath(`${this.options.prefix}.${name}`);
     }
   }
 

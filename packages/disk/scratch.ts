@@ -1,8 +1,9 @@
-import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { hostname, uptime } from 'node:os';
 import { join } from 'node:path';
 import { OctolodError } from '../errors/index.js';
-import { readJsonFile, systemCode, UNFINISHED, writeJsonFile } from './files.js';
+import { removePath, systemCode } from './file-system.js';
+import { readJsonFile, UNFINISHED, writeJsonFile } from './files.js';
 import { isLockFile, lockFolder } from './folder-lock.js';
 
 const MANIFEST = 'manifest.json';
@@ -70,7 +71,7 @@ export class Scratch {
   }
 
   remove(...paths: string[]): void {
-    for (const path of paths) rmSync(path, { force: true, recursive: true });
+    for (const path of paths) removePath(path);
   }
 
   /** Notes files, present or missing, whose change makes the next run start afresh. */
@@ -113,13 +114,15 @@ export class Scratch {
   }
 
   close({ keep }: { keep: boolean }): void {
-    if (!keep) {
+    try {
+      if (keep) return;
       // The manifest goes first: a kill halfway through must not leave something to resume from.
       this.remove(this.path(MANIFEST));
       for (const name of readdirSync(this.folder)) if (!isLockFile(name)) this.remove(this.path(name));
-      rmSync(this.folder, { force: true, recursive: true, maxRetries: 5 });
+      this.remove(this.folder);
+    } finally {
+      this.unlock();
     }
-    this.unlock();
   }
 }
 

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { accessSync, closeSync, constants, fsyncSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
+import { accessSync, constants, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { OctolodError } from '../errors/index.js';
+import { flushFile, isSameFile, removePath, renameFile } from './file-system.js';
 import { explainFileError } from './files.js';
 
 /** Leaves room for a suffix within the 255 bytes that a name may have. */
@@ -17,22 +18,19 @@ export function companionName(path: string, salt = ''): string {
 }
 
 export function refuseToOverwrite(output: string, inputs: readonly string[]): void {
-  const target = statSync(output, { throwIfNoEntry: false, bigint: true });
+  const target = statSync(output, { throwIfNoEntry: false });
   if (!target) return;
   if (target.isDirectory()) throw new OctolodError('usage', `the output ${output} is a folder: name a file`);
   if (!target.isFile()) throw new OctolodError('usage', `the output ${output} is not a regular file`);
-  for (const input of inputs) {
-    const source = statSync(input, { throwIfNoEntry: false, bigint: true });
-    if (source?.dev === target.dev && source.ino === target.ino) {
-      throw new OctolodError('usage', `the output ${output} is also an input: choose another name`);
-    }
-  }
+  if (inputs.some((input) => isSameFile(input, output)))
+    throw new OctolodError('usage', `the output ${output} is also an input: choose another name`);
 }
 
 /** An output that is written beside its final place, and takes that place only when whole. */
 export class StagedOutput {
   /** Where to write. */
   readonly path: string;
+  private isWhole = false;
 
   /** Jobs with different `owner`s never share a file; a rerun reuses its leftover. */
   constructor(
@@ -49,16 +47,22 @@ export class StagedOutput {
   }
 
   commit(): void {
-    const file = openSync(this.path, 'r+');
+    flushFile(this.path);
+    this.isWhole = true;
     try {
-      fsyncSync(file);
-    } finally {
-      closeSync(file);
+      renameFile(this.path, this.finalPath);
+    } catch (cause) {
+      const { message } = explainFileError(cause, this.finalPath) as Error;
+      throw new OctolodError(
+        'disk',
+        `cannot replace ${message}. The finished file is kept as ${this.path}: close any program that uses either, and rename it`,
+        { cause },
+      );
     }
-    renameSync(this.path, this.finalPath);
   }
 
+  /** Removes the file, unless it is whole and lacks only its name. */
   discard(): void {
-    rmSync(this.path, { force: true });
+    if (!this.isWhole) removePath(this.path);
   }
 }

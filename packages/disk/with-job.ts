@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { OctolodError } from '../errors/index.js';
 import { planBudget } from './budget.js';
-import { explainFileError } from './files.js';
+import { explainFileError, isMissingFrom } from './files.js';
 import { Job, type JobOptions } from './job.js';
 import { Scratch } from './scratch.js';
 import { companionName, refuseToOverwrite, StagedOutput } from './staged-output.js';
@@ -12,16 +12,13 @@ import { VERSION } from './version.js';
 
 export interface JobPlan {
   inputs: readonly string[];
-  /** The main output. Write it at `job.stage(output)`. */
+  /** The main output. Write it at `job.stage(output)`. It takes its place after all the others. */
   output?: string;
   /** Makes the job resumable: everything besides the inputs that decides the output, as JSON. */
   settings?: unknown;
   /** Runs the tasks in place of local threads, and is closed with the job. */
   runner?: TaskRunner;
 }
-
-/** Failures that say nothing against the work done so far. */
-const RESUMABLE_CODES = ['aborted', 'worker', 'network', 'version'];
 
 /** Runs `work` with a scratch folder and workers, commits its outputs if it succeeds, and cleans up. */
 export async function withJob<Result>(
@@ -53,13 +50,14 @@ export async function withJob<Result>(
         'input',
         `${changed} changed while it was being read: run the command again once it is complete`,
       );
-    for (const output of job.outputs) output.commit();
+    // The main output, staged first, may refer to the others, as a web page does to its model.
+    for (const output of [...job.outputs.slice(1), ...job.outputs.slice(0, 1)]) output.commit();
     return result;
   } catch (thrown) {
     const error = options.signal?.aborted ? new OctolodError('aborted', 'stopped') : explainFileError(thrown);
-    if (plan.settings === undefined || !(error instanceof OctolodError) || !RESUMABLE_CODES.includes(error.code))
-      throw error;
-    keep = true;
+    keep = plan.settings !== undefined && error instanceof OctolodError && leavesWorkToResume(error, job);
+    // After wrong usage the same command would only fail again.
+    if (!keep || !(error instanceof OctolodError) || error.code === 'usage') throw error;
     throw new OctolodError(
       error.code,
       `${error.message}. Run the same command to resume, or delete ${job.scratch.folder} to clean up`,
@@ -67,9 +65,29 @@ export async function withJob<Result>(
   } finally {
     options.signal?.removeEventListener('abort', stop);
     await stop();
-    for (const output of job.outputs) output.discard();
-    job.scratch.close({ keep });
+    cleanUp(job, { keep });
   }
+}
+
+/** A failure here must hide neither the job's result nor its own error. */
+function cleanUp(job: Job, { keep }: { keep: boolean }): void {
+  const attempt = (path: string, remove: () => void): void => {
+    try {
+      remove();
+    } catch (error) {
+      job.warn(`could not remove ${(explainFileError(error, path) as Error).message}`);
+    }
+  };
+  for (const output of job.outputs) attempt(output.path, () => output.discard());
+  attempt(job.scratch.folder, () => job.scratch.close({ keep }));
+}
+
+/** Whether a failure says nothing against the tasks finished so far. */
+function leavesWorkToResume(error: OctolodError, { scratch, recordedTasks }: Job): boolean {
+  // A scratch folder that has lost a file would fail every resume.
+  if (error.code === 'disk') return (scratch.resumed || recordedTasks > 0) && !isMissingFrom(scratch.folder, error);
+  if (error.code === 'usage') return scratch.resumed;
+  return ['aborted', 'worker', 'network', 'version'].includes(error.code);
 }
 
 function openJob({ inputs, output, settings, runner }: JobPlan, options: JobOptions): Job {

@@ -1,7 +1,8 @@
-import { mkdirSync, rmSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { QueueEvents, type Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
+import { removePath } from '../disk/index.js';
 import { briefly, type RedisAddress } from './connection.js';
 import { openQueue, PREFIX, type Reply } from './protocol.js';
 
@@ -60,7 +61,7 @@ export class JobQueue {
     });
     // A job that is still locked stays until the queue is deleted.
     this.queue.remove(jobId).catch(() => undefined);
-    rmSync(join(this.folder, jobId), { recursive: true, force: true, maxRetries: 5 });
+    removePath(join(this.folder, jobId));
     return outcome;
   }
 

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, rmSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import type { Redis } from 'ioredis';
-import { systemCode, VERSION, type RunnerSetting, type TaskKind, type TaskRunner } from '../disk/index.js';
+import { removePath, systemCode, VERSION, type RunnerSetting, type TaskKind, type TaskRunner } from '../disk/index.js';
 import { OctolodError, unpackError, type ErrorCode } from '../errors/index.js';
 import { briefly, connect, parseRedisUrl, redisFailure, type RedisAddress } from './connection.js';
 import { inputStamp } from './input-stamp.js';
@@ -139,7 +139,7 @@ export class QueueRunner implements TaskRunner {
       queue.close(),
     ]);
     redis.disconnect();
-    rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+    removePath(folder);
   }
 
   private send(request: JobRequest): Promise<Outcome> {

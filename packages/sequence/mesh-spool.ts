@@ -1,6 +1,5 @@
-import { rmSync } from 'node:fs';
 import { hasColour } from '../attributes/index.js';
-import { FileWriter, withFileReader, type Arena } from '../disk/index.js';
+import { FileWriter, removePath, withFileReader, type Arena } from '../disk/index.js';
 import type { Vector } from '../geometry/index.js';
 import { createMeshWriter, type MeshLayout, type MeshTarget } from '../mesh-io/index.js';
 import type { SequenceWriter } from './converter.js';
@@ -44,7 +43,7 @@ class Table<Values extends Float64Array | Uint32Array> {
         visit(Math.min(BATCH, this.rows - first), first);
       }
     });
-    rmSync(this.file.path);
+    removePath(this.file.path);
   }
 
   discard(): void {

@@ -9,7 +9,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { explainFileError, MEGABYTE, withJob, type Job, type JobOptions } from '../disk/index.js';
+import { explainFileError, isSameFile, MEGABYTE, withJob, type Job, type JobOptions } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { checkModelFile, publicName } from './model-file.js';
 import { GENERATOR_TAG, titleOf, viewerPage } from './pages.js';
@@ -57,11 +57,6 @@ function prepareFolder(folder: string): void {
   } catch (error) {
     throw explainFileError(error, folder);
   }
-}
-
-function isSameFile(a: string, b: string): boolean {
-  const [first, second] = [a, b].map((path) => statSync(path, { throwIfNoEntry: false, bigint: true }));
-  return first?.dev === second?.dev && first?.ino === second?.ino;
 }
 
 /** By streams, since a plain copy of gigabytes could neither report progress nor be stopped. */

@@ -87,13 +87,13 @@ describe('a build loses nothing', () => {
 
   it("resumes after SIGKILL in the middle of a task's write, of removing used runs, and of writing the output", async () => {
     await assertKilled({ flags: ['--threads', 1], fault: { call: 'writeSync', inThread: true, nth: 9, ...KILL } });
-    await assertKilled({ fault: { call: 'rmSync', path: '/distribute\\.\\d+\\.\\d+$', nth: 2, ...KILL } });
+    await assertKilled({ fault: { call: 'unlinkSync', path: '/distribute\\.\\d+\\.\\d+$', nth: 2, ...KILL } });
     await assertKilled({ fault: { call: 'openSync', path: '/linked\\.0$', ...KILL } });
     assert.ok((await assertBuilds()).resumedTasks > 0);
   });
 
   it('does not resume from scratch that a killed build had begun to delete', async () => {
-    await assertKilled({ fault: { call: 'rmSync', path: '\\.bodies$', nth: 2, ...KILL } });
+    await assertKilled({ fault: { call: 'unlinkSync', path: '\\.bodies$', nth: 2, ...KILL } });
     assert.ok(readFileSync(output).equals(expected));
     await assertBuilds();
   });
@@ -131,22 +131,24 @@ describe('a build loses nothing', () => {
     assert.ok((await assertBuilds()).resumedTasks > 0);
   });
 
-  it('reports a full disk in a task and in the output, and gives the space back', async () => {
+  it('reports a full disk in a task and in the output, and resumes', async () => {
     const full = { action: 'fail', code: 'ENOSPC' };
     const inputs = [writePly(path('small.ply'), sheet(20, 20))];
+    const bytes = buildElsewhere(...inputs);
     for (const fault of [
       { call: 'writeSync', inThread: true, nth: 3 },
       { call: 'openSync', path: '\\.partial$' },
       { call: 'fsyncSync' },
     ]) {
-      await assertFails({ inputs, fault: { ...fault, ...full } }, /the disk is full/);
-      assert.deepEqual(readdirSync(folder), ['model.olod']);
+      await assertFails({ inputs, fault: { ...fault, ...full } }, /the disk is full.*same command to resume/);
+      assert.ok(!readdirSync(folder).some((name) => name.endsWith('.partial')));
     }
+    assert.ok((await assertBuilds({ inputs }, bytes)).resumedTasks > 0);
   });
 
   it('reports a write that the system cuts short', async () => {
     await assertFails({ shell: 'ulimit -f 2000' }, /larger than this file system or process allows/);
-    assert.deepEqual(readdirSync(folder), ['model.olod']);
+    await assertBuilds();
   });
 
   it('reports an unwritable output or scratch folder', async function () {

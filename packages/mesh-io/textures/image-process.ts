@@ -1,7 +1,7 @@
 // The entry point of a short-lived process that runs sharp. In the job's own process, the image
 // library and its heap would stay resident through the build, and a crash in it would end the job.
-import { rmSync } from 'node:fs';
 import sharp, { type Sharp } from 'sharp';
+import { removePath } from '../../disk/index.js';
 
 const MOST_PIXELS = 2 ** 30;
 /** The formats whose decoders work a few rows at a time, unless the image is progressive. */
@@ -41,7 +41,7 @@ async function save(
       .toColourspace('srgb')
       .toFile(path);
   } finally {
-    rmSync(opaque, { force: true });
+    removePath(opaque);
   }
 }
 

@@ -1,7 +1,6 @@
 import { fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { rmSync } from 'node:fs';
-import { FileWriter, permitted, withFileReader, type Arena, type TaskKind } from '../../disk/index.js';
+import { FileWriter, permitted, removePath, withFileReader, type Arena, type TaskKind } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { ImageReply, ImageRequest } from './image-process.js';
 import { TILE_BYTES, TILE_SIDE, tilesAcross, type TiledImage } from './texel-cache.js';
@@ -77,7 +76,7 @@ export const imageTask: TaskKind<{ images: { path: string; output?: TiledImage }
         if ('error' in reply && /no space left|quota|write error/i.test(reply.error))
           throw new OctolodError('disk', `${rows?.path}: ${reply.error}: free some space, or use --tmp`);
         if (rows && !('error' in reply)) writeTiles(rows.path, output, arena);
-        if (rows) rmSync(rows.path, { force: true });
+        if (rows) removePath(rows.path);
         replies.push(reply);
       }
       return replies;

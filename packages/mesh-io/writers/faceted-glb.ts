@@ -1,6 +1,6 @@
-import { closeSync, openSync, rmSync } from 'node:fs';
+import { closeSync, openSync } from 'node:fs';
 import { colourSchema } from '../../attributes/index.js';
-import { readUpTo, writeAll, type Arena } from '../../disk/index.js';
+import { readUpTo, removePath, writeAll, type Arena } from '../../disk/index.js';
 import type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, VertexBatch } from '../mesh-writer.js';
 import { GlbWriter } from './glb.js';
 import { CornerLookup } from './corner-lookup.js';
@@ -57,7 +57,7 @@ export class FacetedGlbWriter implements MeshWriter {
     const { words } = this;
     this.table.finish();
     closeSync(this.colourFile);
-    rmSync(this.colourPath);
+    removePath(this.colourPath);
     for (let first = 0; first < this.written; first += BATCH_TRIANGLES) {
       for (let at = 0; at < words.length; at++) words[at] = 3 * first + at;
       this.glb.writeFaces({ count: Math.min(BATCH_TRIANGLES, this.written - first), corners: words });

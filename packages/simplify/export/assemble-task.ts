@@ -1,5 +1,4 @@
-import { rmSync } from 'node:fs';
-import { joinRecords, RecordReader, RecordWriter, type Arena, type TaskKind } from '../../disk/index.js';
+import { joinRecords, RecordReader, RecordWriter, removePath, type Arena, type TaskKind } from '../../disk/index.js';
 import type { Header } from '../../format/index.js';
 import type { Box } from '../../geometry/index.js';
 import { LATTICE_BITS } from '../grid.js';
@@ -39,8 +38,7 @@ export const assembleTask: TaskKind<AssembleInput, Spool> = {
     };
     const advance = (next: Spool): void => {
       const kept = new Set([...next.vertices.paths, ...next.faces.paths]);
-      for (const path of [...spool.vertices.paths, ...spool.faces.paths])
-        if (!kept.has(path)) rmSync(path, { force: true });
+      for (const path of [...spool.vertices.paths, ...spool.faces.paths]) if (!kept.has(path)) removePath(path);
       spool = next;
     };
     const isCoarser = vertices.count < header.vertices;

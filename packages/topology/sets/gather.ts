@@ -1,6 +1,13 @@
 // Brings together what the tiles know about each set, and hands the answers back as a table.
-import { rmSync } from 'node:fs';
-import { FileReader, RadixSorter, withFileReader, type Arena, type Job, type TaskKind } from '../../disk/index.js';
+import {
+  FileReader,
+  RadixSorter,
+  removePath,
+  withFileReader,
+  type Arena,
+  type Job,
+  type TaskKind,
+} from '../../disk/index.js';
 import { labelsOf, readLabels, type NodeSets, type TileLabels } from './join-seams.js';
 import { KeyedWriter, shareOut, type KeyedRuns, type KeyedShape, type Share } from './keyed-runs.js';
 
@@ -26,7 +33,7 @@ export async function gatherBySet(job: Job, sets: NodeSets, { phase, prefix, wor
     labels: labelsOf(sets, busy[at]),
     shape,
   }));
-  for (const tile of busy) rmSync(`${prefix}.${tile}`);
+  for (const tile of busy) removePath(`${prefix}.${tile}`);
   return shareOut(written, shape, grain);
 }
 

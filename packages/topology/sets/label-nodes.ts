@@ -2,10 +2,10 @@
 // A set in the bucket remembers one earlier node that it is linked to, its anchor; a second such
 // node becomes a link between the two, for an earlier bucket. Then, from the first bucket, every
 // anchor is replaced by its label. All reading and writing is sequential.
-import { rmSync } from 'node:fs';
 import {
   FileWriter,
   readBins,
+  removePath,
   RunSet,
   RunWriter,
   withFileReader,
@@ -79,8 +79,8 @@ export const LABEL_NODES: TaskKind<{ space: NodeSpace; links: Run[]; labels: str
       file.write(found);
     }
     file.finish();
-    for (let bucket = 0; bucket < shape.bins; bucket++) rmSync(pathOf(bucket), { force: true });
-    for (const { path } of runs.slice(links.length)) rmSync(path, { force: true });
+    for (let bucket = 0; bucket < shape.bins; bucket++) removePath(pathOf(bucket));
+    for (const { path } of runs.slice(links.length)) removePath(path);
     return { evenRoots: counts[0], oddRoots: counts[1] };
   },
 };

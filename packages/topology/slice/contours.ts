@@ -1,5 +1,5 @@
-import { closeSync, openSync, rmSync } from 'node:fs';
-import { readUpTo, writeAll, type Arena } from '../../disk/index.js';
+import { closeSync, openSync } from 'node:fs';
+import { readUpTo, removePath, writeAll, type Arena } from '../../disk/index.js';
 import { PointSet } from '../points/point-set.js';
 import { LoopFinder, NO_END } from '../sets/loop-finder.js';
 import type { LayerWriter } from './layer-writer.js';
@@ -216,6 +216,6 @@ class PointFile {
   close(): void {
     if (this.file === undefined) return;
     closeSync(this.file);
-    rmSync(this.path);
+    removePath(this.path);
   }
 }

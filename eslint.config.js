@@ -8,6 +8,7 @@ const LAYERS = [
   'errors',
   'attributes',
   'geometry',
+  'sheets',
   'format',
   'refine',
   'disk',

@@ -1,0 +1,165 @@
+import { OctolodError } from '../errors/index.js';
+import { bricksAcross, comparePlaces, DIRECTIONS, isPlain, PATCH_BYTES, PATCH_TEXELS } from './bricks.js';
+import { patchColumn, patchDirection, patchFrom, patchTo, type Brick, type BrickPlace } from './bricks.js';
+import { ByteWriter, checksumOf } from './bytes.js';
+import { encodeListing, listSides, MAX_GROUP_BRICKS, writeKey, type ListedBrick } from './directory.js';
+import { sameBytes, splitJpeg, type JpegParts } from './jpeg.js';
+import { encodeSheet, MAX_SHEET_PATCHES, MAX_SHEET_SIDES, picturedPatches } from './sheet.js';
+import { pictureSize, SHEET_COLUMNS } from './sheet.js';
+import { fillColumns, type Side } from './side-coding.js';
+
+const GROUP_PATCHES = 16 * MAX_SHEET_PATCHES;
+const ROW_BYTES = 3 * PATCH_TEXELS;
+const PICTURE_ROW_BYTES = SHEET_COLUMNS * ROW_BYTES;
+
+/** Makes a baseline 4:4:4 JPEG file of rows of red, green and blue. `rgb` is reused afterwards. */
+export type JpegEncoder = (rgb: Uint8Array, width: number, height: number) => Uint8Array | Promise<Uint8Array>;
+
+/** Neither part depends on where it lies in the file. */
+export interface Group {
+  /** For `IndexWriter.add`. */
+  directory: Uint8Array;
+  /** For the sheet section. */
+  sheets: Uint8Array;
+  sheetCount: number;
+  /** Those with texels. */
+  patchCount: number;
+}
+
+interface HeldBrick extends ListedBrick {
+  /** Each is `packed patch * GROUP_PATCHES + its slot in the writer's texels`, in rising order. */
+  held: number[];
+}
+
+interface HeldSide extends Side {
+  slots: number[];
+}
+
+/**
+ * Packs the bricks of one level into sheets. It holds about 3.5 MB, however many bricks pass through.
+ *
+ * @example
+ * const writer = new GroupWriter(level, encodeJpeg, (group) => groups.push(group));
+ * for (const brick of bricksInMortonOrder) await writer.add(brick);
+ * await writer.finish();
+ */
+export class GroupWriter {
+  private readonly texels = new Uint8Array(GROUP_PATCHES * PATCH_BYTES);
+  private readonly picture = new Uint8Array(MAX_SHEET_PATCHES * PATCH_BYTES);
+  private bricks: HeldBrick[] = [];
+  private slotsUsed = 0;
+  private previous?: BrickPlace;
+
+  constructor(
+    private readonly level: number,
+    private readonly encodeJpeg: JpegEncoder,
+    private readonly onGroup: (group: Group) => unknown,
+  ) {}
+
+  /** The brick's arrays may be reused once this has resolved. */
+  async add({ x, y, z, patches, texels }: Brick): Promise<void> {
+    if (this.slotsUsed + patches.length > GROUP_PATCHES || this.bricks.length === MAX_GROUP_BRICKS) await this.finish();
+    const brick: HeldBrick = { x, y, z, directions: 0, held: [] };
+    this.texels.set(texels.subarray(0, patches.length * PATCH_BYTES), this.slotsUsed * PATCH_BYTES);
+    for (let at = 0; at < patches.length; at++) {
+      brick.directions |= 1 << patchDirection(patches[at]);
+      brick.held.push(patches[at] * GROUP_PATCHES + this.slotsUsed++);
+    }
+    brick.held.sort((a, b) => a - b);
+    this.check(brick);
+    this.bricks.push((this.previous = brick));
+  }
+
+  /** Ends the current group. */
+  async finish(): Promise<void> {
+    const { bricks, level } = this;
+    if (bricks.length === 0) return;
+    const sheets = cutIntoSheets(listSides(bricks, heldSide));
+    const pictures: (JpegParts | undefined)[] = [];
+    for (const sides of sheets) pictures.push(await this.draw(sides));
+    const drawn = pictures.filter((picture) => picture !== undefined);
+    const isShared = (table: Uint8Array): boolean =>
+      drawn.every(({ tables }) => tables.some((other) => sameBytes(table, other)));
+
+    const body = new ByteWriter();
+    const listed = sheets.map((sides, at) => {
+      const picture = pictures[at];
+      const bytes = encodeSheet(
+        sides,
+        picture ? [...picture.tables.filter((own) => !isShared(own)), picture.scan] : [],
+      );
+      body.bytes(bytes);
+      return { sides: sides.length, length: bytes.length, checksum: checksumOf(bytes) };
+    });
+    const shared = new ByteWriter();
+    for (const table of drawn[0]?.tables.filter(isShared) ?? []) shared.bytes(table);
+    const directory = new ByteWriter();
+    writeKey(directory, { ...bricks[0], level });
+    directory.block(shared.written);
+    directory.bytes(encodeListing(bricks, listed));
+
+    this.bricks = [];
+    this.slotsUsed = 0;
+    const patchCount = sheets.flat().reduce((sum, { slots }) => sum + slots.length, 0);
+    await this.onGroup({ directory: directory.written, sheets: body.written, sheetCount: sheets.length, patchCount });
+  }
+
+  private check(brick: HeldBrick): void {
+    const { x, y, z, directions, held } = brick;
+    const refuse = (cause: string): never => {
+      throw new OctolodError('usage', `brick ${x}, ${y}, ${z} of level ${this.level} ${cause}`);
+    };
+    if (Math.min(x, y, z) < 0 || Math.max(x, y, z) >= bricksAcross(this.level)) refuse('is outside the cube');
+    if (this.previous && comparePlaces(this.previous, brick) >= 0) refuse('is out of Morton order');
+    if (directions === 0 || directions >= 1 << DIRECTIONS) refuse('has no patch, or one with no direction');
+    for (let at = 0, before = -1; at < held.length; before = packedOf(held[at++])) {
+      const patch = packedOf(held[at]);
+      const stacked = patchDirection(patch) === patchDirection(before) && patchColumn(patch) === patchColumn(before);
+      if (patchTo(patch) < patchFrom(patch) || (stacked && patchFrom(patch) <= patchTo(before)))
+        refuse('has patches whose depths overlap or are reversed');
+    }
+  }
+
+  private async draw(sides: readonly HeldSide[]): Promise<JpegParts | undefined> {
+    const { texels, picture } = this;
+    const slots = sides.flatMap((side) => side.slots);
+    if (slots.length === 0) return undefined;
+    const size = pictureSize(slots.length);
+    const rgb = picture.subarray(0, 3 * size.width * size.height);
+    // The rest of the last row is flat, which costs next to nothing.
+    rgb.fill(128, rgb.length - PATCH_TEXELS * PICTURE_ROW_BYTES);
+    const [source, target] = [new Uint32Array(texels.buffer), new Uint32Array(picture.buffer)];
+    slots.forEach((slot, at) => {
+      let from = (slot * PATCH_BYTES) / 4;
+      let to =
+        (Math.floor(at / SHEET_COLUMNS) * PATCH_TEXELS * PICTURE_ROW_BYTES + (at % SHEET_COLUMNS) * ROW_BYTES) / 4;
+      for (let row = 0; row < PATCH_TEXELS; row++, to += PICTURE_ROW_BYTES / 4)
+        for (let word = 0; word < ROW_BYTES / 4; word++) target[to + word] = source[from++];
+    });
+    // A copy, since an encoder may reuse its output.
+    return splitJpeg(new Uint8Array(await this.encodeJpeg(rgb, size.width, size.height)), size);
+  }
+}
+
+const packedOf = (held: number): number => Math.floor(held / GROUP_PATCHES);
+
+function heldSide(brick: HeldBrick, key: Omit<Side, 'patches'>): HeldSide {
+  const held = brick.held.filter((one) => patchDirection(packedOf(one)) === key.direction);
+  const patches = held.map(packedOf);
+  const slots = held.filter((one) => !isPlain(packedOf(one))).map((one) => one % GROUP_PATCHES);
+  return { ...key, patches: key.alone ? fillColumns(patches) : patches, slots };
+}
+
+function cutIntoSheets(sides: readonly HeldSide[]): HeldSide[][] {
+  const sheets: HeldSide[][] = [];
+  let room = -1;
+  for (const side of sides) {
+    if (picturedPatches(side) > room || sheets[sheets.length - 1].length === MAX_SHEET_SIDES) {
+      sheets.push([]);
+      room = MAX_SHEET_PATCHES;
+    }
+    sheets[sheets.length - 1].push(side);
+    room -= picturedPatches(side);
+  }
+  return sheets;
+}

@@ -6,6 +6,7 @@ import { noImportCircle } from './tools/lint/no-import-circle.js';
 /** A package may import only those before it, and only through their index. */
 const LAYERS = [
   'errors',
+  'wasm',
   'attributes',
   'geometry',
   'sheets',

@@ -1,5 +1,4 @@
 export { MAX_PAGE_NODES, MAX_PAGE_TRIANGLES, OWN_COLOUR, WIDE } from './coding.js';
-export { EmbeddedKernel, noAddressSpace } from './embedded-kernel.js';
 export {
   decodeHeader,
   encodeHeader,

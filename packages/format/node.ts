@@ -1,17 +1,11 @@
-// A node is six 32-bit words at some index of an Int32Array (Lindstrom 2003, table 3, in few bits).
-//
-//   0 1 2  x, y, z on the lattice
-//   3      normal u (8 bits) | normal v (8) | spread (4) | axes (5)
-//   4      red | green | blue | level (signed)
-//   5      error | radius | colour error, each a magnitude code | octants that hold a child
-//
-// A leaf has no axes and nothing in word 5, and its spread is either 0 or SHARP_SPREAD.
+// Reads the nodes of an Int32Array. `at` is the index of a node's first word; assembly/node-words.ts has the layout.
+import { NODE_WORDS_LAYOUT } from './kernel-exports.js';
 import { MAGNITUDES } from './magnitude.js';
 
-export const NODE_WORDS = 6;
-export const NORMAL_WORD = 3;
-export const COLOUR_WORD = 4;
-export const SIZES_WORD = 5;
+export const NODE_WORDS: number = NODE_WORDS_LAYOUT.words;
+export const NORMAL_WORD: number = NODE_WORDS_LAYOUT.word.normal;
+export const COLOUR_WORD: number = NODE_WORDS_LAYOUT.word.colour;
+export const SIZES_WORD: number = NODE_WORDS_LAYOUT.word.sizes;
 
 export const nodeLevel = (nodes: Int32Array, at: number): number => nodes[at + COLOUR_WORD] >> 24;
 export const nodeColour = (nodes: Int32Array, at: number): number => nodes[at + COLOUR_WORD] & 0xffffff;

@@ -1,20 +1,12 @@
 // Pages are decoded by WebAssembly, from assembly/, and copied out of its memory.
-import { KERNEL_BASE64 } from '#format-kernel';
 import { OctolodError } from '../errors/index.js';
-import { EmbeddedKernel } from './embedded-kernel.js';
+import { EmbeddedKernel } from '../wasm/index.js';
 import type { Header } from './header.js';
+import { DECODING_LAYOUT, KERNEL, type Kernel as Decoder } from './kernel-exports.js';
 import { NODE_WORDS } from './node.js';
 import { corrupt, unframePage, type FramedBody } from './page-frame.js';
 import type { Page, PageAddress } from './page.js';
 
-/** Each function is described where assembly/kernel.ts defines it. */
-interface Decoder {
-  pageAddress(): number;
-  configure(depth: number, latticeDepth: number, coloured: boolean, faceColoured: boolean): void;
-  decode(roots: number, links: number, streams: number, end: number, vertices: number): number;
-}
-
-/** The words of assembly/decoding.ts: these arrays' addresses, and then two counts. */
 const ARRAYS = [
   'nodes',
   'firstLeaf',
@@ -59,7 +51,7 @@ function loadDecoder(): EmbeddedKernel<Decoder> {
     const { buffer } = kernel.memory;
     throw corrupt(String.fromCharCode(...new Uint16Array(buffer, text, new Uint32Array(buffer, text - 4, 1)[0] / 2)));
   };
-  const kernel: EmbeddedKernel<Decoder> = new EmbeddedKernel(KERNEL_BASE64, { fail });
+  const kernel: EmbeddedKernel<Decoder> = new EmbeddedKernel(KERNEL, { fail });
   return kernel;
 }
 
@@ -70,14 +62,12 @@ function decodeBody(
 ): void {
   const { exports, memory } = kernel,
     { rootCount } = page;
-  const field = (index: number): number => new Uint32Array(memory.buffer, exports.pageAddress())[index];
+  const field = (name: keyof typeof DECODING_LAYOUT.word): number =>
+    new Uint32Array(memory.buffer, exports.pageAddress())[DECODING_LAYOUT.word[name]];
   /** The first `length` values of an array, as bytes: the page's, and the kernel's. */
   const both = (name: ArrayName, length: number): [Uint8Array, Uint8Array] => {
     const size = length * page[name].BYTES_PER_ELEMENT;
-    return [
-      new Uint8Array(page[name].buffer, 0, size),
-      new Uint8Array(memory.buffer, field(ARRAYS.indexOf(name)), size),
-    ];
+    return [new Uint8Array(page[name].buffer, 0, size), new Uint8Array(memory.buffer, field(name), size)];
   };
   const input = kernel.allocate(bytes.length + READ_AHEAD);
   new Uint8Array(memory.buffer).set(bytes, input);
@@ -90,8 +80,8 @@ function decodeBody(
 
   exports.configure(header.depth, header.latticeDepth, header.colouring !== 'none', header.colouring === 'face');
   const triangles = exports.decode(rootCount, input + links, input + streams, input + end, header.vertices);
-  const nodes = (page.nodeCount = field(ARRAYS.length));
-  page.frontierCount = field(ARRAYS.length + 1);
+  const nodes = (page.nodeCount = field('nodeCount'));
+  page.frontierCount = field('frontierCount');
   page.reserveTriangles(triangles);
   const lengths: Record<ArrayName, number> = {
     nodes: NODE_WORDS * nodes,

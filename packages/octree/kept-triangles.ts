@@ -1,8 +1,8 @@
 import { RadixSorter, type Arena } from '../disk/index.js';
+import { KEPT_LAYOUT } from './kernel-exports.js';
 
-// Words per triangle: three corners, how many more times it occurs, and its own colour or zero.
-const KEPT_WORDS = 5;
-const KEPT_REPEATS = 3;
+const KEPT_WORDS = KEPT_LAYOUT.words;
+const KEPT_REPEATS = KEPT_LAYOUT.word.repeats;
 const MERGED = -1;
 /** Unless merging repeats frees this share, the tile is too full. */
 const WORTH_MERGING = 0.25;

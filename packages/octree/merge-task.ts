@@ -1,5 +1,6 @@
 import { readJsonFile, readWholeFile, type TaskKind } from '../disk/index.js';
 import { WIDE } from '../format/index.js';
+import { crownCounts } from './crown.js';
 import { unitFiles, type Directory, type Unit } from './draft.js';
 import { loadTreeKernel } from './kernel.js';
 import { LeafDirectory } from './leaf-directory.js';
@@ -34,7 +35,7 @@ export const mergeTask: TaskKind<MergeInput, Unit> = {
     const kernel = loadTreeKernel(arena, settings, range);
     const crowns = units.map(({ name, leafBase }) => {
       const at = readWholeFile(unitFiles(folder, name).crown, arena).byteOffset;
-      const [roots, , , links] = new Int32Array(arena.buffer, at, 4);
+      const { rootCount: roots, linkCount: links } = crownCounts(arena, at);
       return { at, leafBase, roots, links };
     });
     // There are fewer new nodes than roots, and then the top.

@@ -3,6 +3,7 @@
 import crc32 from 'crc-32';
 import { FileWriter, writeJsonFile, writeWholeFile, type Arena } from '../disk/index.js';
 import { framedLength, MAX_PAGE_NODES } from '../format/index.js';
+import { crownCounts } from './crown.js';
 import { unitFiles, type Directory, type DraftPage, type Orphan, type Unit } from './draft.js';
 import type { Address, Kernel } from './kernel.js';
 import type { Sizes } from './settings.js';
@@ -41,7 +42,7 @@ export class Paginator {
     const { kernel, arena, folder, unit, sizes } = this.job;
     const mark = arena.mark();
     const crown = kernel.makeCrown(sizes.crownNodes);
-    const [, crownNodes, crownTriangles, links] = new Int32Array(arena.buffer, crown, 4);
+    const { nodeCount: crownNodes, triangleCount: crownTriangles, linkCount: links } = crownCounts(arena, crown);
     writeWholeFile(
       unitFiles(folder, unit).crown,
       new Uint8Array(arena.buffer, crown, kernel.crownLinks(crown) + 8 * links - crown),

@@ -1,5 +1,6 @@
 import { OctolodError } from '../errors/index.js';
-import { NORMAL_WORD, SIZES_WORD, type EmbeddedKernel, type Header } from '../format/index.js';
+import { NORMAL_WORD, SIZES_WORD, type Header } from '../format/index.js';
+import type { EmbeddedKernel } from '../wasm/index.js';
 import { CAMERA_SIZE, ISOTROPIC, PIXELS_PER_RADIAN, TAU } from './camera.js';
 import { loadKernel, type Kernel } from './kernel.js';
 

@@ -2,6 +2,7 @@
 // file is adapted as it is read.
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
+import { describeExports } from './kernel-types.js';
 
 /** For a kernel, these come from the file of the same name in the package's assembly folder. */
 const REPLACED = /^packages\/[^/]+\/(index|numbers)\.ts$/;
@@ -10,40 +11,69 @@ const LARGEST_INLINED = 700;
 const FLAGS = [
   '--optimizeLevel 3 --shrinkLevel 0 --noAssert --debug --uncheckedBehavior always --enable simd',
   '--runtime stub --importMemory --noExportMemory --use abort=',
+  // Fails if the constants pass `STATIC_BYTES` of packages/wasm.
+  '--lowMemoryLimit 16384',
+  // That an exported class is no WebAssembly export. We export one to share its layout.
+  '--disableWarning 235',
 ].flatMap((line) => line.split(' '));
 
-function adaptedSource(name, readSource) {
+/** Assertions are numbered, since their text would be data in a memory that a kernel may share with its host. */
+const ASSERT_AT = `
+@external('env', 'assertionFailed') declare function assertionFailed(index: i32): void;
+function assertAt(index: i32, holds: bool): void { if (!holds) assertionFailed(index); }`;
+
+/** Turns each `assert(…)` that starts a line into a check listed in `assertions`, or without a list drops it. */
+function withAssertions(name, source, assertions) {
+  const lines = source.split('\n').map((line, at) =>
+    line.replace(/^\s*assert\(/, () => {
+      if (!assertions) return 'if (false) assert(';
+      return `assertAt(${assertions.push(`${name}:${at + 1}: ${line.trim()}`) - 1}, `;
+    }),
+  );
+  if (lines.some((line) => /^(?!if \(false\))[^/*]*\bassert\(/.test(line)))
+    throw new Error(`${name}: an assert must start its line`);
+  return lines.join('\n') + ASSERT_AT;
+}
+
+function adaptedSource(name, readSource, assertions) {
   const replaced = REPLACED.exec(name);
   if (replaced) return `export * from './assembly/${replaced[1]}';`;
   if (!/^packages\/.*\.ts$/.test(name)) return null;
-  return readSource(name).replace(
+  return withAssertions(name, readSource(name), assertions).replace(
     /^(import|export) (type )?(\{[^}]*\}) from '(.*)\.js';/gm,
     (_, verb, _type, names, path) => `${verb} ${names.replaceAll('type ', '')} from '${path}';`,
   );
 }
 
-const inliner = {
-  afterCompile(module) {
-    binaryen.setOptimizeLevel(3);
-    binaryen.setShrinkLevel(0);
-    binaryen.setFlexibleInlineMaxSize(LARGEST_INLINED);
-    binaryen.setAllowInliningFunctionsWithLoops(true);
-    module.runPasses(['inlining-optimizing']);
-  },
-};
+function inlineCalls(module) {
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(0);
+  binaryen.setFlexibleInlineMaxSize(LARGEST_INLINED);
+  binaryen.setAllowInliningFunctionsWithLoops(true);
+  module.runPasses(['inlining-optimizing']);
+}
 
-/** Returns the WebAssembly of a package's kernel. `readSource` gives a file's text by its path from the root. */
-export async function compileKernel(packageName, readSource) {
-  let code;
+/**
+ * Returns a package's kernel as `base64`, and the text of its kernel-exports.ts as `types`. `readSource` gives a file's
+ * text by its path from the root. A `checked` build tests its `assertions`, and skips the slowest optimisation.
+ */
+export async function compileKernel(packageName, readSource, checked) {
+  const result = { assertions: checked ? [] : undefined };
+  const transform = {
+    afterCompile(module) {
+      result.types = describeExports(packageName, this.program);
+      if (!checked) inlineCalls(module);
+    },
+  };
   const { error } = await asc.main(
     [`packages/${packageName}/assembly/kernel.ts`, '--outFile', 'kernel.wasm', ...FLAGS],
     {
       stderr: process.stderr,
-      transforms: [inliner],
-      readFile: (name) => adaptedSource(name, readSource),
-      writeFile: (_name, bytes) => void (code = bytes),
+      transforms: [Object.assign(function () {}, { prototype: transform })],
+      readFile: (name) => adaptedSource(name, readSource, result.assertions),
+      writeFile: (_name, bytes) => void (result.base64 = Buffer.from(bytes).toString('base64')),
     },
   );
   if (error) throw error;
-  return Buffer.from(code);
+  return result;
 }

@@ -7,20 +7,20 @@ import { build } from 'esbuild';
 
 const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 const FOLDERS = JSON.parse(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8')).include;
-const LATER_STEPS = ['tools/setup/kernels.js', 'dist/tools/bundle/main.js'];
 /** An editor saves in several writes. */
 const SETTLE_MILLISECONDS = 100;
 
 const isCompiled = (path) => path.endsWith('.ts') && !/\.d\.ts$|[\\/]assembly[\\/]/.test(path);
 const filesIn = (folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, name));
+const run = (script) => spawnSync(process.execPath, [script], { cwd: ROOT, stdio: 'inherit' }).status === 0;
 
 /** Returns whether it worked. Each step prints its own errors. */
 async function quickBuild() {
+  if (!run('tools/setup/kernels.js')) return false;
   const entryPoints = FOLDERS.flatMap(filesIn).filter(isCompiled);
   const options = { absWorkingDir: ROOT, entryPoints, outbase: '.', outdir: 'dist', format: 'esm', target: 'es2022' };
   const stripped = await build(options).catch(() => undefined);
-  const run = (script) => spawnSync(process.execPath, [script], { cwd: ROOT, stdio: 'inherit' }).status === 0;
-  return stripped !== undefined && LATER_STEPS.every(run);
+  return stripped !== undefined && run('dist/tools/bundle/main.js');
 }
 
 const worked = await quickBuild();

@@ -1,8 +1,9 @@
 // The page that is being decoded. `../page-decoder.ts` writes its roots here, and copies the rest out.
 import { allocate, allocateZeroed, Doubles, Ints } from '../../geometry/index.js';
 import { MAX_PAGE_NODES } from '../coding.js';
+import { NodeWords } from './node-words.js';
 
-/** The fields of `../page.ts`. The host reads this as words. */
+/** The fields of `../page.ts`. */
 @unmanaged
 export class Decoding {
   nodes: usize;
@@ -18,19 +19,8 @@ export class Decoding {
   frontierCount: i32;
 }
 
-/** The words of `../node.ts`. */
-@unmanaged
-export class Words {
-  x: i32;
-  y: i32;
-  z: i32;
-  normal: i32;
-  colour: i32;
-  sizes: i32;
-}
-
 export const page = changetype<Decoding>(allocateZeroed(offsetof<Decoding>()));
-page.nodes = allocate(offsetof<Words>() * MAX_PAGE_NODES);
+page.nodes = allocate(offsetof<NodeWords>() * MAX_PAGE_NODES);
 page.firstLeaf = new Doubles(MAX_PAGE_NODES);
 page.leafCount = new Doubles(MAX_PAGE_NODES);
 page.firstChild = new Ints(MAX_PAGE_NODES);

@@ -13,6 +13,7 @@ export {
   SPREADS,
   UPWARD,
 } from '../normal.js';
+export { NodeWords } from './node-words.js';
 export { encodeCurvature, encodeNormal } from './normal-encoder.js';
 export { encodePage, PageJob } from './page-encoder.js';
 export { BEYOND_TILE, EXPANDED, NO_NODE, NO_TRIANGLE, Node, Settings, Triangle } from './tree.js';

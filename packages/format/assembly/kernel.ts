@@ -1,4 +1,4 @@
-// The entry point of the WebAssembly decoder. `../page-decoder.ts` has these functions' types for the host.
+// The entry point of the WebAssembly decoder.
 import { allocate } from '../../geometry/index.js';
 import { Decoding, page } from './decoding.js';
 import { fail } from './host.js';
@@ -7,6 +7,9 @@ import { streamName } from './stream-name.js';
 import { Settings } from './tree.js';
 import { countTriangles, decodeTriangleExtras, decodeTriangles, TRIANGLE_READERS } from './triangle-decoder.js';
 import { ByteReader, type ValueReader } from './value-reader.js';
+
+export { Decoding } from './decoding.js';
+export { NodeWords } from './node-words.js';
 
 const settings = changetype<Settings>(allocate(offsetof<Settings>()));
 const body = changetype<ByteReader>(allocate(offsetof<ByteReader>()));

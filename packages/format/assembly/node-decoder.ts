@@ -2,8 +2,9 @@ import { address, element } from '../../geometry/index.js';
 import { heightAxisOf, MAX_PAGE_NODES, planeFall, unzigzag } from '../coding.js';
 import { positionShift } from '../magnitude.js';
 import { AXES_SHIFT, normalAcross, normalZ, ORIENTED_SPREAD, SHARP_SPREAD, SPREAD_SHIFT } from '../normal.js';
-import { page, Words } from './decoding.js';
+import { page } from './decoding.js';
 import { fail } from './host.js';
+import { NodeWords } from './node-words.js';
 import type { Settings } from './tree.js';
 import { valueReader, type ByteReader, type ValueReader } from './value-reader.js';
 
@@ -60,7 +61,7 @@ export function decodeNodes(roots: i32, settings: Settings, positions: ByteReade
   for (let node = 0; node < nodeCount; node++) {
     firstChild[node] = 0;
     if (expanded.takeIf(leafCount[node] !== 1) === 0) continue;
-    const parent = element<Words>(nodes, node),
+    const parent = element<NodeWords>(nodes, node),
       parentLevel = parent.colour >> 24,
       parentNormal = parent.normal;
     const octantBits = latticeDepth - 1 - parentLevel,
@@ -89,7 +90,7 @@ export function decodeNodes(roots: i32, settings: Settings, positions: ByteReade
 
     for (let leaf = i64(firstLeaf[node]); mask !== 0; nodeCount++) {
       const octant = ctz(mask),
-        child = element<Words>(nodes, nodeCount);
+        child = element<NodeWords>(nodes, nodeCount);
       mask &= mask - 1;
       const isCoded = bool(i32(spare !== 0) & i32(mask !== 0)),
         extra = select(leafCounts.takeWideIf(isCoded), spare, isCoded);
@@ -144,7 +145,7 @@ function smaller(code: i32, by: u32): i32 {
   return (code & 255) - by;
 }
 
-function decodeInner(parent: Words, child: Words, settings: Settings): void {
+function decodeInner(parent: NodeWords, child: NodeWords, settings: Settings): void {
   const below = (parent.colour >> 24) + 1,
     skipped = levels.take(),
     above = parent.sizes;
@@ -167,12 +168,12 @@ function markSharpLeaves(): void {
   for (let node = 0; sharpLeaves.at < sharpLeaves.end;) {
     node += sharpLeaves.take();
     if (u32(node) >= u32(page.nodeCount) || page.leafCount[node] !== 1) fail('a sharp vertex is not a leaf');
-    element<Words>(page.nodes, node).normal |= SHARP_SPREAD << SPREAD_SHIFT;
+    element<NodeWords>(page.nodes, node).normal |= SHARP_SPREAD << SPREAD_SHIFT;
   }
 }
 
 export function childCount(node: i32): i32 {
-  return popcnt(element<Words>(page.nodes, node).sizes >>> 24);
+  return popcnt(element<NodeWords>(page.nodes, node).sizes >>> 24);
 }
 
 /** Lists the inner nodes under `node` that the page leaves unexpanded, in leaf order. */

@@ -93,6 +93,7 @@ export function encodeNodes(nodes: usize, roots: i32, count: i32, settings: Sett
         v = child.coordinate(vAxis),
         height = child.coordinate(heightAxis);
       const width = octantBits - shift;
+      assert(((u | v | height) & ((1 << shift) - 1)) === 0);
       waiting |= (u64((u & inOctant) >> shift) | (u64((v & inOctant) >> shift) << width)) << bits;
       bits += 2 * width;
       store<u64>(out, waiting);
@@ -114,6 +115,7 @@ function byteStep(from: i32, to: i32): i32 {
 
 function encodeInner(parent: Node, child: Node, coloured: bool): void {
   const spread = (child.normal >> SPREAD_SHIFT) & 15;
+  assert(child.level > parent.level && child.error <= parent.error && child.radiusCode <= parent.radiusCode);
   levels.push(child.level - parent.level - 1);
   errors.push(parent.error - child.error);
   radii.push((parent.radiusCode - child.radiusCode) >> 1);

@@ -1,3 +1,5 @@
+import { NodeWords } from './node-words.js';
+
 /** A corner below zero or from here up is in another tile, and has no leaf number yet. */
 export const BEYOND_TILE: i64 = 1 << 50;
 /** In `Node.unpaged`: a page has taken the node's children. */
@@ -12,15 +14,9 @@ export class Settings {
   faceColoured: bool;
 }
 
-/** One cache line. The first six fields are the words of `../node.ts`. */
+/** A node of a tree that is being built, in one cache line. */
 @unmanaged
-export class Node {
-  x: i32;
-  y: i32;
-  z: i32;
-  normal: i32;
-  colour: i32;
-  sizes: i32;
+export class Node extends NodeWords {
   firstLeaf: i64;
   leafCount: i64;
   /** Before rounding, in lattice units. Needed only until the node has a parent. */
@@ -32,30 +28,6 @@ export class Node {
   nextSibling: Node;
   /** Those that its expansion reveals, in order of their median corners. */
   triangles: Triangle;
-
-  @inline get level(): i32 {
-    return this.colour >> 24;
-  }
-
-  @inline get error(): i32 {
-    return this.sizes & 255;
-  }
-
-  @inline get radiusCode(): i32 {
-    return (this.sizes >> 8) & 255;
-  }
-
-  @inline get colourError(): i32 {
-    return (this.sizes >> 16) & 255;
-  }
-
-  @inline get octants(): i32 {
-    return this.sizes >>> 24;
-  }
-
-  @inline coordinate(axis: i32): i32 {
-    return load<i32>(changetype<usize>(this) + (axis << 2));
-  }
 }
 
 /** Corners are leaf numbers. */

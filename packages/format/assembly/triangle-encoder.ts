@@ -69,6 +69,7 @@ export function encodeTriangles(nodes: usize, count: i32, settings: Settings, li
     for (let triangle = node.triangles; triangle; triangle = triangle.next, index++) {
       const median = triangle.median,
         nearAbove = triangle.high < end;
+      assert(triangle.low < median && median < triangle.high && median >= previous && median < end);
       const far = select(triangle.low, triangle.high, nearAbove);
       nearCorners.pushWideIf(true, select(triangle.high - median, median - triangle.low, nearAbove) - 1);
       let again = false;

@@ -1,28 +1,12 @@
 // Most of a scan in text is runs of lines like `v 1.5 2 3` or `3 0 1 2`. WebAssembly, from ../assembly/, reads those
 // several times as fast. Every other line, and every fault, is left to the format's parser.
-import { readFileSync } from 'node:fs';
 import type { Arena } from '../../disk/index.js';
+import { instantiate } from '../../wasm/index.js';
+import { KERNEL, type Kernel } from '../kernel-exports.js';
 
 /** In place of a keyword, which is a character's code. */
 export const NO_KEYWORD = 0;
 const MOST_NUMBERS = 4096;
-
-/** Each function is described where ../assembly/kernel.ts defines it. */
-interface Kernel {
-  stoppedAt(): number;
-  skipLines(start: number, end: number, keyword: number): number;
-  readDecimals(start: number, end: number, keyword: number, columns: number, out: number, most: number): number;
-  readTriangles(
-    start: number,
-    end: number,
-    keyword: number,
-    first: number,
-    vertices: number,
-    extras: number,
-    out: number,
-    most: number,
-  ): number;
-}
 
 export interface TriangleLines {
   keyword: number;
@@ -36,11 +20,7 @@ export interface TriangleLines {
 const kernels = new WeakMap<WebAssembly.Memory, Kernel>();
 
 function kernelIn(memory: WebAssembly.Memory): Kernel {
-  const kernel =
-    kernels.get(memory) ??
-    (new WebAssembly.Instance(new WebAssembly.Module(readFileSync(new URL('../kernel.wasm', import.meta.url))), {
-      env: { memory },
-    }).exports as unknown as Kernel);
+  const kernel = kernels.get(memory) ?? instantiate(KERNEL, memory);
   kernels.set(memory, kernel);
   return kernel;
 }

@@ -38,6 +38,7 @@ export class CellTable {
 
   /** There must be room. */
   @inline insert(slot: i32, cell: u64): i32 {
+    assert(this.count < this.capacity);
     store<u64>(this.cells + (this.count << 3), cell);
     store<i32>(this.slots + (slot << 2), ++this.count);
     return this.count - 1;

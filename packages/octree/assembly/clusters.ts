@@ -16,10 +16,7 @@ const BLOCK = 32;
 /** A cluster made this many before the newest has likely left its second. */
 const COLD = 4096;
 
-/**
- * The words of `../kept-triangles.ts`. A corner is a cluster, or the complement of twice an outsider, plus one if that
- * is above the tile.
- */
+/** A kept triangle. A corner is a cluster's number, or `~(2 * outsider + isAboveTile)`. */
 @unmanaged
 export class Kept {
   a: i32;

@@ -8,9 +8,9 @@ import { fillPage, page, pageNode } from './pages.js';
 import { pullSubtree, roots } from './pull.js';
 import { SUMMARY_BYTES, summaryAt } from './summary.js';
 
-/** The host reads these four words. The roots' summaries, the nodes, the triangles and the links' octcodes follow. */
+/** The roots' summaries, the nodes, the triangles and the links' octcodes follow. */
 @unmanaged
-class Crown {
+export class Crown {
   rootCount: i32;
   nodeCount: i32;
   triangleCount: i32;

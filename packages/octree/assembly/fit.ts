@@ -66,6 +66,7 @@ export function fitInner(node: Node, level: i32, summary: Summary): void {
       1 <<
       (((child.x >> octantBits) & 1) | (((child.y >> octantBits) & 1) << 1) | (((child.z >> octantBits) & 1) << 2));
   }
+  assert(popcnt(octants) >= 2);
   node.radius = radius;
   // Radius codes are odd, and rounded up.
   let radiusCode = (magnitudeCode(roughLog2(radius)) - 1) | 1;

@@ -6,6 +6,7 @@ import { allocate, element } from '../../geometry/index.js';
 export class Forest {
   nodes: usize;
   count: i32;
+  capacity: i32;
   /** Triangles whose node is above these trees, in order of their median corners. */
   loose: Triangle;
   /** In all of its lists. */
@@ -16,12 +17,14 @@ export const forest = changetype<Forest>(allocate(offsetof<Forest>()));
 
 export function openForest(capacity: i32): void {
   forest.nodes = (allocate(offsetof<Node>() * capacity + 64) + 63) & ~63;
+  forest.capacity = capacity;
   forest.count = forest.triangles = 0;
   forest.loose = NO_TRIANGLE;
 }
 
 /** A node with no relatives. The caller sets its words. */
 export function addNode(firstLeaf: i64, leafCount: i64): Node {
+  assert(forest.count < forest.capacity);
   const node = element<Node>(forest.nodes, forest.count++);
   node.firstLeaf = firstLeaf;
   node.leafCount = leafCount;
@@ -39,6 +42,7 @@ export function addNode(firstLeaf: i64, leafCount: i64): Node {
 export function giveToOwner(triangle: Triangle, below: Node): void {
   const low = triangle.low,
     high = triangle.high;
+  assert(below.firstLeaf <= triangle.median && triangle.median < below.firstLeaf + below.leafCount);
   let owner: Node = below;
   while (owner && i32(low < owner.firstLeaf) & i32(high >= owner.firstLeaf + owner.leafCount)) owner = owner.parent;
   if (owner) {

@@ -1,7 +1,7 @@
-// The entry point of the WebAssembly kernel. `../kernel.ts` has these functions' types for the host.
+// The entry point of the WebAssembly kernel.
 export { assignTriangles } from './assign.js';
-export { addRecords, clusterCount, keptCount, openClusters, openSums, writeClusterCodes } from './clusters.js';
-export { attachTriangles, crownLinks, makeCrown, pullCrown } from './crown.js';
+export { addRecords, clusterCount, Kept, keptCount, openClusters, openSums, writeClusterCodes } from './clusters.js';
+export { attachTriangles, Crown, crownLinks, makeCrown, pullCrown } from './crown.js';
 export { route, snap } from './distribute.js';
 export { addTop, endLeafOf, firstLeafOf, openForest, unpagedUnder } from './forest.js';
 export { addLeaves, pullLeaves } from './leaves.js';

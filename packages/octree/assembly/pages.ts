@@ -37,6 +37,7 @@ export function fillPage(roots: i32, budget: i32): void {
     if (node.unpaged !== EXPANDED) continue;
     for (let child = node.firstChild; child; child = child.nextSibling) store<Node>(nodes + 4 * count++, child);
   }
+  assert(count <= MAX_PAGE_NODES);
   page.roots = roots;
   page.count = count;
 }

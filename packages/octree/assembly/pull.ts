@@ -62,6 +62,7 @@ export function pullSubtree(subtree: Node, itsSummary: Summary, following: Node)
     fitInner(node, level, summary);
     openLevels ^= 1 << level;
   }
+  assert(roots.count < MOST_ROOTS);
   store<Node>(roots.nodes + 4 * roots.count, node);
   memory.copy(address(summaryAt(roots.summaries, roots.count++)), address(summary), SUMMARY_BYTES);
 }
@@ -96,6 +97,7 @@ function adopt(level: i32, child: Node, from: Summary): void {
     to = summaryAt(summaries, level);
   store<Node>(load<usize>(nextLinks + 4 * level), child);
   store<usize>(nextLinks + 4 * level, address(child) + offsetof<Node>('nextSibling'));
+  assert(child.firstLeaf === node.firstLeaf + node.leafCount);
   child.parent = node;
   node.leafCount += child.leafCount;
   node.unpaged += child.unpaged + 1;

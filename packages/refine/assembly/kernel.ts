@@ -1,4 +1,4 @@
-// The entry point of the WebAssembly kernel. `../kernel.ts` has these functions' types for the host.
+// The entry point of the WebAssembly kernel.
 export { moveSome, startSurvey, surveySome, trianglesByRankAddress } from './active-tree.js';
 export { buildBatch } from './batch.js';
 export { aimCamera, cameraAddress, exceedsTau } from './pixel-error.js';

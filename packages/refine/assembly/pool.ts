@@ -1,4 +1,5 @@
 // The kernel's view of resident pages. `../slots.ts` explains the fields that the host writes.
+import { NodeWords } from '../../format/index.js';
 import { element } from '../../geometry/index.js';
 
 export const INACTIVE: u8 = 0;
@@ -7,13 +8,7 @@ export const FRONT: u8 = 1;
 export const EXPANDED: u8 = 2;
 
 @unmanaged
-export class Node {
-  x: i32;
-  y: i32;
-  z: i32;
-  normal: i32;
-  colour: i32;
-  sizes: i32;
+export class Node extends NodeWords {
   firstChild: i32;
   page: i32;
   firstTriangle: i32;

@@ -1,0 +1,47 @@
+// Generated from assembly/kernel.ts by every build. Do not edit it.
+import { KERNEL_BASE64 } from '#kernel/octree';
+import type { Address, KernelCode } from '../wasm/index.js';
+
+/** Each function is described where assembly/ defines it. Truth comes back as 1 or 0. */
+export interface Kernel {
+  addLeaves(order: Address, numbers: Address, boundary: Address): number;
+  addRecords(records: Address, count: number, kept: number): number;
+  addTop(root: Address): Address;
+  assignTriangles(count: number, numbers: Address, leaves: number): number;
+  attachTriangles(crown: Address, leafBase: number, links: Address): void;
+  clusterCount(): number;
+  configure(depth: number, latticeDepth: number, coloured: boolean, faceColoured: boolean): void;
+  crownLinks(crown: Address): Address;
+  encodeFilledPage(wide: boolean, spans: Address): void;
+  endLeafOf(node: Address): number;
+  endRange(x: number, y: number, z: number): void;
+  fillPage(roots: number, budget: number): void;
+  firstLeafOf(node: Address): number;
+  keptCount(): number;
+  makeCrown(budget: number): Address;
+  openClusters(capacity: number, kept: Address, keptCapacity: number): void;
+  openForest(capacity: number): void;
+  openSums(): void;
+  pageRoots(): Address;
+  pullCrown(crown: Address, leafBase: number, next: Address): void;
+  pullLeaves(order: Address): number;
+  rootAt(index: number): Address;
+  route(records: Address, count: number, coloured: boolean, index: Address, copies: Address, tiles: Address): number;
+  snap(positions: Address, colours: Address, count: number, grid: Address, box: Address, records: Address): void;
+  startRange(x: number, y: number, z: number): void;
+  unpagedUnder(node: Address): number;
+  writeClusterCodes(codes: Address): void;
+  writeFrontier(start: Address): Address;
+}
+
+export const KERNEL: KernelCode<Kernel> = { name: 'octree', base64: KERNEL_BASE64 };
+
+/** The size of the kernel's `Crown`, and each field's index in an array of the field's own size. */
+export const CROWN_LAYOUT = {
+  bytes: 16,
+  words: 4,
+  word: { rootCount: 0, nodeCount: 1, triangleCount: 2, linkCount: 3 },
+} as const;
+
+/** The size of the kernel's `Kept`, and each field's index in an array of the field's own size. */
+export const KEPT_LAYOUT = { bytes: 20, words: 5, word: { a: 0, b: 1, c: 2, repeats: 3, colour: 4 } } as const;

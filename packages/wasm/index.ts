@@ -1,0 +1,2 @@
+export { EmbeddedKernel } from './embedded-kernel.js';
+export { instantiate, instantiateInArena, type Address, type KernelCode } from './instantiate.js';

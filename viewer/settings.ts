@@ -24,11 +24,14 @@ export interface ViewerSettings {
   /** The error allowed on screen, in CSS pixels. */
   tau: number;
   shading: 'smooth' | 'flat' | 'wireframe';
-  colouring: 'model' | 'plain' | 'level';
+  /** `normal` is unlit: red, green and blue are (1 + n) / 2, for the shading normal n in view space. */
+  colouring: 'model' | 'plain' | 'level' | 'normal';
+  /** `auto` is unlit for photographs, which have their own light, and studio otherwise. */
+  lighting: 'auto' | 'studio' | 'unlit';
   navigation: 'orbit' | 'fly';
   /** `auto` follows the file. */
   up: UpAxis | 'auto';
-  /** `null` is soft studio light. */
+  /** Replaces the `lighting`. */
   light: RakingLight | null;
   section: Section | null;
   /** Whether a click places a measuring point. */
@@ -46,6 +49,7 @@ export const VIEWER_DEFAULTS: Readonly<ViewerSettings> = Object.freeze({
   tau: DEFAULT_TAU,
   shading: 'smooth',
   colouring: 'model',
+  lighting: 'auto',
   navigation: 'orbit',
   up: 'auto',
   light: null,
@@ -62,6 +66,7 @@ export const ATTRIBUTE_SETTINGS: Readonly<Record<string, keyof ViewerSettings>> 
   tau: 'tau',
   shading: 'shading',
   colouring: 'colouring',
+  lighting: 'lighting',
   navigation: 'navigation',
   up: 'up',
   'triangle-budget': 'triangleBudget',
@@ -90,7 +95,8 @@ const nullOr = <Value>(expected: string, allows: (value: Value) => boolean): Rul
 const RULES: Record<keyof ViewerSettings, Rule> = {
   tau: atLeast(0),
   shading: oneOf('smooth', 'flat', 'wireframe'),
-  colouring: oneOf('model', 'plain', 'level'),
+  colouring: oneOf('model', 'plain', 'level', 'normal'),
+  lighting: oneOf('auto', 'studio', 'unlit'),
   navigation: oneOf('orbit', 'fly'),
   up: oneOf('auto', ...UP_AXES),
   light: nullOr<RakingLight>(

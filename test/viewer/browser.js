@@ -33,6 +33,14 @@ export function modelFile(name = 'ball', makeMesh = () => bumpyBall(80)) {
 
 export const modelBytes = async (...model) => readFileSync(await modelFile(...model));
 
+/** For `prepare`: the page then has only WebGL 1. */
+export function withoutWebGl2() {
+  const { getContext } = HTMLCanvasElement.prototype;
+  HTMLCanvasElement.prototype.getContext = function (kind, options) {
+    return kind === 'webgl2' ? null : getContext.call(this, kind, options);
+  };
+}
+
 /** A tab with a viewer in it. */
 class Tab {
   constructor(page) {

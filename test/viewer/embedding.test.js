@@ -122,7 +122,7 @@ describe('viewer: opening and embedding', () => {
       Promise.any(tab.page.workers().map((worker) => worker.waitForEvent('close'))),
     ];
     const left = await tab.run(async (viewer) => {
-      const [gl, waiting] = [viewer.shadowRoot.querySelector('canvas').getContext('webgl'), viewer.settled()];
+      const [gl, waiting] = [viewer.shadowRoot.querySelector('canvas').getContext('webgl2'), viewer.settled()];
       (window.removed = viewer).remove();
       return [gl.isContextLost(), viewer.stats.residentBytes, await waiting.catch(({ code }) => code)];
     });

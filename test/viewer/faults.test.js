@@ -124,7 +124,7 @@ describe('viewer: faults', () => {
       const tab = await suite.open(`${FRONT}&shading=wireframe`);
       const [before, { requests }] = [await tab.picture(), await tab.state()];
       await tab.page.locator('canvas').evaluate(async (canvas, restores) => {
-        const extension = canvas.getContext('webgl').getExtension('WEBGL_lose_context');
+        const extension = canvas.getContext('webgl2').getExtension('WEBGL_lose_context');
         await new Promise((resolve) => (canvas.addEventListener('webglcontextlost', resolve), extension.loseContext()));
         if (restores) setTimeout(() => extension.restoreContext());
       }, restores);

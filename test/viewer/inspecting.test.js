@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { decodePng, peakSignalToNoise } from '../../dist/tools/browser/picture.js';
-import { bumpyBall, moved, sheet } from '../support/shapes.js';
-import { FRONT, modelBytes, SIZE, viewerSuite } from './browser.js';
+import { ball, bumpyBall, moved, sheet } from '../support/shapes.js';
+import { FRONT, modelBytes, SIZE, viewerSuite, withoutWebGl2 } from './browser.js';
 import { assertNear, coverage, difference, firstHit, gap, pixelAt, shareOf, sightThrough } from './pictures.js';
 
 const SURVEY = [512_345, 5_432_100, 800];
@@ -46,6 +46,32 @@ describe('viewer: inspecting', () => {
       0,
     );
   });
+
+  for (const version of [2, 1]) {
+    it(`shows normals, and unlit colours as they are, in WebGL ${version}`, async () => {
+      suite.host.files['/model.olod'] = await modelBytes('orange', () => {
+        const mesh = ball(24);
+        return { ...mesh, colours: mesh.points.map(() => [201, 90, 7]) };
+      });
+      const tab = await suite.open(`${FRONT}&colouring=normal`, version === 1 ? { prepare: withoutWebGl2 } : {});
+      const normals = await tab.picture();
+      const view = { eye: [0, 0, 4], target: [0, 0, 0] };
+      for (const spot of [
+        [240, 180],
+        [310, 150],
+        [200, 250],
+      ]) {
+        const point = firstHit(ball(24), view.eye, sightThrough(view, SIZE, spot[0] + 0.5, spot[1] + 0.5));
+        assertNear(pixelAt(normals, ...spot), [...point.map((value) => 127.5 * (1 + value)), 255], 5);
+      }
+      await tab.configure({ colouring: 'model' });
+      assert.notDeepEqual(pixelAt(await tab.picture(), 310, 150), [201, 90, 7, 255]);
+      await tab.press('Display');
+      await tab.page.getByLabel('Unlit').check();
+      assert.deepEqual(pixelAt(await tab.picture(), 310, 150), [201, 90, 7, 255]);
+      await tab.page.waitForURL(/lighting=unlit/);
+    });
+  }
 
   it('stands the model on another axis', async () => {
     const tab = await suite.open('up=y');

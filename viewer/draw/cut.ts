@@ -1,5 +1,5 @@
 import type { Batch, CutUpdate } from '../../packages/refine/index.js';
-import { MORPH_EPOCHS } from './shaders.js';
+import { MORPH_EPOCHS } from './vertex-shader.js';
 
 /** Where batches go to be drawn. */
 export interface BatchStore {

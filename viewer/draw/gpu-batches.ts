@@ -1,7 +1,7 @@
 import type createREGL from 'regl';
 import { VERTEX_LAYOUT, type Batch } from '../../packages/refine/index.js';
 import type { BatchStore } from './cut.js';
-import { ATTRIBUTES } from './shaders.js';
+import { ATTRIBUTES } from './vertex-shader.js';
 
 /** What one draw call needs. */
 export interface Drawable {

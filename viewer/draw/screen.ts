@@ -1,5 +1,6 @@
 import { OctolodError } from '../../packages/errors/index.js';
 import type { Size } from '../camera/lens.js';
+import { openContext } from './context.js';
 import { Renderer, type Scene } from './renderer.js';
 
 export interface ScreenListener {
@@ -69,13 +70,7 @@ export class Screen {
 
   private attach(): void {
     const { canvas } = this;
-    const gl = canvas.getContext('webgl', { antialias: true, powerPreference: 'high-performance' });
-    if (!gl?.getExtension('OES_standard_derivatives')) {
-      throw new OctolodError(
-        'limit',
-        'this browser cannot show 3D models because WebGL is off or missing: turn on hardware acceleration, or try another browser',
-      );
-    }
+    const gl = openContext(canvas);
     const watching = new AbortController();
     canvas.addEventListener(
       'webglcontextlost',

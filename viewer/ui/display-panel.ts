@@ -17,10 +17,16 @@ export function displayPanel(viewer: ControlledViewer): Widget[] {
     }),
     choice({
       label: 'Colour',
-      options: { model: 'Original', plain: 'Plain', level: 'By level' },
+      options: { model: 'Original', plain: 'Plain', normal: 'Normals', level: 'By level' },
       offers: (colouring) => colouring !== 'model' || hasColour(viewer),
       get: () => (viewer.settings.colouring === 'model' && !hasColour(viewer) ? 'plain' : viewer.settings.colouring),
       set: (colouring) => viewer.configure({ colouring }),
+    }),
+    choice({
+      label: 'Lighting',
+      options: { auto: 'Auto', studio: 'Studio', unlit: 'Unlit' },
+      get: () => viewer.settings.lighting,
+      set: (lighting) => viewer.configure({ lighting }),
     }),
     choice({
       label: 'Up',

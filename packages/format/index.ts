@@ -1,9 +1,10 @@
 export { MAX_PAGE_NODES, MAX_PAGE_TRIANGLES, OWN_COLOUR, WIDE } from './coding.js';
+export { MAX_DESCRIPTION_BYTES, MAX_FIELDS, type Description, type ModelField } from './description.js';
 export {
   decodeHeader,
   encodeHeader,
   FORMAT_VERSION,
-  HEADER_BYTES,
+  headerBytesFor,
   isOlod,
   type Header,
   type PageSettings,
@@ -22,4 +23,4 @@ export {
 export { applyCurvature, decodeNormal, SHARP_SPREAD, SPREAD_SHIFT, SPREADS } from './normal.js';
 export { decodePage } from './page-decoder.js';
 export { framedLength, framePage, MAX_PAGE_BYTES, sealPage } from './page-frame.js';
-export { Page, type ChildPage, type PageAddress } from './page.js';
+export { Page, type ChildPage, type PageAddress, type SavedRoots } from './page.js';

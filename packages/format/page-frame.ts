@@ -88,7 +88,7 @@ export function unframePage(
     // Children lie further on, which rules out cycles.
     if (
       offset < address.offset + address.length ||
-      offset + length > header.fileSize ||
+      offset + length > header.sheets.offset ||
       length > MAX_PAGE_BYTES ||
       length === 0 ||
       roots === 0

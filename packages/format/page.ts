@@ -14,6 +14,11 @@ export interface ChildPage extends PageAddress {
   roots: number;
 }
 
+/** All that decoding a child page needs of its roots. Only `Page` reads it. */
+export type SavedRoots = Int32Array;
+/** A node's words, and its first leaf and its number of leaves as doubles. */
+const SAVED_WORDS = NODE_WORDS + 4;
+
 /**
  * A page in memory, reused from one page to the next. It starts with its roots, unexpanded nodes
  * handed down by its parent page, and expands some of them and their descendants, breadth first.
@@ -80,15 +85,32 @@ export class Page {
     this.rootCount = 1;
   }
 
+  /** Copies `count` nodes of the frontier from `first`, for a child page that is decoded once this page is gone. */
+  saveRoots(first: number, count: number): SavedRoots {
+    const saved = new Int32Array(SAVED_WORDS * count),
+      doubles = new Float64Array(saved.buffer);
+    for (let root = 0, at = 0; root < count; root++, at += SAVED_WORDS) {
+      const node = this.frontier[first + root];
+      for (let word = 0; word < NODE_WORDS; word++) saved[at + word] = this.nodes[NODE_WORDS * node + word];
+      doubles[(at + NODE_WORDS) / 2] = this.firstLeaf[node];
+      doubles[(at + NODE_WORDS) / 2 + 1] = this.leafCount[node];
+    }
+    return saved;
+  }
+
+  restoreRoots(saved: SavedRoots): void {
+    const doubles = new Float64Array(saved.buffer);
+    this.rootCount = saved.length / SAVED_WORDS;
+    for (let root = 0, at = 0; root < this.rootCount; root++, at += SAVED_WORDS) {
+      this.setNode(root, saved, at);
+      this.firstLeaf[root] = doubles[(at + NODE_WORDS) / 2];
+      this.leafCount[root] = doubles[(at + NODE_WORDS) / 2 + 1];
+    }
+  }
+
   /** Takes `count` roots from a parent's frontier, starting at `first`. */
   setRoots(parent: Page, first: number, count: number): void {
-    for (let root = 0; root < count; root++) {
-      const node = parent.frontier[first + root];
-      this.setNode(root, parent.nodes, NODE_WORDS * node);
-      this.firstLeaf[root] = parent.firstLeaf[node];
-      this.leafCount[root] = parent.leafCount[node];
-    }
-    this.rootCount = count;
+    this.restoreRoots(parent.saveRoots(first, count));
   }
 }
 

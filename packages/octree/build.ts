@@ -132,7 +132,7 @@ async function buildMesh(
   const drafts = await mergeCrowns(job, tiles, settings);
   const triangles = tiles.reduce((sum, tile) => sum + tile.triangles, 0);
   const vertices = tiles.reduce((sum, tile) => sum + tile.leaves, 0);
-  const description = {
+  const facts = {
     depth,
     latticeDepth,
     colouring,
@@ -142,6 +142,8 @@ async function buildMesh(
     triangles,
     vertices,
     singlePrecision,
+    metadata: mesh.metadata,
+    fields: [],
   };
-  return { header: await push(job, drafts, description, path), dropped };
+  return { header: await push(job, { drafts, facts, sheets: [] }, path), dropped };
 }

@@ -1,22 +1,29 @@
+import type { Metadata } from '../attributes/index.js';
 import { withModelFile } from '../disk/index.js';
-import { FORMAT_VERSION, type Header } from '../format/index.js';
+import type { Header } from '../format/index.js';
 
-export interface ModelInfo extends Pick<
-  Header,
-  'triangles' | 'vertices' | 'min' | 'max' | 'depth' | 'pages' | 'colouring' | 'up'
-> {
+export interface ModelInfo
+  extends
+    Metadata,
+    Pick<Header, 'version' | 'triangles' | 'vertices' | 'min' | 'max' | 'depth' | 'pages' | 'colouring' | 'up'> {
   format: 'olod';
-  version: number;
   bytes: number;
 }
 
-/** Describes an `.olod` file from its header. */
+/**
+ * Describes an `.olod` file of any version. It reads only the header and the root page, so it is quick at any size.
+ *
+ * @example
+ * const { triangles, min, max } = await modelInfo('statue.olod');
+ */
 export function modelInfo(path: string): Promise<ModelInfo> {
-  return withModelFile(
-    path,
-    async ({ header: { triangles, vertices, min, max, depth, pages, fileSize, colouring, up } }) => ({
+  return withModelFile(path, async ({ header }) => {
+    const { version, triangles, vertices, min, max, depth, pages, fileSize, colouring, up } = header;
+    const { unit, title, credit, crs, comments } = header.metadata;
+    const stated = Object.entries({ unit, title, credit, crs, comments }).filter(([, value]) => value !== undefined);
+    return {
       format: 'olod',
-      version: FORMAT_VERSION,
+      version,
       triangles,
       vertices,
       min,
@@ -26,6 +33,7 @@ export function modelInfo(path: string): Promise<ModelInfo> {
       bytes: fileSize,
       colouring,
       up,
-    }),
-  );
+      ...Object.fromEntries(stated),
+    };
+  });
 }

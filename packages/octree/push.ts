@@ -2,8 +2,8 @@
 import { closeSync, openSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import crc32 from 'crc-32';
-import { explainFileError, FileReader, MEGABYTE, writeAll, writeJsonFile, type Job } from '../disk/index.js';
-import { encodeHeader, HEADER_BYTES, type Header } from '../format/index.js';
+import { explainFileError, MEGABYTE, withFileReader, writeAll, writeJsonFile, type Job } from '../disk/index.js';
+import { encodeHeader, FORMAT_VERSION, headerBytesFor, type Header } from '../format/index.js';
 import type { Unit } from './draft.js';
 import { linkTask, type TierStarts } from './link-task.js';
 import type { Drafts } from './merges.js';
@@ -14,23 +14,45 @@ export const WRITE_PHASE = 'write';
 const MOST_LINK_TASKS = 256;
 const FEWEST_UNITS_PER_TASK = 12;
 
-export type Description = Omit<Header, 'pages' | 'fileSize' | 'buildId' | 'rootPageBytes'>;
+/** The header's entries that are known before the pages are placed. */
+export type ModelFacts = Omit<
+  Header,
+  'version' | 'pages' | 'fileSize' | 'buildId' | 'headerBytes' | 'rootPageBytes' | 'sheets'
+>;
+
+/** A stretch of a scratch file. */
+export interface FilePiece {
+  path: string;
+  offset: number;
+  length: number;
+}
+
+export interface Contents {
+  drafts: Drafts;
+  facts: ModelFacts;
+  /** Copied in order to the end of the file. `facts.texture` has their checksum, so the build's id covers them. */
+  sheets: readonly FilePiece[];
+}
 
 /** Writes the finished file at `path`, and returns its header. */
 export async function push(
   job: Job,
-  { rounds, table }: Drafts,
-  description: Description,
+  { drafts: { rounds, table }, facts, sheets }: Contents,
   path: string,
 ): Promise<Header> {
   const units = rounds.flat();
-  const { starts, fileSize } = layOut(rounds);
+  const headerBytes = headerBytesFor(facts);
+  const { starts, end } = layOut(rounds, headerBytes);
+  const sheetBytes = sheets.reduce((sum, piece) => sum + piece.length, 0);
   const header: Header = {
-    ...description,
+    ...facts,
+    version: FORMAT_VERSION,
     pages: units.reduce((sum, unit) => sum + unit.pages, 0),
-    fileSize,
-    buildId: crc32.str(JSON.stringify([description, units.map((unit) => unit.digest)])) >>> 0,
+    fileSize: end + sheetBytes,
+    buildId: crc32.str(JSON.stringify([facts, units.map((unit) => unit.digest)])) >>> 0,
+    headerBytes,
     rootPageBytes: units[0].tiers[0],
+    sheets: { offset: end, length: sheetBytes },
   };
   const layout = job.scratch.path('layout.json');
   writeJsonFile(layout, starts);
@@ -49,53 +71,63 @@ export async function push(
     buildId: header.buildId,
     output: pieces[index].path,
   }));
-  await join(job, { header, pieces, starts, path });
+  await join(job, { header, pieces, starts, sheets, path });
   return header;
 }
 
 /** Round by round and tier by tier, so that a page comes before its children and neighbours lie together. */
-function layOut(rounds: readonly Unit[][]): { starts: TierStarts; fileSize: number } {
+function layOut(rounds: readonly Unit[][], start: number): { starts: TierStarts; end: number } {
   const starts: TierStarts = {};
-  let fileSize = HEADER_BYTES;
+  let end = start;
   for (const round of rounds) {
     const tiers = round.reduce((most, unit) => Math.max(most, unit.tiers.length), 0);
     for (let tier = 0; tier < tiers; tier++) {
       for (const unit of round.filter((each) => tier < each.tiers.length)) {
-        (starts[unit.name] ??= []).push(fileSize);
-        fileSize += unit.tiers[tier];
+        (starts[unit.name] ??= []).push(end);
+        end += unit.tiers[tier];
       }
     }
   }
-  return { starts, fileSize };
+  return { starts, end };
 }
 
 interface Joining {
   header: Header;
   pieces: { units: Unit[]; path: string }[];
   starts: TierStarts;
+  sheets: readonly FilePiece[];
   path: string;
 }
 
 /** Not a task: other machines need not see the output's folder. */
-async function join(job: Job, { header, pieces, starts, path }: Joining): Promise<void> {
+async function join(job: Job, { header, pieces, starts, sheets, path }: Joining): Promise<void> {
   const buffer = new Uint8Array(MEGABYTE);
   const file = openSync(path, 'w');
+  let written = 0;
+  const copy = async (piece: FilePiece, to: number): Promise<void> => {
+    job.phases.report(WRITE_PHASE, written / header.fileSize);
+    await setImmediate(undefined, { signal: job.signal });
+    withFileReader(piece.path, (reader) => {
+      for (let at = 0; at < piece.length; at += buffer.length)
+        writeAll(file, reader.read(buffer.subarray(0, piece.length - at), piece.offset + at), to + at);
+    });
+    written += piece.length;
+  };
   try {
     writeAll(file, encodeHeader(header), 0);
-    for (const [index, piece] of pieces.entries()) {
-      job.phases.report(WRITE_PHASE, index / pieces.length);
-      await setImmediate(undefined, { signal: job.signal });
-      const reader = new FileReader(piece.path);
-      try {
-        for (const { name, tiers } of piece.units) {
-          tiers.forEach((bytes, tier) => {
-            for (let at = 0; at < bytes; at += buffer.length)
-              writeAll(file, reader.read(buffer.subarray(0, bytes - at)), starts[name][tier] + at);
-          });
+    for (const piece of pieces) {
+      let offset = 0;
+      for (const { name, tiers } of piece.units) {
+        for (const [tier, length] of tiers.entries()) {
+          await copy({ path: piece.path, offset, length }, starts[name][tier]);
+          offset += length;
         }
-      } finally {
-        reader.close();
       }
+    }
+    let to = header.sheets.offset;
+    for (const piece of sheets) {
+      await copy(piece, to);
+      to += piece.length;
     }
     job.phases.report(WRITE_PHASE, 1);
   } catch (error) {

@@ -1,6 +1,6 @@
 import { withModelFile, type FileSource, type JobOptions } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
-import { decodePage, HEADER_BYTES, Page, type Header } from '../format/index.js';
+import { decodePage, Page, type Header } from '../format/index.js';
 import { decodeRootPage, type Model } from '../refine/index.js';
 
 export type VerifyOptions = Pick<JobOptions, 'signal' | 'onProgress'>;
@@ -33,6 +33,8 @@ export function verify(path: string, options: VerifyOptions = {}): Promise<Verif
           `its pages make ${found[field]} ${field}, and its header says ${expected[field]}`,
         );
     }
+    if (source.size < header.fileSize)
+      throw new OctolodError('corrupt', `the file is truncated to ${source.size} of ${header.fileSize} bytes`);
     if (source.size > header.fileSize)
       throw new OctolodError(
         'corrupt',
@@ -47,7 +49,12 @@ async function readEveryPage(
   { signal, onProgress }: VerifyOptions,
 ): Promise<VerifyResult> {
   const { header, source } = model;
-  const found = { pages: 0, triangles: 0, vertices: 0, bytes: HEADER_BYTES + header.rootPageBytes };
+  const found = {
+    pages: 0,
+    triangles: 0,
+    vertices: 0,
+    bytes: header.headerBytes + header.rootPageBytes + header.sheets.length,
+  };
   const tiers = [new Page()];
   decodeRootPage(model, tiers[0]);
 

@@ -1,12 +1,4 @@
-import {
-  decodeHeader,
-  decodePage,
-  HEADER_BYTES,
-  MAX_PAGE_BYTES,
-  Page,
-  type Header,
-  type PageAddress,
-} from '../format/index.js';
+import { decodeHeader, decodePage, MAX_PAGE_BYTES, Page, type Header, type PageAddress } from '../format/index.js';
 import { OctolodError } from '../errors/index.js';
 import type { ByteSource } from './byte-source.js';
 
@@ -27,7 +19,7 @@ export interface Model {
 export async function openModel(source: ByteSource, signal?: AbortSignal): Promise<Model> {
   const start = await source.read(0, FIRST_READ, signal);
   const header = decodeHeader(start);
-  const root = { offset: HEADER_BYTES, length: header.rootPageBytes };
+  const root = { offset: header.headerBytes, length: header.rootPageBytes };
   if (root.length > MAX_PAGE_BYTES)
     throw new OctolodError('corrupt', `the header gives the root page an impossible ${root.length} bytes`);
   const end = root.offset + root.length;

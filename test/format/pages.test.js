@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { verify } from '../../dist/packages/octree/index.js';
 import { withModelFile } from '../../dist/packages/disk/index.js';
-import { decodeHeader, encodeHeader, HEADER_BYTES, sealPage } from '../../dist/packages/format/index.js';
+import { decodeHeader, encodeHeader, sealPage } from '../../dist/packages/format/index.js';
 import { openModel } from '../../dist/packages/refine/index.js';
 import { octolod } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
@@ -45,7 +45,7 @@ describe('an .olod file', () => {
     assert.equal(pages.length, model.header.pages);
     const end = pages
       .toSorted((a, b) => a.offset - b.offset)
-      .reduce((at, page) => (assert.equal(page.offset, at), at + page.length), HEADER_BYTES);
+      .reduce((at, page) => (assert.equal(page.offset, at), at + page.length), model.header.headerBytes);
     assert.equal(end, model.bytes.length);
     assert.ok(pages.slice(1).every((page) => page.entry < page.offset));
   });
@@ -70,7 +70,7 @@ describe('an .olod file', () => {
       writeFileSync(path('short.olod'), model.bytes.subarray(0, length));
       await assert.rejects(
         verify(path('short.olod')),
-        length < HEADER_BYTES ? /header/ : /page at byte \d+ .*truncated/,
+        length < model.header.headerBytes ? /header/ : /page at byte \d+ .*truncated/,
         `${length} bytes`,
       );
     }
@@ -114,19 +114,29 @@ describe('an .olod file', () => {
   it('still opens with a stream that this release does not know', async () => {
     const { bytes, header } = await buildModel(bumpyBall(3));
     const grown = Buffer.concat([bytes.subarray(0, -4), Buffer.from('zz\x03abc'), Buffer.alloc(4)]);
-    grown.set(encodeHeader({ ...header, fileSize: grown.length, rootPageBytes: grown.length - HEADER_BYTES }));
-    sealPage(grown.subarray(HEADER_BYTES), header.buildId, HEADER_BYTES);
+    grown.set(encodeHeader({ ...header, fileSize: grown.length, rootPageBytes: grown.length - header.headerBytes }));
+    sealPage(grown.subarray(header.headerBytes), header.buildId, header.headerBytes);
     assert.deepEqual(surfaceOf(await walkAll(grown)), surfaceOf(await walkAll(bytes)));
+  });
+
+  it('holds metadata and a texture entry in its header, and refuses a description of the wrong form', () => {
+    const described = { metadata: { title: 'Löwe <b>', unit: 'mm' }, texture: { sheets: 3 } };
+    const header = { ...model.header, ...described, fileSize: 1e6, sheets: { offset: 9e5, length: 1e5 } };
+    const bytes = encodeHeader(header);
+    assert.deepEqual(decodeHeader(bytes), { ...header, headerBytes: bytes.length });
+    for (const wrong of [{ metadata: { title: 7 } }, { fields: [{ name: 'a' }] }, { sheets: { length: 1e6 } }])
+      assert.throws(() => decodeHeader(encodeHeader({ ...header, ...wrong })), { code: 'corrupt' });
+    assert.throws(() => encodeHeader({ ...header, metadata: { credit: 'x'.repeat(40000) } }), { code: 'limit' });
   });
 
   it('is refused by its version if that is newer', () => {
     const newer = Buffer.from(model.bytes);
-    newer.writeUInt32LE(2, 8);
-    assert.throws(() => decodeHeader(newer), { code: 'version', message: /version 2, newer/ });
+    newer.writeUInt32LE(3, 8);
+    assert.throws(() => decodeHeader(newer), { code: 'version', message: /version 3, newer/ });
     writeFileSync(path('newer.olod'), newer);
     const { status, stderr } = octolod('verify', path('newer.olod'));
     assert.equal(status, 1);
-    assert.match(stderr, /^error: .*newer\.olod: .*version 2, newer.*upgrade/);
+    assert.match(stderr, /^error: .*newer\.olod: .*version 3, newer.*upgrade/);
   });
 
   it('has pages past 2³² bytes', async () => {

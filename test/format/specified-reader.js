@@ -173,6 +173,11 @@ export function readAsSpecified(file) {
     leaves: Number(file.readBigUInt64LE(104)),
   };
   const model = { header, nodes: [], triangles: [], streams: new Set(), links: 0 };
-  readPage(file, { offset: 144, length: file.readUInt32LE(132) }, [top], model);
+  readPage(
+    file,
+    { offset: file[8] === 1 ? 144 : 160 + file.readUInt32LE(152), length: file.readUInt32LE(132) },
+    [top],
+    model,
+  );
   return model;
 }

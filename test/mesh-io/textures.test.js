@@ -77,6 +77,18 @@ describe('textures', () => {
     assert.ok(found.colours.flat()[corner].every((value) => value > 240));
   });
 
+  it('come from the emissive or the ambient map of a material that has no diffuse one', async () => {
+    const maps = [
+      'map_Ka quadrants.png',
+      'map_Ka lost.png\nmap_Ke quadrants.png',
+      'map_Kd quadrants.png\nmap_Ke lost.png',
+    ];
+    for (const lines of maps) {
+      save('a.mtl', `newmtl b\nmap_Kd lost.png\nnewmtl a\nKd 0 0 0\n${lines}\n`);
+      expectPicture(await load('a.obj', squareObj()), quadrant);
+    }
+  });
+
   it('keep the colours of clear texels when they are shrunk', async () => {
     await sharp(await image(512, quadrant).png().toBuffer())
       .ensureAlpha(0)

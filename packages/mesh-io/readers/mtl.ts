@@ -7,6 +7,8 @@ import type { Texture } from '../textures/texture.js';
 import type { Opening } from './format.js';
 
 const LARGEST_LIBRARY = 16 * MEGABYTE;
+/** Best first. Exporters put a photograph in the emissive or the ambient map so that it is not lit again. */
+const COLOUR_MAPS = ['map_kd', 'map_ke', 'map_ka'];
 
 export interface Material {
   colour?: number;
@@ -45,11 +47,17 @@ function parseMap(text: string, library: string): Material['map'] {
 
 function parseLibrary(path: string, materials: Map<string, Material>): void {
   let material: Material = {};
+  let mapRank = Infinity;
   for (const line of decodeText(readFileSync(path)).split(/[\r\n]+/)) {
     const [, keyword = '', rest = ''] = /^(\S+)\s*(.*)$/s.exec(line.trim()) ?? [];
-    if (/^newmtl$/i.test(keyword)) materials.set(rest, (material = {}));
-    else if (/^map_kd$/i.test(keyword) && rest) material.map = parseMap(rest, path);
-    else if (/^kd$/i.test(keyword)) {
+    const rank = COLOUR_MAPS.indexOf(keyword.toLowerCase());
+    if (/^newmtl$/i.test(keyword)) {
+      materials.set(rest, (material = {}));
+      mapRank = Infinity;
+    } else if (rank >= 0 && rank <= mapRank && rest) {
+      material.map = parseMap(rest, path);
+      mapRank = rank;
+    } else if (/^kd$/i.test(keyword)) {
       const [red, green = red, blue = red] = numbersIn(rest.replace(/#.*/, ''));
       if (Number.isFinite(red + green + blue))
         material.colour = packColour(red, green, blue, fullValueFor(Math.max(red, green, blue), 1));

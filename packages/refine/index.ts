@@ -10,3 +10,4 @@ export { HttpSource, type HttpSourceOptions } from './http-source.js';
 export type { Fetch } from './range-request.js';
 export { pickFinest } from './pick.js';
 export { rayBox, rayInLattice, rayTriangle, type Ray } from './ray.js';
+export { PageLoader, type LoaderEvents, type RankedRange } from './page-loader.js';

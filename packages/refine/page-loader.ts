@@ -1,6 +1,5 @@
 import { OctolodError } from '../errors/index.js';
 import type { ByteSource } from './byte-source.js';
-import type { KnownPage } from './page-cache.js';
 
 /** What browsers allow to one host over HTTP/1.1. */
 const MOST_REQUESTS = 6;
@@ -17,23 +16,30 @@ export interface LoaderEvents {
   onError: (error: Error) => void;
 }
 
-interface Request {
-  pages: KnownPage[];
+/** A range of the file that is read and checked whole: a page of nodes, a texture sheet or a page of their index. */
+export interface RankedRange {
+  readonly offset: number;
+  readonly length: number;
+  readonly rank: number;
+}
+
+interface Request<Page> {
+  pages: Page[];
   canceller: AbortController;
 }
 
 /**
  * Fetches wanted pages: the highest rank first, neighbours in the file together, and no longer than they are wanted.
  */
-export class PageLoader {
+export class PageLoader<Page extends RankedRange> {
   /** Fetched and not yet decoded. */
-  readonly arrived = new Map<KnownPage, Uint8Array>();
+  readonly arrived = new Map<Page, Uint8Array>();
   /** Whether the last list of wanted pages had one that has failed, and is not yet due another try. */
   lacking = false;
   /** Highest rank first. */
-  private readonly waiting = new Set<KnownPage>();
-  private readonly requests = new Set<Request>();
-  private failures = new WeakMap<KnownPage, { count: number; retryAt: number }>();
+  private readonly waiting = new Set<Page>();
+  private readonly requests = new Set<Request<Page>>();
+  private failures = new WeakMap<Page, { count: number; retryAt: number }>();
   private viewChangedAt = 0;
 
   constructor(
@@ -54,7 +60,7 @@ export class PageLoader {
   }
 
   /** Replaces the list of missing pages that are wanted. */
-  want(pages: readonly KnownPage[]): void {
+  want(pages: readonly Page[]): void {
     const { waiting, requests } = this;
     waiting.clear();
     for (const page of [...pages].sort((a, b) => b.rank - a.rank)) {
@@ -72,7 +78,7 @@ export class PageLoader {
   }
 
   /** Notes that a page could not be had. Returns false if it arrived corrupt and will be read again at once. */
-  fail(page: KnownPage, error: unknown): boolean {
+  fail(page: Page, error: unknown): boolean {
     const count = (this.failures.get(page)?.count ?? 0) + 1;
     const final = !(error instanceof OctolodError && error.code === 'corrupt') || count >= READS_OF_CORRUPT_PAGE;
     this.failures.set(page, { count, retryAt: final ? performance.now() + RETRY_AFTER_MS * 2 ** (count - 1) : 0 });
@@ -89,7 +95,7 @@ export class PageLoader {
       const pages = [page];
       let start = page.offset,
         end = start + page.length;
-      const takes = (other?: KnownPage): other is KnownPage =>
+      const takes = (other?: Page): other is Page =>
         !!other && end - start + other.length <= LONGEST_REQUEST && waiting.delete(other);
       waiting.delete(page);
       for (let next = startingAt.get(end); takes(next); next = startingAt.get((end += next.length))) pages.push(next);
@@ -99,7 +105,7 @@ export class PageLoader {
     }
   }
 
-  private async fetch(request: Request, start: number, end: number): Promise<void> {
+  private async fetch(request: Request<Page>, start: number, end: number): Promise<void> {
     this.requests.add(request);
     let bytes: Uint8Array | undefined, failure: unknown;
     try {

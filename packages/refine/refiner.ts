@@ -33,7 +33,7 @@ const PAGES_PER_PASS = 24;
 /** Keeps a cut of a model fitted to a view, within budgets, and reports it as batches to draw. */
 export class Refiner {
   private readonly cache: PageCache;
-  private readonly loader: PageLoader;
+  private readonly loader: PageLoader<KnownPage>;
   private readonly batcher: Batcher;
   private budget = DEFAULT_BUDGET;
   private view?: View;

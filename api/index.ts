@@ -52,9 +52,28 @@ export type { CheckOptions, CheckResult, DefectKind, SliceOptions, SliceResult }
 
 // These types leave out the size of tiles, which only tests set.
 
-/** Welds a mesh of any size and reports its topology. */
+/**
+ * Welds a mesh of any size and reports its topology: holes, non-manifold places, orientation, area, volume and genus.
+ * Defects are counted in the result, and do not make it reject.
+ *
+ * @example
+ * import { check } from 'octolod';
+ *
+ * const { watertight, holes, volume } = await check('statue.ply');
+ * console.log(watertight ? `volume ${volume}` : `${holes} holes`);
+ */
 export const check: (inputs: string | readonly string[], options?: CheckOptions) => Promise<CheckResult> = checkMesh;
-/** Cuts a mesh with parallel planes, and writes the contours as SVG or JSON. */
+
+/**
+ * Cuts a mesh with one plane (`at`) or with parallel ones (`step`), and writes the contours in the mesh's own
+ * coordinates. The output's extension chooses SVG or JSON.
+ *
+ * @example
+ * import { slice } from 'octolod';
+ *
+ * const { layers, contours } = await slice('statue.ply', 'layers.svg', { step: 0.25, axis: 'y' });
+ * console.log(`${contours} contours in ${layers} layers`);
+ */
 export const slice: (
   inputs: string | readonly string[],
   output: string,

@@ -16,6 +16,14 @@ export {
 /**
  * Welds a mesh, and writes its loop edge-use structure to a file for `openTopology`. The type leaves out the size of
  * tiles, which only tests set.
+ *
+ * @example
+ * import { buildTopology, openTopology } from 'octolod/topology';
+ *
+ * await buildTopology('statue.ply', 'statue.otop');
+ * const mesh = openTopology('statue.otop');
+ * console.log(`${mesh.edges} edges`);
+ * mesh.close();
  */
 export const buildTopology: (
   inputs: string | readonly string[],

@@ -5,8 +5,8 @@ const ALIGNMENT = 16;
 const WASM_PAGE = 2 ** 16;
 
 /**
- * One block of memory, handed out like a stack. The collector frees typed arrays too late to hold
- * a budget, so every large array comes from here. Pages cost nothing until they are written.
+ * One block of memory, handed out like a stack. The garbage collector frees typed arrays too late to
+ * hold a budget, so every large array comes from here. Pages cost nothing until they are written.
  * Arrays are not cleared: fill those that must start at zero.
  */
 export class Arena {
@@ -65,10 +65,10 @@ export class Arena {
   take(bytes: number): number {
     const start = this.used;
     if (start + bytes > this.capacity) {
-      const missing = Math.ceil((start + bytes - this.capacity) / MEGABYTE);
+      const [needed, capacity] = [Math.ceil((start + bytes) / MEGABYTE), Math.floor(this.capacity / MEGABYTE)];
       throw new OctolodError(
         'limit',
-        `a thread needs at least ${missing} MB more memory: raise --memory or lower --threads`,
+        `a thread needs at least ${needed} MB of working memory, and has ${capacity} MB: raise --memory or lower --threads`,
       );
     }
     this.used = Math.ceil((start + bytes) / ALIGNMENT) * ALIGNMENT;

@@ -4,14 +4,14 @@ import { MEGABYTE } from './arena.js';
 
 export const DEFAULT_MEMORY = 512;
 
-// Resident megabytes outside the arenas: the runtime, compiled code and heaps.
-const PROCESS_OVERHEAD = 80;
+// Resident megabytes outside the arenas: the runtime, compiled code and heaps. From Node 22 the runtime is larger.
+const PROCESS_OVERHEAD = Number.parseInt(process.versions.node) >= 22 ? 94 : 80;
 const THREAD_OVERHEAD = 22;
 /** Every task works in an arena of this many megabytes. */
 const SMALLEST_ARENA = 44;
 const LARGEST_ARENA = 4095;
 
-/** Less than the sum of these: it holds only with V8 set to save memory, as the command line sets it. */
+/** Less than the sum of these: it needs V8 set to save memory, as the command line sets it, and see `fitsAThread`. */
 export const SMALLEST_MEMORY = 128;
 
 export interface BudgetOptions {
@@ -47,3 +47,6 @@ export function planBudget({ memory = DEFAULT_MEMORY, threads = availableParalle
 /** The smallest budget, in megabytes, that gives a single thread an arena of this many bytes. */
 export const memoryForArena = (bytes: number): number =>
   Math.ceil(bytes / MEGABYTE) + PROCESS_OVERHEAD + THREAD_OVERHEAD;
+
+/** Whether a worker thread can fill the smallest arena within the budget. If not, a build runs its tasks inline. */
+export const fitsAThread = ({ memory }: Budget): boolean => memory >= memoryForArena(SMALLEST_ARENA * MEGABYTE);

@@ -106,7 +106,7 @@ function distribute(sort: Sort, range: BinRange, prefix: string): number {
   return passes;
 }
 
-/** Spreads the first key word that varies over the bins. Undefined if all keys are equal. */
+/** Finds the first key word that varies. A record's bin is `floor((key[word] - least) / width)`. Undefined if none. */
 function leadingDigit(
   { shape: { words, keyWords }, batch }: Sort,
   range: BinRange,

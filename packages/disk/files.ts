@@ -3,7 +3,7 @@ import { closeSync, openSync, readFileSync, readSync, statSync, writeSync } from
 import { OctolodError } from '../errors/index.js';
 import type { Arena } from './arena.js';
 import { removePath, renameFile, systemCode } from './file-system.js';
-import { draftStem, permitted } from './task-bounds.js';
+import { unfinishedStem, permitted } from './task-bounds.js';
 
 /** Ends the name of a file that is still being written. */
 export const UNFINISHED = '.unfinished';
@@ -111,7 +111,7 @@ export class FileWriter {
   private readonly file: number;
 
   constructor(readonly path: string) {
-    this.unfinishedPath = `${draftStem(permitted(path))}.${randomBytes(4).toString('hex')}${UNFINISHED}`;
+    this.unfinishedPath = `${unfinishedStem(permitted(path))}.${randomBytes(4).toString('hex')}${UNFINISHED}`;
     this.file = openSync(this.unfinishedPath, 'wx');
     openWriters.add(this);
   }
@@ -143,8 +143,15 @@ export class FileWriter {
   }
 }
 
-export function discardOpenWriters(): void {
-  for (const writer of openWriters) writer.discard();
+/** Runs a task. If it fails, removes the files that it left unfinished, and explains its error. */
+export async function guardingFiles<Result>(task: () => Result | Promise<Result>): Promise<Result> {
+  const earlier = new Set(openWriters);
+  try {
+    return await task();
+  } catch (error) {
+    for (const writer of openWriters) if (!earlier.has(writer)) writer.discard();
+    throw explainFileError(error);
+  }
 }
 
 export function writeWholeFile(path: string, ...pieces: NodeJS.ArrayBufferView[]): void {

@@ -11,15 +11,15 @@ const LAPSE_MS = 30_000;
 export interface LockHolder {
   host: string;
   pid: number;
-  /** Tells the holder from a later process with its number. Empty where the system does not say. */
+  /** Its start time, which tells it from a later process with the same pid. Empty where the system does not say. */
   started: string;
 }
 
 export const isLockFile = (name: string): boolean => name.startsWith('lock.');
 
 /**
- * Takes a folder for this process, or returns who has it. A dead holder's lock is never removed
- * before the next is taken: rivals race to create the next number, and only one can win.
+ * Takes a folder for this process, or returns who has it. Locks are files named `lock.N`, and the highest N
+ * counts. A dead holder's is not removed first, which would be a race: rivals try to create N + 1, and one succeeds.
  */
 export function lockFolder(folder: string): { release: () => void } | { holder: LockHolder } {
   const self: LockHolder = { host: hostname(), pid: process.pid, started: startOf(process.pid) };
@@ -44,6 +44,7 @@ export function lockFolder(folder: string): { release: () => void } | { holder: 
   }
 }
 
+/** Creates a file with its text in one step. Returns false if it exists. */
 function createWhole(path: string, text: string): boolean {
   const draft = `${path}.${hostname()}.${process.pid}`;
   writeFileSync(draft, text);

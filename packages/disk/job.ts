@@ -2,8 +2,9 @@ import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { OctolodError } from '../errors/index.js';
 import { MEGABYTE } from './arena.js';
-import { planBudget, type Budget, type BudgetOptions } from './budget.js';
+import { fitsAThread, planBudget, type Budget, type BudgetOptions } from './budget.js';
 import { freeBytes } from './file-system.js';
+import { InlineRunner } from './inline-runner.js';
 import { PhaseClock, type Progress } from './progress.js';
 import type { Scratch } from './scratch.js';
 import { refuseToOverwrite, StagedOutput } from './staged-output.js';
@@ -37,7 +38,9 @@ export class Job {
     private readonly options: JobOptions & { resumable: boolean; runner?: TaskRunner },
   ) {
     this.phases = new PhaseClock(options.onProgress);
-    this.runner = options.runner ?? new ThreadPool(budget);
+    // A resumable job is made of short tasks, so it can still be stopped promptly when they run inline.
+    const inline = options.resumable && !fitsAThread(budget);
+    this.runner = options.runner ?? (inline ? new InlineRunner(budget.arenaBytes) : new ThreadPool(budget));
   }
 
   get signal(): AbortSignal | undefined {
@@ -89,7 +92,7 @@ export class Job {
 
   /** Between tasks: starts the threads afresh, which frees at once whatever earlier tasks left to the collector. */
   async renewThreads(budget = this.budget): Promise<void> {
-    if (this.options.runner) return;
+    if (this.options.runner || this.runner instanceof InlineRunner) return;
     await this.runner.close();
     if (this.stopped) throw new OctolodError('aborted', 'stopped');
     this.budget = budget;
@@ -128,7 +131,7 @@ export class Job {
     let active = 0;
     await new Promise<void>((resolve, reject) => {
       const fill = (): void => {
-        // One spare each, so that no worker waits for this thread. A cluster's count changes as it runs.
+        // Two tasks per worker, so that none waits for this thread. On a cluster, `concurrency` changes as it runs.
         while (next < count && active < 2 * this.runner.concurrency) {
           const index = next++;
           active++;

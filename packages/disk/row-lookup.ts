@@ -21,8 +21,8 @@ export interface RowLookupOptions {
 }
 
 /**
- * Receives the rows of the next `count` keys, from the start of a buffer that is then reused. Multiples of three keys
- * stay so.
+ * Receives the rows of the next `count` keys, from the start of a buffer that is then reused. If the keys are the
+ * corners of triangles, each call gets whole triangles.
  */
 export type RowVisitor = (rows: Uint32Array, count: number) => void;
 
@@ -42,7 +42,8 @@ export class RowLookup {
   private readonly files = new Map<string, number>();
   private addedWords = 0;
   private heldKeys = 0;
-  private readAllowance: number;
+  /** Rows that the cache may still read from the disk: `2 * rows + ROWS_READ_PER_KEY * keys answered - rows read`. */
+  private readCredit: number;
   private deferredKeys = 0;
 
   constructor(
@@ -59,7 +60,7 @@ export class RowLookup {
     this.answers = arena.uint32(GROUP_KEYS * words);
     this.sortedKeys = arena.uint32(fits ? 0 : GROUP_KEYS);
     this.sortedAnswers = arena.uint32(fits ? 0 : GROUP_KEYS * words);
-    this.readAllowance = 2 * rows;
+    this.readCredit = 2 * rows;
   }
 
   /** Appends whole rows to the table. */
@@ -92,7 +93,7 @@ export class RowLookup {
   private takeGroup(): void {
     const count = this.heldKeys;
     this.heldKeys = 0;
-    if (this.readAllowance < 0) return this.defer(count);
+    if (this.readCredit < 0) return this.defer(count);
     this.answerFromCache(count);
     this.visit(this.answers, count);
   }
@@ -108,13 +109,13 @@ export class RowLookup {
         if (blockIn && blockIn[slot] !== block) {
           blockIn[slot] = block;
           this.read('table', cache.subarray(base, base + BLOCK_ROWS * words), block * BLOCK_ROWS * words);
-          this.readAllowance -= BLOCK_ROWS;
+          this.readCredit -= BLOCK_ROWS;
         }
       }
       for (let from = base + (keys[i] & (BLOCK_ROWS - 1)) * words, end = from + words; from < end;)
         answers[to++] = cache[from++];
     }
-    this.readAllowance += ROWS_READ_PER_KEY * count;
+    this.readCredit += ROWS_READ_PER_KEY * count;
   }
 
   private get partRows(): number {

@@ -1,5 +1,7 @@
 // The distribution step of a most-significant-digit sort. Records are whole 32-bit words.
-// A run file holds `bins + 1` record offsets and then the records, grouped by bin in arrival order.
+// A run file holds `bins + 1` offsets, counted in records, and then the records, by bin and in arrival order:
+//
+//   offsets: 0 2 2 5 │ records: a a c c c      bin k is records[offsets[k]] up to records[offsets[k + 1]]
 import type { Arena } from './arena.js';
 import { FileWriter, withFileReader } from './files.js';
 
@@ -108,7 +110,7 @@ function orderRecords(binOf: Uint16Array, count: number, offsets: Uint32Array, o
 export function gatherRecords(records: Uint32Array, picked: Uint32Array, words: number, target: Uint32Array): void {
   for (let first = 0; first < picked.length; first += GATHER_GROUP) {
     const last = Math.min(picked.length, first + GATHER_GROUP);
-    // The ends first: in a loop this short the cache misses overlap.
+    // Copy each record's first and last words first: in so short a loop, the CPU overlaps their cache misses.
     for (let i = first; i < last; i++) {
       target[i * words] = records[picked[i] * words];
       target[i * words + words - 1] = records[picked[i] * words + words - 1];

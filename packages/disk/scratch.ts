@@ -7,14 +7,11 @@ import { readJsonFile, UNFINISHED, writeJsonFile } from './files.js';
 import { isLockFile, lockFolder } from './folder-lock.js';
 
 const MANIFEST = 'manifest.json';
-/** The files read, each with its stamp. They are appended, because a folder of textured tiles names them one by one. */
+/** The files read, each with its stamp: size and dates. It is appended to, as a job finds textures one by one. */
 const STAMPS = 'stamps.jsonl';
 /** The stamp of a pipe or device, which says nothing about what it will give next. */
 const SPECIAL = 'special';
-/**
- * A folder's date tells a resume that files came or went. The job's own files change it too, so it is no sign of harm
- * mid-job.
- */
+/** Starts a folder's stamp. Its date shows a resume that files came or went, but the job's own files change it too. */
 const FOLDER = 'folder';
 const BOOT_TOLERANCE_S = 60;
 
@@ -85,7 +82,7 @@ export class Scratch {
 
   /** A noted file whose contents have changed since, if there is one. */
   changedFile(): string | undefined {
-    // A new link or owner changes only the last field, which is no reason to throw work away now.
+    // A new link or owner changes only the third field, ctime, which is no reason to throw work away now.
     const contents = (stamp: string): string => stamp.split(' ', 2).join();
     return [...this.stamps].find(
       ([path, stamp]) => !stamp.startsWith(FOLDER) && contents(stampOf(path)) !== contents(stamp),

@@ -8,8 +8,8 @@ import { explainFileError } from './files.js';
 /** Leaves room for a suffix within the 255 bytes that a name may have. */
 const NAME_CHARACTERS = 40;
 
-/** A name for `path`'s temporary companions: readable, and different for every `path` and `salt`. */
-export function companionName(path: string, salt = ''): string {
+/** Starts the names of temporary files for `path`: readable, and different for every `path` and `salt`. */
+export function temporaryStem(path: string, salt = ''): string {
   const digest = createHash('sha256')
     .update(`${resolve(path)}\0${salt}`)
     .digest('hex')
@@ -32,13 +32,13 @@ export class StagedOutput {
   readonly path: string;
   private isWhole = false;
 
-  /** Jobs with different `owner`s never share a file; a rerun reuses its leftover. */
+  /** `owner` is the job's scratch folder. So two jobs never share a file, and a rerun overwrites what it left. */
   constructor(
     readonly finalPath: string,
     owner: string,
   ) {
     const folder = dirname(resolve(finalPath));
-    this.path = join(folder, `${companionName(finalPath, owner)}.partial`);
+    this.path = join(folder, `${temporaryStem(finalPath, owner)}.partial`);
     try {
       accessSync(folder, constants.W_OK);
     } catch (error) {

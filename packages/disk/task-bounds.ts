@@ -1,4 +1,4 @@
-// What a task from another machine may touch. A thread runs one task at a time, so this is its state.
+// What a task from another machine may touch. A thread runs one task at a time, so one variable holds it.
 import { lstatSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { OctolodError } from '../errors/index.js';
@@ -7,7 +7,7 @@ export interface TaskBounds {
   /** No file outside this folder may be opened. */
   root?: string;
   /** Unfinished files are written here, so whoever removes this folder stops the task from finishing any. */
-  drafts?: string;
+  unfinishedFolder?: string;
 }
 
 let bounds: TaskBounds = {};
@@ -17,9 +17,10 @@ export function setTaskBounds(next: TaskBounds = {}): void {
 }
 
 /** Where to write the file that will become `path`, less a suffix. */
-export const draftStem = (path: string): string => (bounds.drafts ? join(bounds.drafts, basename(path)) : path);
+export const unfinishedStem = (path: string): string =>
+  bounds.unfinishedFolder ? join(bounds.unfinishedFolder, basename(path)) : path;
 
-/** Returns `path` if this task may open it. `FileReader` and `FileWriter` ask by themselves. */
+/** Returns `path` if this task may open it. `FileReader` and `FileWriter` call this themselves. */
 export function permitted(path: string): string {
   if (bounds.root === undefined || liesWithin(bounds.root, path)) return path;
   throw new OctolodError('input', `${path} is outside ${bounds.root}, the folder that this worker is confined to`);
@@ -35,7 +36,7 @@ export function liesWithin(folder: string, path: string): boolean {
   );
 }
 
-/** Undefined where it cannot be told, as for a link to nothing. */
+/** Undefined where it cannot be resolved, as for a dangling link. */
 function realPath(path: string): string | undefined {
   try {
     // The native call, unlike Node's own, follows a link before it applies the `..` after it.

@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { packError, type PackedError } from '../errors/index.js';
 import { Arena } from './arena.js';
-import { discardOpenWriters, explainFileError } from './files.js';
+import { guardingFiles } from './files.js';
 import { setTaskBounds, type TaskBounds } from './task-bounds.js';
 import type { TaskKind } from './task.js';
 
@@ -14,6 +14,8 @@ export interface TaskRequest {
 }
 
 export type TaskReply = { progress: number } | { result: unknown } | { error: PackedError };
+
+type AnyTask = TaskKind<unknown, unknown>;
 
 const PROGRESS_INTERVAL_MS = 100;
 
@@ -29,15 +31,14 @@ function progress(fraction: number): void {
 
 async function runTask({ name, module, input, bounds }: TaskRequest): Promise<void> {
   try {
-    const exported = Object.values(await import(module)) as (Partial<TaskKind<unknown, unknown>> | undefined)[];
-    const kind = exported.find((value) => value?.name === name && value.run);
-    if (!kind?.run) throw new Error(`${module} does not export the task ${name}`);
+    const exported = Object.values(await import(module)) as (Partial<AnyTask> | undefined)[];
+    const kind = exported.find((value): value is AnyTask => value?.name === name && value.run !== undefined);
+    if (!kind) throw new Error(`${module} does not export the task ${name}`);
     arena.release(0);
     setTaskBounds(bounds);
-    reply({ result: await kind.run(input, { arena, progress }) });
+    reply({ result: await guardingFiles(() => kind.run(input, { arena, progress })) });
   } catch (error) {
-    discardOpenWriters();
-    reply({ error: packError(explainFileError(error)) });
+    reply({ error: packError(error) });
   }
 }
 

@@ -4,8 +4,8 @@ import type { Budget } from './budget.js';
 import type { TaskReply, TaskRequest } from './task-thread.js';
 import type { TaskKind, TaskRunner } from './task.js';
 
-/** Hot loops allocate nothing, so a larger nursery would only take from the budget. */
-const NURSERY_MEGABYTES = 3;
+/** Hot loops allocate nothing, so a larger young generation in V8's heap would only take from the budget. */
+const YOUNG_GENERATION_MEGABYTES = 3;
 
 interface Pending {
   request: TaskRequest;
@@ -84,7 +84,7 @@ export class ThreadPool implements TaskRunner {
   private start(): Worker {
     const thread = new Worker(new URL('./task-thread.js', import.meta.url), {
       workerData: this.budget.arenaBytes,
-      resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MEGABYTES },
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MEGABYTES },
       // Flags such as --input-type, given to the caller's process, would stop a thread from starting.
       execArgv: [],
     });

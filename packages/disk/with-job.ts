@@ -6,7 +6,7 @@ import { planBudget } from './budget.js';
 import { explainFileError, isMissingFrom } from './files.js';
 import { Job, type JobOptions } from './job.js';
 import { Scratch } from './scratch.js';
-import { companionName, refuseToOverwrite, StagedOutput } from './staged-output.js';
+import { temporaryStem, refuseToOverwrite, StagedOutput } from './staged-output.js';
 import type { TaskRunner } from './task.js';
 import { VERSION } from './version.js';
 
@@ -94,7 +94,7 @@ function openJob({ inputs, output, settings, runner }: JobPlan, options: JobOpti
   if (options.signal?.aborted) throw new OctolodError('aborted', 'stopped');
   const budget = planBudget(options);
   const parent = options.tmp ?? (output === undefined ? tmpdir() : dirname(output));
-  const name = output === undefined ? randomBytes(6).toString('hex') : companionName(output);
+  const name = output === undefined ? randomBytes(6).toString('hex') : temporaryStem(output);
   const folder = resolve(parent, `${name}.octolod-tmp`);
   if (output !== undefined) {
     // Checked before the scratch folder is made, which would create a mistyped output folder.

@@ -10,8 +10,18 @@ export interface ClusterBuildResult extends BuildResult {
 }
 
 /**
- * Like `build`, and with the same bytes, but workers run the tasks. They must see the inputs and `tmp` at the same
- * paths.
+ * Builds the same bytes as `build`, but has workers run the tasks: see `runWorker`. They must see the inputs and `tmp`
+ * at the same paths. The result's `cluster` says where the time went.
+ *
+ * @example
+ * import { buildOnCluster, runWorker } from 'octolod/cluster';
+ *
+ * const [redis, stopper] = ['redis://127.0.0.1', new AbortController()];
+ * const worker = runWorker({ redis, signal: stopper.signal });
+ * const { triangles, cluster } = await buildOnCluster('statue.ply', 'statue.olod', { redis });
+ * console.log(`${triangles} triangles, on ${cluster.workers} workers`);
+ * stopper.abort();
+ * await worker;
  */
 export async function buildOnCluster(
   inputs: string | readonly string[],

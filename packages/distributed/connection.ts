@@ -1,13 +1,17 @@
 import { once } from 'node:events';
+import { isIP } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis, type RedisOptions } from 'ioredis';
 import { OctolodError } from '../errors/index.js';
+import { PREFIX } from './protocol.js';
 
 const DEFAULT_PORT = 6379;
 const CONNECT_MS = 10_000;
 const RECONNECT_MS = 250;
-/** How long a parting request may take. Redis may be gone, and stopping must be prompt. */
-const PARTING_MS = 1000;
+/** How long a request may take while closing. Redis may be gone, and stopping must be prompt. */
+const CLOSING_MS = 1000;
+const SHORTEST_HIDDEN_PREFIX = 8;
+const CLUSTER_MODE_ERROR = /^(CROSSSLOT|MOVED|CLUSTERDOWN)\b|not allowed in cluster mode/;
 
 /** A Redis server. Only `label` may be printed. */
 export interface RedisAddress {
@@ -15,7 +19,7 @@ export interface RedisAddress {
   options: Omit<RedisOptions, 'retryStrategy'> & { retryStrategy: () => number };
 }
 
-/** No message repeats the text: in a malformed URL the password could be anywhere. */
+/** No error quotes `text`: in a malformed URL the password could be anywhere. */
 export function parseRedisUrl(text: string): RedisAddress {
   const refusal = new OctolodError(
     'usage',
@@ -32,15 +36,18 @@ export function parseRedisUrl(text: string): RedisAddress {
     }
   };
   const port = Number(url.port || DEFAULT_PORT);
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  // Node sends no server name unless told to, and hosted Redis routes by it. TLS allows no IP address there.
+  const tls = isIP(host) ? {} : { servername: host };
   return {
     label: `Redis at ${url.hostname}:${port}`,
     options: {
-      host: url.hostname.replace(/^\[|\]$/g, ''),
+      host,
       port,
       db: Number(url.pathname.slice(1)),
       username: decode(url.username),
       password: decode(url.password) ?? process.env.OCTOLOD_REDIS_PASSWORD,
-      tls: url.protocol === 'rediss:' ? {} : undefined,
+      tls: url.protocol === 'rediss:' ? tls : undefined,
       // Requests wait out a restart. The callers decide when to give up.
       maxRetriesPerRequest: null,
       retryStrategy: () => RECONNECT_MS,
@@ -49,15 +56,27 @@ export function parseRedisUrl(text: string): RedisAddress {
   };
 }
 
-export function redisFailure(
-  { label, options: { password } }: RedisAddress,
-  what: string,
-  cause: unknown,
-): OctolodError {
+/** A server that does not know a command quotes its arguments up to 128 characters, which can cut a password short. */
+function withoutPassword(reason: string, password = ''): string {
+  const hidden = reason.replace(/(with args beginning with:).*/s, '$1 ***');
+  const shortest = Math.min(password.length, SHORTEST_HIDDEN_PREFIX);
+  for (let length = password.length; length >= shortest && length > 0; length--) {
+    const prefix = password.slice(0, length);
+    if (hidden.includes(prefix)) return withoutPassword(hidden.replaceAll(prefix, '\0'), password);
+  }
+  return hidden.replaceAll('\0', '***');
+}
+
+export function redisFailure(address: RedisAddress, what: string, cause: unknown): OctolodError {
   const reason =
     cause instanceof Error ? cause.message || (cause as NodeJS.ErrnoException).code || cause.name : String(cause);
-  // A server that does not know a command echoes its arguments.
-  return new OctolodError('network', `${label} ${what}: ${password ? reason.replaceAll(password, '***') : reason}`);
+  if (CLUSTER_MODE_ERROR.test(reason)) {
+    return new OctolodError(
+      'usage',
+      `${address.label} runs in cluster mode, which cannot hold octolod's queues: use a server with cluster mode off`,
+    );
+  }
+  return new OctolodError('network', `${address.label} ${what}: ${withoutPassword(reason, address.options.password)}`);
 }
 
 /** Fails at once if the server is not there, but reconnects by itself afterwards. */
@@ -66,6 +85,9 @@ export async function connect(address: RedisAddress, signal?: AbortSignal): Prom
   const timer = setTimeout(() => redis.emit('error', new Error(`no answer in ${CONNECT_MS / 1000} s`)), CONNECT_MS);
   try {
     await once(redis, 'ready', { signal });
+    // Keys of different hash slots, which any server in cluster mode refuses, even behind a proxy that hides the mode.
+    const failed = once(redis, 'error', { signal }).then(([error]) => Promise.reject(error as Error));
+    await Promise.race([redis.exists(`${PREFIX}:a`, `${PREFIX}:b`), failed]);
     return redis;
   } catch (error) {
     redis.disconnect();
@@ -76,8 +98,8 @@ export async function connect(address: RedisAddress, signal?: AbortSignal): Prom
 }
 
 /** Waits a moment for a request whose failure no longer matters. */
-export async function briefly(request: Promise<unknown>): Promise<void> {
+export async function waitBriefly(request: Promise<unknown>): Promise<void> {
   const stopper = new AbortController();
-  await Promise.race([request, sleep(PARTING_MS, undefined, { signal: stopper.signal })]).catch(() => undefined);
+  await Promise.race([request, sleep(CLOSING_MS, undefined, { signal: stopper.signal })]).catch(() => undefined);
   stopper.abort();
 }

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 
-/** Tells a shared input from another file at the same path, by what every machine sees alike. */
+/** Identifies an input by its size and its date in whole seconds, which every machine sees alike. */
 export function inputStamp(path: string): string {
   try {
     const stats = statSync(path);

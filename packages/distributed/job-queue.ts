@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { QueueEvents, type Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { removePath } from '../disk/index.js';
-import { briefly, type RedisAddress } from './connection.js';
+import { waitBriefly, type RedisAddress } from './connection.js';
 import { openQueue, PREFIX, type Reply } from './protocol.js';
 
 /** A job ends in its worker's reply, or is `lost`: by its worker, which may be the task's fault, or by Redis. */
@@ -25,7 +25,7 @@ interface OpenJob extends JobRequest {
   heard?: number;
 }
 
-/** A build's end of its BullMQ queue. A job is one attempt at a task, and has its own folder in `folder`. */
+/** A build's end of its BullMQ queue. "Job" is BullMQ's word here: one attempt at a task, with its own folder. */
 export class JobQueue {
   private readonly queue: Queue<unknown, Reply>;
   private readonly events: QueueEvents;
@@ -65,7 +65,7 @@ export class JobQueue {
     return outcome;
   }
 
-  /** Asks after every open job, since a restart of Redis can lose jobs and events. */
+  /** Checks the state of every open job, since a restart of Redis can lose jobs and events. */
   async audit(): Promise<void> {
     // A worker that took this build for dead pauses the queue in order to delete it.
     if (await this.queue.isPaused()) await this.queue.resume();
@@ -86,13 +86,13 @@ export class JobQueue {
   async close(): Promise<void> {
     this.jobs.clear();
     await Promise.all([
-      briefly(
+      waitBriefly(
         this.events
           .getBackend()
           .close(true)
           .then(() => this.events.close()),
       ),
-      briefly(this.queue.obliterate({ force: true })),
+      waitBriefly(this.queue.obliterate({ force: true })),
     ]);
   }
 

@@ -31,7 +31,7 @@ type FieldNames<Value> = Value extends readonly (infer Item)[]
     ? { [Key in keyof Value & string]: Key | `${Key}.${FieldNames<Value[Key]>}` }[keyof Value & string]
     : never;
 
-/** Compiles only if the schema gives the kind's input, takes every such input, and leaves out no optional field. */
+/** Pairs a kind of task with the schema of its input. Compiles only if the two have exactly the same fields. */
 export function known<Input, Schema extends z.ZodType<NoInfer<Input>>>(
   { name, module }: TaskKind<Input, unknown>,
   schema: Schema &

@@ -1,6 +1,11 @@
-// What builds and workers say through Redis. Each build has its own BullMQ queue, and a worker joins
-// the queue of every build that it can serve. The keys, a notice's version and an answer's refusal
-// must stay as they are, so that different releases can tell each other apart.
+// What builds and workers say through Redis:
+//
+//   build ── notice (release, folder, inputs) ──▶ every worker
+//   build ◀── answer (threads, or a refusal) ──── every worker, at each heartbeat
+//   build ◀═ its own BullMQ queue: jobs, replies ═▶ the workers that did not refuse
+//
+// The keys, a notice's `version` and an answer's `refusal` must never change, so that any two releases can find out
+// that they differ.
 import { join } from 'node:path';
 import { Queue, type ConnectionOptions } from 'bullmq';
 import { z } from 'zod';
@@ -16,7 +21,7 @@ export const noticeKey = (build: string): string => `${PREFIX}:notice:${build}`;
 export const answersKey = (build: string): string => `${PREFIX}:answers:${build}`;
 
 /** How often each side looks for the other. */
-export const BEAT_MS = 200;
+export const HEARTBEAT_MS = 200;
 /** Events are only the fast way to learn of a result, so few are kept. */
 const KEPT_EVENTS = 2000;
 
@@ -27,12 +32,12 @@ export const Notice = z.object({
   folder: z.string(),
   inputs: z.array(z.object({ path: z.string(), stamp: z.string() })),
   /** A worker that is silent for this long loses its tasks. */
-  leaseMs: z.int().min(BEAT_MS),
+  leaseMs: z.int().min(HEARTBEAT_MS),
 });
 export type Notice = z.infer<typeof Notice>;
 
 export const Answer = z.object({
-  /** Changes while the worker lives. Machines' clocks need not agree. */
+  /** Counts the worker's heartbeats. Unlike a time, it needs no agreement between machines' clocks. */
   beat: z.number(),
   threads: z.int().positive(),
   /** Why it cannot serve the build. */
@@ -40,10 +45,10 @@ export const Answer = z.object({
 });
 export type Answer = z.infer<typeof Answer>;
 
-/** The value of a job. A task's failure is a reply too, so that it keeps its code. */
+/** What a BullMQ job returns. A task's failure is returned too, not thrown, so that it keeps its error code. */
 export type Reply = { worker: string } & ({ result: unknown; seconds: number } | { error: PackedError });
 
-/** Undefined unless `text` is JSON that fits. */
+/** Undefined unless `text` is JSON that matches `schema`. */
 export function parseJson<Value>(schema: z.ZodType<Value>, text: string | null): Value | undefined {
   try {
     return schema.parse(JSON.parse(text ?? ''));
@@ -55,7 +60,7 @@ export function parseJson<Value>(schema: z.ZodType<Value>, text: string | null):
 /**
  * Holds a folder for each job, in which the job's files stay until they are whole. The build removes
  * a job's folder when it gives the job up, and a later run removes them all, as unfinished. So a job
- * that outlives its welcome cannot finish a file. Seeing this folder also proves that scratch is shared.
+ * that was given up cannot finish a file. Seeing this folder also proves that scratch is shared.
  */
 export const jobsFolder = (scratch: string, build: string): string => join(scratch, `jobs.${build}${UNFINISHED}`);
 

@@ -3,17 +3,17 @@ import { mkdirSync } from 'node:fs';
 import type { Redis } from 'ioredis';
 import { removePath, systemCode, VERSION, type RunnerSetting, type TaskKind, type TaskRunner } from '../disk/index.js';
 import { OctolodError, unpackError, type ErrorCode } from '../errors/index.js';
-import { briefly, connect, parseRedisUrl, redisFailure, type RedisAddress } from './connection.js';
+import { waitBriefly, connect, parseRedisUrl, redisFailure, type RedisAddress } from './connection.js';
 import { inputStamp } from './input-stamp.js';
 import { JobQueue, type JobRequest, type Outcome } from './job-queue.js';
-import { answersKey, BEAT_MS, BUILDS_KEY, jobsFolder, noticeKey, type Notice } from './protocol.js';
-import { Roster } from './roster.js';
+import { answersKey, HEARTBEAT_MS, BUILDS_KEY, jobsFolder, noticeKey, type Notice } from './protocol.js';
+import { WorkerRegistry } from './worker-registry.js';
 import { WorkLog } from './work-log.js';
 
 const DEFAULT_REDIS_TIMEOUT = 30;
 const LONGEST_LEASE_MS = 15_000;
 const AUDITS_PER_LEASE = 4;
-/** A first attempt may run for this many leases without progress, and each later one for as many more. */
+/** Attempt n is given up after `n * SILENT_LEASES * leaseMs` without progress. */
 const SILENT_LEASES = 40;
 const ATTEMPTS = 4;
 /** Failures that another worker would repeat. */
@@ -32,7 +32,7 @@ export interface RedisOptions {
 interface Session {
   redis: Redis;
   queue: JobQueue;
-  roster: Roster;
+  workers: WorkerRegistry;
   notice: string;
   /** See `jobsFolder`. */
   folder: string;
@@ -64,7 +64,7 @@ export class QueueRunner implements TaskRunner {
   }
 
   get concurrency(): number {
-    return Math.max(FEWEST_THREADS, this.session?.roster.threads ?? 0);
+    return Math.max(FEWEST_THREADS, this.session?.workers.threads ?? 0);
   }
 
   async open({ folder: scratch, inputs, warn }: RunnerSetting): Promise<void> {
@@ -84,10 +84,10 @@ export class QueueRunner implements TaskRunner {
       warn,
       notice: JSON.stringify(notice),
       queue: new JobQueue(id, folder, { redis, address }),
-      roster: new Roster(leaseMs, warn),
+      workers: new WorkerRegistry(leaseMs, warn),
     };
     this.session = session;
-    this.timer = setInterval(() => this.tick(session), BEAT_MS);
+    this.timer = setInterval(() => this.tick(session), HEARTBEAT_MS);
     this.tick(session);
   }
 
@@ -118,7 +118,7 @@ export class QueueRunner implements TaskRunner {
         if (error.code === 'aborted') continue;
         const message = `${error.message} (on the worker ${worker})`;
         if (FINAL_CODES.includes(error.code)) throw unpackError({ ...error, message });
-        // One machine's trouble says nothing against the finished tasks, and this code keeps them.
+        // One machine's trouble says nothing against the finished tasks, and the code `worker` keeps them.
         if (attempt++ === ATTEMPTS) throw new OctolodError('worker', message);
       } else {
         this.log.finish(kind.name, outcome.worker, outcome.seconds);
@@ -135,7 +135,7 @@ export class QueueRunner implements TaskRunner {
     this.session = undefined;
     const { redis, queue, folder } = session;
     await Promise.all([
-      briefly(redis.multi().del(noticeKey(this.id), answersKey(this.id)).srem(BUILDS_KEY, this.id).exec()),
+      waitBriefly(redis.multi().del(noticeKey(this.id), answersKey(this.id)).srem(BUILDS_KEY, this.id).exec()),
       queue.close(),
     ]);
     redis.disconnect();
@@ -162,7 +162,7 @@ export class QueueRunner implements TaskRunner {
     for (const reject of this.rejecters) reject(this.ending.signal.reason);
   }
 
-  /** Ends every wait in a message. */
+  /** Sends a heartbeat. If Redis or all workers are silent, warns, and after the timeout ends the build. */
   private tick(session: Session): void {
     const { last, address, timeoutMs } = this;
     const now = performance.now();
@@ -171,7 +171,7 @@ export class QueueRunner implements TaskRunner {
     last.beat = now;
     const redisSilence = now - last.redis;
     // Workers cannot be heard without Redis, and get their full time once it is back.
-    if (session.roster.threads > 0 || session.queue.size === 0 || redisSilence > this.leaseMs) last.worker = now;
+    if (session.workers.threads > 0 || session.queue.size === 0 || redisSilence > this.leaseMs) last.worker = now;
     const workerSilence = now - last.worker;
     const seconds = timeoutMs / 1000;
     if (redisSilence > timeoutMs)
@@ -180,7 +180,7 @@ export class QueueRunner implements TaskRunner {
       );
     if (workerSilence > timeoutMs)
       return this.end(
-        new OctolodError('worker', `no worker has served this build for ${seconds} s: ${session.roster.advice}`),
+        new OctolodError('worker', `no worker has served this build for ${seconds} s: ${session.workers.advice}`),
       );
     const missing =
       redisSilence > WARN_AFTER_MS ? address.label : workerSilence > WARN_AFTER_MS ? 'a worker' : undefined;
@@ -189,7 +189,7 @@ export class QueueRunner implements TaskRunner {
     if (!this.beating) void this.beat(session);
   }
 
-  private async beat({ redis, queue, roster, notice }: Session): Promise<void> {
+  private async beat({ redis, queue, workers, notice }: Session): Promise<void> {
     const { id, last, timeoutMs } = this;
     this.beating = true;
     try {
@@ -197,7 +197,7 @@ export class QueueRunner implements TaskRunner {
         await redis.set(noticeKey(id), notice, 'PX', timeoutMs);
       if (!this.session) return;
       const [answers] = await Promise.all([redis.hgetall(answersKey(id)), redis.sadd(BUILDS_KEY, id)]);
-      roster.update(answers);
+      workers.update(answers);
       last.redis = performance.now();
       if (last.redis - last.audit < this.leaseMs / AUDITS_PER_LEASE) return;
       last.audit = last.redis;

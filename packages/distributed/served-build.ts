@@ -5,16 +5,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker, type Job } from 'bullmq';
 import { explainFileError, liesWithin, systemCode, VERSION, type ThreadPool } from '../disk/index.js';
 import { OctolodError, packError } from '../errors/index.js';
-import { briefly, type RedisAddress } from './connection.js';
+import { waitBriefly, type RedisAddress } from './connection.js';
 import { inputStamp } from './input-stamp.js';
 import { taskChecker, type TaskChecker, type TaskList } from './known-task.js';
-import { BEAT_MS, jobsFolder, PREFIX, type Notice, type Reply } from './protocol.js';
+import { HEARTBEAT_MS, jobsFolder, PREFIX, type Notice, type Reply } from './protocol.js';
 
 const JOB_ID = /^job-\d+$/;
 const STALL_CHECKS_PER_LEASE = 4;
 
 /** What one worker process gives to every build. */
-export interface Workshop {
+export interface WorkerContext {
   name: string;
   address: RedisAddress;
   pool: ThreadPool;
@@ -62,19 +62,19 @@ export class ServedBuild {
   constructor(
     private readonly id: string,
     private readonly notice: Notice,
-    private readonly workshop: Workshop,
+    private readonly context: WorkerContext,
   ) {
-    this.check = taskChecker(workshop.tasks, { scratch: notice.folder, root: workshop.root });
+    this.check = taskChecker(context.tasks, { scratch: notice.folder, root: context.root });
     setMaxListeners(0, this.leaving.signal);
     this.worker = new Worker<unknown, Reply>(id, (job) => this.answer(job), {
-      connection: workshop.address.options,
+      connection: context.address.options,
       prefix: PREFIX,
-      concurrency: workshop.pool.concurrency,
+      concurrency: context.pool.concurrency,
       lockDuration: notice.leaseMs,
       stalledInterval: Math.ceil(notice.leaseMs / STALL_CHECKS_PER_LEASE),
       // The build sends a stalled task again as a new job, once the old job can do no harm.
       maxStalledCount: 0,
-      runRetryDelay: BEAT_MS,
+      runRetryDelay: HEARTBEAT_MS,
     });
     // Lost connections and locks: the build notices what they cost, and the worker reports outages itself.
     this.worker.on('error', () => undefined);
@@ -82,19 +82,19 @@ export class ServedBuild {
 
   /** False once a later run has taken over the scratch folder, or this machine has lost it. */
   get hasFolder(): boolean {
-    return folderRefusal(this.id, this.notice.folder, this.workshop.root) === undefined;
+    return folderRefusal(this.id, this.notice.folder, this.context.root) === undefined;
   }
 
   /** Stops this build's tasks and hands them back. */
   async leave(): Promise<void> {
     const closed = this.worker.close();
     this.leaving.abort();
-    await briefly(closed);
-    await briefly(this.worker.getBackend().close(true));
+    await waitBriefly(closed);
+    await waitBriefly(this.worker.getBackend().close(true));
   }
 
   private async answer(job: Job<unknown, Reply>): Promise<Reply> {
-    const { name: worker, report } = this.workshop;
+    const { name: worker, report } = this.context;
     const start = performance.now();
     try {
       const result = await this.run(job);
@@ -102,7 +102,7 @@ export class ServedBuild {
       return { worker, result, seconds: (performance.now() - start) / 1000 };
     } catch (thrown) {
       // Gives a worker that has lost the folder time to leave, before it spoils more tasks.
-      await sleep(2 * BEAT_MS, undefined, { signal: this.leaving.signal }).catch(() => undefined);
+      await sleep(2 * HEARTBEAT_MS, undefined, { signal: this.leaving.signal }).catch(() => undefined);
       const error = packError(
         this.leaving.signal.aborted ? new OctolodError('aborted', 'stopped') : explainFileError(thrown),
       );
@@ -112,15 +112,15 @@ export class ServedBuild {
   }
 
   private run(job: Job<unknown, Reply>): Promise<unknown> {
-    const { pool, root } = this.workshop;
+    const { pool, root } = this.context;
     const { id = '' } = job;
     if (!JOB_ID.test(id)) throw new OctolodError('usage', 'the job was not sent by a build');
     const task = this.check(job.name, job.data);
     // Fails if the build has given this job up, or if Redis went back in time and handed it out twice.
-    const drafts = join(jobsFolder(this.notice.folder, this.id), id, 'drafts');
-    mkdirSync(drafts);
+    const unfinishedFolder = join(jobsFolder(this.notice.folder, this.id), id, 'unfinished');
+    mkdirSync(unfinishedFolder);
     return pool.submit(
-      { ...task, bounds: { root, drafts } },
+      { ...task, bounds: { root, unfinishedFolder } },
       {
         signal: this.leaving.signal,
         onProgress: (fraction) => void job.updateProgress(fraction).catch(() => undefined),

@@ -6,11 +6,11 @@ import type { Redis } from 'ioredis';
 import { DEFAULT_MEMORY, planBudget, SMALLEST_MEMORY, ThreadPool, VERSION, type BudgetOptions } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { buildTasks } from './build-tasks.js';
-import { briefly, connect, parseRedisUrl, redisFailure } from './connection.js';
+import { waitBriefly, connect, parseRedisUrl, redisFailure } from './connection.js';
 import type { TaskList } from './known-task.js';
 import {
   answersKey,
-  BEAT_MS,
+  HEARTBEAT_MS,
   BUILD_ID,
   BUILDS_KEY,
   Notice,
@@ -19,11 +19,11 @@ import {
   parseJson,
   type Answer,
 } from './protocol.js';
-import { refusalOf, ServedBuild, versionRefusal, type Workshop } from './served-build.js';
+import { refusalOf, ServedBuild, versionRefusal, type WorkerContext } from './served-build.js';
 
 /** Resident megabytes that BullMQ, its Redis client and the schemas add to a process. */
 const QUEUE_OVERHEAD = 64;
-/** Answers outlive the build that would delete them by this long. */
+/** Answers expire after this long, in case their build was killed before it could delete them. */
 const ANSWER_LIFE_MS = 60_000;
 const WARN_AFTER_MS = 2000;
 
@@ -49,7 +49,16 @@ export function memoryBesideQueue(memory = DEFAULT_MEMORY): number {
   return memory - QUEUE_OVERHEAD;
 }
 
-/** Runs the tasks of any build that asks, until `signal` aborts. Resolves to how many it finished. */
+/**
+ * Runs the tasks of every `buildOnCluster` that uses the same Redis, until `signal` aborts. It outlasts builds and
+ * restarts of Redis, and resolves to the number of tasks that it finished.
+ *
+ * @example
+ * import { runWorker } from 'octolod/cluster';
+ *
+ * const { tasks } = await runWorker({ redis: 'redis://127.0.0.1', signal: AbortSignal.timeout(2000) });
+ * console.log(`${tasks} tasks finished`);
+ */
 export function runWorker(options: WorkerOptions): Promise<{ tasks: number }> {
   return serveTasks(buildTasks, options);
 }
@@ -62,20 +71,20 @@ export async function serveTasks(tasks: TaskList, options: WorkerOptions): Promi
   if (root !== undefined && !statSync(root, { throwIfNoEntry: false })?.isDirectory())
     throw new OctolodError('usage', `the root ${root} is not a folder`);
   const redis = await connect(address, signal);
-  const workshop = { name: `${hostname()}/${process.pid}`, address, pool: new ThreadPool(budget), root, tasks, report };
-  const watcher = new BuildWatcher(redis, workshop);
+  const context = { name: `${hostname()}/${process.pid}`, address, pool: new ThreadPool(budget), root, tasks, report };
+  const watcher = new BuildWatcher(redis, context);
   try {
-    workshop.pool.warm();
+    context.pool.warm();
     report(
-      `worker ${workshop.name} is ready, with ${budget.threads} thread${budget.threads === 1 ? '' : 's'}, on ${address.label}`,
+      `worker ${context.name} is ready, with ${budget.threads} thread${budget.threads === 1 ? '' : 's'}, on ${address.label}`,
     );
     while (!signal?.aborted) {
       watcher.tick();
-      await sleep(BEAT_MS, undefined, { signal }).catch(() => undefined);
+      await sleep(HEARTBEAT_MS, undefined, { signal }).catch(() => undefined);
     }
   } finally {
     await watcher.close();
-    await workshop.pool.close();
+    await context.pool.close();
     redis.disconnect();
   }
   return { tasks: watcher.finishedTasks };
@@ -98,11 +107,11 @@ class BuildWatcher {
 
   constructor(
     private readonly redis: Redis,
-    private readonly workshop: Workshop,
+    private readonly context: WorkerContext,
   ) {}
 
   tick(): void {
-    const { address } = this.workshop;
+    const { address } = this.context;
     if (this.pollingSince !== undefined) {
       if (this.redis.status !== 'ready' || performance.now() - this.pollingSince > WARN_AFTER_MS)
         this.setTrouble(`${address.label} does not answer: waiting for it`);
@@ -121,7 +130,7 @@ class BuildWatcher {
     this.closed = true;
     await Promise.all(
       [...this.builds].flatMap(([id, build]) => [
-        briefly(this.redis.hdel(answersKey(id), this.workshop.name)),
+        waitBriefly(this.redis.hdel(answersKey(id), this.context.name)),
         this.leave(build),
       ]),
     );
@@ -129,7 +138,7 @@ class BuildWatcher {
 
   private setTrouble(trouble: string | undefined): void {
     if (trouble !== this.trouble && !this.closed)
-      this.workshop.report(trouble ?? `${this.workshop.address.label} is back`);
+      this.context.report(trouble ?? `${this.context.address.label} is back`);
     this.trouble = trouble;
   }
 
@@ -142,7 +151,7 @@ class BuildWatcher {
   }
 
   private async answer(id: string): Promise<void> {
-    const { name, pool, root, report } = this.workshop;
+    const { name, pool, root, report } = this.context;
     const build = this.builds.get(id) ?? (await this.readNotice(id));
     if (!build || this.closed) return;
     this.builds.set(id, build);
@@ -154,7 +163,7 @@ class BuildWatcher {
       if (refusal && refusal !== build.refusal) report(`refused a build: this worker ${refusal}`);
       build.refusal = refusal;
       if (!refusal) {
-        build.served = new ServedBuild(id, build.notice, this.workshop);
+        build.served = new ServedBuild(id, build.notice, this.context);
         report(`joined the build in ${build.notice.folder}`);
       }
     }
@@ -171,7 +180,7 @@ class BuildWatcher {
     if (version === undefined) return undefined;
     const notice = version === VERSION ? parseJson(Notice, text) : undefined;
     if (notice) return { notice };
-    this.workshop.report(`refused a build: this worker ${versionRefusal(version)}`);
+    this.context.report(`refused a build: this worker ${versionRefusal(version)}`);
     return { refusal: versionRefusal(version) };
   }
 
@@ -181,7 +190,7 @@ class BuildWatcher {
     this.builds.delete(id);
     if (await this.redis.exists(noticeKey(id))) return;
     const queue = openQueue(id, this.redis);
-    await briefly(queue.obliterate({ force: true }).finally(() => queue.close()));
+    await waitBriefly(queue.obliterate({ force: true }).finally(() => queue.close()));
     await Promise.all([this.redis.srem(BUILDS_KEY, id), this.redis.del(answersKey(id))]);
   }
 
@@ -191,6 +200,6 @@ class BuildWatcher {
     build.served = undefined;
     await served.leave();
     this.finishedTasks += served.finishedTasks;
-    this.workshop.report(`left the build in ${build.notice?.folder} after ${served.finishedTasks} tasks`);
+    this.context.report(`left the build in ${build.notice?.folder} after ${served.finishedTasks} tasks`);
   }
 }

@@ -10,7 +10,20 @@ export type ErrorCode =
   | 'worker' // a worker died
   | 'aborted';
 
-/** A failure that is not a bug: its message names the cause and is shown without a stack. */
+/**
+ * A failure that is not a bug. Its `code` is for programs. Its message names the cause and, where there is one, the
+ * remedy, and is meant to be shown without a stack.
+ *
+ * @example
+ * import { build, OctolodError } from 'octolod';
+ *
+ * try {
+ *   await build('missing.ply', 'missing.olod');
+ * } catch (error) {
+ *   if (!(error instanceof OctolodError)) throw error;
+ *   console.log(error.code, error.message);
+ * }
+ */
 export class OctolodError extends Error {
   override readonly name = 'OctolodError';
 

@@ -11,7 +11,7 @@ export interface ListedModel {
 
 /** The models that a server was given. A request is only ever compared with their names, never made into a path. */
 export interface Catalogue {
-  /** Of the folder, or of the one model. */
+  /** The folder's name, or the one model's. */
   name: string;
   isFolder: boolean;
   /** Read afresh, so that a model can be added or rebuilt while the server runs. */

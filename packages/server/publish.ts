@@ -16,7 +16,7 @@ import { GENERATOR_TAG, titleOf, viewerPage } from './pages.js';
 import { scriptPath, SCRIPTS } from './scripts.js';
 
 export interface PublishOptions extends Pick<JobOptions, 'signal' | 'onProgress'> {
-  /** Of the page, and shown over the model. Default: the file's name. */
+  /** The page's title, also shown over the model. Default: the file's name. */
   title?: string;
 }
 
@@ -28,7 +28,16 @@ export interface PublishResult {
 
 const PAGE = 'index.html';
 
-/** Writes a static site that shows `model` into `folder`. Other files in the folder are left alone. */
+/**
+ * Writes a static site that shows `model` into `folder`, ready to upload to a plain web host. It replaces an earlier
+ * site of its own, page last, and leaves other files in the folder alone.
+ *
+ * @example
+ * import { publish } from 'octolod';
+ *
+ * const { files, bytes } = await publish('statue.olod', 'site', { title: 'Statue of a dragon' });
+ * console.log(`upload ${files.join(', ')}: ${bytes} bytes`);
+ */
 export async function publish(model: string, folder: string, options: PublishOptions = {}): Promise<PublishResult> {
   await checkModelFile(model);
   const fileName = publicName(model);

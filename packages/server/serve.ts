@@ -15,7 +15,7 @@ export interface ServeOptions {
 }
 
 export interface ModelServer {
-  /** Of the model's page, or of the folder's list. */
+  /** The address of the model's page, or of the folder's list. */
   url: string;
   close(): Promise<void>;
 }
@@ -30,7 +30,17 @@ const LISTEN_CAUSES: Record<string, string> = {
   EAI_AGAIN: 'no such host',
 };
 
-/** Serves the viewer with one `.olod` file, or with those directly in a folder. Resolves once it listens. */
+/**
+ * Serves the viewer with one `.olod` file, or with those directly in a folder, and no other file. Models may be added
+ * or rebuilt meanwhile. Resolves once it listens, and runs until `close` or `signal`.
+ *
+ * @example
+ * import { serve } from 'octolod';
+ *
+ * const server = await serve('statue.olod', { port: 0 });
+ * console.log(`open ${server.url}`);
+ * await server.close();
+ */
 export async function serve(
   path: string,
   { port, host = SERVE_DEFAULTS.host, signal }: ServeOptions = {},

@@ -41,7 +41,7 @@ export function createSite(catalogue: Catalogue, host: string): Express {
   return site;
 }
 
-/** Another site can point a name of its own at this machine, and would then read the models as its own origin. */
+/** Stops DNS rebinding, in which a site points its own name at this machine and reads the models as same-origin. */
 const refuseForeignNames: RequestHandler = ({ hostname = 'localhost' }, response, next) => {
   if (isLoopback(hostname) || isIP(hostname)) next();
   else

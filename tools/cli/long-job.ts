@@ -16,6 +16,8 @@ import {
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 /** Up to this budget, the 15 MB or so that lean heaps save are worth more frequent collections. */
 const TIGHT_MEMORY = 256;
+/** The second keeps the main thread's young generation small: its limit was fixed when the process started. */
+const LEAN_HEAP_FLAGS = ['--optimize-for-size', '--semi-space-growth-factor=1'];
 
 export interface JobFlags {
   memory?: number;
@@ -63,7 +65,7 @@ export async function runLongJob(
   { memory, threads, tmp, json }: JobFlags,
   work: (options: JobOptions) => Promise<JobReport>,
 ): Promise<void> {
-  if (memory !== undefined && memory <= TIGHT_MEMORY) setFlagsFromString('--optimize-for-size');
+  if (memory !== undefined && memory <= TIGHT_MEMORY) LEAN_HEAP_FLAGS.forEach((flag) => setFlagsFromString(flag));
   const stopper = new AbortController();
   const stop = (): void => stopper.abort();
   const warnings: string[] = [];

@@ -1,7 +1,7 @@
 import { Answer, parseJson } from './protocol.js';
 
 /** The workers that answer one build's notice. */
-export class Roster {
+export class WorkerRegistry {
   private readonly workers = new Map<string, Answer & { heard: number }>();
 
   constructor(
@@ -18,18 +18,18 @@ export class Roster {
     }
   }
 
-  /** Of the living workers that serve the build. */
+  /** The total over the live workers that serve the build. */
   get threads(): number {
-    return this.living().reduce((sum, [, { threads, refusal }]) => sum + (refusal ? 0 : threads), 0);
+    return this.live().reduce((sum, [, { threads, refusal }]) => sum + (refusal ? 0 : threads), 0);
   }
 
   /** What to do about having no workers. */
   get advice(): string {
-    const [name, answer] = this.living().find(([, { refusal }]) => refusal) ?? [];
+    const [name, answer] = this.live().find(([, { refusal }]) => refusal) ?? [];
     return answer ? `the worker ${name} ${answer.refusal}` : 'start `octolod worker` with the same --redis';
   }
 
-  private living(): [string, Answer][] {
+  private live(): [string, Answer][] {
     return [...this.workers].filter(([, { heard }]) => performance.now() - heard < this.leaseMs);
   }
 }

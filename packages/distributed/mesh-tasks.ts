@@ -16,6 +16,7 @@ import {
   Scalar,
   surveyTask,
   tallyTask,
+  wholeNumbersTask,
   type MeshPart,
 } from '../mesh-io/index.js';
 import { colouring, count, known, type KnownTask, type PathSchemas } from './known-task.js';
@@ -24,7 +25,9 @@ const { array, strictObject: object } = z;
 const flag = z.boolean().optional();
 const column = z.enum(['vertices', 'uvs']);
 const span = { from: count, to: count };
-const fields = array(z.tuple([count, z.enum(Scalar)]));
+const slot = z.tuple([count, z.enum(Scalar)]);
+const fields = array(object({ name: z.string(), slot })).optional();
+const shift = z.tuple([z.number(), z.number(), z.number()]).optional();
 const wrap = z.enum(['repeat', 'clamp', 'mirror']);
 const textureLook = {
   wrap: z.tuple([wrap, wrap]),
@@ -49,13 +52,15 @@ function pieceSchemas({ scratch, source }: PathSchemas) {
   const vertexLayout = object({
     stride: count,
     bigEndian: flag,
-    position: fields,
-    colour: object({ channels: fields, full: z.number() }).optional(),
+    position: array(slot),
+    fields,
+    colour: object({ channels: array(slot), full: z.number() }).optional(),
   });
   const table = object({
     count,
     segments: array(object({ path: source, offset: count, count, layout: vertexLayout })),
     decimal: flag,
+    fields: attributeSchema.optional(),
   });
   const block = { ...span, path: source, triangles: count };
   const offset = count.optional();
@@ -69,12 +74,20 @@ function pieceSchemas({ scratch, source }: PathSchemas) {
       cornerCount: offset,
       colour: offset,
       style: offset,
+      fields,
     }),
     firstFace: count.optional(),
     bases: object({ vertices: z.int(), uvs: z.int() }).optional(),
   });
   const answers = object({ prefix: scratch, piece: count }).optional();
-  const common = { format: z.string(), name: z.string(), file: count, colouring, up: z.enum(UP_AXES).optional() };
+  const common = {
+    format: z.string(),
+    name: z.string(),
+    file: count,
+    offset: shift,
+    colouring,
+    up: z.enum(UP_AXES).optional(),
+  };
   const indexed = object({
     ...common,
     vertices: table,
@@ -110,7 +123,10 @@ export function meshTasks(paths: PathSchemas): KnownTask[] {
     format: z.string(),
   };
   const tiledImage = object({ path: scratch, width: count, height: count });
-  const stretch = z.union([object({ every: z.number(), table, ...span }), object({ every: z.number(), part })]);
+  const stretch = z.union([
+    object({ every: z.number(), table, offset: shift, ...span }),
+    object({ every: z.number(), part }),
+  ]);
   const decodedTexture = object({ ...textureLook, images: array(object({ number: count, tile: count.optional() })) });
   return [
     known(inspectTask, object({ name: z.string(), original: source, unpacked: scratch, points: flag, alone: flag })),
@@ -126,6 +142,7 @@ export function meshTasks(paths: PathSchemas): KnownTask[] {
     ),
     known(surveyTask, object({ stretches: array(stretch), output: scratch })),
     known(measureTask, part),
+    known(wholeNumbersTask, part),
     known(probeTask, object({ pieces: array(indexed) })),
     known(requestTask, object({ piece: indexed, column, output: scratch })),
     known(answerTask, object({ table, partition: count, requests: scratch, pieces: count, output: scratch })),

@@ -72,3 +72,12 @@ export class Extent {
     bounds[5] = z1;
   }
 }
+
+/** Adds `offset` to the first `count` points. */
+export function translate(positions: Float64Array, count: number, [x, y, z]: Vector): void {
+  for (let at = 0; at < 3 * count; at += 3) {
+    positions[at] += x;
+    positions[at + 1] += y;
+    positions[at + 2] += z;
+  }
+}

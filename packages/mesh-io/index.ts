@@ -1,12 +1,21 @@
 export type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, OutputFormat, VertexBatch } from './mesh-writer.js';
 export type { Colouring, Mesh, MeshPart, MeshScan, MeshSummary, TriangleBatch } from './mesh.js';
 export { checkOutput, createMeshWriter, outputFormatOf, stageMesh } from './writers/formats.js';
-export { glanceAtMesh, measureMesh, measureTask, meshInfo, type MeshInfo, type MeshMeasures } from './measure-mesh.js';
+export {
+  glanceAtMesh,
+  measureMesh,
+  measureTask,
+  meshInfo,
+  type FieldInfo,
+  type MeshInfo,
+  type MeshMeasures,
+} from './measure-mesh.js';
 export { inspectTask, parseTask, tallyTask } from './open-file.js';
 export { guessUp, openMesh } from './open-mesh.js';
 export { openPoints, readPoints, type PointBatch, type PointCloud } from './points.js';
 export { readSettings, type ReadOptions } from './read-options.js';
-export { readPart } from './read-part.js';
+export { wholeNumbersTask } from './float-labels.js';
+export { bytesToRead, readPart } from './read-part.js';
 export { closeMesh, scanMesh } from './scan-mesh.js';
 export { surveyTask } from './survey.js';
 export { answerTask, requestTask } from './tables/join.js';

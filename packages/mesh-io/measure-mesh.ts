@@ -1,3 +1,12 @@
+import {
+  isField,
+  RangeFinder,
+  unionOfRanges,
+  uniqueName,
+  type Attribute,
+  type Metadata,
+  type ValueRange,
+} from '../attributes/index.js';
 import { withJob, type Job, type JobOptions, type TaskKind } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import type { Box, UpAxis } from '../geometry/index.js';
@@ -18,9 +27,17 @@ export interface MeshMeasures extends Box {
   area: number;
   /** Triangles with a NaN or infinite corner. */
   dropped: number;
+  /** One per attribute of the mesh. */
+  ranges: ValueRange[];
 }
 
-export interface MeshInfo extends Box {
+/** `min` and `max` are over the faces' corners, and null if the field has no value there. */
+export interface FieldInfo extends Attribute {
+  min: number | null;
+  max: number | null;
+}
+
+export interface MeshInfo extends Box, Metadata {
   /** The inputs' formats, with commas between them. */
   format: string;
   /** As read: polygons are triangulated, and degenerate triangles count. */
@@ -31,6 +48,8 @@ export interface MeshInfo extends Box {
   /** Leaving textures aside. */
   colouring: Colouring;
   up: UpAxis;
+  /** Absent if there are none. */
+  fields?: FieldInfo[];
 }
 
 function areaOf({ positions, count }: TriangleBatch): number {
@@ -39,17 +58,19 @@ function areaOf({ positions, count }: TriangleBatch): number {
   return area;
 }
 
-export const measureTask: TaskKind<MeshPart, { box?: Box; area: number; dropped: number }> = {
+export const measureTask: TaskKind<MeshPart, { box?: Box; area: number; dropped: number; ranges: ValueRange[] }> = {
   name: 'mesh.measure',
   module: import.meta.url,
   async run(part, { arena }) {
     const extent = new Extent();
+    const finder = new RangeFinder(part.schema);
     let area = 0;
     const { dropped } = await readPart(part, arena, (batch) => {
       extent.add(batch.positions, 3 * batch.count);
       area += areaOf(batch);
+      finder.add(batch.rows, 3 * batch.count);
     });
-    return { box: extent.box, area, dropped };
+    return { box: extent.box, area, dropped, ranges: finder.ranges };
   },
 };
 
@@ -66,6 +87,7 @@ export async function measureMesh(mesh: Mesh, job: Job): Promise<MeshMeasures> {
     ...box,
     area: results.reduce((sum, { area }) => sum + area, 0),
     dropped: results.reduce((sum, { dropped }) => sum + dropped, 0),
+    ranges: unionOfRanges(results.map(({ ranges }) => ranges)),
   };
 }
 
@@ -93,14 +115,18 @@ export async function glanceAtMesh({ parts }: Mesh, job: Job): Promise<Box | und
 /** Counts and measures the triangles of files and folders, as one model. */
 export async function meshInfo(
   paths: string | readonly string[],
-  options: JobOptions & Pick<ReadOptions, 'up'> = {},
+  options: JobOptions & Pick<ReadOptions, 'up' | 'offset'> = {},
 ): Promise<MeshInfo> {
-  const settings = readSettings({ up: options.up, textures: false });
+  const settings = readSettings({ up: options.up, offset: options.offset, textures: false, fields: 'all' });
   const inputs = [paths].flat();
   return withJob({ inputs }, options, async (job) => {
-    const mesh = await openMesh(inputs, job, settings);
-    const { dropped, ...measures } = await measureMesh(mesh, job);
+    const mesh = await openMesh(inputs, job, { ...settings, describing: true });
+    const { dropped, ranges, ...measures } = await measureMesh(mesh, job);
     if (dropped > 0) job.warn(`${dropped} triangles with a NaN or infinite corner were dropped`);
+    const fields = mesh.schema.flatMap((field, index) => {
+      const [min, max] = ranges[index] ?? [null, null];
+      return isField(field) ? { ...field, name: uniqueName(mesh.schema, field), min, max } : [];
+    });
     return {
       format: mesh.formats.join(', '),
       triangles: mesh.triangles - dropped,
@@ -108,6 +134,8 @@ export async function meshInfo(
       ...measures,
       colouring: mesh.colouring,
       up: mesh.up,
+      ...mesh.metadata,
+      ...(fields.length > 0 && { fields }),
     };
   });
 }

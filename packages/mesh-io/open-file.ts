@@ -2,6 +2,9 @@
 import { basename, dirname, resolve } from 'node:path';
 import type { TaskKind } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
+import type { Vector } from '../geometry/index.js';
+import type { FieldChoice } from './field-choice.js';
+import { FileNotes } from './file-notes.js';
 import { listInputs } from './inputs.js';
 import type { PointOptions } from './point-text/columns.js';
 import type { Opening } from './readers/format.js';
@@ -24,6 +27,8 @@ interface Inspected {
 
 interface Wanted {
   textures: boolean;
+  fields?: FieldChoice;
+  offset?: Vector;
   /** Given if files of points alone will do. */
   points?: PointOptions;
 }
@@ -95,7 +100,14 @@ async function parseAll(
 
 function openingFor(
   inspected: Inspected,
-  { reading, id, textures, points, named }: Wanted & { reading: Reading; id: string; named: Set<string> },
+  {
+    reading,
+    id,
+    textures,
+    points,
+    named,
+    notes,
+  }: Wanted & { reading: Reading; id: string; named: Set<string>; notes: FileNotes },
 ): Opening {
   const { file, format } = inspected;
   const warned = new Set<string>();
@@ -117,6 +129,7 @@ function openingFor(
     file,
     textures,
     columns: points?.columns,
+    notes,
     warn,
     find(owner, name) {
       const path = findFile(owner, name);
@@ -140,16 +153,20 @@ function openingFor(
         id,
         spans.map((span) => ({ file, format, span })),
       ),
-    parse: (plans, full = { vertex: 1, face: 1 }) => parseAll(inspected, plans, full, { reading, id }),
+    async parse(plans, full = { vertex: 1, face: 1 }) {
+      const parsed = await parseAll(inspected, plans, full, { reading, id });
+      notes.widen(parsed.flatMap(({ widened = [] }) => widened));
+      return parsed;
+    },
   };
 }
 
-/** Returns each file as one piece. */
+/** Returns each file as one piece, and what its reader noted. */
 export async function openFiles(
   inputs: readonly string[],
   reading: Reading,
-  { textures, points }: Wanted,
-): Promise<Piece[]> {
+  { textures, points, fields, offset }: Wanted,
+): Promise<{ pieces: Piece[]; notes: FileNotes[] }> {
   const { job } = reading;
   const { files, folders } = listInputs(inputs);
   job.dependOn([...folders, ...files.map((name) => resolve(name))]);
@@ -167,13 +184,14 @@ export async function openFiles(
   );
   if (needsAllMemory) await job.useThreads(1);
   const named = new Set<string>();
+  const notes = inspected.map(({ file }) => new FileNotes(file.name, fields));
   const pieces = await job.map(files.length, async (index): Promise<Piece> => {
     if (inspected[index].postponed)
       inspected[index] = await reading.run(inspectTask, `alone.${index}`, { ...requests[index], alone: true });
     const { file, format, header } = inspected[index];
     const source = await formatNamed(format).open(
       header,
-      openingFor(inspected[index], { reading, id: String(index), textures, points, named }),
+      openingFor(inspected[index], { reading, id: String(index), textures, points, named, notes: notes[index] }),
     );
     if (isIndexed(source) && Math.max(source.vertices.count, source.uvs?.count ?? 0) > MOST_VERTICES) {
       throw new OctolodError(
@@ -182,8 +200,8 @@ export async function openFiles(
       );
     }
     if (file.path !== file.original && !filesOf(source).has(file.path)) job.scratch.remove(file.path);
-    return { ...source, format, name: file.name, file: index };
+    return { ...source, format, name: file.name, file: index, offset };
   });
   if (needsAllMemory) await job.useThreads(threads);
-  return pieces;
+  return { pieces, notes };
 }

@@ -1,7 +1,12 @@
+import { schemaPer, type Schema } from '../attributes/index.js';
 import type { Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import type { Box, UpAxis } from '../geometry/index.js';
+import { chooseFields, uniteFields } from './field-choice.js';
+import { describeUnused } from './file-notes.js';
+import { markFloatLabels } from './float-labels.js';
 import type { Mesh } from './mesh.js';
+import { combineMetadata } from './metadata.js';
 import { openFiles } from './open-file.js';
 import { colouringOf, planParts } from './parts.js';
 import { readSettings, type ReadOptions } from './read-options.js';
@@ -15,15 +20,35 @@ import { bakeTextures } from './textures/bake.js';
 /** Map coordinates are at least this far from their origin, and no ground is this high. */
 const MAP_DISTANCE = 10_000;
 
-/** Opens files and folders as one mesh. */
-export async function openMesh(inputs: readonly string[], job: Job, options: ReadOptions = {}): Promise<Mesh> {
+export interface OpenOptions extends ReadOptions {
+  /** Says that nothing will be written, so that nothing can be lost, and what is not read needs no warning. */
+  describing?: boolean;
+}
+
+/**
+ * Opens files, folders and archives as one mesh, parsing into scratch whatever cannot be read in place. It warns of
+ * everything in them that is left out.
+ *
+ * @example
+ * const mesh = await openMesh(['north.ply', 'south.obj'], job, { fields: ['deviation'] });
+ * const counts = await scanMesh(mesh, job, { phase: 'count', kind: countTask, inputOf: (part) => part, last: true });
+ */
+export async function openMesh(inputs: readonly string[], job: Job, options: OpenOptions = {}): Promise<Mesh> {
   const settings = readSettings(options);
   const reading = new Reading(job);
   job.phases.report(OPEN_PHASE, 0);
-  let files = keepFilesWithFaces(await openFiles(inputs, reading, settings), job);
+  const opened = await openFiles(inputs, reading, settings);
+  let files = keepFilesWithFaces(opened.pieces, job);
+  const notes = files.map(({ file }) => opened.notes[file]);
   const formats = [...new Set(files.map(({ format }) => format))];
-  if (files.some(hasTextures)) files = await bakeTextures(files, reading, settings);
-  const parts = await planParts(files, reading, 'parts');
+  const offered = uniteFields(notes.map(({ fields }) => fields));
+  const kept = chooseFields(offered, settings.fields);
+  const unused = describeUnused(notes, { offered, kept, choice: settings.fields });
+  if (unused && settings.fields?.length !== 0 && !options.describing) job.warn(unused);
+  files = withVertexFields(files, kept);
+  const fields = await markFloatLabels(kept, files, reading);
+  if (files.some(hasTextures)) files = withVertexFields(await bakeTextures(files, reading, settings, fields), fields);
+  const parts = await planParts(files, reading, 'parts', fields);
   const { box, finite, singlePrecision, sample } = await survey(files, parts, reading);
   if (!box) throw new OctolodError('input', `${files[0].name} has no vertex with finite coordinates: export it again`);
   for (const part of parts) part.finite = finite;
@@ -34,7 +59,7 @@ export async function openMesh(inputs: readonly string[], job: Job, options: Rea
     ...box,
     colouring: colouringOf(files),
     schema: parts[0].schema,
-    metadata: {},
+    metadata: combineMetadata(notes, settings, (message) => job.warn(message)),
     up: settings.up ?? files[0].up ?? formatNamed(formats[0]).up ?? guessUp(box),
     singlePrecision,
     sample,
@@ -43,6 +68,13 @@ export async function openMesh(inputs: readonly string[], job: Job, options: Rea
     scratchBytes: scratch.bytes + joinScratchBytes(parts),
     intermediates: scratch.paths,
   };
+}
+
+/** Has every table of vertices decode the mesh's vertex fields. */
+function withVertexFields(files: Piece[], all: Schema): Piece[] {
+  const fields = schemaPer(all, 'vertex');
+  if (fields.length === 0) return files;
+  return files.map((file) => (isIndexed(file) ? { ...file, vertices: { ...file.vertices, fields } } : file));
 }
 
 /** An empty piece among others is no reason to stop. */

@@ -1,4 +1,4 @@
-import { colourSchema } from '../attributes/index.js';
+import { colourSchema, type Schema } from '../attributes/index.js';
 import type { Colouring, MeshPart } from './mesh.js';
 import type { Reading } from './reading.js';
 import { countTriangles, type Block, type Piece } from './source.js';
@@ -37,13 +37,18 @@ export const colouringOf = (files: readonly Piece[]): Colouring =>
   (['face', 'vertex'] as const).find((kind) => files.some((file) => file.colouring === kind)) ?? 'none';
 
 /** The parts depend on the input alone, so that output does not vary with threads or memory. */
-export async function planParts(files: readonly Piece[], reading: Reading, id: string): Promise<MeshPart[]> {
+export async function planParts(
+  files: readonly Piece[],
+  reading: Reading,
+  id: string,
+  fields: Schema = [],
+): Promise<MeshPart[]> {
   const groups = cutIntoParts(
     files,
     Math.min(MOST_TRIANGLES, Math.max(FEWEST_TRIANGLES, trianglesIn(files) / PARTS_WANTED)),
   );
   await markScattered(groups.flat(), reading, id);
   const colouring = colouringOf(files);
-  const schema = colourSchema(colouring !== 'none', colouring === 'face' ? 'corner' : 'vertex');
+  const schema = [...colourSchema(colouring !== 'none', colouring === 'face' ? 'corner' : 'vertex'), ...fields];
   return groups.map((pieces) => ({ triangles: trianglesIn(pieces), schema, finite: false, pieces }));
 }

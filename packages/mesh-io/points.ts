@@ -1,3 +1,4 @@
+import { colourSchema, RowLayout } from '../attributes/index.js';
 import type { Arena, Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { NEUTRAL } from './colour.js';
@@ -32,7 +33,7 @@ export async function openPoints(
   { columns }: PointOptions = {},
 ): Promise<PointCloud> {
   checkColumnChoice(columns);
-  const files = await openFiles(inputs, new Reading(job), { textures: false, points: { columns } });
+  const { pieces: files } = await openFiles(inputs, new Reading(job), { textures: false, points: { columns } });
   const tables = files.map((file) => {
     if (columns && file.format !== pointText.name)
       throw new OctolodError('usage', `${file.name} is ${file.format}, and --columns is only for tables of text`);
@@ -51,6 +52,7 @@ export function readPoints({ tables, coloured }: PointCloud, arena: Arena, visit
   const mark = arena.mark();
   const batch = {
     count: 0,
+    layout: new RowLayout(colourSchema(coloured)),
     positions: arena.float64(3 * ROWS_AT_ONCE),
     rows: arena.uint32(coloured ? ROWS_AT_ONCE : 0),
   };

@@ -1,6 +1,7 @@
-import { hasColour } from '../attributes/index.js';
-import type { Arena } from '../disk/index.js';
+import { fieldsOf, hasColour, RowLayout, rowWords, type Schema } from '../attributes/index.js';
+import { MEGABYTE, type Arena } from '../disk/index.js';
 import { NEUTRAL } from './colour.js';
+import { translate } from './extent.js';
 import type { MeshPart, TriangleBatch } from './mesh.js';
 import { formatNamed } from './readers/formats.js';
 import { isIndexed, type IndexedPiece, type Piece } from './source.js';
@@ -13,7 +14,22 @@ import { unfoldFans, type StyledBatch } from './tables/polygons.js';
 import { VertexCache, type VertexLookup } from './tables/vertex-cache.js';
 import { rowShapeOf } from './tables/vertex-rows.js';
 
-/** Gives a part's triangles to `visit` in order, within a task. Takes at most 16 MB of the arena, and gives it back. */
+const NO_ATTRIBUTES = { rows: new Uint32Array(), layout: new RowLayout([]) };
+
+/** The most that `readPart` takes from the arena. Each word of a field is held at 3 corners and in a face's record. */
+export const bytesToRead = (schema: Schema): number =>
+  16 * MEGABYTE + (3 * 4 + 8) * BATCH_CAPACITY * rowWords(fieldsOf(schema));
+
+/**
+ * Gives a part's triangles to `visit` in order, within a task, and counts those dropped for a NaN or infinite corner.
+ * It takes up to `bytesToRead` of the arena, and gives it back.
+ *
+ * @example
+ * let area = 0;
+ * await readPart(part, arena, ({ positions, count }) => {
+ *   for (let i = 0; i < count; i++) area += triangleArea(positions, 9 * i);
+ * });
+ */
 export async function readPart(
   part: MeshPart,
   arena: Arena,
@@ -21,7 +37,7 @@ export async function readPart(
 ): Promise<{ dropped: number }> {
   let dropped = 0;
   for (const piece of part.pieces) {
-    await readPiece(piece, { coloured: hasColour(part.schema), uvs: false }, arena, (batch) => {
+    await readPiece(piece, { schema: part.schema, uvs: false }, arena, (batch) => {
       if (!part.finite) dropped += dropNonFinite(batch);
       if (batch.count > 0) visit(batch);
     });
@@ -32,20 +48,27 @@ export async function readPart(
 /** Gives every triangle of a piece, finite or not. Texture coordinates take 14 MB more of the arena. */
 export async function readPiece(
   piece: Piece,
-  wanted: { coloured: boolean; uvs: boolean },
+  wanted: { schema: Schema; uvs: boolean },
   arena: Arena,
   visit: (batch: StyledBatch) => void,
 ): Promise<void> {
   const mark = arena.mark();
+  const layout = new RowLayout(wanted.schema);
   const batch: StyledBatch = {
+    layout,
     count: 0,
     positions: arena.float64(9 * BATCH_CAPACITY),
-    rows: arena.uint32(wanted.coloured ? 3 * BATCH_CAPACITY : 0),
+    rows: arena.uint32(3 * BATCH_CAPACITY * layout.words),
     uvs: arena.float64(wanted.uvs ? 9 * BATCH_CAPACITY : 0),
     styles: arena.uint32(BATCH_CAPACITY).fill(0),
   };
-  if (isIndexed(piece)) await readIndexed(piece, batch, arena, visit);
-  else readDirect(piece, batch, arena, visit);
+  const { offset } = piece;
+  const finish = (): void => {
+    if (offset) translate(batch.positions, 3 * batch.count, offset);
+    visit(batch);
+  };
+  if (isIndexed(piece)) await readIndexed(piece, batch, arena, finish);
+  else readDirect(piece, batch, arena, finish);
   arena.release(mark);
 }
 
@@ -55,8 +78,17 @@ function readDirect(
   arena: Arena,
   visit: (batch: StyledBatch) => void,
 ): void {
+  const { layout, rows } = batch;
+  // No format that is read directly has fields, but another input may.
+  const hasFields = fieldsOf(layout.schema).length > 0;
   const flush = (): void => {
-    if (piece.colouring === 'none') batch.rows.fill(NEUTRAL, 0, 3 * batch.count);
+    // The format wrote one colour per corner. Going backwards spreads them into longer rows in place.
+    for (let corner = 3 * batch.count - 1; hasFields && corner >= 0; corner--) {
+      rows[corner * layout.words] = rows[corner];
+      for (let index = hasColour(layout.schema) ? 1 : 0; index < layout.schema.length; index++)
+        layout.write(rows, corner * layout.words, index, NaN);
+    }
+    if (piece.colouring === 'none') paintNeutral(batch);
     visit(batch);
   };
   const mark = arena.mark();
@@ -83,7 +115,7 @@ async function readIndexed(
     : undefined;
   const { coloured } = rowShapeOf(piece.vertices);
   const numbers = arena.uint32(3 * BATCH_CAPACITY);
-  const uvCorners = { positions: batch.uvs, rows: batch.rows };
+  const uvCorners = { positions: batch.uvs, ...NO_ATTRIBUTES };
   withOpenFiles((files) => {
     const faces = new FaceReader(piece, arena, files);
     const vertices = lookupFor(piece, 'vertices', arena, files);
@@ -92,7 +124,8 @@ async function readIndexed(
       batch.count = count;
       vertices.lookUp(numbers, faces.decodeNumbers('vertices', numbers), batch);
       uvs?.lookUp(numbers, faces.decodeNumbers('uvs', numbers), uvCorners);
-      if (!coloured) batch.rows.fill(NEUTRAL, 0, 3 * count);
+      if (!coloured) paintNeutral(batch);
+      faces.decodeFields(batch);
       const styles = faces.decodeStyles(batch.styles);
       if (styles & HAS_COLOUR) paintFaces(batch);
       if (styles & CONTINUES_POLYGON && earcut) unfoldFans(batch, earcut);
@@ -102,13 +135,19 @@ async function readIndexed(
   });
 }
 
-function paintFaces({ count, styles, rows }: StyledBatch): void {
-  for (let i = 0; i < count; i++)
-    if (styles[i] & HAS_COLOUR) rows[3 * i] = rows[3 * i + 1] = rows[3 * i + 2] = styles[i] & STYLE_VALUE;
+function paintNeutral({ count, rows, layout: { schema, words } }: StyledBatch): void {
+  if (hasColour(schema)) for (let at = 0; at < 3 * count * words; at += words) rows[at] = NEUTRAL;
+}
+
+function paintFaces({ count, styles, rows, layout: { schema, words } }: StyledBatch): void {
+  if (!hasColour(schema)) return;
+  for (let i = 0, at = 0; i < count; i++, at += 3 * words)
+    if (styles[i] & HAS_COLOUR) rows[at] = rows[at + words] = rows[at + 2 * words] = styles[i] & STYLE_VALUE;
 }
 
 /** Returns how many triangles it removed. */
-function dropNonFinite(batch: TriangleBatch): number {
+function dropNonFinite(batch: StyledBatch): number {
+  const size = 3 * batch.layout.words;
   const { positions, rows, count } = batch;
   let kept = 0;
   for (let i = 0; i < count; i++) {
@@ -117,7 +156,7 @@ function dropNonFinite(batch: TriangleBatch): number {
     if (zero !== 0) continue;
     if (kept < i) {
       positions.copyWithin(9 * kept, 9 * i, 9 * i + 9);
-      rows.copyWithin(3 * kept, 3 * i, 3 * i + 3);
+      rows.copyWithin(size * kept, size * i, size * (i + 1));
     }
     kept++;
   }

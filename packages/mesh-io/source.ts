@@ -1,6 +1,6 @@
 // What a format's reader makes of one file. Everything here is plain data, to pass to tasks.
 import { dirname } from 'node:path';
-import type { UpAxis } from '../geometry/index.js';
+import type { UpAxis, Vector } from '../geometry/index.js';
 import type { Block, Span } from './block.js';
 import type { Answers } from './tables/joined-vertices.js';
 import type { Column, FaceBlock, VertexTable } from './tables/layout.js';
@@ -53,6 +53,8 @@ export type Piece = Source & {
   name: string;
   /** The file's place among the inputs. */
   file: number;
+  /** Added to every position as it is read. */
+  offset?: Vector;
 };
 export type IndexedPiece = Extract<Piece, IndexedSource>;
 

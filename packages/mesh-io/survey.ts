@@ -1,14 +1,14 @@
 // One pass over the input's points, for their box, their precision and a sample of them.
 import { statSync } from 'node:fs';
-import { withFileReader, writeWholeFile, type TaskKind } from '../disk/index.js';
-import type { Box } from '../geometry/index.js';
-import { Extent, unionOf } from './extent.js';
+import { withFileReader, writeWholeFile, type Arena, type TaskKind } from '../disk/index.js';
+import type { Box, Vector } from '../geometry/index.js';
+import { Extent, translate, unionOf } from './extent.js';
 import type { MeshPart } from './mesh.js';
 import { readPart } from './read-part.js';
 import { formatNamed } from './readers/formats.js';
 import type { Reading } from './reading.js';
 import { countTriangles, isIndexed, type Piece } from './source.js';
-import { forEachRows, rowShapeOf, type VertexRange } from './tables/vertex-rows.js';
+import { forEachRows, rowShapeOf, ROWS_AT_ONCE, type VertexRange } from './tables/vertex-rows.js';
 
 const USUAL_SAMPLE = 2 ** 16;
 const LARGEST_SAMPLE = 2 ** 20;
@@ -19,7 +19,7 @@ const TABLES_PER_TASK = 256;
 const GOLDEN_RATIO = 0.6180339887498949;
 
 /** Some of a table's vertices, or the corners of some triangles. One point in `every` is sampled. */
-type Stretch = { every: number } & (VertexRange | { part: MeshPart });
+type Stretch = { every: number } & ((VertexRange & { offset?: Vector }) | { part: MeshPart });
 
 interface Findings {
   box?: Box;
@@ -35,6 +35,8 @@ export interface Survey extends Findings {
 type Numbers = 'float' | 'double' | 'decimal';
 
 function numbersOf(stretch: Stretch): Numbers {
+  const offset = 'table' in stretch ? stretch.offset : stretch.part.pieces[0].offset;
+  if (offset?.some((shift) => shift !== 0)) return 'double';
   if ('table' in stretch)
     return stretch.table.decimal ? 'decimal' : rowShapeOf(stretch.table).double ? 'double' : 'float';
   return stretch.part.pieces.every(({ format }) => formatNamed(format).readsFloats) ? 'float' : 'double';
@@ -91,6 +93,20 @@ function printsBack(value: number, error: number): boolean {
   return error < Infinity && Math.abs(digits - Math.round(digits)) <= 1e-14 * Math.abs(digits);
 }
 
+function surveyTable(range: VertexRange & { offset?: Vector }, surveyor: Surveyor, arena: Arena): void {
+  const { offset } = range;
+  const mark = arena.mark();
+  const moved = arena.float64(offset ? 3 * ROWS_AT_ONCE : 0);
+  forEachRows(range, arena, ({ coordinates, step }, count) => {
+    if (!offset) return surveyor.add(coordinates, count, step);
+    for (let i = 0; i < count; i++)
+      for (let axis = 0; axis < 3; axis++) moved[3 * i + axis] = coordinates[i * step + axis];
+    translate(moved, count, offset);
+    surveyor.add(moved, count, 3);
+  });
+  arena.release(mark);
+}
+
 export const surveyTask: TaskKind<{ stretches: Stretch[]; output: string }, Findings> = {
   name: 'mesh.survey',
   module: import.meta.url,
@@ -98,8 +114,7 @@ export const surveyTask: TaskKind<{ stretches: Stretch[]; output: string }, Find
     const surveyor = new Surveyor();
     for (const stretch of stretches) {
       surveyor.start(stretch.every, numbersOf(stretch));
-      if ('table' in stretch)
-        forEachRows(stretch, arena, ({ coordinates, step }, count) => surveyor.add(coordinates, count, step));
+      if ('table' in stretch) surveyTable(stretch, surveyor, arena);
       else await readPart(stretch.part, arena, ({ positions, count }) => surveyor.add(positions, 3 * count, 3));
     }
     writeWholeFile(output, Float64Array.from(surveyor.sample));
@@ -114,7 +129,8 @@ export const surveyTask: TaskKind<{ stretches: Stretch[]; output: string }, Find
 function groupVertices(files: readonly Piece[], trianglesPerSample: number): Stretch[][] {
   const groups: Stretch[][] = [];
   let held = Infinity;
-  for (const { vertices: table, blocks } of files.filter(isIndexed)) {
+  for (const { vertices, blocks, offset } of files.filter(isIndexed)) {
+    const table = { ...vertices, fields: undefined };
     const every = (trianglesPerSample * table.count) / Math.max(1, countTriangles(blocks));
     for (let from = 0; from < table.count; from += VERTICES_PER_TASK) {
       const to = Math.min(table.count, from + VERTICES_PER_TASK);
@@ -122,7 +138,7 @@ function groupVertices(files: readonly Piece[], trianglesPerSample: number): Str
         groups.push([]);
         held = 0;
       }
-      groups[groups.length - 1].push({ table, from, to, every });
+      groups[groups.length - 1].push({ table, from, to, every, offset });
       held += to - from;
     }
   }
@@ -135,7 +151,7 @@ export async function survey(files: readonly Piece[], parts: readonly MeshPart[]
     triangles / Math.min(LARGEST_SAMPLE, Math.max(USUAL_SAMPLE, triangles / TRIANGLES_PER_SAMPLE));
   // Calling a part finite lets the corners that are not reach the surveyor.
   const direct = parts
-    .map((part) => ({ ...part, finite: true, pieces: part.pieces.filter((piece) => !isIndexed(piece)) }))
+    .map((part) => ({ ...part, schema: [], finite: true, pieces: part.pieces.filter((piece) => !isIndexed(piece)) }))
     .filter(({ pieces }) => pieces.length > 0);
   const groups = [
     ...groupVertices(files, trianglesPerSample),

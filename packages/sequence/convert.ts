@@ -48,7 +48,7 @@ export async function convert(
   checkStreamOutput(output, options);
   if (!isSequencePath(output)) return convertMesh(inputs, output, options);
   checkWeldOptions(options);
-  const settings = readSettings({ up: options.up, textures: options.textures, subdivisionLimit: 0 });
+  const settings = readSettings({ ...options, subdivisionLimit: 0 });
   const paths = [inputs].flat();
   return withJob({ inputs: paths, output }, options, async (job) => {
     const mesh = await openMesh(paths, job, settings);

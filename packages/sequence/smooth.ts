@@ -18,7 +18,8 @@ const MOST_ITERATIONS = 10_000;
 /** The buffer holds two rings of vertices along the boundary for each iteration, and needs room to read. */
 const RINGS_PER_ITERATION = 2.4;
 
-export interface SmoothOptions extends JobOptions, Pick<ReadOptions, 'up' | 'textures'>, StreamOutputOptions {
+export interface SmoothOptions
+  extends JobOptions, Omit<ReadOptions, 'texelsPerEdge' | 'subdivisionLimit'>, StreamOutputOptions {
   /** Each shrinks the surface and inflates it again. Default 10. */
   iterations?: number;
 }
@@ -75,7 +76,7 @@ export async function smooth(
     );
   }
   checkStreamOutput(output, options);
-  const settings = readSettings({ up: options.up, textures: options.textures, subdivisionLimit: 0 });
+  const settings = readSettings({ ...options, subdivisionLimit: 0 });
   const paths = [inputs].flat();
   return withJob({ inputs: paths, output }, options, async (job) => {
     const original = await openStream(paths, job, settings, { smoothing: 4 + iterations / 2 });

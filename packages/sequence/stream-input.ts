@@ -57,7 +57,7 @@ export async function openStream(
   phases: Record<string, number>,
 ): Promise<StreamInput> {
   let input: StreamInput;
-  if (inputs.length === 1 && isSequenceFile(inputs[0])) {
+  if (inputs.length === 1 && !options.offset && isSequenceFile(inputs[0])) {
     input = fileInput(openOseq(inputs[0]));
     input.up = options.up ?? input.up;
   } else {

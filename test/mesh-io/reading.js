@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { isField, RowLayout, uniqueName } from '../../dist/packages/attributes/index.js';
 import { Arena, MEGABYTE, withJob } from '../../dist/packages/disk/index.js';
 import { openMesh, readPart, scanMesh } from '../../dist/packages/mesh-io/index.js';
 
@@ -51,9 +52,10 @@ export async function scan(inputs, consume, options = {}) {
   });
 }
 
-/** Gives `triangles` as three points each, and `colours` as three `[r, g, b]` each. */
+/** Gives `triangles` as three points each, `colours` as three `[r, g, b]` each, and `fields` by name likewise. */
 export async function read(inputs, options) {
   const [triangles, colours] = [[], []];
+  const fields = {};
   const triple = (make) => [0, 1, 2].map(make);
   const found = await scan(
     inputs,
@@ -61,13 +63,23 @@ export async function read(inputs, options) {
       readPart(part, context, (batch) => {
         for (let i = 0; i < batch.count; i++) {
           triangles.push(triple((corner) => triple((axis) => batch.positions[9 * i + 3 * corner + axis])));
-          if (batch.rows.length > 0)
-            colours.push(triple((corner) => triple((channel) => (batch.rows[3 * i + corner] >> (8 * channel)) & 255)));
+          const layout = new RowLayout(part.schema);
+          part.schema.forEach((attribute, index) => {
+            const values = triple((corner) => layout.read(batch.rows, (3 * i + corner) * layout.words, index));
+            if (isField(attribute)) (fields[uniqueName(part.schema, attribute)] ??= []).push(values);
+            else colours.push(values.map((colour) => triple((channel) => (colour >> (8 * channel)) & 255)));
+          });
         }
       }),
     options,
   );
-  return { ...found, triangles, colours, dropped: found.results.reduce((sum, { dropped }) => sum + dropped, 0) };
+  return {
+    ...found,
+    triangles,
+    colours,
+    fields,
+    dropped: found.results.reduce((sum, { dropped }) => sum + dropped, 0),
+  };
 }
 
 /** Takes the function from `suiteFolder`. */

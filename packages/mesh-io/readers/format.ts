@@ -1,5 +1,6 @@
 import type { Arena } from '../../disk/index.js';
 import type { UpAxis } from '../../geometry/index.js';
+import type { FileNotes } from '../file-notes.js';
 import type { TriangleBatch } from '../mesh.js';
 import type { Block, InputFile, Source, Span } from '../source.js';
 import type { FullValues, TableWriter, WrittenTables } from '../tables/table-writer.js';
@@ -13,6 +14,8 @@ export interface Opening<Plan = unknown, Tally = unknown, Extra = unknown> {
   textures: boolean;
   /** The user's choice of columns, for a table of points. */
   columns?: readonly (string | number)[];
+  /** For the file's fields, its metadata, and whatever it holds that is not read. */
+  notes: FileNotes;
   /** The file's name is put in front. */
   warn(message: string): void;
   /** Finds a file that the file `owner` names, and makes the job depend on it. */

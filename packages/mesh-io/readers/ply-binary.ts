@@ -1,14 +1,16 @@
 // Finds where a binary body's elements lie, and which of them can be read in place.
+import { isSameAttribute, type Schema } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import { fullValueFor } from '../colour.js';
 import type { InputFile } from '../source.js';
-import { WIDEST_RECORD, type FaceLayout, type Field, type VertexLayout } from '../tables/layout.js';
+import { WIDEST_RECORD, type FaceLayout, type Slot, type StoredField, type VertexLayout } from '../tables/layout.js';
 import { Scalar, SCALAR_BYTES } from '../tables/scalar.js';
 import { spanBytesFor } from '../text/spans.js';
 import { withBinaryCursor, type BinaryCursor } from './ply-cursor.js';
 import type { PlyElement, PlyHeader } from './ply-header.js';
-import { COLOUR, hasRoles, kindOf, leastFullValue, POSITION, Role, rolesOf } from './ply-roles.js';
+import { fieldsOfElement } from './ply-fields.js';
+import { COLOUR, hasRoles, isColoured, kindOf, leastFullValue, POSITION, Role, rolesOf } from './ply-roles.js';
 
 /** More faces than this are taken to be triangles, unseen, if the file's size says so. */
 const FACES_WALKED = 2 ** 16;
@@ -95,7 +97,7 @@ function place(
   return { starts, shape: alike ? shape : undefined };
 }
 
-function fieldsOf(element: PlyElement, offsets: number[], wanted: readonly Role[]): Field[] {
+function slotsOf(element: PlyElement, offsets: number[], wanted: readonly Role[]): Slot[] {
   return wanted
     .map((role) => rolesOf(element).indexOf(role))
     .filter((index) => index >= 0)
@@ -108,7 +110,7 @@ function findFullValue(
   cursor: BinaryCursor,
 ): number | undefined {
   if (!shape || kindOf(element) !== 'vertex' || !hasRoles(element, COLOUR)) return undefined;
-  const channels = fieldsOf(element, shape.offsets, COLOUR).sort(([a], [b]) => a - b);
+  const channels = slotsOf(element, shape.offsets, COLOUR).sort(([a], [b]) => a - b);
   if (channels.every(([, type]) => SCALAR_BYTES[type] === 1)) return 255;
   let brightest = 0;
   for (let record = 0, at = starts[0][1]; record < element.count; record++, at += shape.stride) {
@@ -150,24 +152,45 @@ export function placeElements(
   });
 }
 
-/** `roles` are the position's, or the texture coordinates'. */
+/** What a layout for reading in place must give. */
+export interface InPlace {
+  bigEndian: boolean;
+  faceColours: boolean;
+  fields: Schema;
+}
+
+function storedFields(element: PlyElement, offsets: number[], wanted: InPlace): StoredField[] | undefined {
+  const stored = fieldsOfElement(element, wanted.faceColours).flatMap((field, index): StoredField[] =>
+    field && wanted.fields.some((other) => isSameAttribute(field, other))
+      ? [{ name: field.name, slot: [offsets[index], element.properties[index].type] }]
+      : [],
+  );
+  return stored.length > 0 ? stored : undefined;
+}
+
+/** The layout of the positions, or with `UV` for `roles`, of the texture coordinates. */
 export function vertexLayoutOf(
   element: PlyElement,
   { shape, full }: PlacedElement,
+  wanted: InPlace,
   roles = POSITION,
 ): VertexLayout | undefined {
   if (!shape || shape.stride > WIDEST_RECORD) return undefined;
-  const colour =
-    full !== undefined && roles === POSITION ? { channels: fieldsOf(element, shape.offsets, COLOUR), full } : undefined;
-  return { stride: shape.stride, position: fieldsOf(element, shape.offsets, roles), colour };
+  const { stride, offsets } = shape;
+  const { bigEndian } = wanted;
+  const layout: VertexLayout = { stride, bigEndian, position: slotsOf(element, offsets, roles) };
+  if (roles !== POSITION) return layout;
+  const [packed] = slotsOf(element, offsets, [Role.PackedColour]);
+  if (full !== undefined) layout.colour = { channels: slotsOf(element, offsets, COLOUR), full };
+  else if (packed) {
+    const channels = (bigEndian ? [1, 2, 3] : [2, 1, 0]).map((byte): Slot => [packed[0] + byte, Scalar.Uint8]);
+    layout.colour = { channels, full: 255 };
+  }
+  return { ...layout, fields: storedFields(element, offsets, wanted) };
 }
 
 /** Undefined unless the faces are triangles of 32-bit numbers, with any wanted colour in three bytes. */
-export function faceLayoutOf(
-  element: PlyElement,
-  { shape }: PlacedElement,
-  wanted: { colours: boolean; bigEndian: boolean },
-): FaceLayout | undefined {
+export function faceLayoutOf(element: PlyElement, { shape }: PlacedElement, wanted: InPlace): FaceLayout | undefined {
   const index = rolesOf(element).indexOf(Role.Corners);
   const { type, lengthType = Scalar.Float32 } = element.properties[index];
   if (!shape || kindOf(element) !== 'face' || shape.lengths[index] !== 3 || shape.stride > WIDEST_RECORD)
@@ -178,7 +201,9 @@ export function faceLayoutOf(
     lengthType === Scalar.Float64
   )
     return undefined;
-  const channels = wanted.colours && hasRoles(element, COLOUR) ? fieldsOf(element, shape.offsets, COLOUR) : [];
+  const coloured = wanted.faceColours && isColoured(element);
+  const channels = coloured ? slotsOf(element, shape.offsets, COLOUR) : [];
+  if (coloured && channels.length === 0) return undefined;
   if (
     channels.some(
       ([offset, channelType], channel) => channelType !== Scalar.Uint8 || offset !== channels[0][0] + channel,
@@ -192,5 +217,6 @@ export function faceLayoutOf(
     vertices,
     cornerCount: wanted.bigEndian ? vertices - 1 : shape.offsets[index],
     colour: channels[0]?.[0],
+    fields: storedFields(element, shape.offsets, wanted),
   };
 }

@@ -16,6 +16,8 @@ export interface PlyCursor {
   startRecord(): boolean;
   endRecord(): void;
   read(type: Scalar, slot: number): void;
+  /** Like `read`, but text that is no number, such as `NA`, gives NaN. */
+  readOrNaN(type: Scalar, slot: number): void;
   readInteger(type: Scalar): number;
   skip(type: Scalar, count: number): void;
   fail(cause: string): never;
@@ -51,6 +53,11 @@ export class TextCursor implements PlyCursor {
   read(_type: Scalar, slot: number): void {
     if (this.crossesLines) this.scanner.nextWord();
     this.scanner.readNumber(slot);
+  }
+
+  readOrNaN(_type: Scalar, slot: number): void {
+    if (this.crossesLines) this.scanner.nextWord();
+    this.scanner.readNumber(slot, true);
   }
 
   readInteger(): number {
@@ -113,6 +120,10 @@ export class BinaryCursor implements PlyCursor {
 
   read(type: Scalar, slot: number): void {
     this.values[slot] = readScalar(this.view, this.take(SCALAR_BYTES[type]), type, this.littleEndian);
+  }
+
+  readOrNaN(type: Scalar, slot: number): void {
+    this.read(type, slot);
   }
 
   readInteger(type: Scalar): number {

@@ -3,6 +3,7 @@ import { OctolodError } from '../../errors/index.js';
 import { UP_AXES, type UpAxis } from '../../geometry/index.js';
 import type { InputFile } from '../source.js';
 import { Scalar } from '../tables/scalar.js';
+import { decodeName } from '../text/decoding.js';
 
 const LONGEST_HEADER = 2 ** 20;
 const MOST_PROPERTIES = 4096;
@@ -28,6 +29,9 @@ export interface PlyProperty {
   type: Scalar;
   /** The type of a list's length. */
   lengthType?: Scalar;
+  /** From octolod's own comment, for a field whose name PLY cannot spell, or whose type hides that it is a label. */
+  fieldName?: string;
+  isLabel?: boolean;
 }
 
 export interface PlyElement {
@@ -40,6 +44,7 @@ export interface PlyHeader {
   encoding: (typeof ENCODINGS)[number];
   elements: PlyElement[];
   textureFiles: string[];
+  comments: string[];
   /** As octolod's writer notes it. */
   up?: UpAxis;
   /** Where the body starts. */
@@ -48,6 +53,9 @@ export interface PlyHeader {
 
 /** Matches bytes read as Latin-1. */
 export const PLY_SIGNATURE = /^(\xef\xbb\xbf)?\s*ply[ \t]*[\r\n]/i;
+
+/** Follows the property that it describes. */
+const FIELD_COMMENT = /^comment octolod (label|field) (.+)$/;
 
 export function readPlyHeader({ name, path, size }: InputFile): PlyHeader {
   const bytes = Buffer.allocUnsafe(Math.min(size, LONGEST_HEADER));
@@ -65,9 +73,13 @@ export function readPlyHeader({ name, path, size }: InputFile): PlyHeader {
     );
   // Where lines end in CR alone, a line feed after the last one is the body's first byte.
   const bodyAt = end.index + end[0].length - (end[1] === '\r' && end[2] === '\r\n' ? 1 : 0);
-  const header: Omit<PlyHeader, 'encoding'> & Partial<PlyHeader> = { elements: [], textureFiles: [], bodyAt };
-  bytes
-    .toString('utf8', 0, end.index)
+  const header: Omit<PlyHeader, 'encoding'> & Partial<PlyHeader> = {
+    elements: [],
+    textureFiles: [],
+    comments: [],
+    bodyAt,
+  };
+  decodeName(bytes.subarray(0, end.index))
     .split(/\r\n|\r|\n/)
     .forEach((line, index) => {
       const fault = readLine(line.trim(), header);
@@ -98,12 +110,19 @@ function readLine(line: string, header: Omit<PlyHeader, 'encoding'> & Partial<Pl
     const [lengthType, type] = [isList ? words[1] : '', words[isList ? 2 : 0]].map((word) => SCALARS.get(word));
     if (!element) return 'a property comes before any element';
     if (type === undefined || (isList && lengthType === undefined)) return 'unknown type';
-    if (element.properties.push({ name: words[isList ? 3 : 1] ?? '', type, lengthType }) > MOST_PROPERTIES)
+    const [, , ...spelt] = line.split(/\s+/).slice(isList ? 2 : 0);
+    const name = spelt.join(' ');
+    if (element.properties.push({ name, type, lengthType }) > MOST_PROPERTIES)
       return `more than ${MOST_PROPERTIES} properties`;
   } else {
     const texture = /^(?:comment|obj_info)\s+TextureFile\s+(.+)$/i.exec(line);
     if (texture) header.textureFiles.push(texture[1]);
     header.up ??= UP_AXES.find((axis) => line === `comment up ${axis}`);
+    const field = FIELD_COMMENT.exec(line);
+    const property = header.elements.at(-1)?.properties.at(-1);
+    if (field && property) Object.assign(property, { isLabel: field[1] === 'label', fieldName: field[2] });
+    else if (!texture && (keyword === 'comment' || keyword === 'obj_info'))
+      header.comments.push(line.slice(keyword.length).trim());
   }
   return undefined;
 }

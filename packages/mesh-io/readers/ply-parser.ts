@@ -1,12 +1,16 @@
+import type { Schema } from '../../attributes/index.js';
 import { describeBadIndex, describeLargeFace, HAS_COLOUR, HAS_TEXTURE, MOST_CORNERS } from '../tables/layout.js';
-import type { Scalar } from '../tables/scalar.js';
+import { Scalar } from '../tables/scalar.js';
 import { NO_COLOUR, type TableWriter } from '../tables/table-writer.js';
 import { NO_KEYWORD, type PlainLines, type TriangleLines } from '../text/plain-lines.js';
 import type { PlyCursor } from './ply-cursor.js';
+import { fieldsOfElement } from './ply-fields.js';
 import type { PlyElement, PlyProperty } from './ply-header.js';
-import { COLOUR, hasRoles, kindOf, Role, rolesOf, type ElementKind } from './ply-roles.js';
+import { hasRoles, isColoured, kindOf, Role, rolesOf, type ElementKind } from './ply-roles.js';
 
 const NOT_A_LIST = -1;
+const FLOAT = new Float32Array(1);
+const FLOAT_BITS = new Uint32Array(FLOAT.buffer);
 /** What an unsigned list holds where a signed one has -1. */
 const STRIP_RESTARTS = [-1, 0xffffffff, 0xffff];
 
@@ -14,6 +18,7 @@ const STRIP_RESTARTS = [-1, 0xffffffff, 0xffff];
 export interface PlyReading {
   vertices: number;
   faceColours: boolean;
+  fields: Schema;
   /** Where texture coordinates are, if they are wanted. */
   uvs?: 'vertex' | 'corner';
   /** The style for each `TextureFile`: 0 if it is missing. */
@@ -27,6 +32,11 @@ export class ElementParser {
   private readonly types: Int32Array;
   private readonly lengthTypes: Int32Array;
   private readonly coloured: boolean;
+  /** The type of the packed colour, if the colour is that. */
+  private readonly packedAs?: Scalar;
+  /** For each property, its index in `fieldValues`, or -1. */
+  private readonly fieldIndices: Int32Array;
+  private readonly fieldValues: Float64Array;
   private readonly triangleLines: TriangleLines;
   private record = 0;
   private corners = 0;
@@ -45,10 +55,23 @@ export class ElementParser {
         : this.kind !== 'other' && (role !== Role.CornerUvs || reading.uvs === 'corner');
     const ofProperties = (pick: (property: PlyProperty) => number): Int32Array =>
       Int32Array.from(element.properties, pick);
-    this.roles = Int32Array.from(rolesOf(element), (role) => (wanted(role) ? role : Role.Unused));
+    const staged = reading.fields.filter(({ per }) => per === this.kind);
+    this.fieldIndices = Int32Array.from(fieldsOfElement(element, reading.faceColours), (field) =>
+      staged.findIndex(({ name }) => name === field?.name),
+    );
+    this.fieldValues = (this.kind === 'vertex' ? tables.vertexFields : tables.faceFields).values.fill(NaN);
+    this.roles = Int32Array.from(rolesOf(element), (role, index) =>
+      this.fieldIndices[index] >= 0 ? Role.Field : role < Role.Normal && wanted(role) ? role : Role.Unused,
+    );
     this.types = ofProperties(({ type }) => type);
     this.lengthTypes = ofProperties(({ lengthType }) => lengthType ?? NOT_A_LIST);
-    this.coloured = hasRoles(element, COLOUR) && (this.kind === 'vertex' || reading.faceColours);
+    this.coloured = isColoured(element) && (this.kind === 'vertex' || reading.faceColours);
+    if (this.coloured && hasRoles(element, [Role.PackedColour])) {
+      const index = this.roles.indexOf(Role.PackedColour);
+      // As a float the bits may be a NaN, which would not survive.
+      if (!cursor.plain) this.types[index] = Scalar.Uint32;
+      this.packedAs = this.types[index];
+    }
     this.triangleLines = { keyword: '3'.charCodeAt(0), first: 0, vertices: reading.vertices, extras: 0 };
   }
 
@@ -77,7 +100,11 @@ export class ElementParser {
       for (let i = 0; i < roles.length; i++) {
         if (lengthTypes[i] !== NOT_A_LIST) this.parseList(roles[i], types[i], cursor.readInteger(lengthTypes[i]));
         else if (roles[i] === Role.Unused) cursor.skip(types[i], 1);
-        else cursor.read(types[i], roles[i]);
+        else if (roles[i] !== Role.Field) cursor.read(types[i], roles[i]);
+        else {
+          cursor.readOrNaN(types[i], Role.Field);
+          this.fieldValues[this.fieldIndices[i]] = cursor.values[Role.Field];
+        }
       }
       if (isVertex) this.addVertex();
       else if (isFace) this.addFace();
@@ -88,12 +115,17 @@ export class ElementParser {
   private takePlainVertices(plain: PlainLines, most: number): number {
     const {
         roles,
+        fieldIndices,
+        fieldValues,
         cursor: { values },
       } = this,
       { decimals } = plain;
     const count = plain.readDecimals(NO_KEYWORD, roles.length, most);
     for (let vertex = 0, at = 0; vertex < count; vertex++) {
-      for (let i = 0; i < roles.length; i++, at++) if (roles[i] !== Role.Unused) values[roles[i]] = decimals[at];
+      for (let i = 0; i < roles.length; i++, at++) {
+        if (roles[i] < Role.Field) values[roles[i]] = decimals[at];
+        else if (roles[i] === Role.Field) fieldValues[fieldIndices[i]] = decimals[at];
+      }
       this.addVertex();
     }
     return count;
@@ -158,17 +190,24 @@ export class ElementParser {
       tables,
       cursor: { values },
     } = this;
-    tables.addVertex(values, Role.X, this.coloured ? tables.colourOf(values, Role.Red, 'vertex') : NO_COLOUR);
+    tables.addVertex(values, Role.X, this.coloured ? this.colour('vertex') : NO_COLOUR);
     if (this.reading.uvs === 'vertex') tables.addUv(values, Role.U);
   }
 
   private addFace(): void {
     const { tables, corners } = this;
     const style = this.textureStyle(corners);
-    tables.addPolygon(
-      corners,
-      style === 0 && this.coloured ? HAS_COLOUR | tables.colourOf(this.cursor.values, Role.Red, 'face') : style,
-    );
+    tables.addPolygon(corners, style === 0 && this.coloured ? HAS_COLOUR | this.colour('face') : style);
+  }
+
+  private colour(owner: 'vertex' | 'face'): number {
+    const { values } = this.cursor;
+    if (this.packedAs === undefined) return this.tables.colourOf(values, Role.Red, owner);
+    const value = values[Role.PackedColour];
+    // Text gives a float's colour either as the whole number, or as the float that has its bits.
+    FLOAT[0] = value;
+    const rgb = this.packedAs === Scalar.Float32 && value !== value >>> 0 ? FLOAT_BITS[0] : value;
+    return ((rgb >> 16) & 255) | (rgb & 0xff00) | ((rgb & 255) << 16);
   }
 
   private textureStyle(corners: number): number {

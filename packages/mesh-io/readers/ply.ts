@@ -1,5 +1,6 @@
 import { OctolodError } from '../../errors/index.js';
 import { NEUTRAL } from '../colour.js';
+import { metadataInComments } from '../header-comments.js';
 import { BLOCK_TRIANGLES, blocksOfRecords, type InputFile, type Source, type Span } from '../source.js';
 import { combineTables } from '../tables/combine.js';
 import { HAS_TEXTURE, type VertexSegment } from '../tables/layout.js';
@@ -12,7 +13,18 @@ import { faceLayoutOf, placeElements, vertexLayoutOf, type PlacedElement } from 
 import { TextCursor, withBinaryCursor, type LineUse, type PlyCursor } from './ply-cursor.js';
 import { PLY_SIGNATURE, readPlyHeader, type PlyElement, type PlyHeader } from './ply-header.js';
 import { ElementParser, type PlyReading } from './ply-parser.js';
-import { COLOUR, hasRoles, kindOf, leastFullValue, POSITION, Role, UV } from './ply-roles.js';
+import { fieldsOfFile, noteUnused } from './ply-fields.js';
+import {
+  hasRoles,
+  isColoured,
+  isFaces,
+  kindOf,
+  leastFullValue,
+  POSITION,
+  Role,
+  UV,
+  vertexElementOf,
+} from './ply-roles.js';
 
 type InspectedPly = PlyHeader & { body: { spans: Span[] } | { placed: PlacedElement[] } };
 
@@ -24,11 +36,6 @@ interface PlyPlan {
 }
 
 type PlyOpening = Opening<PlyPlan, number> & { reading: PlyReading; full: FullValues };
-
-const isFaces = (element: PlyElement): boolean =>
-  element.count > 0 && (kindOf(element) === 'face' || kindOf(element) === 'tristrips');
-const vertexElementOf = (elements: PlyElement[]): PlyElement | undefined =>
-  elements.find((element) => kindOf(element) === 'vertex');
 
 function checkElements({ name }: InputFile, elements: PlyElement[]): void {
   const refuse = (cause: string): never => {
@@ -43,9 +50,10 @@ function checkElements({ name }: InputFile, elements: PlyElement[]): void {
 }
 
 function chooseReading(
-  { elements, textureFiles }: PlyHeader,
+  header: PlyHeader,
   opening: Opening<PlyPlan, number>,
 ): { reading: PlyReading; textures: Texture[] } {
+  const { elements, textureFiles } = header;
   const vertex = vertexElementOf(elements);
   const uvs = elements.some((element) => isFaces(element) && hasRoles(element, [Role.CornerUvs]))
     ? 'corner'
@@ -60,10 +68,13 @@ function chooseReading(
       : 0;
   });
   // Where a file has both, its face colours are usually a copy or a default.
+  const faceColours = !isColoured(vertex);
+  noteUnused(elements, opening.notes, opening.textures && textureFiles.length === 0);
   return {
     reading: {
       vertices: vertex?.count ?? 0,
-      faceColours: !hasRoles(vertex, COLOUR),
+      faceColours,
+      fields: opening.notes.offer(fieldsOfFile(header, faceColours)),
       uvs: textures.length > 0 ? uvs : undefined,
       textureStyles,
     },
@@ -128,13 +139,11 @@ async function openBinary(
     if (count === 0 || kindOf(element) === 'other') return;
     const offset = where.starts[0][1];
     const segmentsOf = (roles: Role[]): VertexSegment[] => {
-      const found = vertexLayoutOf(element, where, roles);
-      return found ? [{ path, offset, count, layout: { ...found, bigEndian } }] : [];
+      const found = vertexLayoutOf(element, where, { ...reading, bigEndian }, roles);
+      return found ? [{ path, offset, count, layout: found }] : [];
     };
     const layout =
-      isFaces(element) && !reading.uvs
-        ? faceLayoutOf(element, where, { colours: reading.faceColours, bigEndian })
-        : undefined;
+      isFaces(element) && !reading.uvs ? faceLayoutOf(element, where, { ...reading, bigEndian }) : undefined;
     if (layout) {
       blocksOfRecords({ path, offset, count, stride: layout.stride }).forEach((block, number) =>
         inPlace.blocks.push({ ...block, layout, firstFace: number * BLOCK_TRIANGLES }),
@@ -157,6 +166,7 @@ async function openBinary(
 }
 
 function parseRuns({ reading, runs }: PlyPlan, cursor: PlyCursor, tables: TableWriter): void {
+  tables.useFields(reading.fields);
   for (const { element, from, to } of runs) new ElementParser(element, reading, cursor, tables).parse(from, to);
 }
 
@@ -177,6 +187,7 @@ export const ply: MeshFormat<InspectedPly, PlyPlan, number> = {
   },
   async open({ body, ...header }, opening): Promise<Source> {
     const { reading, textures } = chooseReading(header, opening);
+    opening.notes.metadata = metadataInComments(header.comments, true);
     const full = {
       vertex: leastFullValue(vertexElementOf(header.elements)),
       face: leastFullValue(header.elements.find(isFaces)),

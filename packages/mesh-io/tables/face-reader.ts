@@ -1,23 +1,26 @@
 import type { Arena } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { IndexedPiece } from '../source.js';
+import { decodeField } from './field-values.js';
 import {
   CONTINUES_POLYGON,
   describeBadIndex,
   HAS_COLOUR,
   MOST_CORNERS,
+  slotOf,
   type Column,
   type FaceBlock,
 } from './layout.js';
 import type { OpenFiles } from './open-files.js';
 import { viewOf } from './scalar.js';
+import type { Corners } from './vertex-rows.js';
 
 /** A batch of this many triangles stays in the processor's cache. */
 export const BATCH_TRIANGLES = 2048;
 /** A batch runs on to the end of its last polygon. */
 export const BATCH_CAPACITY = BATCH_TRIANGLES + MOST_CORNERS;
-/** Holds a full batch of the widest records that have polygons. */
-const RAW_BYTES = 32 * BATCH_CAPACITY;
+/** The widest record that has polygons, leaving fields aside. */
+const USUAL_STRIDE = 32;
 
 /** Steps through a piece's face records, a batch at a time, and decodes them on request. */
 export class FaceReader {
@@ -34,7 +37,9 @@ export class FaceReader {
     arena: Arena,
     private readonly files: OpenFiles,
   ) {
-    this.raw = arena.uint8(RAW_BYTES);
+    // A polygon must fit whole.
+    const strides = piece.blocks.map(({ layout }) => (layout.style === undefined ? 0 : layout.stride));
+    this.raw = arena.uint8(BATCH_CAPACITY * strides.reduce((a, b) => Math.max(a, b), USUAL_STRIDE));
     this.view = viewOf(this.raw);
     this.block = piece.blocks[0];
   }
@@ -45,7 +50,7 @@ export class FaceReader {
     this.block = block;
     for (this.first = 0; this.first < block.triangles;) {
       const left = block.triangles - this.first;
-      const held = Math.min(left, Math.floor(RAW_BYTES / stride));
+      const held = Math.min(left, Math.floor(this.raw.length / stride));
       this.files.read(block.path, this.raw.subarray(0, held * stride), block.from + this.first * stride);
       for (let used = 0; used < held; used += this.count) {
         const end = this.batchEnd(used, held);
@@ -92,6 +97,24 @@ export class FaceReader {
           : view.getUint32(at, true);
     }
     return seen;
+  }
+
+  /** Puts each face's fields in the rows of its three corners. */
+  decodeFields({ rows: words, layout: { schema, offsets, words: size } }: Corners): void {
+    const { view, start, count } = this;
+    const { layout } = this.block;
+    for (let index = 0; index < schema.length; index++) {
+      const { name, type, per } = schema[index];
+      for (let corner = 0; per === 'face' && corner < 3; corner++) {
+        const records = { view, start, count, stride: layout.stride, bigEndian: layout.bigEndian };
+        decodeField(records, slotOf(layout, name), {
+          words,
+          first: corner * size + offsets[index],
+          step: 3 * size,
+          type,
+        });
+      }
+    }
   }
 
   private batchEnd(from: number, held: number): number {

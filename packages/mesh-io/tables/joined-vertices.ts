@@ -8,6 +8,7 @@ import { rowShapeOf, VertexRows, type Corners } from './vertex-rows.js';
 /** Small enough for all the buffers together to stay near the processor, large enough to read quickly. */
 const BUFFER_ROWS = 2 ** 13;
 const PARTITIONS_WANTED = 256;
+const PARTITION_BYTES = 2 ** 25;
 
 /**
  * Where a join left a piece's vertices. The file `prefix.P` answers for partition P: it starts with
@@ -18,9 +19,9 @@ export interface Answers {
   piece: number;
 }
 
-/** A partition is at most 32 MB. Smaller ones are several times quicker to look up in, so long as they are few. */
+/** Partitions below the largest size are several times quicker to look up in, so long as they are few. */
 export function partitionsOf(table: VertexTable): { shift: number; count: number } {
-  const largest = rowShapeOf(table).double ? 20 : 21;
+  const largest = Math.floor(Math.log2(PARTITION_BYTES / (4 * rowShapeOf(table).words)));
   const shift = Math.min(largest, Math.max(largest - 3, Math.ceil(Math.log2(table.count / PARTITIONS_WANTED))));
   return { shift, count: Math.ceil(table.count / 2 ** shift) };
 }

@@ -1,16 +1,27 @@
 // Indexed input is two tables of fixed-size records: in the user's own file where its format
 // allows, and otherwise in scratch files. These types say where the records are, and what is in them.
+import type { Schema } from '../../attributes/index.js';
 import type { Block } from '../block.js';
 import type { Scalar } from './scalar.js';
 
-export type Field = [offset: number, type: Scalar];
+/** Where one number lies in a record. */
+export type Slot = [offset: number, type: Scalar];
+
+export interface StoredField {
+  name: string;
+  slot: Slot;
+}
+
+export const slotOf = ({ fields }: { fields?: StoredField[] }, name: string): Slot | undefined =>
+  fields?.find((field) => field.name === name)?.slot;
 
 export interface VertexLayout {
   stride: number;
   bigEndian?: boolean;
-  /** With only two fields, z is 0. */
-  position: Field[];
-  colour?: { channels: Field[]; full: number };
+  /** With only two slots, z is 0. */
+  position: Slot[];
+  colour?: { channels: Slot[]; full: number };
+  fields?: StoredField[];
 }
 
 export interface VertexSegment {
@@ -25,6 +36,8 @@ export interface VertexTable {
   segments: VertexSegment[];
   /** Whether the coordinates were parsed from decimal text. */
   decimal?: boolean;
+  /** The mesh's vertex fields, which are decoded with each vertex. They are NaN where a segment lacks them. */
+  fields?: Schema;
 }
 
 /** The tables that faces refer to. */
@@ -44,6 +57,7 @@ export interface FaceLayout {
   colour?: number;
   /** A 32-bit style: see below. */
   style?: number;
+  fields?: StoredField[];
 }
 
 export interface FaceBlock extends Block {

@@ -72,7 +72,7 @@ function retriangulate(batch: StyledBatch, first: number, triangles: number, ear
   for (const [values, width] of [
     [positions, 3],
     [batch.uvs, 3],
-    [batch.rows, 1],
+    [batch.rows, batch.layout.words],
   ] as const) {
     const start = 3 * width * first;
     const before = values.slice(start, start + 3 * width * triangles);

@@ -22,20 +22,21 @@ export class SoupWriter {
 
   /** Returns the number, among this writer's vertices, of the point at `values[from]`. */
   numberOf(values: Float64Array, from: number, colour: number): number {
-    const { slots, point, bits } = this;
+    const { slots, point, bits, tables } = this;
     point[0] = values[from];
     point[1] = values[from + 1];
     point[2] = values[from + 2];
     let hash = colour;
     for (let i = 0; i < 6; i++) hash = Math.imul(hash ^ (hash >>> 15) ^ bits[i], 0x9e3779b1);
     const slot = (hash >>> (32 - SLOT_BITS)) * SLOT_WORDS;
-    let same = slots[slot + 7] !== 0 && slots[slot + 6] === colour;
+    // The slots do not hold fields, so vertices that have any are never shared.
+    let same = tables.vertexFields.bytes === 0 && slots[slot + 7] !== 0 && slots[slot + 6] === colour;
     for (let i = 0; same && i < 6; i++) same = slots[slot + i] === bits[i];
     if (!same) {
-      this.tables.addVertex(point, 0, colour);
+      tables.addVertex(point, 0, colour);
       for (let i = 0; i < 6; i++) slots[slot + i] = bits[i];
       slots[slot + 6] = colour;
-      slots[slot + 7] = this.tables.vertexCount;
+      slots[slot + 7] = tables.vertexCount;
     }
     return slots[slot + 7] - 1;
   }

@@ -1,5 +1,6 @@
 // Parsers turn what cannot be read in place into tables in scratch. Records are as narrow as
 // they can be, and widen, in a new segment or block, at the first that needs more.
+import type { Schema } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import { fullValueFor, NEUTRAL, OVERSHOOT, packColour } from '../colour.js';
 import { BLOCK_TRIANGLES } from '../source.js';
@@ -10,25 +11,26 @@ import {
   MOST_CORNERS,
   type FaceBlock,
   type FaceLayout,
-  type Field,
+  type Slot,
   type VertexLayout,
   type VertexSegment,
 } from './layout.js';
+import { FieldStage } from './field-stage.js';
 import { RecordFile } from './record-file.js';
 import { Scalar } from './scalar.js';
 
 export const NO_COLOUR = -1;
 
-const fields = (start: number, step: number, type: Scalar, length = 3): Field[] =>
+const slots = (start: number, step: number, type: Scalar, length = 3): Slot[] =>
   Array.from({ length }, (_, index) => [start + index * step, type]);
 
-const PLAIN_VERTEX: VertexLayout = { stride: 24, position: fields(0, 8, Scalar.Float64) };
+const PLAIN_VERTEX: VertexLayout = { stride: 24, position: slots(0, 8, Scalar.Float64) };
 const COLOURED_VERTEX: VertexLayout = {
   ...PLAIN_VERTEX,
   stride: 28,
-  colour: { channels: fields(24, 1, Scalar.Uint8), full: 255 },
+  colour: { channels: slots(24, 1, Scalar.Uint8), full: 255 },
 };
-const UV: VertexLayout = { stride: 8, position: fields(0, 4, Scalar.Float32, 2) };
+const UV: VertexLayout = { stride: 8, position: slots(0, 4, Scalar.Float32, 2) };
 const PLAIN_FACE: FaceLayout = { stride: 12, vertices: 0 };
 const STYLED_FACE: FaceLayout = { stride: 16, vertices: 0, style: 12 };
 const TEXTURED_FACE: FaceLayout = { stride: 28, vertices: 0, style: 12, uvs: 16 };
@@ -51,6 +53,8 @@ export interface WrittenTables {
   uvs: VertexSegment[];
   blocks: FaceBlock[];
   faceColours: boolean;
+  /** Fields that had values beyond their declared types. */
+  widened?: Schema;
 }
 
 export class TableWriter {
@@ -58,6 +62,9 @@ export class TableWriter {
   readonly corners: Uint32Array;
   /** Its texture coordinates' numbers, if its style has a texture. */
   readonly uvCorners: Uint32Array;
+  /** The values that the next vertex and the next polygon will get. */
+  vertexFields = new FieldStage();
+  faceFields = new FieldStage();
   vertexCount = 0;
   uvCount = 0;
   private readonly vertexFile: RecordFile;
@@ -82,6 +89,12 @@ export class TableWriter {
     this.faceFile = new RecordFile(`${prefix}.faces`, arena);
   }
 
+  /** Gives every record these fields. Call it before adding any. */
+  useFields(fields: Schema): void {
+    this.vertexFields = new FieldStage(fields.filter(({ per }) => per === 'vertex'));
+    this.faceFields = new FieldStage(fields.filter(({ per }) => per === 'face'));
+  }
+
   /** Packs the three channels from `values[at]`. */
   colourOf(values: Float64Array, at: number, owner: keyof FullValues): number {
     const full = owner === 'face' ? this.full.face : this.full.vertex;
@@ -94,7 +107,10 @@ export class TableWriter {
   addVertex(values: Float64Array, from: number, colour: number): void {
     const plain = colour === NO_COLOUR && this.plainVertices === this.vertexCount;
     const { view } = this.vertexFile;
-    const at = this.vertexFile.reserve(plain ? 24 : 28);
+    const { vertexFields } = this;
+    const { stride } = plain ? PLAIN_VERTEX : COLOURED_VERTEX;
+    const at = this.vertexFile.reserve(stride + vertexFields.bytes);
+    if (vertexFields.bytes > 0) vertexFields.write(view, at + stride);
     view.setFloat64(at, values[from], true);
     view.setFloat64(at + 8, values[from + 1], true);
     view.setFloat64(at + 16, values[from + 2], true);
@@ -123,11 +139,13 @@ export class TableWriter {
       corners,
       uvCorners,
       faceFile,
+      faceFields,
       faceLayout: { stride },
     } = this;
     const { view } = faceFile;
     for (let last = 2; last < count; last++) {
-      const at = faceFile.reserve(stride);
+      const at = faceFile.reserve(stride + faceFields.bytes);
+      if (faceFields.bytes > 0) faceFields.write(view, at + stride);
       view.setUint32(at, corners[0], true);
       view.setUint32(at + 4, corners[last - 1], true);
       view.setUint32(at + 8, corners[last], true);
@@ -162,17 +180,19 @@ export class TableWriter {
       vertexCount,
       uvCount,
     } = this;
+    const plain = this.vertexFields.extend(PLAIN_VERTEX);
     const vertices = [
-      { path, offset: 0, count: plainVertices, layout: PLAIN_VERTEX },
+      { path, offset: 0, count: plainVertices, layout: plain },
       {
         path,
-        offset: plainVertices * PLAIN_VERTEX.stride,
+        offset: plainVertices * plain.stride,
         count: vertexCount - plainVertices,
-        layout: COLOURED_VERTEX,
+        layout: this.vertexFields.extend(COLOURED_VERTEX),
       },
     ].filter(({ count }) => count > 0);
     const uvs = uvCount > 0 ? [{ path: this.uvFile.path, offset: 0, count: uvCount, layout: UV }] : [];
-    return { vertices, uvs, blocks: this.blocks, faceColours: (this.stylesSeen & HAS_COLOUR) !== 0 };
+    const widened = [...this.vertexFields.widened, ...this.faceFields.widened];
+    return { vertices, uvs, widened, blocks: this.blocks, faceColours: (this.stylesSeen & HAS_COLOUR) !== 0 };
   }
 
   discard(): void {
@@ -182,9 +202,9 @@ export class TableWriter {
   private endBlock(): void {
     const {
       faceFile: { path, size },
-      faceLayout: layout,
       trianglesInBlock: triangles,
     } = this;
+    const layout = this.faceFields.extend(this.faceLayout);
     if (triangles > 0) this.blocks.push({ path, from: size - triangles * layout.stride, to: size, triangles, layout });
     this.trianglesInBlock = 0;
   }

@@ -1,29 +1,34 @@
+import { hasColour, RowLayout, rowWords, wordsOf } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import { NEUTRAL, packColour } from '../colour.js';
-import type { VertexLayout, VertexTable } from './layout.js';
+import { decodeField } from './field-values.js';
+import { slotOf, type VertexLayout, type VertexTable } from './layout.js';
 import { withOpenFiles, type OpenFiles } from './open-files.js';
 import { fitsFloat, readScalar, Scalar, SCALAR_BYTES, viewOf } from './scalar.js';
 
 const RAW_BYTES = 2 ** 17;
 export const ROWS_AT_ONCE = 2 ** 13;
 
-/** Decoded vertices are rows of 32-bit words: three floats or doubles, then the colour if there is one. */
+/** Decoded vertices are rows of 32-bit words: three floats or doubles, the fields, and last the colour, if any. */
 export interface RowShape {
   words: number;
   double: boolean;
   coloured: boolean;
 }
 
-export function rowShapeOf({ segments }: VertexTable): RowShape {
+export function rowShapeOf({ segments, fields = [] }: VertexTable): RowShape {
   const double = segments.some(({ layout }) => layout.position.some(([, type]) => !fitsFloat(type)));
   const coloured = segments.some(({ layout }) => layout.colour);
-  return { words: (double ? 2 : 1) * (coloured ? 4 : 3), double, coloured };
+  const attributeWords = rowWords(fields) + Number(coloured);
+  // Doubles must start on even words.
+  return { words: double ? 6 + 2 * Math.ceil(attributeWords / 2) : 3 + attributeWords, double, coloured };
 }
 
-/** Where looked-up vertices go: three coordinates and one colour each. */
+/** Where looked-up vertices go: three coordinates and one row of attributes each. */
 export interface Corners {
   positions: Float64Array;
   rows: Uint32Array;
+  layout: RowLayout;
 }
 
 /** Room for some of a table's vertices, decoded. */
@@ -33,6 +38,9 @@ export class VertexRows {
   /** The same memory as `words`. A row's coordinates start at `row * step`. */
   readonly coordinates: Float32Array | Float64Array;
   readonly step: number;
+  private readonly fields: RowLayout;
+  /** The word of a row at which its fields start. */
+  private readonly fieldsAt: number;
   private readonly raw: Uint8Array;
   private readonly view: DataView;
   private readonly starts: number[] = [0];
@@ -44,7 +52,9 @@ export class VertexRows {
     private readonly files: OpenFiles,
   ) {
     this.shape = rowShapeOf(table);
-    this.step = this.shape.coloured ? 4 : 3;
+    this.step = this.shape.double ? this.shape.words / 2 : this.shape.words;
+    this.fields = new RowLayout(table.fields ?? []);
+    this.fieldsAt = this.shape.double ? 6 : 3;
     this.words = arena.uint32(capacity * this.shape.words);
     this.coordinates = new (this.shape.double ? Float64Array : Float32Array)(
       arena.buffer,
@@ -70,14 +80,16 @@ export class VertexRows {
       this.files.read(path, target, offset + (first + done - this.starts[index]) * layout.stride);
       if (!verbatim) this.decodePositions(layout, taken, row + done);
       if (this.shape.coloured) this.decodeColours(layout, taken, row + done);
+      this.decodeFields(layout, taken, row + done);
       done += taken;
       if (taken === left) index++;
     }
   }
 
   /** Copies the row `rows[i]` to the corner `i`, for `i` from `from` up to `to`. */
-  gather(rows: Uint32Array, from: number, to: number, { positions, rows: colours }: Corners): void {
-    const { coordinates, words, step } = this;
+  gather(rows: Uint32Array, from: number, to: number, corners: Corners): void {
+    const { coordinates, step } = this;
+    const { positions } = corners;
     // `| 0` spares the checks for overflow.
     for (let i = from, out = 3 * from; i < to; i++, out = (out + 3) | 0) {
       const at = Math.imul(rows[i], step);
@@ -88,8 +100,24 @@ export class VertexRows {
       positions[(out + 1) | 0] = y;
       positions[(out + 2) | 0] = z;
     }
-    if (!this.shape.coloured) return;
-    for (let i = from, size = this.shape.words; i < to; i++) colours[i] = words[rows[i] * size + size - 1];
+    if (corners.layout.words > 0) this.gatherAttributes(rows, from, to, corners);
+  }
+
+  /** Copies those of the corners' attributes that the table has. */
+  private gatherAttributes(rows: Uint32Array, from: number, to: number, { rows: target, layout }: Corners): void {
+    const { words, fields } = this;
+    const size = this.shape.words;
+    const step = layout.words;
+    const copyWord = (source: number, word: number): void => {
+      for (let i = from, out = from * step + word; i < to; i++, out += step)
+        target[out] = words[rows[i] * size + source];
+    };
+    if (this.shape.coloured && hasColour(layout.schema)) copyWord(size - 1, 0);
+    for (let own = 0; own < fields.schema.length; own++) {
+      const index = layout.indexOf(fields.schema[own]);
+      for (let word = 0; index >= 0 && word < wordsOf(fields.types[own]); word++)
+        copyWord(this.fieldsAt + fields.offsets[own] + word, layout.offsets[index] + word);
+    }
   }
 
   private segmentOf(vertex: number): number {
@@ -106,8 +134,8 @@ export class VertexRows {
   private isVerbatim({ stride, bigEndian, position }: VertexLayout): boolean {
     const type = this.shape.double ? Scalar.Float64 : Scalar.Float32;
     const bytes = this.coordinates.BYTES_PER_ELEMENT;
-    if (bigEndian || this.shape.coloured || stride !== 3 * bytes || position.length !== 3) return false;
-    return position.every((field, axis) => field[0] === axis * bytes && field[1] === type);
+    if (bigEndian || this.step !== 3 || stride !== 3 * bytes || position.length !== 3) return false;
+    return position.every((slot, axis) => slot[0] === axis * bytes && slot[1] === type);
   }
 
   private decodePositions({ stride, bigEndian, position }: VertexLayout, count: number, row: number): void {
@@ -121,6 +149,17 @@ export class VertexRows {
       const [offset, type] = position[axis];
       for (let at = offset, end = count * stride; at < end; at += stride, out += step)
         coordinates[out] = readScalar(view, at, type, !bigEndian);
+    }
+  }
+
+  private decodeFields(layout: VertexLayout, count: number, row: number): void {
+    const { words, view, fields, fieldsAt } = this;
+    const step = this.shape.words;
+    for (let index = 0; index < fields.schema.length; index++) {
+      const { name, type } = fields.schema[index];
+      const records = { view, start: 0, stride: layout.stride, count, bigEndian: layout.bigEndian };
+      const first = row * step + fieldsAt + fields.offsets[index];
+      decodeField(records, slotOf(layout, name), { words, first, step, type });
     }
   }
 

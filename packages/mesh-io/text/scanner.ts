@@ -139,7 +139,7 @@ export class Scanner {
   }
 
   /** Reads the next word on this line into `values[slot]`, rounded as `Number` would. */
-  readNumber(slot: number): void {
+  readNumber(slot: number, wordsAreNaN = false): void {
     if (!this.hasWord()) this.failShort();
     const { bytes } = this;
     let { at } = this;
@@ -175,7 +175,7 @@ export class Scanner {
       exponent < -22 ||
       exponent > 22
     )
-      return this.readOddNumber(slot);
+      return this.readOddNumber(slot, wordsAreNaN);
     const value = exponent < 0 ? mantissa / POWERS_OF_TEN[-exponent] : mantissa * POWERS_OF_TEN[exponent];
     this.values[slot] = negative ? -value : value;
     this.at = at;
@@ -240,8 +240,12 @@ export class Scanner {
     return at;
   }
 
-  private readOddNumber(slot: number): void {
+  private readOddNumber(slot: number, wordsAreNaN: boolean): void {
     const [value, length] = parseOddNumber(this.bytes.toString('latin1', this.at, this.wordEnd()));
+    if (length === 0 && wordsAreNaN) {
+      this.values[slot] = NaN;
+      return this.skipWord();
+    }
     if (length === 0) {
       const word = this.quoteWord();
       this.fail(

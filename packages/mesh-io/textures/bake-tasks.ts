@@ -1,3 +1,4 @@
+import { colourSchema, fieldsOf } from '../../attributes/index.js';
 import type { Arena, TaskKind } from '../../disk/index.js';
 import { triangleArea } from '../extent.js';
 import type { MeshPart } from '../mesh.js';
@@ -8,6 +9,7 @@ import { OpenFiles } from '../tables/open-files.js';
 import type { StyledBatch } from '../tables/polygons.js';
 import { SoupWriter } from '../tables/soup-writer.js';
 import { TableWriter, type WrittenTables } from '../tables/table-writer.js';
+import { FieldPainter } from './field-painter.js';
 import { Painter, type DecodedTexture } from './painter.js';
 import { Subdivider } from './subdivider.js';
 import { TexelCache, type TiledImage } from './texel-cache.js';
@@ -21,7 +23,7 @@ export interface Coverage {
   logStretch: number;
 }
 
-const WITH_UVS = { coloured: true, uvs: true };
+const WITH_UVS = { schema: colourSchema(true), uvs: true };
 
 function addCoverage({ count, styles, positions: p, uvs }: StyledBatch, coverages: Coverage[]): void {
   for (let i = 0, at = 0; i < count; i++, at += 9) {
@@ -87,10 +89,13 @@ async function bakePiece(
 ): Promise<WrittenTables> {
   const mark = arena.mark();
   const tables = new TableWriter(`${prefix}.${index}`, arena);
-  const painter = new Painter(longest, texels, new SoupWriter(tables, arena));
-  await readPiece(part.pieces[index], WITH_UVS, arena, (batch) => {
+  const schema = [...WITH_UVS.schema, ...fieldsOf(part.schema)];
+  const fields = schema.length > 1 ? new FieldPainter(schema, tables) : undefined;
+  const painter = new Painter(longest, texels, new SoupWriter(tables, arena), fields);
+  await readPiece(part.pieces[index], { schema, uvs: true }, arena, (batch) => {
     for (let i = 0; i < batch.count; i++) {
       painter.subdivider.load(batch, i);
+      fields?.load(batch.rows, i);
       painter.paint(batch.styles[i] & HAS_TEXTURE ? textures[index][batch.styles[i] & STYLE_VALUE] : undefined);
     }
   });

@@ -1,5 +1,6 @@
 // Replaces textures by vertex colours, on a mesh made fine enough to hold them.
 import { dirname } from 'node:path';
+import type { Schema } from '../../attributes/index.js';
 import type { MeshPart } from '../mesh.js';
 import { planParts, trianglesIn } from '../parts.js';
 import type { ReadSettings } from '../read-options.js';
@@ -128,14 +129,19 @@ function bakedFile(file: Piece, written: WrittenTables[]): Piece {
 }
 
 /** Returns the files without textures, and deletes the scratch that those replace. */
-export async function bakeTextures(files: Piece[], reading: Reading, settings: ReadSettings): Promise<Piece[]> {
+export async function bakeTextures(
+  files: Piece[],
+  reading: Reading,
+  settings: ReadSettings,
+  fields: Schema,
+): Promise<Piece[]> {
   const { scratch } = reading.job;
   const imageFiles = files.flatMap(texturesOf).flatMap(({ images }) => images);
   const images = await sizeImages(imageFiles, reading);
   const maySplit = trianglesIn(files) < settings.subdivisionLimit;
   // Where one file is subdivided all must be, or they would part where they meet.
   const chosen = maySplit ? files : files.filter(hasTextures);
-  const parts = await planParts(chosen, reading, 'textured');
+  const parts = await planParts(chosen, reading, 'textured', fields);
   const uses = await measureUses(parts, images, reading);
   const longest = maySplit ? await chooseLongestEdge(parts, uses, reading, settings) : undefined;
   const decoded = await decodeImages(chooseShrinks(images, uses, longest), reading);

@@ -1,5 +1,6 @@
 import { packColour } from '../colour.js';
 import type { SoupWriter } from '../tables/soup-writer.js';
+import type { FieldPainter } from './field-painter.js';
 import { COLOUR_AT, MOST_POINTS, POINT_SIZE, Subdivider, UV_AT, type SubdivisionVisitor } from './subdivider.js';
 import type { TexelCache } from './texel-cache.js';
 import { FIRST_TILE, TILES_PER_ROW, type Texture } from './texture.js';
@@ -24,6 +25,7 @@ export class Painter implements SubdivisionVisitor {
     longest: number | undefined,
     private readonly texels: TexelCache,
     private readonly soup: SoupWriter,
+    private readonly fields?: FieldPainter,
   ) {
     this.subdivider = new Subdivider(longest, Infinity, this);
   }
@@ -47,7 +49,8 @@ export class Painter implements SubdivisionVisitor {
     this.subdivider.subdivide(texture !== undefined);
   }
 
-  point(number: number): void {
+  point(number: number, from: number, to: number): void {
+    this.fields?.paint(number, from, to);
     const { points } = this.subdivider;
     const at = number * POINT_SIZE;
     const colour = this.texture

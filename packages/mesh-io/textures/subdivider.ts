@@ -10,8 +10,8 @@ const DEEPEST = 256;
 export const MOST_POINTS = 3 + DEEPEST;
 
 export interface SubdivisionVisitor {
-  /** Called for a point before any triangle that uses it. Its number is reused later. */
-  point(number: number): void;
+  /** Called for a point before any triangle that uses it. Its number is reused later. It halves `from`-`to`. */
+  point(number: number, from: number, to: number): void;
   triangle(a: number, b: number, c: number): void;
 }
 
@@ -33,12 +33,12 @@ export class Subdivider {
   }
 
   /** Sets the corners from a triangle of the batch. */
-  load({ positions, uvs, rows: colours }: StyledBatch, triangle: number): void {
+  load({ positions, uvs, rows, layout }: StyledBatch, triangle: number): void {
     const { points } = this;
     for (let out = 0, corner = 3 * triangle; out < 3 * POINT_SIZE; out += POINT_SIZE, corner++) {
       for (let axis = 0; axis < 3; axis++) {
         points[out + axis] = positions[3 * corner + axis];
-        points[out + COLOUR_AT + axis] = (colours[corner] >> (8 * axis)) & 255;
+        points[out + COLOUR_AT + axis] = (rows[corner * layout.words] >> (8 * axis)) & 255;
       }
       points[out + UV_AT] = uvs[3 * corner];
       points[out + UV_AT + 1] = uvs[3 * corner + 1];
@@ -48,7 +48,7 @@ export class Subdivider {
   /** A face with no texture needs no points inside it: only its sides are cut, to match its neighbours. */
   subdivide(textured: boolean): void {
     this.inner = textured ? 1 : 0;
-    for (let corner = 0; corner < 3; corner++) this.visitor?.point(corner);
+    for (let corner = 0; corner < 3; corner++) this.visitor?.point(corner, corner, corner);
     this.split(0, 1, 2, 0b111, 3);
   }
 
@@ -68,7 +68,7 @@ export class Subdivider {
     const { points, inner } = this;
     for (let i = 0; i < POINT_SIZE; i++)
       points[free * POINT_SIZE + i] = (points[from * POINT_SIZE + i] + points[to * POINT_SIZE + i]) / 2;
-    this.visitor?.point(free);
+    this.visitor?.point(free, from, to);
     this.split(from, free, apex, (turned & 0b101) | (inner << 1), free + 1);
     this.split(free, to, apex, (turned & 0b011) | (inner << 2), free + 1);
   }

@@ -2,7 +2,7 @@ import { FileWriter, type Arena } from '../../disk/index.js';
 
 const BUFFER_BYTES = 2 ** 18;
 /** No vertex or face of any format takes more. */
-const LONGEST_RECORD = 1024;
+const LONGEST_RECORD = 8192;
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const [MINUS, POINT, ZERO] = [45, 46, 48];
 export const SPACE = 32;
@@ -45,6 +45,12 @@ export class ByteSink {
     this.at += 8;
   }
 
+  /** Text of any length and script, as UTF-8. */
+  header(text: string): void {
+    this.flush();
+    this.file.write(Buffer.from(text));
+  }
+
   /** ASCII only. */
   text(text: string): void {
     for (let i = 0; i < text.length; i++) this.bytes[this.at++] = text.charCodeAt(i);
@@ -72,7 +78,7 @@ export class ByteSink {
   }
 
   /** The fewest digits, from six, that give this 32-bit float back. Several times as fast as `toPrecision`. */
-  private floatText(value: number): void {
+  floatText(value: number): void {
     const size = Math.abs(value);
     if (!(size >= 1e-5 && size < 1e6)) return this.text(String(Number(value.toPrecision(9))));
     let decimals = 0;

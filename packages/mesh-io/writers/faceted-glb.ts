@@ -1,18 +1,17 @@
 import { closeSync, openSync } from 'node:fs';
-import { colourSchema } from '../../attributes/index.js';
+import { colourAttribute, fieldsOf, hasColour, rowWords } from '../../attributes/index.js';
 import { readUpTo, removePath, writeAll, type Arena } from '../../disk/index.js';
 import type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, VertexBatch } from '../mesh-writer.js';
+import { CornerLookup, type CornerRecords } from './corner-lookup.js';
 import { GlbWriter } from './glb.js';
-import { CornerLookup } from './corner-lookup.js';
 
-const BATCH_TRIANGLES = 4096;
+const BATCH_TRIANGLES = 1024;
 
 /** Without normals, glTF shades each face flat. */
 const facetedLayout = (layout: MeshLayout): MeshLayout => ({
   ...layout,
   vertices: 3 * layout.triangles,
-  vertexSchema: colourSchema(true),
-  faceSchema: [],
+  vertexSchema: [colourAttribute(), ...fieldsOf(layout.vertexSchema)],
   normals: false,
 });
 
@@ -20,7 +19,12 @@ const facetedLayout = (layout: MeshLayout): MeshLayout => ({
 export class FacetedGlbWriter implements MeshWriter {
   private readonly glb: GlbWriter;
   private readonly table: CornerLookup;
+  private readonly positions: Float64Array;
+  private readonly rows: Uint32Array;
+  /** Colours on their way to or from the file, and at the end vertex numbers. */
   private readonly words: Uint32Array;
+  private readonly fieldWords: number;
+  private readonly faceWords: number;
   /** The table may answer late, so the faces' colours wait in a file. */
   private readonly colourPath: string;
   private readonly colourFile: number;
@@ -32,14 +36,19 @@ export class FacetedGlbWriter implements MeshWriter {
   }
 
   constructor(target: MeshTarget, layout: MeshLayout, arena: Arena) {
+    const { vertices, vertexSchema, faceSchema } = layout;
     this.glb = new GlbWriter(target, facetedLayout(layout), arena);
+    this.fieldWords = rowWords(fieldsOf(vertexSchema));
+    this.faceWords = rowWords(faceSchema);
+    this.positions = arena.float64(9 * BATCH_TRIANGLES);
+    this.rows = arena.uint32(3 * BATCH_TRIANGLES * (1 + this.fieldWords));
     this.words = arena.uint32(3 * BATCH_TRIANGLES);
     this.colourPath = `${target.scratch ?? target.path}.colours`;
     this.colourFile = openSync(this.colourPath, 'w+');
-    this.table = new CornerLookup({ target, vertices: layout.vertices, doubles: true }, arena, (positions, count) => {
-      for (let first = 0; first < count; first += BATCH_TRIANGLES) {
-        this.writeCorners(positions.subarray(9 * first) as Float64Array, Math.min(BATCH_TRIANGLES, count - first));
-      }
+    const carried = { from: Number(hasColour(vertexSchema)), to: rowWords(vertexSchema) };
+    this.table = new CornerLookup({ target, vertices, doubles: true, carried }, arena, (corners, count) => {
+      for (let first = 0; first < count; first += BATCH_TRIANGLES)
+        this.writeCorners(corners, first, Math.min(BATCH_TRIANGLES, count - first));
     });
   }
 
@@ -47,8 +56,13 @@ export class FacetedGlbWriter implements MeshWriter {
     this.table.addVertices(batch);
   }
 
-  writeFaces({ count, corners, rows: colours }: FaceBatch): void {
-    if (colours) writeAll(this.colourFile, colours.subarray(0, count), 4 * this.received);
+  writeFaces({ count, corners, rows }: FaceBatch): void {
+    const { words, faceWords } = this;
+    for (let first = 0; rows && first < count; first += words.length) {
+      const taken = Math.min(words.length, count - first);
+      for (let i = 0; i < taken; i++) words[i] = rows[(first + i) * faceWords];
+      writeAll(this.colourFile, words.subarray(0, taken), 4 * (this.received + first));
+    }
     this.received += count;
     this.table.addFaces(corners, count);
   }
@@ -65,11 +79,16 @@ export class FacetedGlbWriter implements MeshWriter {
     return this.glb.finish();
   }
 
-  private writeCorners(positions: Float64Array, triangles: number): void {
-    const { words } = this;
-    readUpTo(this.colourFile, words.subarray(0, triangles), 4 * this.written);
-    for (let corner = 3 * triangles - 1; corner > 0; corner--) words[corner] = words[Math.floor(corner / 3)];
-    this.glb.writeVertices({ count: 3 * triangles, positions, rows: words });
+  private writeCorners({ coordinates, step, words: records }: CornerRecords, first: number, triangles: number): void {
+    const { words: colours, positions, rows, fieldWords } = this;
+    readUpTo(this.colourFile, colours.subarray(0, triangles), 4 * this.written);
+    for (let corner = 0, out = 0; corner < 3 * triangles; corner++) {
+      const at = (3 * first + corner) * step;
+      for (let axis = 0; axis < 3; axis++) positions[3 * corner + axis] = coordinates[at + axis];
+      rows[out++] = colours[Math.floor(corner / 3)];
+      for (let word = 0; word < fieldWords; word++) rows[out++] = records[2 * (at + 3) + word];
+    }
+    this.glb.writeVertices({ count: 3 * triangles, positions, rows });
     this.written += triangles;
   }
 }

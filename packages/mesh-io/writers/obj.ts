@@ -1,7 +1,9 @@
-import { hasColour } from '../../attributes/index.js';
+import { hasColour, rowWords } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
+import { commentsFor } from '../header-comments.js';
 import type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, VertexBatch } from '../mesh-writer.js';
 import { ByteSink, NEWLINE, SPACE } from './byte-sink.js';
+import { lostFieldsWarning } from './lost-fields.js';
 import { needsDoubles } from './precision.js';
 
 /** Rounded up, so that a reader gets the byte back whether it rounds or truncates. */
@@ -29,16 +31,19 @@ export class ObjWriter implements MeshWriter {
   ) {
     this.sink = new ByteSink(path, arena);
     this.doubles = needsDoubles(layout);
-    this.sink.text(`# written by octolod\n# up ${layout.up}\n`);
+    const comments = ['written by octolod', `up ${layout.up}`, ...commentsFor(layout.metadata)];
+    this.sink.header(comments.map((line) => `# ${line}\n`).join(''));
   }
 
-  writeVertices({ count, positions, normals, rows: colours }: VertexBatch): void {
+  writeVertices({ count, positions, normals, rows }: VertexBatch): void {
     const { sink, layout } = this;
+    const words = rowWords(layout.vertexSchema);
+    const colours = hasColour(layout.vertexSchema) ? rows : undefined;
     for (let vertex = 0; vertex < count; vertex++) {
       sink.text('v ');
       sink.vectorText(positions, 3 * vertex, this.doubles);
-      if (hasColour(layout.vertexSchema) && colours) {
-        for (let shift = 0; shift < 24; shift += 8) sink.text(CHANNEL_TEXT[(colours[vertex] >> shift) & 255]);
+      if (colours) {
+        for (let shift = 0; shift < 24; shift += 8) sink.text(CHANNEL_TEXT[(colours[vertex * words] >> shift) & 255]);
       }
       if (layout.normals && normals) {
         sink.text('\nvn ');
@@ -67,9 +72,12 @@ export class ObjWriter implements MeshWriter {
 
   finish(): string[] {
     this.sink.finish();
-    if (!hasColour(this.layout.faceSchema)) return [];
+    const { vertexSchema, faceSchema } = this.layout;
+    const lost = lostFieldsWarning('OBJ', 'fields', [...vertexSchema, ...faceSchema]);
+    if (!hasColour(faceSchema)) return lost;
     return [
-      `OBJ has no face colours, so they were ${hasColour(this.layout.vertexSchema) ? 'moved to the vertices' : 'left out'}: write PLY or GLB to keep them`,
+      ...lost,
+      `OBJ has no face colours, so they were ${hasColour(vertexSchema) ? 'moved to the vertices' : 'left out'}: write PLY or GLB to keep them`,
     ];
   }
 }

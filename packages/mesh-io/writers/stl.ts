@@ -2,10 +2,29 @@ import { hasColour } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, VertexBatch } from '../mesh-writer.js';
 import { ByteSink } from './byte-sink.js';
+import { lostFieldsWarning } from './lost-fields.js';
 import { needsDoubles, roundingWarning } from './precision.js';
 import { CornerLookup } from './corner-lookup.js';
 
 const HEADER_BYTES = 80;
+
+/** As many of the comments as fit the header, settings such as `SPACE=RAS` first. Empty if there are none. */
+function headerText({ metadata = {} }: MeshLayout): string {
+  const { unit, crs, comments = [] } = metadata;
+  const settings = comments.flatMap((line) => line.match(/\bSPACE=\w+/gi) ?? []);
+  const others = comments.filter((line) => !/SPACE=|COLOR=|\bfacet\b|[^ -~]/i.test(line));
+  const parts = [
+    ...settings,
+    ...(unit ? [`UNITS=${unit}`] : []),
+    ...(crs?.startsWith('EPSG') ? [`CRS=${crs}`] : []),
+    ...others,
+  ];
+  const text = parts.reduce(
+    (kept, part) => (kept.length + 2 + part.length < HEADER_BYTES ? `${kept}; ${part}` : kept),
+    'octolod',
+  );
+  return text === 'octolod' ? '' : text;
+}
 
 export class StlWriter implements MeshWriter {
   private readonly sink: ByteSink;
@@ -31,9 +50,13 @@ export class StlWriter implements MeshWriter {
     this.table = new CornerLookup(
       { target, vertices: layout.vertices, doubles: this.doubles },
       arena,
-      (positions, count) => this.writeFacets(positions, count),
+      ({ coordinates }, count) => this.writeFacets(coordinates, count),
     );
-    this.sink.text(this.ascii ? 'solid octolod\n' : 'binary STL written by octolod'.padEnd(HEADER_BYTES, '\0'));
+    this.sink.text(
+      this.ascii
+        ? `solid ${headerText(layout) || 'octolod'}\n`
+        : (headerText(layout) || 'binary STL written by octolod').padEnd(HEADER_BYTES, '\0'),
+    );
     if (!this.ascii) this.sink.uint32(layout.triangles);
   }
 
@@ -61,6 +84,7 @@ export class StlWriter implements MeshWriter {
       ...(hasColour(vertexSchema) || hasColour(faceSchema)
         ? ['STL has no colours, so they were left out: write PLY or GLB to keep them']
         : []),
+      ...lostFieldsWarning('STL', 'fields', [...vertexSchema, ...faceSchema]),
     ];
   }
 

@@ -1,6 +1,6 @@
 import { withJob, type Job, type JobOptions } from '../../disk/index.js';
 import type { Vector } from '../../geometry/index.js';
-import { openMesh, outputFormatOf, stageMesh, type Mesh } from '../../mesh-io/index.js';
+import { openMesh, outputFormatOf, stageMesh, type Mesh, type ReadOptions } from '../../mesh-io/index.js';
 import { checkTolerance, mergePhases, mergeVertices } from '../merge/merge.js';
 import { joinSeams } from '../sets/join-seams.js';
 import type { RootCounts } from '../sets/label-nodes.js';
@@ -13,7 +13,7 @@ import { CHECK_COLLAPSED, CHECK_TILE, type TileCheck } from './check-tile.js';
 import { allDefects, WRITE_DEFECTS } from './defect-mesh.js';
 import { DEFECT_KINDS, perKind, sumTallies, type DefectKind, type Tally } from './defects.js';
 
-export interface CheckOptions extends JobOptions {
+export interface CheckOptions extends JobOptions, Pick<ReadOptions, 'offset'> {
   /** Merges vertices that are at most this far apart. Default 0: only equal ones. */
   tolerance?: number;
   /** Writes the triangles at defects to this mesh file, coloured by kind. */
@@ -66,7 +66,7 @@ export async function checkMesh(
   if (defects !== undefined) outputFormatOf(defects);
   const inputs = [paths].flat();
   return withJob({ inputs, output: defects }, options, async (job) => {
-    const mesh = await openMesh(inputs, job, { textures: false });
+    const mesh = await openMesh(inputs, job, { textures: false, describing: true, offset: options.offset });
     job.requireSpace({ scratch: soupBytes(mesh) * (tolerance > 0 ? 2 : 1), output: 0 });
     job.phases.expect({ reading: 2, checking: 3, ...mergePhases(tolerance) });
     const read = await readSoup(mesh, job, { ...options, colours: false });

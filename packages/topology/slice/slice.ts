@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import { RunSet, withJob, type JobOptions } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
-import { measureMesh, openMesh, scanMesh } from '../../mesh-io/index.js';
+import { measureMesh, openMesh, scanMesh, type ReadOptions } from '../../mesh-io/index.js';
 import { faceWords } from '../tiles/face-records.js';
 import type { TileOptions } from '../tiles/read-soup.js';
 import type { ContourCounts } from './contours.js';
@@ -13,7 +13,7 @@ const MOST_LAYERS = 1_000_000;
 const SLAB_FACES = 2 ** 15;
 const MILLIMETRES = { um: 0.001, mm: 1, cm: 10, m: 1000, in: 25.4, ft: 304.8 };
 
-export interface SliceOptions extends JobOptions {
+export interface SliceOptions extends JobOptions, Pick<ReadOptions, 'offset'> {
   /** Cuts through the middle of layers this thick, from the bottom of the mesh. Give this or `at`. */
   step?: number;
   /** Cuts once, at this coordinate. */
@@ -47,7 +47,7 @@ export async function sliceMesh(
   const axis = AXES.indexOf(axisName);
   const inputs = [paths].flat();
   return withJob({ inputs, output }, options, async (job) => {
-    const mesh = await openMesh(inputs, job, { textures: false });
+    const mesh = await openMesh(inputs, job, { textures: false, describing: true, offset: options.offset });
     job.phases.expect({ measure: 1, reading: 2, slicing: 6, writing: 1 });
     const { min, max, dropped } = await measureMesh(mesh, job);
     if (dropped > 0) job.warn(`${dropped} triangles with a NaN or infinite corner were dropped`);

@@ -16,7 +16,8 @@ import { exactTolerance } from './layout.js';
 import { checkWeldOptions, weldMesh, weldPhases, type WeldChanges, type WeldOptions } from './weld.js';
 import { readWeldedTile, type WeldedFiles, type WeldedTile } from './welded-tile.js';
 
-export interface ConvertMeshOptions extends JobOptions, WeldOptions, Pick<ReadOptions, 'up' | 'textures'> {
+export interface ConvertMeshOptions
+  extends JobOptions, WeldOptions, Omit<ReadOptions, 'texelsPerEdge' | 'subdivisionLimit'> {
   /** Writes PLY or STL as text. */
   ascii?: boolean;
 }
@@ -35,7 +36,7 @@ export async function convertMesh(
 ): Promise<ConvertMeshResult> {
   checkWeldOptions(options);
   outputFormatOf(output, options.ascii);
-  const settings = readSettings({ up: options.up, textures: options.textures, subdivisionLimit: 0 });
+  const settings = readSettings({ ...options, subdivisionLimit: 0 });
   const inputs = [paths].flat();
   return withJob({ inputs, output }, options, async (job) => {
     const mesh = await openMesh(inputs, job, settings);

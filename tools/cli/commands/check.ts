@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
-import type { CheckResult, DefectKind } from '../../../packages/topology/index.js';
+import type { CheckOptions, CheckResult, DefectKind } from '../../../packages/topology/index.js';
 import { parseNumber } from '../arguments.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
+import { withOffsetFlag } from '../read-flags.js';
 import { formatCount, formatMeasure, plural } from '../terminal.js';
 
 const DEFECTS_FOUND = 1;
@@ -22,10 +23,10 @@ export function registerCheck(program: Command): void {
     .argument('<IN...>', 'mesh files or folders, taken as one mesh')
     .option('--tolerance <T>', 'merge vertices that are at most T apart (default: only equal ones)', parseNumber)
     .option('--defects <FILE>', 'write the triangles at defects as a mesh, coloured by kind');
-  withJobFlags(command).action(async (inputs: string[], flags: JobFlags & { tolerance?: number; defects?: string }) => {
+  withJobFlags(withOffsetFlag(command)).action(async (inputs: string[], flags: JobFlags & CheckOptions) => {
     const { checkMesh } = await import('../../../packages/topology/index.js');
     await runLongJob(flags, async (options) => {
-      const result = await checkMesh(inputs, { ...options, tolerance: flags.tolerance, defects: flags.defects });
+      const result = await checkMesh(inputs, { ...flags, ...options });
       if (!result.sound) process.exitCode = DEFECTS_FOUND;
       return { result, text: describe(result), count: result.triangles };
     });

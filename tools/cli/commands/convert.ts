@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { ConvertOptions, ConvertResult } from '../../../packages/sequence/index.js';
 import { parseNumber, parseWholeNumber } from '../arguments.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
-import { withTextureFlag } from '../read-flags.js';
+import { withMetadataFlags, withTextureFlag } from '../read-flags.js';
 import { withSequenceFlags } from '../sequence-flags.js';
 import { formatBytes, plural } from '../terminal.js';
 
@@ -24,16 +24,17 @@ export function registerConvert(program: Command): void {
       parseWholeNumber,
     )
     .option('--ascii', 'write PLY or STL as text');
-  withJobFlags(withTextureFlag(withSequenceFlags(command))).action((inputs: string[], flags: ConvertFlags) =>
-    runLongJob(flags, async (options) => {
-      const { convert } = await import('../../../packages/sequence/index.js');
-      const result = await convert(inputs, flags.output, { ...flags, ...options });
-      return {
-        result,
-        text: [describe(flags.output, result), ...describeSequence(result)].join('\n'),
-        count: result.inputTriangles,
-      };
-    }),
+  withJobFlags(withMetadataFlags(withTextureFlag(withSequenceFlags(command)))).action(
+    (inputs: string[], flags: ConvertFlags) =>
+      runLongJob(flags, async (options) => {
+        const { convert } = await import('../../../packages/sequence/index.js');
+        const result = await convert(inputs, flags.output, { ...flags, ...options });
+        return {
+          result,
+          text: [describe(flags.output, result), ...describeSequence(result)].join('\n'),
+          count: result.inputTriangles,
+        };
+      }),
   );
 }
 

@@ -3,22 +3,33 @@ import type { Command } from 'commander';
 import { planBudget, withFileReader } from '../../../packages/disk/index.js';
 import { OctolodError } from '../../../packages/errors/index.js';
 import { isOlod } from '../../../packages/format/index.js';
-import type { ReadOptions } from '../../../packages/mesh-io/index.js';
+import type { FieldInfo, ReadOptions } from '../../../packages/mesh-io/index.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
 import { withUpFlag } from '../read-flags.js';
 import { formatCount } from '../terminal.js';
 
 const COUNTS = ['triangles', 'nonFiniteTriangles', 'vertices', 'pages', 'bytes'];
 
+const show = (value: unknown): string =>
+  typeof value === 'number' ? String(Number(value.toPrecision(12))) : String(value).replace(/\p{Cc}/gu, ' ');
+
+function describeField({ name, type, per, merge, min, max }: FieldInfo): string {
+  const digits = type === 'float32' ? 7 : 16;
+  const range =
+    min === null || max === null ? 'no values' : [min, max].map((end) => Number(end.toPrecision(digits))).join(' to ');
+  return `${show(name)}: ${range} (${type}${merge === 'majority' ? ' labels' : ''}, per ${per})`;
+}
+
+function linesOf(name: string, value: unknown): string[] {
+  if (COUNTS.includes(name)) return [formatCount(value as number)];
+  if (name === 'fields') return (value as FieldInfo[]).map(describeField);
+  return name === 'comments' ? (value as string[]).map(show) : [[value].flat().map(show).join(', ')];
+}
+
 function tabulate(info: object): string {
-  const show = (value: unknown): string =>
-    typeof value === 'number' ? String(Number(value.toPrecision(12))) : String(value);
   const width = 2 + Math.max(...Object.keys(info).map((name) => name.length));
   return Object.entries(info)
-    .map(
-      ([name, value]) =>
-        name.padEnd(width) + (COUNTS.includes(name) ? formatCount(value) : [value].flat().map(show).join(', ')),
-    )
+    .flatMap(([name, value]) => linesOf(name, value).map((line, index) => (index > 0 ? '' : name).padEnd(width) + line))
     .join('\n');
 }
 
@@ -43,7 +54,7 @@ async function describe(inputs: string[], flags: JobFlags & ReadOptions): Promis
   }
   const { meshInfo } = await import('../../../packages/mesh-io/index.js');
   await runLongJob(flags, async (options) => {
-    const info = await meshInfo(inputs, { ...options, up: flags.up });
+    const info = await meshInfo(inputs, { ...options, up: flags.up, offset: flags.offset });
     return { result: info, text: tabulate(info), count: info.triangles };
   });
 }

@@ -2,9 +2,10 @@ import type { Command } from 'commander';
 import type { SliceOptions, SliceResult } from '../../../packages/topology/index.js';
 import { parseNumber } from '../arguments.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
+import { withOffsetFlag } from '../read-flags.js';
 import { formatCount, formatMeasure, plural } from '../terminal.js';
 
-interface SliceFlags extends JobFlags, Pick<SliceOptions, 'step' | 'at' | 'axis' | 'unit'> {
+interface SliceFlags extends JobFlags, Pick<SliceOptions, 'step' | 'at' | 'axis' | 'unit' | 'offset'> {
   output: string;
 }
 
@@ -18,11 +19,11 @@ export function registerSlice(program: Command): void {
     .option('--at <H>', 'cut once, at this coordinate', parseNumber)
     .option('--axis <AXIS>', 'the axis across the planes: x, y or z (default: z)')
     .option('--unit <UNIT>', "the mesh's unit, for the size of an SVG: um, mm, cm, m, in or ft (default: mm)");
-  withJobFlags(command).action(async (inputs: string[], flags: SliceFlags) => {
+  withJobFlags(withOffsetFlag(command)).action(async (inputs: string[], flags: SliceFlags) => {
     const { sliceMesh } = await import('../../../packages/topology/index.js');
-    const { output, step, at, axis, unit } = flags;
+    const { output, step, at, axis, unit, offset } = flags;
     await runLongJob(flags, async (options) => {
-      const result = await sliceMesh(inputs, output, { ...options, step, at, axis, unit });
+      const result = await sliceMesh(inputs, output, { ...options, step, at, axis, unit, offset });
       return { result, text: describe(output, result), count: result.triangles };
     });
   });

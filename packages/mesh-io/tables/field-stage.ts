@@ -4,8 +4,8 @@ import type { StoredField } from './layout.js';
 import { Scalar } from './scalar.js';
 
 /**
- * The field values of the next vertex or face that a `TableWriter` adds. They are stored as doubles, so a value that its
- * declared type cannot hold (300 in a byte, or NaN in an integer) is kept, and the field's type is widened for it.
+ * The field values of the next vertex or face that a `TableWriter` adds. They are stored as doubles, so a value that
+ * its declared type cannot hold (300 in a byte, or NaN in an integer) is kept, and the field's type is widened for it.
  */
 export class FieldStage {
   readonly values: Float64Array;

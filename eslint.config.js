@@ -14,6 +14,7 @@ const LAYERS = [
   'refine',
   'disk',
   'mesh-io',
+  'mesh',
   'octree',
   'topology',
   'sequence',

@@ -1,4 +1,5 @@
 export { Arena, MEGABYTE } from './arena.js';
+export { BlockCache, type BlockLoader } from './block-cache.js';
 export {
   DEFAULT_MEMORY,
   memoryForArena,

@@ -1,5 +1,6 @@
 import { closeSync, openSync } from 'node:fs';
 import type { Arena } from './arena.js';
+import { BlockCache } from './block-cache.js';
 import { removePath } from './file-system.js';
 import { explainFileError, readUpTo, writeAll } from './files.js';
 
@@ -34,7 +35,7 @@ export type RowVisitor = (rows: Uint32Array, count: number) => void;
 export class RowLookup {
   private readonly cache: Uint32Array;
   /** Which block each slot of the cache holds. Undefined if the whole table fits. */
-  private readonly blockIn?: Int32Array;
+  private readonly blocks?: BlockCache;
   private readonly keys: Uint32Array;
   private readonly answers: Uint32Array;
   private readonly sortedKeys: Uint32Array;
@@ -52,10 +53,10 @@ export class RowLookup {
     private readonly visit: RowVisitor,
   ) {
     const { rows, words, bytes } = options;
-    const slots = Math.max(1, Math.floor(bytes / (4 * words * BLOCK_ROWS + 4)));
+    const slots = Math.max(1, Math.floor(bytes / (4 * words * BLOCK_ROWS + 40)));
     const fits = rows <= slots * BLOCK_ROWS;
     this.cache = arena.uint32(words * (fits ? rows : slots * BLOCK_ROWS));
-    if (!fits) this.blockIn = arena.int32(slots).fill(-1);
+    if (!fits) this.blocks = new BlockCache(slots, arena, (block, slot) => this.loadBlock(block, slot));
     this.keys = arena.uint32(GROUP_KEYS);
     this.answers = arena.uint32(GROUP_KEYS * words);
     this.sortedKeys = arena.uint32(fits ? 0 : GROUP_KEYS);
@@ -65,7 +66,7 @@ export class RowLookup {
 
   /** Appends whole rows to the table. */
   add(rows: Uint32Array): void {
-    if (this.blockIn) this.write('table', rows, this.addedWords);
+    if (this.blocks) this.write('table', rows, this.addedWords);
     else this.cache.set(rows, this.addedWords);
     this.addedWords += rows.length;
   }
@@ -98,19 +99,19 @@ export class RowLookup {
     this.visit(this.answers, count);
   }
 
+  private loadBlock(block: number, slot: number): void {
+    const size = BLOCK_ROWS * this.options.words;
+    this.read('table', this.cache.subarray(slot * size, (slot + 1) * size), block * size);
+    this.readCredit -= BLOCK_ROWS;
+  }
+
   private answerFromCache(count: number): void {
-    const { cache, blockIn, keys, answers } = this;
+    const { cache, blocks, keys, answers } = this;
     const { words } = this.options;
     for (let i = 0, to = 0, block = -1, base = 0; i < count; i++) {
       if (keys[i] >>> BLOCK_SHIFT !== block) {
         block = keys[i] >>> BLOCK_SHIFT;
-        const slot = blockIn ? block % blockIn.length : block;
-        base = slot * BLOCK_ROWS * words;
-        if (blockIn && blockIn[slot] !== block) {
-          blockIn[slot] = block;
-          this.read('table', cache.subarray(base, base + BLOCK_ROWS * words), block * BLOCK_ROWS * words);
-          this.readCredit -= BLOCK_ROWS;
-        }
+        base = (blocks ? blocks.slotOf(block) : block) * BLOCK_ROWS * words;
       }
       for (let from = base + (keys[i] & (BLOCK_ROWS - 1)) * words, end = from + words; from < end;)
         answers[to++] = cache[from++];

@@ -1,6 +1,8 @@
 import { z } from 'zod';
-import { distributeTask, linkTask, mergeTask, splitTask, tileTask } from '../octree/index.js';
+import { distributeTask, linkTask, mergeTask, tileTask } from '../octree/index.js';
 import { MAX_DEPTH } from '../geometry/index.js';
+import { POINT_TYPES, splitTileTask, type MortonOptions, type Split, type SplitInput } from '../mesh/index.js';
+import type { TaskKind } from '../disk/index.js';
 import { colouring, count, known, type KnownTask, type PathSchemas } from './known-task.js';
 import { meshPart, meshTasks } from './mesh-tasks.js';
 
@@ -19,15 +21,17 @@ export function buildTasks(paths: PathSchemas): KnownTask[] {
   const { scratch } = paths;
   const records = object({ words: count, bins: count, paths: array(scratch), from: count, to: count });
   const grid = object({ min: z.tuple([z.number(), z.number(), z.number()]), step: size });
+const format = object({ pointType: z.enum(POINT_TYPES), points: z.literal([1, 3]), words: count });
   const crowns = array(object({ name, leafBase: count }));
   return [
     ...meshTasks(paths),
     known(
       distributeTask,
-      object({ part: meshPart(paths), grid, plan: scratch, coloured: z.boolean(), prefix: scratch }),
+      object({ part: meshPart(paths), grid, tiling: scratch, prefix: scratch }),
     ),
     known(tileTask, object({ records, range, settings, folder: paths.scratchFolder, name })),
-    known(splitTask, object({ records, range, settings, prefix: scratch })),
+    known(splitTileTask as TaskKind<SplitInput<MortonOptions>, Split>, object({
+planner: object({ kind: z.literal('morton'), level: depth }), region: range, tables: array(object({ format, ranges: array(records) })), target: size, prefix: scratch })),
     known(
       mergeTask,
       object({

@@ -7,7 +7,7 @@ import { distribute } from './distribute.js';
 import { latticeOf, preciseDepth, SHALLOWEST_DEFAULT_DEPTH } from './grid.js';
 import { MERGE_PHASE, mergeCrowns } from './merges.js';
 import { LINK_PHASE, push, WRITE_PHASE } from './push.js';
-import { recordWords } from './records.js';
+import { triangleLayout } from './records.js';
 import { SIZES, type Sizes } from './settings.js';
 import { finishTiles, TILES_PHASE } from './tiles.js';
 
@@ -100,7 +100,7 @@ async function buildMesh(
 ): Promise<{ header: Header; dropped: number }> {
   const { colouring, up, singlePrecision } = mesh;
   const output = OUTPUT_BYTES_PER_TRIANGLE * mesh.triangles;
-  const runBytes = STRADDLING * 4 * recordWords(colouring !== 'none') * mesh.triangles;
+  const runBytes = STRADDLING * 4 * triangleLayout(mesh.schema).words * mesh.triangles;
   // The room for the output serves the reader's scratch first, and then the drafts.
   job.requireSpace({ scratch: runBytes + Math.max(0, mesh.scratchBytes - output), output });
 

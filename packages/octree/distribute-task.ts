@@ -1,23 +1,20 @@
-import { MEGABYTE, readJsonFile, type Run, type TaskKind } from '../disk/index.js';
-import type { Vector } from '../geometry/index.js';
+import type { Run, TaskKind } from '../disk/index.js';
+import type { Box } from '../geometry/index.js';
 import { readPart, type MeshPart, type TriangleBatch } from '../mesh-io/index.js';
-import { Distributor } from './distributor.js';
+import { CellSnapper, TileWriter } from '../mesh/index.js';
 import { EDGE_BUCKETS, edgeBucket, type Grid } from './grid.js';
-import { loadKernel } from './kernel.js';
-import { RECORD_BATCH } from './records.js';
-import type { Cell } from './tile-plan.js';
+import { triangleLayout } from './records.js';
 
-/** What `readPart` may take. */
-const READER_BYTES = 16 * MEGABYTE;
+/** Records per run: enough for the largest part of a mesh to make one. */
+const LONGEST_RUN = 1_100_000;
 /** One edge of every so many triangles is measured. A prime, so as not to follow a pattern in the mesh. */
 const EDGE_STRIDE = 13;
 
 export interface DistributeInput {
   part: MeshPart;
   grid: Grid;
-  /** A JSON file of each tile's first cell. */
-  plan: string;
-  coloured: boolean;
+  /** As `TileStore.tiling` gives it. */
+  tiling: string;
   prefix: string;
 }
 
@@ -26,8 +23,8 @@ export interface Distributed {
   triangles: number;
   /** Triangles with a corner that is not a finite number. */
   dropped: number;
-  /** Null without triangles. */
-  box: { min: Vector; max: Vector } | null;
+  /** Absent without triangles. */
+  box?: Box;
   edgeCounts: number[];
 }
 
@@ -35,44 +32,19 @@ export interface Distributed {
 export const distributeTask: TaskKind<DistributeInput, Distributed> = {
   name: 'build.distribute',
   module: import.meta.url,
-  async run({ part, grid, plan, coloured, prefix }, { arena }) {
-    const kernel = loadKernel(arena);
-    const [scale, box, positions, colours] = [
-      arena.float64(4),
-      arena.float64(6),
-      arena.float64(9 * RECORD_BATCH),
-      arena.uint32(3 * RECORD_BATCH),
-    ];
-    scale.set([...grid.min, 1 / grid.step]);
-    box.fill(Infinity, 0, 3).fill(-Infinity, 3);
-    const distributor = new Distributor(
-      kernel,
-      { prefix, starts: readJsonFile<Cell[]>(plan), end: null, coloured, spare: READER_BYTES },
-      arena,
-    );
-    const edgeCounts = new Uint32Array(EDGE_BUCKETS);
-    let triangles = 0;
-    const { dropped } = await readPart(part, arena, (batch) => {
-      for (let first = 0; first < batch.count; first += RECORD_BATCH) {
-        const end = Math.min(first + RECORD_BATCH, batch.count);
-        positions.set(batch.positions.subarray(9 * first, 9 * end));
-        if (coloured) colours.set(batch.rows.subarray(3 * first, 3 * end));
-        kernel.snap(
-          positions.byteOffset,
-          coloured ? colours.byteOffset : 0,
-          end - first,
-          scale.byteOffset,
-          box.byteOffset,
-          distributor.batch.byteOffset,
-        );
-        distributor.add(end - first);
-      }
-      countEdges(batch, triangles, scale[3], edgeCounts);
-      triangles += batch.count;
-    });
-    const used = triangles > 0 ? { min: [...box.subarray(0, 3)] as Vector, max: [...box.subarray(3)] as Vector } : null;
-    return { runs: distributor.finish(), triangles, dropped, box: used, edgeCounts: [...edgeCounts] };
-  },
+async run({ part, grid, tiling, prefix }, { arena }) {
+const format = triangleLayout(part.schema);
+const writer = new TileWriter({ tiling, format, prefix, bytes: LONGEST_RUN * (4 * format.words + 6) }, arena);
+const snapper = new CellSnapper(writer, grid, arena);
+const edgeCounts = new Uint32Array(EDGE_BUCKETS);
+let triangles = 0;
+const { dropped } = await readPart(part, arena, (batch) => {
+snapper.add(batch);
+countEdges(batch, triangles, 1 / grid.step, edgeCounts);
+triangles += batch.count;
+});
+return { runs: writer.finish(), triangles, dropped, box: snapper.box, edgeCounts: [...edgeCounts] };
+},
 };
 
 /** `before` is how many triangles earlier batches had, and `scale` is fine cells per unit. */

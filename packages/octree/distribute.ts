@@ -1,24 +1,22 @@
-import { Arena, RunSet, writeJsonFile, type Job } from '../disk/index.js';
+import type { Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { longestSide, type Box } from '../geometry/index.js';
-import { glanceAtMesh, scanMesh, type Mesh } from '../mesh-io/index.js';
+import { glanceAtMesh, scanMesh, unionOf, type Mesh } from '../mesh-io/index.js';
+import { planRegions, TileStore, type MortonOptions } from '../mesh/index.js';
 import { distributeTask } from './distribute-task.js';
 import { EDGE_BUCKETS, gridAround, LAST_FINE_CELL, type Grid } from './grid.js';
-import { recordWords } from './records.js';
-import { planTiles, WHOLE_GRID, type Cell } from './tile-plan.js';
+import { triangleLayout } from './records.js';
 
 /** Past this, vertices that no face uses have cost the grid a level, and the work is done again without them. */
 const MOST_SLACK = 2;
-/** What `planTiles` takes per point, and a little over. */
-const PLAN_BYTES = 48;
+
 
 /** The mesh's triangles on disk, by tile. */
 export interface Distribution {
   grid: Grid;
   /** Around the vertices in use. */
   box: Box;
-  starts: Cell[];
-  runs: RunSet;
+  store: TileStore<MortonOptions, 'triangles'>;
   triangles: number;
   dropped: number;
   edgeCounts: number[];
@@ -36,7 +34,7 @@ export async function distribute(mesh: Mesh, job: Job, plan: DistributionPlan): 
   const last = used !== undefined && longestSide(mesh) <= MOST_SLACK * longestSide(used);
   const first = await distributeWithin(mesh, job, { ...plan, box: mesh, phase: 'distribute', last });
   if (longestSide(mesh) <= MOST_SLACK * longestSide(first.box)) return first;
-  job.scratch.remove(...first.runs.paths);
+  first.store.remove();
   return distributeWithin(mesh, job, { ...plan, box: first.box, phase: 'redistribute', last: true });
 }
 
@@ -49,37 +47,26 @@ async function distributeWithin(
   const sample = Int32Array.from(mesh.sample, (value, at) =>
     Math.max(0, Math.min(LAST_FINE_CELL, (value - grid.min[at % 3]) / grid.step + 0.5)),
   );
-  const tiles = mesh.triangles / tileTriangles;
-  const starts = planTiles(
-    { sample, range: WHOLE_GRID, tiles, level },
-    new Arena(PLAN_BYTES * (sample.length / 3 + 4)),
-  );
-  const plan = job.scratch.path(`${phase}.plan`);
-  writeJsonFile(plan, starts);
-
-  const coloured = mesh.colouring !== 'none';
+const planner: MortonOptions = { kind: 'morton', level };
+const store = new TileStore(job, { name: `${phase}-tile`, planner, formats: { triangles: triangleLayout(mesh.schema) } }, planRegions(planner, sample, mesh.triangles / tileTriangles));
+const { tiling } = store;
   const parts = await scanMesh(mesh, job, {
     phase,
     last,
     kind: distributeTask,
-    inputOf: (part, index) => ({ part, grid, plan, coloured, prefix: job.scratch.path(`${phase}.${index}`) }),
+    inputOf: (part, index) => ({ part, grid, tiling, prefix: job.scratch.path(`${phase}.${index}`) }),
   });
-  const boxes = parts.flatMap((part) => part.box ?? []);
-  if (boxes.length === 0)
+  store.add('triangles', parts.flatMap((part) => part.runs));
+const used = unionOf(parts.map((part) => part.box));
+  if (!used)
     throw new OctolodError(
       'input',
       'every face has a corner that is not a finite number, so there is no surface to build',
     );
-  const extreme = (side: 'min' | 'max'): Box['min'] =>
-    boxes.map((each) => each[side]).reduce((a, b) => a.map((value, axis) => Math[side](value, b[axis])) as Box['min']);
-  return {
-    grid,
-    box: { min: extreme('min'), max: extreme('max') },
-    starts,
-    runs: new RunSet(
-      parts.flatMap((part) => part.runs),
-      { words: recordWords(coloured), bins: starts.length },
-    ),
+return {
+grid,
+box: used,
+store,
     triangles: parts.reduce((sum, part) => sum + part.triangles, 0),
     dropped: parts.reduce((sum, part) => sum + part.dropped, 0),
     edgeCounts: Array.from({ length: EDGE_BUCKETS }, (_, bucket) =>

@@ -4,6 +4,5 @@ export { linkTask } from './link-task.js';
 export { mergeTask, type MergeInput } from './merge-task.js';
 export { modelInfo, type ModelInfo } from './model-info.js';
 export { SIZES, type Sizes } from './settings.js';
-export { splitTask } from './split-task.js';
 export { tileTask, type TileInput } from './tile-task.js';
 export { verify, type VerifyOptions, type VerifyResult } from './verify.js';

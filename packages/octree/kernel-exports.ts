@@ -26,8 +26,6 @@ export interface Kernel {
   pullCrown(crown: Address, leafBase: number, next: Address): void;
   pullLeaves(order: Address): number;
   rootAt(index: number): Address;
-  route(records: Address, count: number, coloured: boolean, index: Address, copies: Address, tiles: Address): number;
-  snap(positions: Address, colours: Address, count: number, grid: Address, box: Address, records: Address): void;
   startRange(x: number, y: number, z: number): void;
   unpagedUnder(node: Address): number;
   writeClusterCodes(codes: Address): void;

@@ -3,7 +3,7 @@ import type { Arena } from '../disk/index.js';
 import type { PageSettings } from '../format/index.js';
 import { instantiateInArena, type Address } from '../wasm/index.js';
 import { KERNEL, type Kernel } from './kernel-exports.js';
-import type { CellRange } from './tile-plan.js';
+import type { CellRange } from '../mesh/index.js';
 
 export type { Address, Kernel };
 

@@ -2,7 +2,7 @@ import { RadixSorter, readJsonFile, readWholeFile, type Arena } from '../disk/in
 import { OctolodError } from '../errors/index.js';
 import { octcodeHigh, octcodeLow } from '../geometry/index.js';
 import { unitFiles } from './draft.js';
-import type { Cell } from './tile-plan.js';
+import type { Cell } from '../mesh/index.js';
 
 /** An entry of the table of tiles, which is in octcode order. */
 export interface TileEntry {

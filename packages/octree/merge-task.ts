@@ -6,7 +6,7 @@ import { loadTreeKernel } from './kernel.js';
 import { LeafDirectory } from './leaf-directory.js';
 import { Paginator } from './paginate.js';
 import type { TreeSettings } from './settings.js';
-import type { CellRange } from './tile-plan.js';
+import type { CellRange } from '../mesh/index.js';
 
 // A view that reaches into a tier fetches much of it, so the tiers that whole views end in grow in small steps.
 const FAN_OUT = 2;

@@ -5,7 +5,7 @@ import type { Unit } from './draft.js';
 import type { TileEntry } from './leaf-directory.js';
 import { mergeTask } from './merge-task.js';
 import type { TreeSettings } from './settings.js';
-import { WHOLE_GRID, type Cell } from './tile-plan.js';
+import { WHOLE_GRID, type Cell } from '../mesh/index.js';
 import type { PlacedTile } from './tiles.js';
 
 export const MERGE_PHASE = 'merge';

@@ -1,16 +1,8 @@
-// A triangle on disk: three corners of two words each (see assembly/corner.ts), then three colours if the mesh has any.
-import type { Cell } from './tile-plan.js';
+import type { Schema } from '../attributes/index.js';
+import { recordLayout, type RecordLayout } from '../mesh/index.js';
 
-export const recordWords = (coloured: boolean): number => (coloured ? 9 : 6);
+/** A triangle on disk: three cells of the finest grid, and a row of attributes for each. */
+export const triangleLayout = (schema: Schema): RecordLayout => recordLayout({ pointType: 'cell', points: 3, schema });
+
 /** Records handed to the kernel at a time. */
 export const RECORD_BATCH = 2048;
-
-const COORDINATE = 2 ** 21 - 1;
-
-export function cornerCell(records: Uint32Array, at: number): Cell {
-  return [
-    records[at] & COORDINATE,
-    ((records[at] >>> 21) | (records[at + 1] << 11)) & COORDINATE,
-    records[at + 1] >>> 10,
-  ];
-}

@@ -5,7 +5,7 @@ import { loadTreeKernel, type Kernel } from './kernel.js';
 import { Paginator } from './paginate.js';
 import { RECORD_BATCH } from './records.js';
 import type { TreeSettings } from './settings.js';
-import type { CellRange } from './tile-plan.js';
+import type { CellRange } from '../mesh/index.js';
 
 /** Most pages are a tile's, so this keeps the tree of pages low. */
 const FAN_OUT = 4;
@@ -20,14 +20,14 @@ export interface TileInput {
   name: string;
 }
 
-export interface Tile extends Unit {
+export interface BuiltTile extends Unit {
   leaves: number;
   /** Counting repeats. */
   triangles: number;
 }
 
 /** Clusters a tile, pulls its trees, and writes their pages and crown. */
-export const tileTask: TaskKind<TileInput, Tile | 'too full' | 'empty'> = {
+export const tileTask: TaskKind<TileInput, BuiltTile | 'too full' | 'empty'> = {
   name: 'build.tile',
   module: import.meta.url,
   run({ records, range, settings, folder, name }, { arena }) {

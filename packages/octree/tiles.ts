@@ -1,55 +1,39 @@
-import { RunSet, type Job } from '../disk/index.js';
+import type { Job } from '../disk/index.js';
+import { OctolodError } from '../errors/index.js';
+import { TOO_FULL, type Cell } from '../mesh/index.js';
+import type { Distribution } from './distribute.js';
 import type { TreeSettings } from './settings.js';
-import { splitTask } from './split-task.js';
-import { rangesOf, WHOLE_GRID, type Cell, type CellRange } from './tile-plan.js';
-import { tileTask, type Tile } from './tile-task.js';
+import { tileTask, type BuiltTile } from './tile-task.js';
 
 export const TILES_PHASE = 'tiles';
 
-export interface PlacedTile extends Tile {
+export interface PlacedTile extends BuiltTile {
   start: Cell;
 }
 
-interface Level {
-  name: string;
-  runs: RunSet;
-  starts: Cell[];
-  range: CellRange;
-  /** Of the phase's work. */
-  share: number;
-}
-
-/**
- * Finishes every tile, splitting those that prove too full, and removes the runs. Returns the tiles that have leaves,
- * in order.
- */
-export async function finishTiles(
-  job: Job,
-  { runs, starts }: Pick<Level, 'runs' | 'starts'>,
-  settings: TreeSettings,
-): Promise<PlacedTile[]> {
+/** Builds every tile's trees, and empties the store. Returns the tiles that have leaves, in order. */
+export async function finishTiles(job: Job, { store }: Distribution, settings: TreeSettings): Promise<PlacedTile[]> {
   const { folder } = job.scratch;
   let done = 0;
-
-  async function finishLevel(level: Level): Promise<PlacedTile[]> {
-    const ranges = rangesOf(level.starts, level.range);
-    const share = level.share / ranges.length;
-    const tiles = await job.map(ranges.length, async (bin): Promise<PlacedTile[]> => {
-      const name = `${level.name}.${bin}`;
-      const input = { records: level.runs.select(bin), range: ranges[bin], settings };
-      const tile = input.records.paths.length > 0 ? await job.run(tileTask, name, { ...input, folder, name }) : 'empty';
-      if (tile === 'too full') {
-        const pieces = await job.run(splitTask, name, { ...input, prefix: job.scratch.path(`${name}.run`) });
-        const pieceRuns = new RunSet(pieces.runs, { words: runs.shape.words, bins: pieces.starts.length });
-        return finishLevel({ name, runs: pieceRuns, starts: pieces.starts, range: ranges[bin], share });
-      }
-      job.phases.report(TILES_PHASE, Math.min(1, (done += share)));
-      return tile === 'empty' ? [] : [{ ...tile, start: ranges[bin].start }];
-    });
-    job.scratch.remove(...level.runs.paths);
-    return tiles.flat();
-  }
-
   job.phases.report(TILES_PHASE, 0);
-  return finishLevel({ name: 'tile', runs, starts, range: WHOLE_GRID, share: 1 });
+  const placed = await store.map<PlacedTile[]>({
+    planner: { kind: 'morton', level: settings.depth },
+    target: settings.sizes.tileTriangles,
+    last: true,
+    async run([tile]) {
+      if (tile.indivisible) {
+        throw new OctolodError(
+          'limit',
+          `${tile.count('triangles')} triangles meet at one vertex and spread in all directions, more than one node can hold: check the mesh, or lower --depth`,
+        );
+      }
+      const { name, region: range } = tile;
+      const [records] = tile.ranges('triangles');
+      const built = records ? await job.run(tileTask, name, { records, range, settings, folder, name }) : 'empty';
+      if (built === TOO_FULL) return built;
+      job.phases.report(TILES_PHASE, Math.min(1, (done += tile.share)));
+      return built === 'empty' ? [] : [{ ...built, start: range.start }];
+    },
+  });
+  return placed.flat();
 }

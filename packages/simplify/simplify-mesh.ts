@@ -28,6 +28,8 @@ export interface Goal {
   depth?: number;
   /** The mesh has been clustered already. */
   weld?: boolean;
+  /** In place of the floor in `START`. */
+  leastStart?: number;
 }
 
 export interface Simplified {
@@ -37,9 +39,9 @@ export interface Simplified {
 }
 
 /** How many triangles to start from, for a result of so many. */
-function startingCount({ triangles, fast }: Goal): number {
+function startingCount({ triangles, fast, leastStart }: Goal): number {
   const { ratio, floor } = fast ? START.fast : START.collapse;
-  return Math.max(floor, ratio * triangles);
+  return Math.max(leastStart ?? floor, ratio * triangles);
 }
 
 export const scratchFor = (goal: Goal, inputTriangles: number): number =>

@@ -19,10 +19,22 @@ export interface SimplifyOptions extends JobOptions, ReadOptions, OutputOptions,
 }
 
 /** Writes a lighter copy of a mesh of any size, as PLY, STL, OBJ or GLB. */
-export async function simplify(
+export function simplify(
   inputs: string | readonly string[],
   output: string,
   options: SimplifyOptions,
+): Promise<OutputResult> {
+  return simplifyInSizes(inputs, output, options, SIZES);
+}
+
+export const SIZES: { leastStart?: number } = {};
+
+/** Tests pass small sizes, to take a small mesh down the paths of a large one. */
+export async function simplifyInSizes(
+  inputs: string | readonly string[],
+  output: string,
+  options: SimplifyOptions,
+  sizes: typeof SIZES,
 ): Promise<OutputResult> {
   const { triangles, depth, fast = false } = options;
   if (triangles === undefined && depth === undefined)
@@ -38,7 +50,7 @@ export async function simplify(
   readSettings(options);
   return withJob({ inputs: paths, output }, options, async (job) => {
     const mesh = await openMesh(paths, job, options);
-    const goal = { triangles: targetFor(mesh.triangles), fast, depth };
+    const goal = { triangles: targetFor(mesh.triangles), fast, depth, ...sizes };
     const file = new MeshOutput(job, output, mesh, options);
     if (depth === undefined) {
       const expected = Math.min(mesh.triangles, goal.triangles);

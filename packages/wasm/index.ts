@@ -1,2 +1,2 @@
 export { EmbeddedKernel } from './embedded-kernel.js';
-export { instantiate, instantiateInArena, type Address, type KernelCode } from './instantiate.js';
+export { instantiate, instantiateInArena, noAddressSpace, type Address, type KernelCode } from './instantiate.js';

@@ -130,7 +130,7 @@ describe('worker and build --redis', () => {
     await buildInSizes([ball], join(folder, 'local.olod'), {}, sizes);
     assert.ok(readFileSync(join(folder, 'remote.olod')).equals(readFileSync(join(folder, 'local.olod'))));
     const { tasks } = runner.log.report();
-    assert.ok(tasks['build.split'].count > 0 && tasks['build.merge'].count > 1);
+    assert.ok(tasks['mesh.split-tile'].count > 0 && tasks['build.merge'].count > 1);
   });
 
   it('survives a worker that is killed with a file half written, and a Redis restart', async () => {

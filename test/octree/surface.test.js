@@ -70,7 +70,7 @@ describe('the built surface', () => {
   it('splits a tile that is too full, as often as it takes', async () => {
     const mesh = bumpyBall(16);
     const model = await buildModel(mesh, { sizes: { ...TINY_SIZES, tileTriangles: 1e6, tileLeaves: 120 } });
-    assert.ok(model.tasks.filter((name) => name === 'build.split').length > 1);
+    assert.ok(model.tasks.filter((name) => name === 'mesh.split-tile').length > 1);
     assert.deepEqual(surfaceOf(await cutOf(model)), surfaceOf(await cutOf(await buildModel(mesh))));
   });
 

@@ -1,12 +1,12 @@
 // Decides, from the input alone, which pieces look their vertices up through a cache and which need a join.
-import type { Arena, TaskKind } from '../../disk/index.js';
+import { BlockCache, type Arena, type TaskKind } from '../../disk/index.js';
 import type { Reading } from '../reading.js';
 import { isIndexed, type IndexedPiece, type Piece } from '../source.js';
 import { BATCH_CAPACITY, FaceReader } from './face-reader.js';
 import { tableOf } from './join.js';
 import type { Column, FaceBlock } from './layout.js';
 import { withOpenFiles } from './open-files.js';
-import { fitsCache, PageDirectory } from './vertex-cache.js';
+import { blockOf, fitsCache, slotsFor } from './vertex-cache.js';
 
 /** The start of each block is tried on a cache. */
 const TRIANGLES_TRIED = 2 ** 12;
@@ -19,28 +19,20 @@ function tablesBeyondCache(piece: IndexedPiece): Column[] {
   return columns.filter((column) => !fitsCache(tableOf(piece, column)));
 }
 
-function countMisses(numbers: Uint32Array, count: number, directory: PageDirectory): number {
-  let misses = 0;
-  for (
-    let at = directory.translate(numbers, 0, count);
-    at < count;
-    at = directory.translate(numbers, at, count), misses++
-  )
-    directory.admit(numbers[at]);
-  return misses;
-}
-
 function isScattered(piece: IndexedPiece, column: Column, arena: Arena): boolean {
   const mark = arena.mark();
-  const directory = new PageDirectory(tableOf(piece, column), arena);
   const numbers = arena.uint32(3 * BATCH_CAPACITY);
   let tried = 0,
     misses = 0;
+  const cache = new BlockCache(slotsFor(tableOf(piece, column)), arena, () => misses++);
   withOpenFiles((files) => {
     const faces = new FaceReader(piece, arena, files);
     for (const block of piece.blocks) {
       const start: FaceBlock = { ...block, triangles: Math.min(block.triangles, TRIANGLES_TRIED) };
-      faces.read(start, () => (misses += countMisses(numbers, faces.decodeNumbers(column, numbers), directory)));
+      faces.read(start, () => {
+        const count = faces.decodeNumbers(column, numbers);
+        for (let at = 0; at < count; at++) cache.slotOf(blockOf(numbers[at]));
+      });
       tried += start.triangles;
     }
   });

@@ -1,10 +1,10 @@
-import type { Arena } from '../../disk/index.js';
+import { BlockCache, type Arena } from '../../disk/index.js';
 import type { OpenFiles } from '../tables/open-files.js';
 
 const TILE_SHIFT = 5;
 export const TILE_SIDE = 1 << TILE_SHIFT;
 export const TILE_BYTES = 3 * TILE_SIDE * TILE_SIDE;
-const SLOT_BITS = 11;
+const SLOTS = 2048;
 
 /** A decoded image in scratch: rows of tiles from the top, each of them rows of RGB bytes. */
 export interface TiledImage {
@@ -20,16 +20,27 @@ export class TexelCache {
   /** The result of `sample`, from 0 to 255. */
   readonly rgb = new Float64Array(3);
   private readonly tiles: Uint8Array;
-  /** The image and the tile in each slot. */
-  private readonly held: Int32Array;
+  private readonly cache: BlockCache;
+  /** The tiles of all the images are numbered in one series. This is the number of each image's first. */
+  private readonly firstTiles: number[];
 
   constructor(
     private readonly images: readonly TiledImage[],
     arena: Arena,
-    private readonly files: OpenFiles,
+    files: OpenFiles,
   ) {
-    this.tiles = arena.uint8(TILE_BYTES << SLOT_BITS);
-    this.held = arena.int32(2 << SLOT_BITS).fill(-1);
+    let tiles = 0;
+    this.firstTiles = images.map(({ width, height }) => {
+      const first = tiles;
+      tiles += tilesAcross(width) * tilesAcross(height);
+      return first;
+    });
+    this.tiles = arena.uint8(TILE_BYTES * SLOTS);
+    this.cache = new BlockCache(SLOTS, arena, (tile, slot) => {
+      const image = this.firstTiles.findLastIndex((first) => first <= tile);
+      const target = this.tiles.subarray(slot * TILE_BYTES, (slot + 1) * TILE_BYTES);
+      files.read(images[image].path, target, (tile - this.firstTiles[image]) * TILE_BYTES);
+    });
   }
 
   /** Blends the four texels around `place`, whose two numbers run from 0 to 1, rightward and upward. */
@@ -57,18 +68,8 @@ export class TexelCache {
   }
 
   private locate(image: number, x: number, y: number): number {
-    const { held } = this;
     const tile = (y >> TILE_SHIFT) * ((this.images[image].width + TILE_SIDE - 1) >> TILE_SHIFT) + (x >> TILE_SHIFT);
-    const slot = Math.imul(tile + Math.imul(image, 0x632be5ab), 0x9e3779b1) >>> (32 - SLOT_BITS);
-    if (held[2 * slot] !== image || held[2 * slot + 1] !== tile) {
-      this.files.read(
-        this.images[image].path,
-        this.tiles.subarray(slot * TILE_BYTES, (slot + 1) * TILE_BYTES),
-        tile * TILE_BYTES,
-      );
-      held[2 * slot] = image;
-      held[2 * slot + 1] = tile;
-    }
+    const slot = this.cache.slotOf(this.firstTiles[image] + tile);
     return slot * TILE_BYTES + 3 * ((y & (TILE_SIDE - 1)) * TILE_SIDE + (x & (TILE_SIDE - 1)));
   }
 }

@@ -1,34 +1,13 @@
-// A corner is a cell of the finest grid in 64 bits: x, y and z, 21 bits each, x lowest.
-// A triangle's record is three corners, and then three 32-bit colours if the mesh has any.
+// A corner is a cell of the finest grid in 64 bits, as the tiled store holds it: see packages/mesh/assembly/corner.ts.
 import { octcodeHigh, octcodeLow } from '../../geometry/index.js';
+import { cornerX, cornerY, cornerZ, ROWS_AT } from '../../mesh/index.js';
 
-export const COLOURS_AT = 24;
-const COORDINATE = (1 << 21) - 1;
+export { cellMask, cornerX, cornerY, cornerZ, packCorner } from '../../mesh/index.js';
+
+export const COLOURS_AT = ROWS_AT;
 
 export function recordBytes(coloured: bool): i32 {
   return coloured ? 36 : 24;
-}
-
-export function packCorner(x: i32, y: i32, z: i32): u64 {
-  return u64(x) | (u64(y) << 21) | (u64(z) << 42);
-}
-
-export function cornerX(corner: u64): i32 {
-  return i32(corner) & COORDINATE;
-}
-
-export function cornerY(corner: u64): i32 {
-  return i32(corner >> 21) & COORDINATE;
-}
-
-export function cornerZ(corner: u64): i32 {
-  return i32(corner >> 42);
-}
-
-/** Clears the lowest `bits` of each coordinate. */
-export function cellMask(bits: i32): u64 {
-  const within = (1 << bits) - 1;
-  return ~packCorner(within, within, within);
 }
 
 /** The bits in which any coordinate differs. */

@@ -2,7 +2,6 @@
 export { assignTriangles } from './assign.js';
 export { addRecords, clusterCount, Kept, keptCount, openClusters, openSums, writeClusterCodes } from './clusters.js';
 export { attachTriangles, Crown, crownLinks, makeCrown, pullCrown } from './crown.js';
-export { route, snap } from './distribute.js';
 export { addTop, endLeafOf, firstLeafOf, openForest, unpagedUnder } from './forest.js';
 export { addLeaves, pullLeaves } from './leaves.js';
 export { encodeFilledPage, fillPage, pageRoots, writeFrontier } from './pages.js';

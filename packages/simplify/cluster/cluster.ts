@@ -61,15 +61,18 @@ export async function cluster(
   const records = cells.counts.map((count, bin) => count + loose.counts[bin]);
   const total = records.reduce((sum, count) => sum + count, 0);
   const ranges = groupBins(records, (PLACED_CELLS / 2) * Math.max(1, total / expected));
-  const placed = await job.runPhase('place', placeTask, ranges.length, (index) => ({
-    cells: cells.select(...ranges[index]),
-    loose: loose.select(...ranges[index]),
-    shift: grid.shift,
-    coloured,
-    confined,
-    partition,
-    prefix: job.scratch.path(`placed.${index}`),
-  }));
+  const placed =
+    ranges.length === 0
+      ? []
+      : await job.runPhase('place', placeTask, ranges.length, (index) => ({
+          cells: cells.select(...ranges[index]),
+          loose: loose.select(...ranges[index]),
+          shift: grid.shift,
+          coloured,
+          confined,
+          partition,
+          prefix: job.scratch.path(`placed.${index}`),
+        }));
   for (const path of [...cells.paths, ...loose.paths]) job.scratch.remove(path);
   return {
     keyed: new KeyedMesh([...parts, ...placed], partition),

@@ -21,17 +21,22 @@ export function buildTasks(paths: PathSchemas): KnownTask[] {
   const { scratch } = paths;
   const records = object({ words: count, bins: count, paths: array(scratch), from: count, to: count });
   const grid = object({ min: z.tuple([z.number(), z.number(), z.number()]), step: size });
-const format = object({ pointType: z.enum(POINT_TYPES), points: z.literal([1, 3]), words: count });
+  const format = object({ pointType: z.enum(POINT_TYPES), points: z.literal([1, 3]), words: count });
   const crowns = array(object({ name, leafBase: count }));
   return [
     ...meshTasks(paths),
-    known(
-      distributeTask,
-      object({ part: meshPart(paths), grid, tiling: scratch, prefix: scratch }),
-    ),
+    known(distributeTask, object({ part: meshPart(paths), grid, tiling: scratch, prefix: scratch })),
     known(tileTask, object({ records, range, settings, folder: paths.scratchFolder, name })),
-    known(splitTileTask as TaskKind<SplitInput<MortonOptions>, Split>, object({
-planner: object({ kind: z.literal('morton'), level: depth }), region: range, tables: array(object({ format, ranges: array(records) })), target: size, prefix: scratch })),
+    known(
+      splitTileTask as TaskKind<SplitInput<MortonOptions>, Split>,
+      object({
+        planner: object({ kind: z.literal('morton'), level: depth }),
+        region: range,
+        tables: array(object({ format, ranges: array(records) })),
+        target: size,
+        prefix: scratch,
+      }),
+    ),
     known(
       mergeTask,
       object({

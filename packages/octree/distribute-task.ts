@@ -32,19 +32,19 @@ export interface Distributed {
 export const distributeTask: TaskKind<DistributeInput, Distributed> = {
   name: 'build.distribute',
   module: import.meta.url,
-async run({ part, grid, tiling, prefix }, { arena }) {
-const format = triangleLayout(part.schema);
-const writer = new TileWriter({ tiling, format, prefix, bytes: LONGEST_RUN * (4 * format.words + 6) }, arena);
-const snapper = new CellSnapper(writer, grid, arena);
-const edgeCounts = new Uint32Array(EDGE_BUCKETS);
-let triangles = 0;
-const { dropped } = await readPart(part, arena, (batch) => {
-snapper.add(batch);
-countEdges(batch, triangles, 1 / grid.step, edgeCounts);
-triangles += batch.count;
-});
-return { runs: writer.finish(), triangles, dropped, box: snapper.box, edgeCounts: [...edgeCounts] };
-},
+  async run({ part, grid, tiling, prefix }, { arena }) {
+    const format = triangleLayout(part.schema);
+    const writer = new TileWriter({ tiling, format, prefix, bytes: LONGEST_RUN * (4 * format.words + 6) }, arena);
+    const snapper = new CellSnapper(writer, grid, arena);
+    const edgeCounts = new Uint32Array(EDGE_BUCKETS);
+    let triangles = 0;
+    const { dropped } = await readPart(part, arena, (batch) => {
+      snapper.add(batch);
+      countEdges(batch, triangles, 1 / grid.step, edgeCounts);
+      triangles += batch.count;
+    });
+    return { runs: writer.finish(), triangles, dropped, box: snapper.box, edgeCounts: [...edgeCounts] };
+  },
 };
 
 /** `before` is how many triangles earlier batches had, and `scale` is fine cells per unit. */

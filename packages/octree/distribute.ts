@@ -10,7 +10,6 @@ import { triangleLayout } from './records.js';
 /** Past this, vertices that no face uses have cost the grid a level, and the work is done again without them. */
 const MOST_SLACK = 2;
 
-
 /** The mesh's triangles on disk, by tile. */
 export interface Distribution {
   grid: Grid;
@@ -47,26 +46,33 @@ async function distributeWithin(
   const sample = Int32Array.from(mesh.sample, (value, at) =>
     Math.max(0, Math.min(LAST_FINE_CELL, (value - grid.min[at % 3]) / grid.step + 0.5)),
   );
-const planner: MortonOptions = { kind: 'morton', level };
-const store = new TileStore(job, { name: `${phase}-tile`, planner, formats: { triangles: triangleLayout(mesh.schema) } }, planRegions(planner, sample, mesh.triangles / tileTriangles));
-const { tiling } = store;
+  const planner: MortonOptions = { kind: 'morton', level };
+  const store = new TileStore(
+    job,
+    { name: `${phase}-tile`, planner, formats: { triangles: triangleLayout(mesh.schema) } },
+    planRegions(planner, sample, mesh.triangles / tileTriangles),
+  );
+  const { tiling } = store;
   const parts = await scanMesh(mesh, job, {
     phase,
     last,
     kind: distributeTask,
     inputOf: (part, index) => ({ part, grid, tiling, prefix: job.scratch.path(`${phase}.${index}`) }),
   });
-  store.add('triangles', parts.flatMap((part) => part.runs));
-const used = unionOf(parts.map((part) => part.box));
+  store.add(
+    'triangles',
+    parts.flatMap((part) => part.runs),
+  );
+  const used = unionOf(parts.map((part) => part.box));
   if (!used)
     throw new OctolodError(
       'input',
       'every face has a corner that is not a finite number, so there is no surface to build',
     );
-return {
-grid,
-box: used,
-store,
+  return {
+    grid,
+    box: used,
+    store,
     triangles: parts.reduce((sum, part) => sum + part.triangles, 0),
     dropped: parts.reduce((sum, part) => sum + part.dropped, 0),
     edgeCounts: Array.from({ length: EDGE_BUCKETS }, (_, bucket) =>

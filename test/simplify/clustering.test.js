@@ -59,10 +59,10 @@ describe('simplify, with clustering first', function () {
     const light = await simplified(scene, 600, { leastStart: 0 });
     assert.ok(light.clusterings > 1);
     assertClose(surfaceArea(light), surfaceArea(scene), 20);
-const raised = light.faces.filter((face) => centreOf(light, face)[2] > -1.9);
-assert.ok(raised.length > 0.8 * light.faces.length, `${raised.length} triangles on the statue`);
-// The first grid's cells are wider than the statue's radius of 1.
-const { rms } = distanceBetween(statue, { ...light, faces: raised });
-assert.ok(rms < 0.05, `an error of ${rms}`);
+    const raised = light.faces.filter((face) => centreOf(light, face)[2] > -1.9);
+    assert.ok(raised.length > 0.8 * light.faces.length, `${raised.length} triangles on the statue`);
+    // The first grid's cells are wider than the statue's radius of 1.
+    const { rms } = distanceBetween(statue, { ...light, faces: raised });
+    assert.ok(rms < 0.05, `an error of ${rms}`);
   });
 });

@@ -82,7 +82,11 @@ export function planRegions<Options extends PlannerOptions>(
   tiles: number,
 ): RegionOf<Options>[] {
   const planner = plannerOf(options);
-  return planner.plan({ sample, region: planner.whole, tiles }, options, new Arena(PLAN_BYTES * (sample.length / 3 + 4)));
+  return planner.plan(
+    { sample, region: planner.whole, tiles },
+    options,
+    new Arena(PLAN_BYTES * (sample.length / 3 + 4)),
+  );
 }
 
 /**
@@ -175,16 +179,19 @@ export class TileStore<Options extends PlannerOptions, Table extends string> {
       planner,
       region: tile.region,
       tables: tables.map((table) => {
-// A worker on another machine refuses fields that it does not know, as a layout's would be.
-const { pointType, points, words } = plan.formats[table];
-return { format: { pointType, points, words }, ranges: tile.ranges(table) };
-}),
+        // A worker on another machine refuses fields that it does not know, as a layout's would be.
+        const { pointType, points, words } = plan.formats[table];
+        return { format: { pointType, points, words }, ranges: tile.ranges(table) };
+      }),
       target,
       prefix: job.scratch.path(`${tile.name}.run`),
     });
     tile.indivisible = regions.length === 1;
     if (tile.indivisible) return [tile];
-    const pieces = regions.map((region, index) => new Tile(`${tile.name}.${index}`, region as RegionOf<Options>, tile.share / regions.length, tile));
+    const pieces = regions.map(
+      (region, index) =>
+        new Tile(`${tile.name}.${index}`, region as RegionOf<Options>, tile.share / regions.length, tile),
+    );
     tables.forEach((table, index) => this.addRuns(table, runs[index], pieces));
     return pieces;
   }

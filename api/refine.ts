@@ -3,6 +3,7 @@ export { OctolodError, type ErrorCode } from '../packages/errors/index.js';
 export type { Header } from '../packages/format/index.js';
 export {
   BlobSource,
+  COMPACT_LAYOUT,
   HttpSource,
   openModel,
   pickFinest,
@@ -17,5 +18,6 @@ export {
   type Ray,
   type RefinerBudget,
   type RefinerEvents,
+  type RefinerOptions,
   type View,
 } from '../packages/refine/index.js';

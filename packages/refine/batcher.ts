@@ -1,90 +1,166 @@
 import { BatchBuffers } from './batch-buffers.js';
-import { VERTEX_LAYOUT, type Batch, type CutUpdate } from './batch.js';
-import type { NodePool } from './node-pool.js';
-import { MOST_BATCH_TRIANGLES } from './slots.js';
+import type { Batch, CutUpdate } from './batch.js';
+import { BUILT_BATCH_LAYOUT } from './kernel-exports.js';
+import type { RefineKernel } from './kernel.js';
+import { LeafRanges } from './leaf-ranges.js';
 
-// Triangles per region. Between the limits a region keeps its extent, and so its batch if nothing in it changed.
-const FEWEST = 2048;
-const USUAL = 8192;
-const LARGE = 14_000;
-const MOST = 20_000;
+/** A region with fewer vertices takes in the next. */
+const FEWEST_NODES = 1024;
 
-/** The triangles of the expanded nodes whose first leaf is from `firstLeaf` up to the next region's. */
+/**
+ * The triangles whose median corner is a leaf from `firstLeaf` up to `endLeaf`. Its seam is those that have another
+ * corner outside. A stale part must be built again.
+ */
 interface Region {
   firstLeaf: number;
-  triangles: number;
-  batchIds: number[];
+  endLeaf: number;
+  interiorIds: number[];
+  seamIds: number[];
+  /** A leaf under each vertex of the seam that is outside, in order. */
+  outsideLeaves: Float64Array;
+  stale: 'nothing' | 'seam' | 'all';
 }
+
+const emptyRegion = (firstLeaf: number, endLeaf: number, stale: Region['stale']): Region => ({
+  firstLeaf,
+  endLeaf,
+  interiorIds: [],
+  seamIds: [],
+  outsideLeaves: new Float64Array(),
+  stale,
+});
 
 /** Divides the cut into regions, and rebuilds the batches of those in which a vertex changed. */
 export class Batcher {
   readonly buffers = new BatchBuffers();
-  private regions: Region[] = [];
+  private regions: Region[];
+  private readonly changes = new LeafRanges();
   private nextId = 1;
+  private stride = 0;
 
-  constructor(private readonly pool: NodePool) {}
+  constructor(
+    private readonly wasm: RefineKernel,
+    leafCount: number,
+  ) {
+    this.regions = [emptyRegion(0, leafCount, 'all')];
+  }
 
-  *update(epoch: number): Generator<void, CutUpdate> {
-    const { kernel } = this.pool;
-    const earlier = this.regions;
-    const update: CutUpdate = { epoch, batches: [], removed: [], triangles: 0 };
-    const untouched = new Set<Region>();
+  /** Says that the cut's vertices over some leaves have changed. */
+  noteChange(firstLeaf: number, endLeaf: number): void {
+    // Each sweep of the tree reports in order.
+    if (!this.changes.admits(firstLeaf)) this.markStale();
+    this.changes.add(firstLeaf, endLeaf);
+  }
+
+  /** `stride` names the layout of the vertices. To change it, note a change of all leaves. */
+  *update(epoch: number, stride: number): Generator<void, CutUpdate> {
+    const { exports: kernel } = this.wasm;
+    this.markStale();
+    kernel.setVertexLayout((this.stride = stride), epoch);
+    const update: CutUpdate = { epoch, batches: [], removed: [], triangles: kernel.cutTriangles() };
+    const earlier = this.regions.toReversed();
     this.regions = [];
-    kernel.rewindRegions();
-    for (let next = 0; kernel.hasMoreNodes();) {
-      const leaf = kernel.startRegion();
-      while (earlier[next]?.firstLeaf <= leaf) next++;
-      const old = earlier[next - 1] as Region | undefined;
-      // Unless the region before was cut short, or ran on into this one.
-      let continues = old !== undefined && old.firstLeaf > kernel.regionLastLeaf() ? old : undefined;
-      const firstLeaf = continues?.firstLeaf ?? leaf,
-        endLeaf = earlier[next]?.firstLeaf ?? Infinity;
-      let triangles = kernel.gather(endLeaf, USUAL);
-      // A large region is split only when it has to be rebuilt anyway.
-      if (continues && (!kernel.regionChanged() || continues.triangles < LARGE))
-        triangles = kernel.gather(endLeaf, Math.max(MOST, continues.triangles + 1));
-      for (; triangles < FEWEST && kernel.hasMoreNodes(); continues = undefined)
-        triangles = kernel.gather(earlier[++next]?.firstLeaf ?? Infinity, MOST);
-
-      if (continues?.triangles === triangles && !kernel.regionChanged()) {
-        untouched.add(continues);
-        this.regions.push(continues);
-      } else {
-        const batches = Array.from({ length: Math.ceil(triangles / MOST_BATCH_TRIANGLES) }, (_, index) =>
-          this.takeBatch(index === 0),
-        );
-        update.batches.push(...batches);
-        this.regions.push({ firstLeaf, triangles, batchIds: batches.map((batch) => batch.id) });
+    for (let region = earlier.pop(); region; region = earlier.pop()) {
+      if (region.stale === 'all') {
+        yield* this.rebuildFrom(region, earlier, update);
+        continue;
       }
-      update.triangles += triangles;
-      yield;
+      if (region.stale === 'seam') {
+        update.removed.push(...region.seamIds);
+        kernel.listRegion(region.firstLeaf, region.endLeaf);
+        this.buildSeam(region, update);
+        region.stale = 'nothing';
+        yield;
+      }
+      this.regions.push(region);
     }
-    update.removed = earlier.filter((region) => !untouched.has(region)).flatMap((region) => region.batchIds);
     return update;
   }
 
-  private takeBatch(isFirst: boolean): Batch {
-    const {
-      kernel,
-      memory: { buffer },
-    } = this.pool;
-    const [lowX, lowY, lowZ, triangleCount, highX, highY, highZ, vertexCount, vertices, indices] = new Int32Array(
-      buffer,
-      kernel.buildBatch(isFirst),
-      10,
-    );
-    const vertexBytes = VERTEX_LAYOUT.stride * vertexCount,
-      own = this.buffers.take(vertexBytes + 6 * triangleCount);
-    const batch = {
-      id: this.nextId++,
-      vertexCount,
-      triangleCount,
-      bounds: [lowX, lowY, lowZ, highX, highY, highZ],
-      vertices: new Float32Array(own, 0, vertexBytes / 4),
-      indices: new Uint16Array(own, vertexBytes, 3 * triangleCount),
+  private markStale(): void {
+    const { changes } = this;
+    if (changes.isEmpty) return;
+    for (const region of this.regions) {
+      if (changes.overlaps(region.firstLeaf, region.endLeaf)) region.stale = 'all';
+      else if (region.stale === 'nothing' && changes.holdsAny(region.outsideLeaves)) region.stale = 'seam';
+    }
+    changes.clear();
+  }
+
+  /** Divides a run of stale regions anew. `later` has the regions after `first`, the last first. */
+  private *rebuildFrom(first: Region, later: Region[], update: CutUpdate): Generator<void> {
+    const { exports: kernel } = this.wasm;
+    let runEnd = first.firstLeaf;
+    const takeIn = (region: Region): void => {
+      // A collapse may have made one node of the ends of two regions, so a run cannot end between stale ones.
+      for (
+        let next: Region | undefined = region;
+        next;
+        next = later.at(-1)?.stale === 'all' ? later.pop() : undefined
+      ) {
+        update.removed.push(...next.interiorIds, ...next.seamIds);
+        runEnd = next.endLeaf;
+      }
     };
-    new Uint8Array(own).set(new Uint8Array(buffer, vertices, vertexBytes));
-    batch.indices.set(new Uint16Array(buffer, indices, 3 * triangleCount));
-    return batch;
+    takeIn(first);
+    for (let start = first.firstLeaf; start < runEnd;) {
+      const end = kernel.listRegion(start, runEnd);
+      const neighbour = kernel.regionNodes() < FEWEST_NODES && later.pop();
+      if (neighbour) {
+        takeIn(neighbour);
+        continue;
+      }
+      const region = emptyRegion(start, end, 'nothing');
+      region.interiorIds = this.buildBatches(false, update).ids;
+      this.buildSeam(region, update);
+      this.regions.push(region);
+      start = end;
+      yield;
+    }
+  }
+
+  private buildSeam(region: Region, update: CutUpdate): void {
+    const { ids, outsideLeaves } = this.buildBatches(true, update);
+    region.seamIds = ids;
+    region.outsideLeaves = Float64Array.from(outsideLeaves).sort();
+  }
+
+  /** Adds the batches of one part of the region that the kernel has listed. */
+  private buildBatches(isSeam: boolean, update: CutUpdate): { ids: number[]; outsideLeaves: number[] } {
+    const {
+      exports: kernel,
+      memory: { buffer },
+    } = this.wasm;
+    const { word, words } = BUILT_BATCH_LAYOUT;
+    const built = new Int32Array(buffer, kernel.builtBatchAddress(), words);
+    const ids: number[] = [],
+      outsideLeaves: number[] = [];
+    kernel.startBatches(isSeam);
+    for (let more = true; more;) {
+      more = kernel.buildBatch() === 1;
+      if (built[word.triangleCount] === 0) continue;
+      const batch = this.copyBatch(built, update.epoch);
+      update.batches.push(batch);
+      ids.push(batch.id);
+      for (const leaf of new Float64Array(buffer, built[word.outsideLeaves], built[word.outsideCount]))
+        outsideLeaves.push(leaf);
+    }
+    return { ids, outsideLeaves };
+  }
+
+  private copyBatch(built: Int32Array, epoch: number): Batch {
+    const { word, vector } = BUILT_BATCH_LAYOUT,
+      { stride } = this,
+      { buffer } = built;
+    const vertexCount = built[word.vertexCount],
+      triangleCount = built[word.triangleCount];
+    const vertexBytes = stride * vertexCount,
+      own = this.buffers.take(vertexBytes + 6 * triangleCount);
+    const vertices = new Float32Array(own, 0, vertexBytes / 4),
+      indices = new Uint16Array(own, vertexBytes, 3 * triangleCount);
+    new Uint8Array(own).set(new Uint8Array(buffer, built[word.vertices], vertexBytes));
+    indices.set(new Uint16Array(buffer, built[word.indices], indices.length));
+    const bounds = [vector.lowest, vector.highest].flatMap((at) => [...built.subarray(4 * at, 4 * at + 3)]);
+    return { id: this.nextId++, epoch, vertexCount, triangleCount, stride, vertices, indices, bounds };
   }
 }

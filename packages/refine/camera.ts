@@ -12,4 +12,9 @@ export const PIXELS_PER_RADIAN = 16;
 export const TAU = 17;
 /** 1 or 0. */
 export const ISOTROPIC = 18;
-export const CAMERA_SIZE = 19;
+/** A plane a, b, c, d in view space, of which a, b, c is a unit vector or zero. It hides where ax + by + cz + d > 0. */
+export const CLIP = 19;
+export const CAMERA_SIZE = 23;
+
+/** Of the depth picture. */
+export const MOST_DEPTH_SAMPLES = 256 * 160;

@@ -1,10 +1,12 @@
-export { VERTEX_LAYOUT, type Batch, type CutUpdate } from './batch.js';
+export { COMPACT_LAYOUT, unpackPositions, VERTEX_LAYOUT, type Batch, type CutUpdate } from './batch.js';
 export { BUFFER_SLACK } from './batch-buffers.js';
 export type { ByteSource } from './byte-source.js';
 export { decodeRootPage, openModel, type Model } from './model.js';
 export { DEFAULT_FIELD_OF_VIEW, DEFAULT_TAU, ScreenMetric, type View } from './screen-metric.js';
 export { walkCut, type CutVisitor } from './walk-cut.js';
-export { DEFAULT_BUDGET, Refiner, type RefinerBudget, type RefinerEvents } from './refiner.js';
+export { DEFAULT_BUDGET, Refiner, type RefinerEvents, type RefinerOptions } from './refiner.js';
+export type { RefinerBudget } from './ranked-cut.js';
+export type { SurfaceSample, VisibleSurface } from './visible-surface.js';
 export { BlobSource } from './blob-source.js';
 export { HttpSource, type HttpSourceOptions } from './http-source.js';
 export type { Fetch } from './range-request.js';

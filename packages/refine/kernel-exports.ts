@@ -4,21 +4,101 @@ import type { Address, KernelCode } from '../wasm/index.js';
 
 /** Each function is described where assembly/ defines it. Truth comes back as 1 or 0. */
 export interface Kernel {
+  addedByRankAddress(): Address;
   aimCamera(): void;
-  buildBatch(isFirst: boolean): Address;
+  attachPage(start: Address, bytes: number): void;
+  blockBytes(childPages: number, splits: number, nodes: number, triangles: number): number;
+  buildBatch(): number;
+  builtBatchAddress(): Address;
   cameraAddress(): Address;
+  childRecord(start: Address, index: number): Address;
+  choosePage(pageRecord: Address, first: number, end: number): void;
+  collapsingCount(): number;
+  cutTriangles(): number;
+  detachPage(): void;
+  drawDepthPicture(width: number, height: number, spacing: number): Address;
   exceedsTau(x: number, y: number, z: number, normal: number, sizes: number): number;
-  gather(endLeaf: number, full: number): number;
-  hasMoreNodes(): number;
-  moveSome(lowest: number, lowestPage: number, epoch: number): number;
-  placeArrays(slotsAt: Address, statesAt: Address, pageRanksAt: Address, expansionsAt: Address): void;
-  regionChanged(): number;
-  regionLastLeaf(): number;
-  rewindRegions(): void;
-  startRegion(): number;
-  startSurvey(rootSlot: number): void;
-  surveySome(lowest: number, wanted: number): number;
+  finishCollapses(lastEpoch: number): void;
+  listRegion(firstLeaf: number, endLeaf: number): number;
+  moveCut(newEpoch: number, morphs: boolean): void;
+  openTree(leaves: number, hasFacePaint: boolean): Address;
+  regionNodes(): number;
+  repaintPage(): void;
+  setScope(ranked: boolean, onlyFresh: boolean): void;
+  setThresholds(keep: number, expand: number, pages: number): void;
+  setVertexLayout(vertexStride: number, epoch: number): void;
+  stagedPageAddress(): Address;
+  startBatches(seam: boolean): void;
+  startRankedSurvey(lowestRank: number, bonus: number, judgesOcclusion: boolean): void;
+  startSteadySurvey(lowestRank: number, bonus: number, onlyFresh: boolean): void;
+  sumVisibleErrors(): void;
+  surveyCulled(): number;
+  surveyFoundWork(): number;
+  surveySome(): number;
   trianglesByRankAddress(): Address;
 }
 
 export const KERNEL: KernelCode<Kernel> = { name: 'refine', base64: KERNEL_BASE64 };
+
+/** The size of the kernel's `BuiltBatch`, and each field's index in an array of the field's own size. */
+export const BUILT_BATCH_LAYOUT = {
+  bytes: 56,
+  words: 14,
+  vector: { lowest: 0, highest: 1 },
+  word: { vertexCount: 8, triangleCount: 9, vertices: 10, indices: 11, outsideLeaves: 12, outsideCount: 13 },
+} as const;
+
+/** The size of the kernel's `CompactVertex`, and each field's index in an array of the field's own size. */
+export const COMPACT_VERTEX_LAYOUT = {
+  bytes: 28,
+  words: 7,
+  word: { position: 0, positionRest: 1, normals: 2, slide: 3, traits: 4, paint: 5, fromPaint: 6 },
+} as const;
+
+/** The size of the kernel's `DepthSample`, and each field's index in an array of the field's own size. */
+export const DEPTH_SAMPLE_LAYOUT = { bytes: 12, words: 3, word: { nearness: 0, perColumn: 1, perRow: 2 } } as const;
+
+/** The size of the kernel's `FullVertex`, and each field's index in an array of the field's own size. */
+export const FULL_VERTEX_LAYOUT = {
+  bytes: 44,
+  words: 11,
+  word: {
+    x: 0,
+    y: 1,
+    z: 2,
+    fromX: 3,
+    fromY: 4,
+    fromZ: 5,
+    epoch: 6,
+    normal: 7,
+    colour: 8,
+    fromNormal: 9,
+    fromColour: 10,
+  },
+} as const;
+
+/** The size of the kernel's `PageRecord`, and each field's index in an array of the field's own size. */
+export const PAGE_RECORD_LAYOUT = {
+  bytes: 20,
+  words: 5,
+  word: { parent: 0, visibleError: 1, worstError: 2, splitsInUse: 3 },
+  half: { rank: 8, urgent: 9 },
+} as const;
+
+/** The size of the kernel's `StagedPage`, and each field's index in an array of the field's own size. */
+export const STAGED_PAGE_LAYOUT = {
+  bytes: 40,
+  words: 10,
+  word: {
+    nodes: 0,
+    firstLeaf: 1,
+    leafCount: 2,
+    firstChild: 3,
+    firstTriangle: 4,
+    corners: 5,
+    faceColours: 6,
+    childPages: 7,
+    childPageCount: 8,
+    rootCount: 9,
+  },
+} as const;

@@ -2,6 +2,9 @@
 import { EmbeddedKernel } from '../wasm/index.js';
 import { KERNEL, type Kernel } from './kernel-exports.js';
 
-export type { Kernel };
+export type RefineKernel = EmbeddedKernel<Kernel>;
 
-export const loadKernel = (): EmbeddedKernel<Kernel> => new EmbeddedKernel(KERNEL);
+/** `noteChange` hears of each range of leaves over which the cut's vertices change. */
+export function loadKernel(noteChange: (firstLeaf: number, endLeaf: number) => void = () => undefined): RefineKernel {
+  return new EmbeddedKernel(KERNEL, { noteChange });
+}

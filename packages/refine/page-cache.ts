@@ -1,74 +1,65 @@
-import { decodePage, NODE_WORDS, Page, type PageAddress } from '../format/index.js';
-import { decodeRootPage, type Model } from './model.js';
-import { NodePool, SLOT_BYTES } from './node-pool.js';
-import {
-  CONTENTS,
-  CORNER_TOPS,
-  CORNERS,
-  FACE_COLOUR,
-  FIRST_CHILD,
-  FIRST_LEAF,
-  FIRST_TRIANGLE,
-  LEAF_COUNT,
-  NONE,
-  PAGE,
-  PARENT,
-  SLOT_WORDS,
-  TRIANGLE_WORDS,
-  UNWANTED,
-} from './slots.js';
+import { OctolodError } from '../errors/index.js';
+import { decodePage, Page, type SavedRoots } from '../format/index.js';
+import { BlockPool } from './block-pool.js';
+import type { RefineKernel } from './kernel.js';
+import type { KnownPage, Residence } from './known-page.js';
+import type { Model } from './model.js';
+import { PageRecords } from './page-records.js';
+import { applyPaint, type Paint } from './paint.js';
+import { UNWANTED } from './ranks.js';
+import { Staging } from './staging.js';
 
-const firstLeafAt = (slot: number): number => (SLOT_WORDS / 2) * slot + FIRST_LEAF;
+/**
+ * A page is decoded from its roots, which take as much memory as their parent page. So only the latest are kept, and
+ * the others are found by decoding the parent again.
+ */
+const SPARE_ROOT_BYTES = 2 * 2 ** 20;
 
-/** A page that is resident, or whose parent is. */
-export interface KnownPage extends PageAddress {
-  id: number;
-  parent?: KnownPage;
-  children: KnownPage[];
-  /** Nodes in the pool, and their exact numbers of leaves. */
-  roots: Int32Array;
-  leafCounts: Float64Array;
-  /** Its slots in the pool: none unless it is resident. */
-  start: number;
-  slots: number;
-  /** The highest rank of a node that needs it, or needs a page below it. */
-  rank: number;
-  /** The last survey that wanted it. */
-  lastWanted: number;
+/** What may make way for a page. */
+export interface Room {
+  /** For all resident pages. */
+  budget: number;
+  /** Pages of this rank and above stay. */
+  keepFrom: number;
 }
 
-/** The tree of resident pages, decoded into a pool. */
+/** The tree of resident pages, decoded into a kernel's memory. */
 export class PageCache {
-  readonly pool = new NodePool();
   readonly rootPage: KnownPage;
-  /** The root of the octree. */
-  readonly root: number;
-  /** Ids given out so far. */
-  pageIds = 0;
-  private readonly spareIds: number[] = [];
+  residentBytes = 0;
+  /** Of `spareRoots`. */
+  spareBytes = 0;
+  private readonly pool: BlockPool;
   private readonly page = new Page();
+  /** Of pages that are not resident, oldest first. */
+  private readonly spareRoots = new Map<KnownPage, SavedRoots>();
+  private paint: Paint = 'colours';
   /** Of all pages decoded so far, to foresee what another will take. */
   private storedBytes = 0;
   private decodedBytes = 0;
 
-  constructor(private readonly model: Model) {
-    decodeRootPage(model, this.page);
-    const top = this.pool.allocate(1 + slotsFor(this.page), Infinity);
-    this.rootPage = this.addPage(model.root, {
-      roots: Int32Array.of(top),
-      leafCounts: Float64Array.of(model.header.vertices),
-    });
-    this.store(this.rootPage, top + 1);
-    this.root = this.pool.words[SLOT_WORDS * top + FIRST_CHILD];
-  }
-
-  get residentBytes(): number {
-    return SLOT_BYTES * this.pool.usedSlots;
+  constructor(
+    private readonly model: Model,
+    private readonly wasm: RefineKernel,
+  ) {
+    const { vertices, colouring } = model.header;
+    const record = wasm.exports.openTree(vertices, colouring === 'face');
+    this.pool = new BlockPool(wasm);
+    this.rootPage = {
+      ...model.root,
+      record,
+      children: [],
+      firstLeaf: 0,
+      endLeaf: vertices,
+      rank: UNWANTED,
+      lastWanted: 0,
+    };
+    if (!this.install(this.rootPage, model.rootBytes, { budget: Infinity, keepFrom: UNWANTED })) throw outOfMemory();
   }
 
   /** What a page takes when resident, or is likely to. */
   bytesOf(page: KnownPage): number {
-    return page.slots > 0 ? SLOT_BYTES * page.slots : (page.length * this.decodedBytes) / this.storedBytes;
+    return page.residence?.bytes ?? (page.length * this.decodedBytes) / this.storedBytes;
   }
 
   /** Every known page, parents first. */
@@ -78,122 +69,151 @@ export class PageCache {
     return all;
   }
 
-  /** Decodes a page, evicting pages ranked below `keepFrom` to fit it in `budget` bytes. False if it does not fit. */
-  install(known: KnownPage, bytes: Uint8Array, { budget, keepFrom }: { budget: number; keepFrom: number }): boolean {
-    const { page, pool } = this;
-    page.rootCount = known.roots.length;
-    known.roots.forEach((node, root) => {
-      page.setNode(root, pool.words, SLOT_WORDS * node);
-      page.firstLeaf[root] = pool.doubles[firstLeafAt(node)];
-      page.leafCount[root] = known.leafCounts[root];
-    });
-    decodePage(bytes, known, this.model.header, page);
-    const slots = slotsFor(page),
-      limit = Math.floor(budget / SLOT_BYTES);
-    for (;;) {
-      const start = pool.usedSlots + slots <= limit ? pool.allocate(slots, limit) : NONE;
-      if (start !== NONE) {
-        this.store(known, start);
-        return true;
-      }
-      if (!this.evictOne(Math.min(keepFrom, known.rank))) return false;
-    }
-  }
+  /** Decodes a page into the tree, evicting others to fit it. False if it does not fit. */
+  install(known: KnownPage, received: Uint8Array, { budget, keepFrom }: Room): boolean {
+    const {
+      page,
+      pool,
+      wasm: { exports: kernel },
+    } = this;
+    const roots = this.rootsOf(known);
+    this.decode(known, { stored: received, roots });
+    const nodes = page.nodeCount - page.rootCount;
+    const blockBytes = kernel.blockBytes(page.children.length, countSplits(page), nodes, page.triangleCount);
+    const bytes = blockBytes + received.length + roots.byteLength;
+    const allocate = (): number | undefined =>
+      this.residentBytes + bytes <= budget ? pool.allocate(blockBytes, budget) : undefined;
+    let block = allocate();
+    for (; block === undefined; block = allocate()) if (!this.evictOne(Math.min(keepFrom, known.rank))) return false;
 
-  /** Evicts the least wanted page that is ranked below `keepFrom` and has no resident child. False if there is none. */
-  evictOne(keepFrom: number): boolean {
-    let victim: KnownPage | undefined;
-    for (const page of this.pages()) {
-      if (page.slots === 0 || page.rank >= keepFrom || !page.parent || page.children.some((child) => child.slots > 0))
-        continue;
-      if (!victim || (page.rank - victim.rank || page.lastWanted - victim.lastWanted) < 0) victim = page;
+    const start = block;
+    known.children = childrenOf(known, page, (index) => kernel.childRecord(start, index));
+    this.keepSpareRoots(known);
+    if (!this.stage(known, () => kernel.attachPage(start, blockBytes))) {
+      this.forgetChildren(known);
+      pool.release(block, blockBytes);
+      return false;
     }
-    if (!victim) return false;
-    for (const child of victim.children.splice(0)) {
-      this.spareIds.push(child.id);
-      child.rank = UNWANTED;
-    }
-    this.pool.release(victim.start, victim.slots);
-    victim.slots = 0;
-    this.handDown(victim);
+    this.dropSpareRoots(known);
+    // A copy, or it would hold the whole reply that it came in.
+    known.residence = { block, blockBytes, stored: new Uint8Array(received), roots, bytes };
+    this.residentBytes += bytes;
+    this.storedBytes += known.length;
+    this.decodedBytes += bytes;
     return true;
   }
 
-  private addPage(
-    { offset, length }: PageAddress,
-    start: Pick<KnownPage, 'roots' | 'leafCounts' | 'parent'>,
-  ): KnownPage {
-    const id = this.spareIds.pop() ?? this.pageIds++;
-    const page = { id, offset, length, ...start, children: [], start: 0, slots: 0, rank: UNWANTED, lastWanted: 0 };
-    this.handDown(page);
-    return page;
+  /** Evicts the least wanted page that is ranked below `keepFrom`, unused, and has no resident child. False if none is. */
+  evictOne(keepFrom: number): boolean {
+    const records = new PageRecords(this.wasm);
+    let victim: KnownPage | undefined;
+    for (const page of this.pages()) {
+      if (!page.residence || !page.parent || page.rank >= keepFrom || records.isInUse(page)) continue;
+      if (page.children.some((child) => child.residence)) continue;
+      if (!victim || (page.rank - victim.rank || page.lastWanted - victim.lastWanted) < 0) victim = page;
+    }
+    if (!victim?.residence) return false;
+    this.choose(victim);
+    this.wasm.exports.detachPage();
+    this.forgetChildren(victim);
+    this.pool.release(victim.residence.block, victim.residence.blockBytes);
+    this.residentBytes -= victim.residence.bytes;
+    victim.residence = undefined;
+    return true;
   }
 
-  /** Makes a page's roots wait for it. */
-  private handDown({ id, roots }: KnownPage): void {
-    const { words } = this.pool;
-    for (const node of roots) {
-      words[SLOT_WORDS * node + FIRST_CHILD] = NONE;
-      words[SLOT_WORDS * node + PAGE] = id;
+  /** Gives every resident page a paint, and returns whether that is a change. */
+  *setPaint(paint: Paint): Generator<void, boolean> {
+    if (paint === this.paint) return false;
+    this.paint = paint;
+    for (const known of this.pages()) {
+      if (!known.residence) continue;
+      this.decode(known, known.residence);
+      if (!this.stage(known, () => this.wasm.exports.repaintPage())) throw outOfMemory();
+      yield;
     }
+    return true;
   }
 
-  /** Copies the decoded page to the slots from `start`. */
-  private store(known: KnownPage, start: number): void {
-    const { page } = this;
-    const { words, doubles } = this.pool;
-    const { nodes, firstChild, firstTriangle, rootCount, nodeCount } = page;
-    const shift = start - rootCount;
-    const triangles = 2 * (shift + nodeCount);
-    for (let node = 0; node < nodeCount; node++) {
-      const slot = node < rootCount ? known.roots[node] : shift + node,
-        at = SLOT_WORDS * slot;
-      for (let word = 0; word < NODE_WORDS; word++) words[at + word] = nodes[NODE_WORDS * node + word];
-      doubles[firstLeafAt(slot)] = page.firstLeaf[node];
-      words[at + LEAF_COUNT] = Math.min(page.leafCount[node], 2 ** 31 - 1);
-      words[at + PAGE] = page.leafCount[node] === 1 ? NONE : known.id;
-      if (firstChild[node] === 0) continue;
-      const first = (words[at + FIRST_CHILD] = shift + firstChild[node]);
-      let inner = 0;
-      for (let child = page.childCount(node) - 1; child >= 0; child--) {
-        words[SLOT_WORDS * (first + child) + PARENT] = slot;
-        inner |= +(page.leafCount[firstChild[node] + child] > 1) << child;
-      }
-      words[at + FIRST_TRIANGLE] = triangles + firstTriangle[node];
-      words[at + CONTENTS] = ((firstTriangle[node + 1] - firstTriangle[node]) << 8) | inner;
-    }
-    storeTriangles(page, words, TRIANGLE_WORDS * triangles);
+  private decode(known: KnownPage, { stored, roots }: Pick<Residence, 'stored' | 'roots'>): void {
+    if (known.parent) this.page.restoreRoots(roots);
+    else this.page.setTopRoot(this.model.header.vertices);
+    decodePage(stored, known, this.model.header, this.page);
+  }
 
-    known.start = start;
-    known.slots = slotsFor(page);
-    this.storedBytes += known.length;
-    this.decodedBytes += SLOT_BYTES * known.slots;
+  /** Paints the decoded page, which spoils it, and shows it to the kernel during `use`. False without the memory. */
+  private stage(known: KnownPage, use: () => void): boolean {
+    applyPaint(this.page, this.paint);
+    const staging = new Staging(this.page),
+      start = this.pool.allocate(staging.bytes);
+    if (start === undefined) return false;
+    staging.copyTo(this.wasm, start);
+    this.choose(known);
+    use();
+    this.pool.release(start, staging.bytes);
+    return true;
+  }
+
+  private choose({ record, firstLeaf, endLeaf }: KnownPage): void {
+    this.wasm.exports.choosePage(record, firstLeaf, endLeaf);
+  }
+
+  private rootsOf(known: KnownPage): SavedRoots {
+    const { parent } = known;
+    if (!parent?.residence) return new Int32Array();
+    if (!this.spareRoots.has(known)) {
+      this.decode(parent, parent.residence);
+      this.keepSpareRoots(parent);
+    }
+    return this.spareRoots.get(known) as SavedRoots;
+  }
+
+  /** Saves the roots of the decoded page's missing children, in place of the oldest. */
+  private keepSpareRoots({ children }: KnownPage): void {
+    for (const old of this.spareRoots.keys()) {
+      if (this.spareBytes <= SPARE_ROOT_BYTES) break;
+      this.dropSpareRoots(old);
+    }
     let first = 0;
-    known.children = page.children.map((child) => {
-      const roots = new Int32Array(child.roots),
-        leafCounts = new Float64Array(child.roots);
-      for (let root = 0; root < roots.length; root++) {
-        const node = page.frontier[first++];
-        roots[root] = node < rootCount ? known.roots[node] : shift + node;
-        leafCounts[root] = page.leafCount[node];
+    this.page.children.forEach(({ roots }, index) => {
+      const child = children[index];
+      if (!child.residence && !this.spareRoots.has(child)) {
+        const saved = this.page.saveRoots(first, roots);
+        this.spareRoots.set(child, saved);
+        this.spareBytes += saved.byteLength;
       }
-      return this.addPage(child, { roots, leafCounts, parent: known });
+      first += roots;
     });
   }
-}
 
-function slotsFor({ nodeCount, rootCount, triangleCount }: Page): number {
-  return nodeCount - rootCount + Math.ceil((TRIANGLE_WORDS * triangleCount) / SLOT_WORDS);
-}
-
-function storeTriangles({ corners, faceColours, triangleCount }: Page, words: Int32Array, start: number): void {
-  for (let triangle = 0, at = start; triangle < triangleCount; triangle++, at += TRIANGLE_WORDS) {
-    let tops = 0;
-    for (let corner = 0; corner < 3; corner++) {
-      words[at + CORNERS + corner] = corners[3 * triangle + corner];
-      tops |= (corners[3 * triangle + corner] / 2 ** 32) << (8 * corner);
-    }
-    words[at + CORNER_TOPS] = tops;
-    words[at + FACE_COLOUR] = faceColours[triangle];
+  private dropSpareRoots(known: KnownPage): void {
+    this.spareBytes -= this.spareRoots.get(known)?.byteLength ?? 0;
+    this.spareRoots.delete(known);
   }
+
+  private forgetChildren(known: KnownPage): void {
+    for (const child of known.children.splice(0)) {
+      this.dropSpareRoots(child);
+      child.rank = UNWANTED;
+    }
+  }
+}
+
+const outOfMemory = (): OctolodError => new OctolodError('limit', 'the device has no memory left for this model');
+
+function countSplits({ firstChild, nodeCount }: Page): number {
+  let splits = 0;
+  for (let node = 0; node < nodeCount; node++) if (firstChild[node] !== 0) splits++;
+  return splits;
+}
+
+function childrenOf(parent: KnownPage, page: Page, recordOf: (index: number) => number): KnownPage[] {
+  const { frontier, firstLeaf, leafCount } = page;
+  let end = 0;
+  return page.children.map(({ offset, length, roots }, index) => {
+    const first = frontier[end],
+      last = frontier[(end += roots) - 1];
+    const leaves = { firstLeaf: firstLeaf[first], endLeaf: firstLeaf[last] + leafCount[last] };
+    return { offset, length, record: recordOf(index), parent, children: [], ...leaves, rank: UNWANTED, lastWanted: 0 };
+  });
 }

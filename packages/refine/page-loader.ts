@@ -59,7 +59,12 @@ export class PageLoader<Page extends RankedRange> {
     this.failures = new WeakMap();
   }
 
-  /** Replaces the list of missing pages that are wanted. */
+  /** Whether a page has been asked for, or has arrived and is not yet decoded. */
+  isOnItsWay(page: Page): boolean {
+    return this.arrived.has(page) || [...this.requests].some(({ pages }) => pages.includes(page));
+  }
+
+  /** Replaces the list of missing pages that are wanted. Those of equal rank are fetched in its order. */
   want(pages: readonly Page[]): void {
     const { waiting, requests } = this;
     waiting.clear();

@@ -1,18 +1,18 @@
 import { OctolodError } from '../errors/index.js';
-import type { CutUpdate } from './batch.js';
+import { COMPACT_LAYOUT, VERTEX_LAYOUT, type CutUpdate } from './batch.js';
 import { Batcher } from './batcher.js';
+import { loadKernel } from './kernel.js';
+import type { KnownPage } from './known-page.js';
 import type { Model } from './model.js';
-import { PageCache, type KnownPage } from './page-cache.js';
+import { PageCache } from './page-cache.js';
 import { PageLoader } from './page-loader.js';
+import { PageRecords } from './page-records.js';
+import { worthFetching } from './page-worth.js';
+import { PLANNED_SHARE, RankedCut, type RefinerBudget } from './ranked-cut.js';
+import { RANKS, UNWANTED } from './ranks.js';
 import { ScreenMetric, type View } from './screen-metric.js';
-import { RANKS, TAU_RANK, UNWANTED } from './slots.js';
-
-export interface RefinerBudget {
-  /** In the cut. */
-  triangles: number;
-  /** Of decoded pages. The root page stays whatever the budget. */
-  bytes: number;
-}
+import { SteadyCut } from './steady-cut.js';
+import { VisibleSurface } from './visible-surface.js';
 
 export const DEFAULT_BUDGET: RefinerBudget = { triangles: 3_000_000, bytes: 384 * 2 ** 20 };
 
@@ -23,65 +23,93 @@ export interface RefinerEvents {
   onError?: (error: Error) => void;
 }
 
-/** While the eye moves, pages are fetched down to this many ranks below the front. */
-const PREFETCH_RANKS = 4;
-/** Sizes of missing pages are estimates, and the pool has gaps. */
-const PLANNED_SHARE = 0.9;
-/** So that detail shows while more arrives. */
-const PAGES_PER_PASS = 24;
+export interface RefinerOptions extends RefinerEvents {
+  /** Lays vertices out as `COMPACT_LAYOUT`, and not as `VERTEX_LAYOUT`. */
+  compact?: boolean;
+  /**
+   * Makes collapses morph. One update slides a node's vertices together, and another removes their triangles this
+   * much later. Default 0: they go at once.
+   */
+  collapseMilliseconds?: number;
+}
 
-/** Keeps a cut of a model fitted to a view, within budgets, and reports it as batches to draw. */
+/** So that detail shows while more arrives. */
+const PAGES_PER_PASS = 48;
+/** After a budget has bound, the cut is steady again once it takes no more than this share of the triangles. */
+const RELAXED_SHARE = 0.7;
+
+/**
+ * Keeps a cut of a model fitted to a view, within budgets, and reports it as batches to draw. It fetches pages by
+ * itself and works only inside `refine`, so it suits a worker as well as a frame loop.
+ *
+ * @example
+ * const refiner = new Refiner(await openModel(new HttpSource(url)), { onWake: requestFrame });
+ * refiner.setView({ eye, target, width, height, goal: 'picture' });
+ * const update = refiner.refine(8); // in each frame
+ * if (update) replaceMeshes(update.removed, update.batches);
+ */
 export class Refiner {
+  /** While true, pages are still fetched and decoded, but the cut stays as it is: for when the screen is behind. */
+  holdsCut = false;
+  /** What the latest pass saw, if its goal was a picture. */
+  readonly surface: VisibleSurface;
+  private readonly wasm = loadKernel((firstLeaf, endLeaf) => this.batcher.noteChange(firstLeaf, endLeaf));
   private readonly cache: PageCache;
   private readonly loader: PageLoader<KnownPage>;
   private readonly batcher: Batcher;
+  private readonly steady: SteadyCut;
+  private readonly ranked: RankedCut;
   private budget = DEFAULT_BUDGET;
-  private view?: View;
   private metric?: ScreenMetric;
-  private moving = false;
-  /** Whether the view, the budget or the pages have changed since the last pass began. */
-  private stale = false;
-  private pass?: Generator<void, CutUpdate>;
+  private pass?: Generator<void, CutUpdate | undefined>;
   private passes = 0;
   private epoch = 0;
-  /** The lowest rank that the last pass expanded. */
-  private frontRank = TAU_RANK;
-  /** The lowest rank of a page that it used. */
-  private keptRank = TAU_RANK;
-  /**
-   * How far below the front the next survey looks. Each rank costs a fifth more, so it looks far only while a budget
-   * eases.
-   */
-  private sink = 1;
-  /** Whether the view or the budget has changed since the last pass began. */
-  private restarted = false;
-  /**
-   * The lowest rank of a page that memory allows. It only rises within one view, so no page is fetched and evicted in
-   * turn.
-   */
-  private memoryRank = 0;
+  /** Whether the view, the budget or the pages have changed since the last pass began. */
+  private stale = false;
+  /** Whether a pass has left the cut as it was, for `holdsCut`. */
+  private cutIsBehind = false;
+  /** The missing pages that the picture is worth fetching, until the view or the pages change. */
+  private worthwhile?: KnownPage[];
+  /** Whether a budget keeps the cut from drawing all that is resident. */
+  private budgetBinds = false;
+  private readonly collapseTimers = new Set<ReturnType<typeof setTimeout>>();
+  /** The last update whose collapses have had their time, until they are finished. */
+  private dueEpoch = 0;
 
   constructor(
     private readonly model: Model,
-    private readonly events: RefinerEvents = {},
+    private readonly options: RefinerOptions = {},
   ) {
-    this.cache = new PageCache(model);
-    this.batcher = new Batcher(this.cache.pool);
-    const onWake = (): void => {
-      this.stale = true;
-      events.onWake?.();
-    };
-    this.loader = new PageLoader(model.source, { onWake, onError: (error) => events.onError?.(error) });
+    this.cache = new PageCache(model, this.wasm);
+    this.batcher = new Batcher(this.wasm, model.header.vertices);
+    this.surface = new VisibleSurface(this.wasm);
+    this.steady = new SteadyCut(this.wasm, this.surface);
+    this.ranked = new RankedCut(this.wasm, this.cache);
+    this.loader = new PageLoader(model.source, {
+      onWake: () => this.wake(),
+      onError: (error) => options.onError?.(error),
+    });
   }
 
   /** Whether `refine` has work to do now. */
   get busy(): boolean {
-    return this.metric !== undefined && (this.stale || this.pass !== undefined);
+    return this.metric !== undefined && (this.stale || this.pass !== undefined || (this.cutIsBehind && !this.holdsCut));
   }
 
   /** Whether the cut is all that the view needs, or all that it can have. */
   get settled(): boolean {
-    return this.metric !== undefined && !this.busy && this.loader.idle;
+    return (
+      this.metric !== undefined &&
+      !this.busy &&
+      !this.cutIsBehind &&
+      !this.fetching &&
+      this.wasm.exports.collapsingCount() === 0
+    );
+  }
+
+  /** Whether pages are on their way. */
+  get fetching(): boolean {
+    return !this.loader.idle;
   }
 
   /** Whether the view needs a page that could not be had. */
@@ -94,15 +122,13 @@ export class Refiner {
     return this.cache.residentBytes;
   }
 
-  /** Of the buffers from `recycle` that are still unused. */
+  /** Of what is kept only to save time, such as the buffers from `recycle` that are still unused. */
   get spareBytes(): number {
-    return this.batcher.buffers.spareBytes;
+    return this.batcher.buffers.spareBytes + this.cache.spareBytes;
   }
 
   setView(view: View): void {
-    this.metric = new ScreenMetric(this.model.header, view);
-    this.moving = this.view?.eye.some((value, axis) => value !== view.eye[axis]) ?? false;
-    this.view = { ...view, eye: [...view.eye] };
+    this.metric = new ScreenMetric(this.model.header, view, this.metric);
     this.loader.noteNewView();
     this.restart();
   }
@@ -123,14 +149,12 @@ export class Refiner {
     while (!step.done && performance.now() < deadline) step = pass.next();
     if (!step.done) return undefined;
     this.pass = undefined;
-    if (step.value.batches.length + step.value.removed.length === 0) return undefined;
+    if (!step.value || step.value.batches.length + step.value.removed.length === 0) return undefined;
     this.epoch++;
     return step.value;
   }
 
-  /**
-   * Hands back the buffers of the batches that the last update removed, which makes the next pass quicker. Optional.
-   */
+  /** Hands back the buffers of the batches that the last update removed, which makes the next pass quicker. Optional. */
   recycle(buffers: readonly ArrayBuffer[]): void {
     this.batcher.buffers.keep(buffers);
   }
@@ -145,97 +169,164 @@ export class Refiner {
   dispose(): void {
     this.metric = this.pass = undefined;
     this.loader.want([]);
+    for (const timer of this.collapseTimers) clearTimeout(timer);
   }
 
   private restart(): void {
-    this.stale = this.restarted = true;
+    this.stale = true;
+    this.worthwhile = undefined;
+    this.ranked.memoryRank = UNWANTED;
   }
 
-  private *runPass(metric: ScreenMetric): Generator<void, CutUpdate> {
-    const { cache, restarted } = this;
-    const { kernel, memory } = cache.pool;
-    this.stale = this.restarted = false;
+  private wake(): void {
+    this.stale = true;
+    this.options.onWake?.();
+  }
+
+  private *runPass(metric: ScreenMetric): Generator<void, CutUpdate | undefined> {
+    const {
+      cache,
+      wasm: { exports: kernel },
+    } = this;
+    this.stale = false;
+    this.passes++;
+    metric.aim(this.wasm);
+    if (yield* cache.setPaint(metric.paint)) {
+      this.batcher.noteChange(0, this.model.header.vertices);
+      this.steady.reset();
+    }
+    if (this.dueEpoch > 0 && !this.holdsCut) {
+      kernel.finishCollapses(this.dueEpoch);
+      this.dueEpoch = 0;
+    }
     yield* this.installArrivals();
-    if (restarted) this.memoryRank = 0;
-    const lowest = Math.max(TAU_RANK, this.frontRank - this.sink);
-    const prefetch = this.moving ? PREFETCH_RANKS : 0;
-    const pages = yield* this.survey(metric, lowest, lowest - prefetch);
 
-    this.memoryRank = Math.max(
-      this.memoryRank,
-      lowestRankWithin(PLANNED_SHARE * this.budget.bytes, this.bytesByRank(pages)),
-    );
-    const trianglesByRank = new Float64Array(memory.buffer, kernel.trianglesByRankAddress(), RANKS);
-    this.frontRank = Math.max(lowest, lowestRankWithin(this.budget.triangles, trianglesByRank));
-    this.keptRank = Math.max(this.frontRank, this.memoryRank);
-    const maySinkFurther = this.frontRank === lowest && lowest > TAU_RANK;
-    this.sink = maySinkFurther ? 2 * this.sink : 1;
-    this.stale ||= maySinkFurther;
-    const fetchFrom = Math.max(this.frontRank - prefetch, this.memoryRank);
-    this.loader.want(pages.filter((page) => page.slots === 0 && page.rank >= fetchFrom));
+    const pages = cache.pages();
+    const worthwhile = metric.goal === 'picture' ? this.look(metric, pages) : undefined;
+    this.budgetBinds ||= !worthwhile || !this.memoryAllows(pages, worthwhile);
+    if (worthwhile && !this.budgetBinds) this.want(worthwhile);
+    this.cutIsBehind = this.holdsCut;
+    if (this.holdsCut) return undefined;
+    yield;
 
-    cache.pool.pageRanks[cache.rootPage.id] = RANKS - 1;
-    while (kernel.moveSome(this.frontRank, this.keptRank, this.epoch + 1)) yield;
-    const update = yield* this.batcher.update(this.epoch + 1);
-    while (cache.residentBytes > this.budget.bytes && cache.evictOne(this.keptRank)) yield;
-    if (this.loader.arrived.size > 0) this.stale = true;
+    if (!this.budgetBinds) yield* this.moveSteadily(metric, pages);
+    if (this.budgetBinds) yield* this.moveByRank(metric, pages, worthwhile);
+    for (const page of pages) if (page.rank !== UNWANTED) page.lastWanted = this.passes;
+    const update = yield* this.batcher.update(this.epoch + 1, this.strideFor(metric));
+    while (cache.residentBytes > this.budget.bytes && cache.evictOne(this.keptRank)) {
+      this.worthwhile = undefined;
+      yield;
+    }
     return update;
+  }
+
+  /** Resident pages of this rank and above must stay. */
+  private get keptRank(): number {
+    return this.budgetBinds ? this.ranked.keptRank : RANKS - 1;
   }
 
   /** The last pass's ranks still hold, so what it left out of the cut may be evicted. */
   private *installArrivals(): Generator<void> {
-    const { loader, cache } = this;
+    const { loader, cache, ranked } = this;
     for (const [page, bytes] of [...loader.arrived].sort(([a], [b]) => b.rank - a.rank).slice(0, PAGES_PER_PASS)) {
       loader.arrived.delete(page);
       if (page.rank === UNWANTED) continue;
+      this.worthwhile = undefined;
       try {
-        if (!cache.install(page, bytes, { budget: this.budget.bytes, keepFrom: this.keptRank }))
-          this.memoryRank = Math.max(this.memoryRank, page.rank + 1);
+        if (!cache.install(page, bytes, { budget: this.budget.bytes, keepFrom: this.keptRank })) {
+          // Collapses that are under way will make room.
+          if (this.wasm.exports.collapsingCount() > 0) return void loader.arrived.set(page, bytes);
+          if (this.budgetBinds) ranked.memoryRank = Math.max(ranked.memoryRank, page.rank + 1);
+          this.budgetBinds = true;
+        }
       } catch (error) {
         if (!(error instanceof OctolodError)) throw error;
-        if (loader.fail(page, error)) this.events.onError?.(error);
+        if (loader.fail(page, error)) this.options.onError?.(error);
       }
       yield;
     }
+    this.stale ||= loader.arrived.size > 0;
   }
 
-  /**
-   * Ranks nodes down to `lowest` and pages down to `wanted`, and returns every known page. A page is needed for as long
-   * as any below it is.
-   */
-  private *survey(metric: ScreenMetric, lowest: number, wanted: number): Generator<void, KnownPage[]> {
-    const { pool, root, pageIds } = this.cache,
-      { pageRanks } = pool;
-    const kernel = metric.aim(pool.wasm);
-    pageRanks.fill(UNWANTED, 0, pageIds);
-    kernel.startSurvey(root);
-    while (kernel.surveySome(lowest, wanted)) yield;
-
-    const pages = this.cache.pages();
-    this.passes++;
-    for (const page of pages.toReversed()) {
-      page.rank = pageRanks[page.id];
-      if (page.rank !== UNWANTED) page.lastWanted = this.passes;
-      if (page.parent) pageRanks[page.parent.id] = Math.max(pageRanks[page.parent.id], page.rank);
-    }
-    return pages;
+  /** Draws the depth picture, and returns the missing pages that are worth fetching. */
+  private look(metric: ScreenMetric, pages: readonly KnownPage[]): KnownPage[] {
+    if (this.worthwhile) return this.worthwhile;
+    const records = new PageRecords(this.wasm);
+    for (const page of pages) records.clearErrors(page);
+    this.surface.draw(metric);
+    this.wasm.exports.sumVisibleErrors();
+    const worthwhile = worthFetching(pages, records, { ...metric, isOnItsWay: (page) => this.loader.isOnItsWay(page) });
+    // The view may have changed during this pass.
+    if (metric === this.metric) this.worthwhile = worthwhile;
+    return worthwhile;
   }
 
-  private bytesByRank(pages: readonly KnownPage[]): Float64Array {
-    const bytes = new Float64Array(RANKS);
-    const highestBelowRoot = pages.slice(1).reduce((highest, page) => Math.max(highest, page.rank), UNWANTED);
-    // The root page is there anyway, so it counts against the others and never against itself.
-    for (const page of pages) {
-      const rank = page.parent ? page.rank : highestBelowRoot;
-      if (rank !== UNWANTED) bytes[rank] += this.cache.bytesOf(page);
-    }
-    return bytes;
+  /** Whether the pages in use and those to come fit the budget. */
+  private memoryAllows(pages: readonly KnownPage[], wanted: readonly KnownPage[]): boolean {
+    const records = new PageRecords(this.wasm);
+    const needed = [...pages.filter((page) => records.isInUse(page)), ...wanted];
+    return needed.reduce((sum, page) => sum + this.cache.bytesOf(page), 0) <= PLANNED_SHARE * this.budget.bytes;
   }
-}
 
-/** The lowest rank such that it and all above it cost no more than `budget`. */
-function lowestRankWithin(budget: number, costs: Float64Array): number {
-  let rank = RANKS;
-  for (let left = budget; rank > 0 && costs[rank - 1] <= left;) left -= costs[--rank];
-  return rank;
+  private want(pages: readonly KnownPage[]): void {
+    for (const page of pages) page.rank = RANKS - 1;
+    this.loader.want(pages);
+  }
+
+  private *moveSteadily(metric: ScreenMetric, pages: readonly KnownPage[]): Generator<void> {
+    const records = this.clearSurvey(pages);
+    const outcome = yield* this.steady.plan(metric, this.budget.triangles);
+    this.budgetBinds = outcome === 'over budget';
+    if (outcome === 'move') this.moveCut();
+    for (const page of pages) if (page.residence) page.rank = records.isInUse(page) ? RANKS - 1 : UNWANTED;
+  }
+
+  private *moveByRank(metric: ScreenMetric, pages: readonly KnownPage[], worthwhile?: KnownPage[]): Generator<void> {
+    const {
+      budget,
+      options: { collapseMilliseconds = 0 },
+    } = this;
+    this.clearSurvey(pages);
+    const plan = yield* this.ranked.plan({
+      metric,
+      budget,
+      pages,
+      worthwhile,
+      collapsesLinger: collapseMilliseconds > 0,
+    });
+    this.loader.want(plan.wanted);
+    this.moveCut();
+    this.steady.reset();
+    this.stale ||= plan.unfinished;
+    if (worthwhile && plan.fits && this.wasm.exports.cutTriangles() <= RELAXED_SHARE * budget.triangles)
+      this.budgetBinds = false;
+  }
+
+  private clearSurvey(pages: readonly KnownPage[]): PageRecords {
+    const records = new PageRecords(this.wasm);
+    for (const page of pages) records.clearSurvey(page);
+    return records;
+  }
+
+  private moveCut(): void {
+    const { exports: kernel } = this.wasm,
+      { collapseMilliseconds = 0 } = this.options,
+      epoch = this.epoch + 1;
+    kernel.moveCut(epoch, collapseMilliseconds > 0);
+    if (kernel.collapsingCount() === 0) return;
+    const timer = setTimeout(() => {
+      this.collapseTimers.delete(timer);
+      if (kernel.collapsingCount() === 0) return;
+      this.dueEpoch = epoch;
+      this.wake();
+    }, collapseMilliseconds);
+    this.collapseTimers.add(timer);
+  }
+
+  private strideFor({ paint }: ScreenMetric): number {
+    if (!this.options.compact) return VERTEX_LAYOUT.stride;
+    return paint === 'colours' && this.model.header.colouring === 'none'
+      ? COMPACT_LAYOUT.plainStride
+      : COMPACT_LAYOUT.paintedStride;
+  }
 }

@@ -1,8 +1,9 @@
 import { OctolodError } from '../errors/index.js';
 import { NORMAL_WORD, SIZES_WORD, type Header } from '../format/index.js';
-import type { EmbeddedKernel } from '../wasm/index.js';
-import { CAMERA_SIZE, ISOTROPIC, PIXELS_PER_RADIAN, TAU } from './camera.js';
-import { loadKernel, type Kernel } from './kernel.js';
+import { CAMERA_SIZE, CLIP, EYE, ISOTROPIC, PIXELS_PER_RADIAN, TAU } from './camera.js';
+import type { Kernel } from './kernel-exports.js';
+import { loadKernel, type RefineKernel } from './kernel.js';
+import type { Paint } from './paint.js';
 
 type Vector = readonly [number, number, number];
 
@@ -24,6 +25,18 @@ export interface View {
   tau?: number;
   /** Ignores the direction of the error, so that relief seen head-on gets as much detail as an outline. */
   isotropic?: boolean;
+  /**
+   * `bound`, the default, brings every node in the frustum within tau. `picture` gives the best picture for its bytes:
+   * it fetches where the mean visible error is above tau, leaves what is hidden coarse, draws all that it has fetched,
+   * and changes the cut as little as it can. A tau of zero always means `bound`.
+   */
+  goal?: 'bound' | 'picture';
+  /** Whether more views follow at once. Default: for `bound`, whether the eye differs from the last view's. */
+  moving?: boolean;
+  /** A plane that cuts away the side that its normal points to. That side needs no detail, and hides nothing. */
+  clip?: { point: Vector; normal: Vector };
+  /** Says that the colours are not on show, so that their errors ask for no detail. */
+  ignoreColour?: boolean;
 }
 
 const cross = (a: Vector, b: Vector): Vector => [
@@ -31,6 +44,7 @@ const cross = (a: Vector, b: Vector): Vector => [
   a[2] * b[0] - a[0] * b[2],
   a[0] * b[1] - a[1] * b[0],
 ];
+const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const length = (a: Vector): number => Math.hypot(...a);
 const unit = (a: Vector): Vector => [a[0] / length(a), a[1] / length(a), a[2] / length(a)];
 
@@ -41,11 +55,18 @@ function upVector({ up }: Pick<Header, 'up'>): [number, number, number] {
 
 /** Judges nodes from one view. */
 export class ScreenMetric {
-  private readonly camera = new Float64Array(CAMERA_SIZE);
+  /** As `camera.ts` lays it out. */
+  readonly camera = new Float64Array(CAMERA_SIZE);
+  readonly width: number;
+  readonly height: number;
+  readonly tau: number;
+  readonly goal: NonNullable<View['goal']>;
+  readonly moving: boolean;
+  readonly paint: Paint;
   /** For `wantsDetail`. */
   private ownKernel?: Kernel;
 
-  constructor(header: Header, view: View) {
+  constructor(header: Header, view: View, previous?: ScreenMetric) {
     const {
       eye,
       target,
@@ -63,6 +84,8 @@ export class ScreenMetric {
       throw new OctolodError('usage', `the field of view must be between 0 and 180 degrees, not ${fieldOfView}`);
     if (!(width > 0 && height > 0))
       throw new OctolodError('usage', `a view needs a size in pixels, not ${width} by ${height}`);
+    if (view.goal !== undefined && view.goal !== 'bound' && view.goal !== 'picture')
+      throw new OctolodError('usage', `the goal of a view must be bound or picture, not ${view.goal}`);
     const sight: Vector = [target[0] - eye[0], target[1] - eye[1], target[2] - eye[2]];
     if (length(sight) === 0) throw new OctolodError('usage', 'the eye and the target of a view must differ');
     const forward = unit(sight);
@@ -84,10 +107,25 @@ export class ScreenMetric {
     this.camera[PIXELS_PER_RADIAN] = height / 2 / halfHeight;
     this.camera[ISOTROPIC] = view.isotropic ? 1 : 0;
     this.camera[TAU] = tau;
+    if (view.clip) {
+      const { point } = view.clip,
+        normal = unit(view.clip.normal);
+      const height = dot(normal, [eye[0] - point[0], eye[1] - point[1], eye[2] - point[2]]) / header.step;
+      if (!Number.isFinite(height))
+        throw new OctolodError('usage', 'a clipping plane needs a finite point, and a normal that is not zero');
+      this.camera.set([dot(normal, right), dot(normal, cross(right, forward)), dot(normal, forward), height], CLIP);
+    }
+    this.width = width;
+    this.height = height;
+    this.tau = tau;
+    this.goal = tau === 0 ? 'bound' : (view.goal ?? 'bound');
+    const eyeMoved = [0, 1, 2].some((axis) => previous && previous.camera[EYE + axis] !== this.camera[EYE + axis]);
+    this.moving = view.moving ?? (this.goal === 'bound' && eyeMoved);
+    this.paint = view.ignoreColour && header.colouring !== 'none' ? 'none' : 'colours';
   }
 
   /** Has a kernel judge from this view. */
-  aim({ exports: kernel, memory }: EmbeddedKernel<Kernel>): Kernel {
+  aim({ exports: kernel, memory }: RefineKernel): Kernel {
     new Float64Array(memory.buffer, kernel.cameraAddress(), CAMERA_SIZE).set(this.camera);
     kernel.aimCamera();
     return kernel;

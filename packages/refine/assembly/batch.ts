@@ -1,152 +1,102 @@
-// Turns a region's triangles into meshes that can be drawn, laid out as `../batch.ts` says.
-import { decodeNormal, SPREAD_SHIFT, SPREADS } from '../../format/index.js';
-import { address, allocate, allocateZeroed, Doubles, Ints, keepLoads } from '../../geometry/index.js';
-import { FACE_COLOUR, MOST_BATCH_TRIANGLES, NONE } from '../slots.js';
-import { expansionAt, nodeAt, TRIANGLE_BYTES } from './pool.js';
-import { region } from './region.js';
+// Turns the listed region into indexed meshes. Triangles with a corner in another region, its seam, go in batches of
+// their own, so that a change next door rebuilds only those.
+import { address, allocate, allocateZeroed, Doubles, Ints } from '../../geometry/index.js';
+import { frontCount, frontIndexOf, splitAt, splitCount } from './front.js';
+import { findOnFront, Morph, morphAt, MOST_REGION_NODES, regionEnd, regionStart } from './region.js';
+import { cornerLeaf, FACE_PAINT, hasLongTriangles, triangleBytes, trianglesEndOf, trianglesOf } from './tree.js';
+import { addVertex, built, finishVertices, MOST_VERTICES, ownPaintOf, startVertices, vertexCount } from './vertices.js';
 
-const MOST_VERTICES = 1 << 16;
-const VERTEX_BYTES = 44;
-const RGB = 0xffffff;
-/** Small enough to stay in the processor's cache. A collision only repeats a vertex. */
-const RECENT_NODES = 1 << 15;
+/** Even if no vertex is shared, indices fit 16 bits, short of the one that restarts a strip. */
+const MOST_TRIANGLES = 21845;
+/** Outside vertices are remembered by a hash of their node. A collision only repeats a vertex. */
+const OUTSIDE_BITS = 12;
+const NO_INDEX = -1;
 
-/** The host reads this as twelve words. */
-@unmanaged
-class Batch {
-  lowX: i32;
-  lowY: i32;
-  lowZ: i32;
-  triangleCount: i32;
-  highX: i32;
-  highY: i32;
-  highZ: i32;
-  vertexCount: i32;
-  vertices: usize;
-  indices: usize;
-  /** Where the next batch starts: an expansion, and a triangle of it. */
-  expansion: i32;
-  triangle: usize;
+const indices = allocate(6 * MOST_TRIANGLES);
+/** For each listed node: its latest vertex in this batch, and the face's own paint that this has, or 0. */
+const listedIndices = new Ints(MOST_REGION_NODES);
+const listedPaints = new Ints(MOST_REGION_NODES);
+const outsideNodes = allocateZeroed(4 << OUTSIDE_BITS);
+const outsideIndices = new Ints(1 << OUTSIDE_BITS);
+const outsideLeaves = new Doubles(MOST_VERTICES);
+let outsideCount = 0;
+const outsideMorph = changetype<Morph>(allocate(i32(offsetof<Morph>())));
+
+let isSeam = false;
+/** Where the next batch starts: a split of the list, and a triangle of it, or 0 for its first. */
+let nextSplit = 0;
+let nextTriangle: usize = 0;
+
+export function startBatches(seam: bool): void {
+  isSeam = seam;
+  nextSplit = 0;
+  nextTriangle = 0;
 }
 
-const batch = changetype<Batch>(allocate(offsetof<Batch>()));
-batch.vertices = allocate(VERTEX_BYTES * MOST_VERTICES);
-batch.indices = allocate(6 * MOST_BATCH_TRIANGLES);
-/** For each vertex: its node, and in the high word a face's own colour if only that face uses it. */
-const keys = allocate(8 * MOST_VERTICES);
-const origins = new Ints(MOST_VERTICES);
-/** By the low bits of a node: its index, if that points back at it. */
-const recent = allocateZeroed(2 * RECENT_NODES);
-
-/** By octahedral code: three signed bytes. */
-const NORMALS = new Ints(1 << 16);
-/** By spread code: the top byte of a vertex's normal. */
-const SHARPNESS = new Ints(16);
-const unit = new Doubles(3);
-for (let code = 0; code < 1 << 16; code++) {
-  decodeNormal(code, unit, 0);
-  NORMALS[code] =
-    (i32(nearest(127 * unit[0])) & 255) |
-    ((i32(nearest(127 * unit[1])) & 255) << 8) |
-    ((i32(nearest(127 * unit[2])) & 255) << 16);
+/** Builds the next batch, which may be empty. Returns whether another follows. */
+export function buildBatch(): bool {
+  startVertices();
+  memory.fill(address(listedIndices), 255, 4 * frontCount);
+  if (isSeam) memory.fill(outsideNodes, 0, 4 << OUTSIDE_BITS);
+  outsideCount = 0;
+  const count = indexTriangles();
+  finishVertices();
+  built.triangleCount = count;
+  built.indices = indices;
+  built.outsideLeaves = address(outsideLeaves);
+  built.outsideCount = outsideCount;
+  return nextSplit < splitCount;
 }
-for (let code = 0; code < 16; code++) SHARPNESS[code] = i32(nearest(127 * min(1, 3 * SPREADS[code]))) << 24;
 
-/** Builds the region's first batch, or the one after the last. The result is valid until the next call. */
-export function buildBatch(isFirst: bool): Batch {
-  if (isFirst) {
-    batch.expansion = region.first;
-    batch.triangle = expansionAt(region.first).triangles;
-  }
-  const triangles = indexTriangles();
-  const vertices = batch.vertexCount;
-  writeVertices(vertices);
-  batch.triangleCount = triangles;
-  batch.vertexCount = vertices;
-  return batch;
+function isInside(leaf: f64): bool {
+  return (i32(leaf >= regionStart) & i32(leaf < regionEnd)) !== 0;
 }
 
 function indexTriangles(): i32 {
-  const indicesEnd = batch.indices + 6 * MOST_BATCH_TRIANGLES;
-  let expansion = batch.expansion,
-    triangle = batch.triangle,
-    out = batch.indices,
-    count = 0;
-  for (;;) {
-    for (
-      const end = expansionAt(expansion).trianglesEnd;
-      triangle < end && out < indicesEnd;
-      triangle += TRIANGLE_BYTES, out += 6
-    ) {
-      const colour = load<i32>(triangle, 4 * FACE_COLOUR);
-      if (colour === 0) {
-        count = indexCorner(load<u32>(triangle), count, out);
-        count = indexCorner(load<u32>(triangle, 4), count, out + 2);
-        count = indexCorner(load<u32>(triangle, 8), count, out + 4);
-      } else {
-        for (let corner = 0; corner < 3; corner++)
-          count = indexCorner(colouredKey(load<i32>(triangle + 4 * corner), colour), count, out + 2 * corner);
+  let count = 0;
+  for (; nextSplit < splitCount; nextSplit++, nextTriangle = 0) {
+    const split = splitAt(nextSplit),
+      end = trianglesEndOf(split);
+    for (let triangle = nextTriangle || trianglesOf(split); triangle < end; triangle += triangleBytes) {
+      const a = cornerLeaf(triangle, 0),
+        b = cornerLeaf(triangle, 1),
+        c = cornerLeaf(triangle, 2);
+      if (!isInside(a) || (isInside(b) && isInside(c)) === isSeam) continue;
+      if (count === MOST_TRIANGLES) {
+        nextTriangle = triangle;
+        return count;
       }
+      const facePaint = hasLongTriangles ? load<i32>(triangle + FACE_PAINT) : 0,
+        to = indices + 6 * count++;
+      store<u16>(to, listedVertex(a, facePaint));
+      store<u16>(to, isSeam && !isInside(b) ? outsideVertex(b, facePaint) : listedVertex(b, facePaint), 2);
+      store<u16>(to, isSeam && !isInside(c) ? outsideVertex(c, facePaint) : listedVertex(c, facePaint), 4);
     }
-    if (out === indicesEnd || expansion + 1 === region.end) break;
-    triangle = expansionAt(++expansion).triangles;
   }
-  batch.expansion = expansion;
-  batch.triangle = triangle;
-  batch.vertexCount = count;
-  return i32(out - batch.indices) / 6;
+  return count;
 }
 
-/** A leaf's colour is the mean of its faces', which would blur an edge between two of them. */
-function colouredKey(slot: i32, colour: i32): u64 {
-  return nodeAt(slot).page === NONE && ((colour ^ nodeAt(slot).colour) & RGB) !== 0
-    ? u64(slot) | (u64(colour) << 32)
-    : u64(slot);
-}
-
-/** Writes the corner's index at `out`, and returns the new number of vertices. */
-function indexCorner(key: u64, count: i32, out: usize): i32 {
-  const entry = recent + 2 * (i32(key) & (RECENT_NODES - 1)),
-    known = i32(load<u16>(entry));
-  const isNew = i32(known >= count) | i32(load<u64>(keys + 8 * known) !== key);
-  const index = known ^ ((known ^ count) & -isNew);
-  store<u64>(keys + 8 * count, key);
-  store<u16>(entry, index);
-  store<u16>(out, index);
-  return count + isNew;
-}
-
-function packedNormal(word: i32): i32 {
-  return NORMALS[word & 0xffff] | SHARPNESS[(word >> SPREAD_SHIFT) & 15];
-}
-
-/** The bounds also hold where the vertices come from. */
-function writeVertices(count: i32): void {
-  // These two loops are the first to touch each node, and are short so that their cache misses overlap.
-  let touched = 0;
-  for (let index = 0; index < count; index++) origins[index] = nodeAt(load<i32>(keys + 8 * index)).morphFrom;
-  for (let index = 0; index < count; index++) touched ^= nodeAt(origins[index]).normal;
-  keepLoads(touched);
-
-  let low = i32x4.splat(i32.MAX_VALUE),
-    high = i32x4.splat(0);
-  for (let index = 0, to = batch.vertices; index < count; index++, to += VERTEX_BYTES) {
-    const node = nodeAt(load<i32>(keys + 8 * index)),
-      from = nodeAt(origins[index]),
-      ownColour = load<i32>(keys + 8 * index, 4);
-    const now = v128.load(address(node)),
-      before = v128.load(address(from));
-    low = i32x4.min_s(low, i32x4.min_s(now, before));
-    high = i32x4.max_s(high, i32x4.max_s(now, before));
-    // Each fourth lane is overwritten by the next field.
-    v128.store(to, f32x4.convert_i32x4_s(now));
-    v128.store(to, f32x4.convert_i32x4_s(before), 12);
-    store<f32>(to, f32(node.epoch), 24);
-    store<i32>(to, packedNormal(node.normal), 28);
-    store<i32>(to, select(node.colour, (node.colour & ~RGB) | (ownColour & RGB), ownColour === 0), 32);
-    store<i32>(to, packedNormal(from.normal), 36);
-    store<i32>(to, from.colour, 40);
+function listedVertex(leaf: f64, facePaint: i32): i32 {
+  const node = frontIndexOf(leaf),
+    paint = facePaint === 0 ? 0 : ownPaintOf(morphAt(node), facePaint);
+  if (listedIndices[node] === NO_INDEX || (hasLongTriangles && listedPaints[node] !== paint)) {
+    listedIndices[node] = vertexCount;
+    listedPaints[node] = paint;
+    addVertex(morphAt(node), paint);
   }
-  v128.store(address(batch), low);
-  v128.store(address(batch), high, 16);
+  return listedIndices[node];
+}
+
+function outsideVertex(leaf: f64, facePaint: i32): i32 {
+  const node = findOnFront(leaf, outsideMorph),
+    paint = facePaint === 0 ? 0 : ownPaintOf(outsideMorph, facePaint);
+  const hash = i32((u32(address(node)) * 0x9e3779b1) >>> (32 - OUTSIDE_BITS));
+  if (paint === 0) {
+    if (load<usize>(outsideNodes + 4 * hash) === address(node)) return outsideIndices[hash];
+    store<usize>(outsideNodes + 4 * hash, address(node));
+    outsideIndices[hash] = vertexCount;
+  }
+  outsideLeaves[outsideCount++] = node.firstLeaf;
+  addVertex(outsideMorph, paint);
+  return vertexCount - 1;
 }

@@ -14,6 +14,7 @@ import {
 import { address, allocate, Doubles, MAX_DEPTH } from '../../geometry/index.js';
 import {
   CAMERA_SIZE,
+  CLIP,
   EYE,
   FORWARD,
   HALF_HEIGHT,
@@ -24,14 +25,11 @@ import {
   TAU,
   UP,
 } from '../camera.js';
-import { Node } from './pool.js';
+import { COORDINATE_MASK, NODE_BYTES, TreeNode, Y_SHIFT, Z_SHIFT } from './tree.js';
+import { camera, NEAREST_SHARE } from './view-space.js';
 
 /** A collapsed node's vertex is shared with its neighbours' triangles, so nodes just off screen still count. */
 const FRUSTUM_MARGIN: f32 = 1.5;
-/**
- * An eye inside a node's sphere counts as this share of the way to its vertex, which keeps errors finite and in order.
- */
-const NEAREST_SHARE: f32 = 0.0625;
 /**
  * An error on an outline shows at full contrast, and few nodes lie on one. More would fetch whole pages for a thin
  * band.
@@ -43,8 +41,6 @@ const OUTLINE_WEIGHT: f32 = 1.5;
 const OUTLINE_SPREADS: f32 = 2.5;
 /** An error along the line of sight moves no pixel, but changes the shading: an inscription has nothing else. */
 const HEAD_ON_WEIGHT: f32 = 0.6;
-
-export const camera = new Doubles(CAMERA_SIZE);
 
 // Floats cannot hold the eye precisely, so positions are first taken from the lattice point nearest to it.
 const LATTICE_POINT = CAMERA_SIZE;
@@ -62,11 +58,7 @@ v128.store(constants + 16 * FIRST_SPREAD, f32x4.splat(f32(SPREADS[1] / 2)));
 
 const lanes = allocate(16 * 5);
 const sight = new Doubles(4);
-const loneNode = changetype<Node>(allocate(offsetof<Node>()));
-
-export function cameraAddress(): usize {
-  return address(camera);
-}
+const loneNode = changetype<TreeNode>(allocate(i32(NODE_BYTES)));
 
 /** Call it after writing the camera. */
 export function aimCamera(): void {
@@ -80,13 +72,15 @@ export function aimCamera(): void {
 
 /** Whether the error of one inner node, given by its words, is at least tau. */
 export function exceedsTau(x: i32, y: i32, z: i32, normal: i32, sizes: i32): bool {
-  v128.store(address(loneNode), i32x4(x, y, z, normal));
-  loneNode.sizes = sizes;
-  return f32x4.extract_lane(pixelErrors(loneNode, loneNode, loneNode, loneNode), 0) >= f32(camera[TAU]);
+  loneNode.place(x, y, z);
+  loneNode.normal = normal;
+  store<i32>(address(loneNode), sizes, offsetof<TreeNode>('errorCode'));
+  const pixels = pixelErrors(loneNode, loneNode, loneNode, loneNode, false);
+  return i32x4.bitmask(pixels) === 0 && f32x4.extract_lane(pixels, 0) >= f32(camera[TAU]);
 }
 
-/** In pixels, or -1 out of sight. */
-export function pixelErrors(a: Node, b: Node, c: Node, d: Node): v128 {
+/** In pixels, with the sign bit set for a node that is out of sight. */
+export function pixelErrors(a: TreeNode, b: TreeNode, c: TreeNode, d: TreeNode, isotropic: bool): v128 {
   const wordsA = v128.load(address(a)),
     wordsB = v128.load(address(b)),
     wordsC = v128.load(address(c)),
@@ -95,28 +89,28 @@ export function pixelErrors(a: Node, b: Node, c: Node, d: Node): v128 {
     lowCd = v128.shuffle<i32>(wordsC, wordsD, 0, 4, 1, 5);
   const highAb = v128.shuffle<i32>(wordsA, wordsB, 2, 6, 3, 7),
     highCd = v128.shuffle<i32>(wordsC, wordsD, 2, 6, 3, 7);
-  const x = fromEye(v128.shuffle<i64>(lowAb, lowCd, 0, 2), 0),
-    y = fromEye(v128.shuffle<i64>(lowAb, lowCd, 1, 3), 1),
-    z = fromEye(v128.shuffle<i64>(highAb, highCd, 0, 2), 2);
-  const normals = v128.shuffle<i64>(highAb, highCd, 1, 3),
-    sizes = i32x4(a.sizes, b.sizes, c.sizes, d.sizes);
+  const low = v128.shuffle<i64>(lowAb, lowCd, 0, 2),
+    high = v128.shuffle<i64>(lowAb, lowCd, 1, 3);
+  const normals = v128.shuffle<i64>(highAb, highCd, 0, 2),
+    sizes = v128.shuffle<i64>(highAb, highCd, 1, 3);
+  const x = fromEye(bitsOf(low, 0, COORDINATE_MASK), 0),
+    y = fromEye(bitsOf(v128.or(i32x4.shr_u(low, Y_SHIFT), i32x4.shl(high, 32 - Y_SHIFT)), 0, COORDINATE_MASK), 1),
+    z = fromEye(i32x4.shr_u(high, Z_SHIFT), 2);
 
-  const radius = magnitudeOf(sizes, 8),
-    reach = times(FRUSTUM_MARGIN, radius),
-    ahead = along(FORWARD, x, y, z);
-  const beyond = f32x4.pmax(
-    f32x4.neg(ahead),
-    f32x4.pmax(outside(HALF_WIDTH, along(RIGHT, x, y, z), ahead), outside(HALF_HEIGHT, along(UP, x, y, z), ahead)),
+  const radius = magnitudeOf(sizes, 8);
+  const isOutOfSight = f32x4.gt(
+    beyondSight(along(RIGHT, x, y, z), along(UP, x, y, z), along(FORWARD, x, y, z)),
+    times(FRUSTUM_MARGIN, radius),
   );
   const squared = dot(x, y, z, x, y, z),
     distance = f32x4.add(f32x4.sqrt(squared), f32x4.splat(1e-9));
   const scale = f32x4.div(
     constant(PIXELS_PER_RADIAN),
-    f32x4.pmax(f32x4.sub(distance, radius), times(NEAREST_SHARE, distance)),
+    f32x4.pmax(f32x4.sub(distance, radius), times(f32(NEAREST_SHARE), distance)),
   );
 
   let error = magnitudeOf(sizes, 0);
-  if (camera[ISOTROPIC] === 0) {
+  if (!isotropic && camera[ISOTROPIC] === 0) {
     const codes = bitsOf(normals, SPREAD_SHIFT, 15),
       spread = scaled(constant(FIRST_SPREAD), codes, codes);
     let facing = facingOf(normals, spread, x, y, z);
@@ -136,11 +130,14 @@ export function pixelErrors(a: Node, b: Node, c: Node, d: Node): v128 {
       f32x4.pmin(f32x4.splat(1), f32x4.pmax(f32x4.splat(HEAD_ON_WEIGHT), sideways)),
     );
   }
-  return v128.bitselect(
-    f32x4.splat(-1),
-    f32x4.mul(scale, f32x4.pmax(error, magnitudeOf(sizes, 16))),
-    f32x4.gt(beyond, reach),
-  );
+  const pixels = f32x4.mul(scale, f32x4.pmax(error, magnitudeOf(sizes, 16)));
+  return v128.or(pixels, i32x4.shl(isOutOfSight, 31));
+}
+
+/** How far points in view space are outside the frustum, or past the plane that cuts the model away. */
+function beyondSight(x: v128, y: v128, z: v128): v128 {
+  const outsideSides = f32x4.pmax(outside(HALF_WIDTH, x, z), outside(HALF_HEIGHT, y, z));
+  return f32x4.pmax(f32x4.pmax(f32x4.neg(z), outsideSides), f32x4.add(along(CLIP, x, y, z), constant(CLIP + 3)));
 }
 
 /** The mean squared dot product of each line of sight with its node's normals, if they spread evenly: |v|² − vᵀKv. */

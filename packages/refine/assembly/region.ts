@@ -1,104 +1,105 @@
-// A region is a run of the expanded nodes. Gathering one finds the vertices that stand for its triangles' corners.
-import { allocateZeroed, keepLoads } from '../../geometry/index.js';
-import { CORNER_TOPS, CORNERS } from '../slots.js';
-import { expandedCount } from './active-tree.js';
-import { EXPANDED, expansionAt, FRONT, INACTIVE, nodeAt, stateOf, TRIANGLE_BYTES } from './pool.js';
+// A region is a run of the front. It draws the triangles whose median corners lie under its nodes.
+import { address, allocate, element, Ints } from '../../geometry/index.js';
+import { addSplit, addToFront, clearFront, closeFront, frontCount, frontLeaves } from './front.js';
+import { childOf, COLLAPSED, COLLAPSING, endLeafOf, leafCount, Split, top, TreeNode } from './tree.js';
 
+/** A run with more nodes is cut, where the octree has its coarsest wall between these two counts. */
+export const MOST_REGION_NODES = 6144;
+const EARLIEST_CUT = 2560;
+const LATEST_CUT = 4608;
+
+/** How a node of the front is drawn: it slides from `from` to `to`, starting with the update `epoch`. */
 @unmanaged
-export class Region {
-  /** The first leaf of the last node taken. */
-  lastLeaf: f64;
-  /** The expansions from `first` up to `end`. */
-  first: i32;
-  end: i32;
-  triangles: i32;
-  changed: bool;
+export class Morph {
+  to: TreeNode;
+  from: TreeNode;
+  epoch: i32;
 }
 
-export const region = changetype<Region>(allocateZeroed(offsetof<Region>()));
+const morphs = allocate(i32(offsetof<Morph>()) * (MOST_REGION_NODES + 1));
+/** For each node, the depth of the lowest split above both it and the node before. */
+const wallDepths = new Ints(MOST_REGION_NODES + 1);
+let wallDepth = 0;
 
-export function rewindRegions(): void {
-  region.end = 0;
-  region.lastLeaf = -1;
+export let regionStart: f64 = 0;
+export let regionEnd: f64 = 0;
+
+export function morphAt(index: i32): Morph {
+  return element<Morph>(morphs, index);
 }
 
-/** Starts a region, and returns its first leaf. */
-export function startRegion(): f64 {
-  region.first = region.end;
-  region.triangles = 0;
-  region.changed = false;
-  return expansionAt(region.end).firstLeaf;
+export function regionNodes(): i32 {
+  return frontCount;
 }
 
-export function hasMoreNodes(): bool {
-  return region.end < expandedCount();
-}
-
-export function regionChanged(): bool {
-  return region.changed;
-}
-
-export function regionLastLeaf(): f64 {
-  return region.lastLeaf;
-}
-
-/**
- * Takes nodes until one starts at `endLeaf`, or the region is full. Nodes that share a first leaf stay together.
- * Returns its triangles.
- */
-export function gather(endLeaf: f64, full: i32): i32 {
-  const start = region.end;
-  let end = start,
-    bytes: usize = TRIANGLE_BYTES * region.triangles,
-    lastLeaf = region.lastLeaf,
-    touched = 0;
-  for (; end < expandedCount(); end++) {
-    const expansion = expansionAt(end);
-    if (expansion.firstLeaf >= endLeaf || (bytes >= usize(TRIANGLE_BYTES * full) && expansion.firstLeaf !== lastLeaf))
-      break;
-    lastLeaf = expansion.firstLeaf;
-    bytes += expansion.trianglesEnd - expansion.triangles;
-    // This loop's branches are predictable, so these misses overlap.
-    touched ^=
-      load<i32>(expansion.triangles) ^ load<i32>(expansion.triangles, 64) ^ load<i32>(expansion.trianglesEnd - 4);
+/** Lists the front from one leaf toward another, at both of which nodes must start. Returns the leaf that it reached. */
+export function listRegion(firstLeaf: f64, endLeaf: f64): f64 {
+  regionStart = firstLeaf;
+  regionEnd = endLeaf;
+  clearFront();
+  listUnder(top.split, leafCount, 0, 0);
+  assert(frontLeaves[0] === firstLeaf);
+  let count = frontCount;
+  if (count > MOST_REGION_NODES) {
+    count = EARLIEST_CUT;
+    for (let index = count; index <= LATEST_CUT; index++) if (wallDepths[index] < wallDepths[count]) count = index;
+    regionEnd = frontLeaves[count];
   }
-  keepLoads(touched);
-  region.end = end;
-  region.lastLeaf = lastLeaf;
-  region.triangles = i32(bytes / TRIANGLE_BYTES);
+  closeFront(count, regionEnd);
+  return regionEnd;
+}
 
-  for (let index = start; index < end; index++) {
-    for (
-      let triangle = expansionAt(index).triangles, last = expansionAt(index).trianglesEnd;
-      triangle < last;
-      triangle += TRIANGLE_BYTES
-    ) {
-      if ((stateOf(load<i32>(triangle)) & stateOf(load<i32>(triangle, 4)) & stateOf(load<i32>(triangle, 8))) === FRONT)
-        continue;
-      for (let corner = 0; corner < 3; corner++)
-        if (stateOf(load<i32>(triangle + 4 * corner)) !== FRONT) findProxy(triangle, corner);
-      region.changed = true;
+/** `collapsing` is the highest node above whose split is collapsing, or 0. */
+function listUnder(split: Split, splitEnd: f64, depth: i32, collapsing: usize): void {
+  addSplit(split);
+  for (let index = 0; index < i32(split.childCount) && frontCount <= MOST_REGION_NODES; index++) {
+    const node = childOf(split, index),
+      end = endLeafOf(split, index, splitEnd);
+    if (end <= regionStart) continue;
+    if (node.firstLeaf >= regionEnd) break;
+    if (index > 0) wallDepth = depth;
+    if (isOnFront(node)) {
+      wallDepths[frontCount] = wallDepth;
+      describe(morphAt(addToFront(node.firstLeaf)), node, split, collapsing);
+    } else {
+      listUnder(node.split, end, depth + 1, collapsingBelow(node, collapsing));
     }
   }
-  return region.triangles;
 }
 
-/**
- * From the last proxy, or from the triangle's own node if it is new, to the node on the front that covers the corner.
- */
-function findProxy(triangle: usize, corner: i32): void {
-  const leaf =
-    f64(load<u32>(triangle + 4 * (CORNERS + corner))) +
-    4294967296.0 * f64(load<u8>(triangle + 4 * CORNER_TOPS + corner));
-  let slot = load<i32>(triangle + 4 * corner);
-  // The root's parent is slot 0, and the root covers every leaf whatever its count says.
-  for (let node = nodeAt(slot); node.parent !== 0; node = nodeAt(slot)) {
-    if (stateOf(slot) !== INACTIVE && leaf >= node.firstLeaf && leaf < node.firstLeaf + node.leafCount) break;
-    slot = node.parent;
+/** Describes the node of the front that covers any leaf, and returns that node. */
+export function findOnFront(leaf: f64, morph: Morph): TreeNode {
+  let split = top.split,
+    collapsing: usize = 0;
+  while (true) {
+    let index = i32(split.childCount) - 1;
+    while (childOf(split, index).firstLeaf > leaf) index--;
+    const node = childOf(split, index);
+    if (isOnFront(node)) {
+      describe(morph, node, split, collapsing);
+      return node;
+    }
+    collapsing = collapsingBelow(node, collapsing);
+    split = node.split;
   }
-  while (stateOf(slot) === EXPANDED) {
-    slot = nodeAt(slot).endChild - 1;
-    while (nodeAt(slot).firstLeaf > leaf) slot--;
+}
+
+function isOnFront(node: TreeNode): bool {
+  return !node.hasSplit || node.split.state === COLLAPSED;
+}
+
+function collapsingBelow(node: TreeNode, collapsing: usize): usize {
+  return collapsing === 0 && node.split.state === COLLAPSING ? address(node) : collapsing;
+}
+
+function describe(morph: Morph, node: TreeNode, parent: Split, collapsing: usize): void {
+  if (collapsing === 0) {
+    morph.to = node;
+    morph.from = parent.morphFrom === 0 ? node : changetype<TreeNode>(parent.morphFrom);
+    morph.epoch = parent.epoch;
+  } else {
+    morph.to = changetype<TreeNode>(collapsing);
+    morph.from = node;
+    morph.epoch = morph.to.split.epoch;
   }
-  store<i32>(triangle + 4 * corner, slot);
 }

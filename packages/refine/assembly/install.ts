@@ -1,0 +1,208 @@
+// Hangs a decoded page into the tree, and takes it out again.
+import { NodeWords } from '../../format/index.js';
+import { address, allocate, Doubles, element, Ints } from '../../geometry/index.js';
+import {
+  childOf,
+  COLLAPSED,
+  CORNER_TOPS,
+  endLeafOf,
+  EXPANDED,
+  FACE_PAINT,
+  hasLongTriangles,
+  leafCount,
+  NODE_BYTES,
+  PageRecord,
+  Split,
+  top,
+  TreeNode,
+  triangleBytes,
+  trianglesEndOf,
+  trianglesOf,
+  waitingFor,
+} from './tree.js';
+
+/** Where the host has copied the arrays of a `Page`, with the paint on show in place of its colours. */
+@unmanaged
+export class StagedPage {
+  nodes: usize;
+  firstLeaf: Doubles;
+  leafCount: Doubles;
+  firstChild: Ints;
+  firstTriangle: Ints;
+  corners: Doubles;
+  faceColours: Ints;
+  /** Not in `Page`: for each node of the frontier, which child page it is a root of. */
+  childPages: Ints;
+  childPageCount: i32;
+  rootCount: i32;
+}
+
+/** What to do at each of a page's roots. */
+enum Action {
+  Attach,
+  Repaint,
+  Detach,
+}
+
+const staged = changetype<StagedPage>(allocate(i32(offsetof<StagedPage>())));
+
+// The page in hand.
+let record: usize = 0;
+let firstLeaf: f64 = 0;
+let endLeaf: f64 = 0;
+let block: usize = 0;
+let blockEnd: usize = 0;
+let rootsFound = 0;
+
+export function stagedPageAddress(): usize {
+  return address(staged);
+}
+
+/** The record of one of a block's child pages. */
+export function childRecord(start: usize, index: i32): usize {
+  return start + offsetof<PageRecord>() * index;
+}
+
+export function blockBytes(childPages: i32, splits: i32, nodes: i32, triangles: i32): i32 {
+  return i32(childRecord(0, childPages) + offsetof<Split>() * splits + NODE_BYTES * nodes + triangleBytes * triangles);
+}
+
+/** Says which page the functions below work on: its record, and the leaves that its roots span. */
+export function choosePage(pageRecord: usize, first: f64, end: f64): void {
+  record = pageRecord;
+  firstLeaf = first;
+  endLeaf = end;
+}
+
+/** Copies the staged page to a block of `blockBytes`. */
+export function attachPage(start: usize, bytes: i32): void {
+  block = start;
+  blockEnd = childRecord(block, staged.childPageCount);
+  memory.fill(block, 0, blockEnd - block);
+  visitRoots(Action.Attach);
+  assert(rootsFound === staged.rootCount && blockEnd === start + bytes);
+  top.split.state = EXPANDED;
+}
+
+/** Gives a resident page the paint of the staged one. */
+export function repaintPage(): void {
+  visitRoots(Action.Repaint);
+  assert(rootsFound === staged.rootCount);
+}
+
+/** None of its splits may be in use, and none of its child pages resident. */
+export function detachPage(): void {
+  assert(changetype<PageRecord>(record).splitsInUse === 0);
+  visitRoots(Action.Detach);
+}
+
+function visitRoots(action: Action): void {
+  rootsFound = 0;
+  visit(top, leafCount, action);
+}
+
+function visit(node: TreeNode, nodeEnd: f64, action: Action): void {
+  if (action === Action.Attach) {
+    if (node.link === waitingFor(record)) {
+      node.link = storeLink(rootsFound++);
+      return;
+    }
+  } else if (isRoot(node)) {
+    if (action === Action.Detach) node.link = waitingFor(record);
+    else repaintUnder(node, rootsFound++);
+    return;
+  }
+  if (!node.hasSplit) return;
+  const split = node.split;
+  for (let index = 0; index < i32(split.childCount); index++) {
+    const child = childOf(split, index),
+      childEnd = endLeafOf(split, index, nodeEnd);
+    if (child.firstLeaf < endLeaf && childEnd > firstLeaf) visit(child, childEnd, action);
+  }
+  sumWaitingErrors(split);
+  if (action === Action.Attach) split.fresh = true;
+}
+
+/** Of the resident page in hand. A page may hand a root on, unexpanded, to a page below it. */
+function isRoot(node: TreeNode): bool {
+  if (node.isLeaf) return false;
+  let page = node.page;
+  while (address(page) !== record && page.parent !== 0) page = changetype<PageRecord>(page.parent);
+  return address(page) === record;
+}
+
+function sumWaitingErrors(split: Split): void {
+  let sum: f32 = 0;
+  for (let index = 0; index < i32(split.childCount); index++) sum += childOf(split, index).waitingError;
+  split.waitingError = sum;
+}
+
+function wordsOf(index: i32): NodeWords {
+  return element<NodeWords>(staged.nodes, index);
+}
+
+/** Stores all that the page has under one of its nodes, and returns that node's link. */
+function storeLink(index: i32): usize {
+  const firstChild = staged.firstChild[index];
+  if (firstChild === 0) {
+    if (staged.leafCount[index] === 1) return 0;
+    const childPage = childRecord(block, staged.childPages[index]);
+    changetype<PageRecord>(childPage).parent = record;
+    return waitingFor(childPage);
+  }
+  const split = changetype<Split>(blockEnd);
+  split.state = COLLAPSED;
+  split.fresh = true;
+  split.childCount = u8(popcnt(wordsOf(index).octants));
+  split.triangleCount = staged.firstTriangle[index + 1] - staged.firstTriangle[index];
+  split.page = changetype<PageRecord>(record);
+  split.epoch = 0;
+  split.morphFrom = 0;
+  blockEnd = trianglesEndOf(split);
+  storeTriangles(split, staged.firstTriangle[index]);
+  for (let child = 0; child < i32(split.childCount); child++) storeNode(childOf(split, child), firstChild + child);
+  sumWaitingErrors(split);
+  return address(split);
+}
+
+function storeNode(node: TreeNode, index: i32): void {
+  const words = wordsOf(index);
+  node.place(words.x, words.y, words.z);
+  node.normal = words.normal;
+  node.errorCode = u8(words.error);
+  node.radiusCode = u8(words.radiusCode);
+  node.level = u8(words.level);
+  storePaint(node, words);
+  node.firstLeaf = staged.firstLeaf[index];
+  node.link = storeLink(index);
+}
+
+function storePaint(node: TreeNode, words: NodeWords): void {
+  node.paint = words.colour & 0xffffff;
+  node.paintErrorCode = u8(words.colourError);
+}
+
+function storeTriangles(split: Split, first: i32): void {
+  const corners = staged.corners,
+    end = trianglesEndOf(split);
+  for (let to = trianglesOf(split), triangle = first; to < end; to += triangleBytes, triangle++) {
+    for (let corner = 0; corner < 3; corner++) {
+      const leaf = i64(corners[3 * triangle + corner]);
+      store<u32>(to + 4 * corner, u32(leaf));
+      if (hasLongTriangles) store<u8>(to + CORNER_TOPS + corner, u8(leaf >> 32));
+    }
+    if (hasLongTriangles) store<i32>(to + FACE_PAINT, staged.faceColours[triangle]);
+  }
+}
+
+function repaintUnder(node: TreeNode, index: i32): void {
+  const firstChild = staged.firstChild[index];
+  if (firstChild === 0) return;
+  const split = node.split;
+  storeTriangles(split, staged.firstTriangle[index]);
+  for (let child = 0; child < i32(split.childCount); child++) {
+    storePaint(childOf(split, child), wordsOf(firstChild + child));
+    repaintUnder(childOf(split, child), firstChild + child);
+  }
+  sumWaitingErrors(split);
+}

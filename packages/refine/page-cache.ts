@@ -103,7 +103,9 @@ export class PageCache {
     return true;
   }
 
-  /** Evicts the least wanted page that is ranked below `keepFrom`, unused, and has no resident child. False if none is. */
+  /**
+   * Evicts the least wanted page that is ranked below `keepFrom`, unused, and has no resident child. False if none is.
+   */
   evictOne(keepFrom: number): boolean {
     const records = new PageRecords(this.wasm);
     let victim: KnownPage | undefined;

@@ -44,11 +44,16 @@ export interface RankedPlan {
 export class RankedCut {
   /** The lowest rank of a page that the last plan used. */
   keptRank = TAU_RANK;
-  /** The lowest rank of a page that memory allows. It only rises within one view, so no page is fetched and evicted in turn. */
+  /**
+   * The lowest rank of a page that memory allows. It only rises within one view, so no page is fetched and evicted in
+   * turn.
+   */
   memoryRank = UNWANTED;
   /** The lowest rank that the last plan expanded. */
   private frontRank = UNWANTED;
-  /** How far below that the next survey looks. Each rank costs a fifth more, so it looks far only while a budget eases. */
+  /**
+   * How far below that the next survey looks. Each rank costs a fifth more, so it looks far only while a budget eases.
+   */
   private sink = 1;
 
   constructor(

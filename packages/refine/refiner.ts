@@ -154,7 +154,9 @@ export class Refiner {
     return step.value;
   }
 
-  /** Hands back the buffers of the batches that the last update removed, which makes the next pass quicker. Optional. */
+  /**
+   * Hands back the buffers of the batches that the last update removed, which makes the next pass quicker. Optional.
+   */
   recycle(buffers: readonly ArrayBuffer[]): void {
     this.batcher.buffers.keep(buffers);
   }

@@ -32,7 +32,9 @@ export function regionNodes(): i32 {
   return frontCount;
 }
 
-/** Lists the front from one leaf toward another, at both of which nodes must start. Returns the leaf that it reached. */
+/**
+ * Lists the front from one leaf toward another, at both of which nodes must start. Returns the leaf that it reached.
+ */
 export function listRegion(firstLeaf: f64, endLeaf: f64): f64 {
   regionStart = firstLeaf;
   regionEnd = endLeaf;

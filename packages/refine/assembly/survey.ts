@@ -14,7 +14,9 @@ const STRIDE = 16384;
 const SMALLEST_TAU: f32 = 1.0 / 1024;
 const BITS_OF_ONE = 0x3f800000;
 
-/** Steady: a page is urgent once a collapsed split of it reaches this rank, or an expanded one falls this far too low. */
+/**
+ * Steady: a page is urgent once a collapsed split of it reaches this rank, or an expanded one falls this far too low.
+ */
 const URGENT_RANK = TAU_RANK - 4;
 const URGENT_SHORTFALL = 8;
 /** Occlusion is judged once for all under a node with this radius in pixels. Hidden nodes lose a factor of 2.8. */
@@ -55,7 +57,10 @@ export function surveyCulled(): bool {
   return culled;
 }
 
-/** Ranks by the paper's metric, down to `lowestRank`. Expanded splits get `bonus` more, so that a still cut does not flicker. */
+/**
+ * Ranks by the paper's metric, down to `lowestRank`. Expanded splits get `bonus` more, so that a still cut does not
+ * flicker.
+ */
 export function startRankedSurvey(lowestRank: i32, bonus: i32, judgesOcclusion: bool): void {
   steady = freshOnly = false;
   start(lowestRank, bonus, judgesOcclusion ? UNJUDGED : 0);

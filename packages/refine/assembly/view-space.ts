@@ -4,7 +4,9 @@ import { address, Doubles } from '../../geometry/index.js';
 import { CAMERA_SIZE, CLIP, EYE, FORWARD, HALF_HEIGHT, HALF_WIDTH, PIXELS_PER_RADIAN, RIGHT, UP } from '../camera.js';
 import { TreeNode } from './tree.js';
 
-/** An eye inside a node's sphere counts as this share of the way to its vertex, which keeps errors finite and in order. */
+/**
+ * An eye inside a node's sphere counts as this share of the way to its vertex, which keeps errors finite and in order.
+ */
 export const NEAREST_SHARE = 0.0625;
 
 export const camera = new Doubles(CAMERA_SIZE);

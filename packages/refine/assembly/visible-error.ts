@@ -39,7 +39,8 @@ function visit(node: TreeNode): void {
 /** One of the waiting nodes under a node, with a chance in proportion to its squared error, and the same each time. */
 function chooseWaiting(start: TreeNode): TreeNode {
   let node = start;
-  let left = node.split.waitingError * f32((start.position * 0x9e3779b97f4a7c15) >> 40) * (1.0 / 16777216);
+  const hash = (u32(start.position) ^ u32(start.position >> 29)) * 0x9e3779b1;
+  let left = node.split.waitingError * f32(hash >> 8) * (1.0 / 16777216);
   while (!node.isWaiting) {
     const split = node.split;
     for (let index = 0; index < i32(split.childCount); index++) {

@@ -17,6 +17,8 @@ export {
   nodeError,
   nodeLevel,
   nodeRadius,
+  nodeVolumeError,
+  volumeErrorCode,
   NORMAL_WORD,
   SIZES_WORD,
 } from './node.js';

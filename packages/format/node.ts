@@ -9,7 +9,10 @@ export const SIZES_WORD: number = NODE_WORDS_LAYOUT.word.sizes;
 
 export const nodeLevel = (nodes: Int32Array, at: number): number => nodes[at + COLOUR_WORD] >> 24;
 export const nodeColour = (nodes: Int32Array, at: number): number => nodes[at + COLOUR_WORD] & 0xffffff;
+export const volumeErrorCode = (nodes: Int32Array, at: number): number => nodes[at + SIZES_WORD] & 255;
 /** The radius of a ball with the volume between the node's surface and its vertex, in lattice units. */
+export const nodeVolumeError = (nodes: Int32Array, at: number): number => MAGNITUDES[volumeErrorCode(nodes, at)];
+/** How much a picture gains by the node's expansion, as a length in lattice units. */
 export const nodeError = (nodes: Int32Array, at: number): number => MAGNITUDES[nodes[at + SIZES_WORD] & 255];
 /** Of a sphere about the vertex that holds every triangle with a corner under the node. */
 export const nodeRadius = (nodes: Int32Array, at: number): number => MAGNITUDES[(nodes[at + SIZES_WORD] >> 8) & 255];

@@ -36,12 +36,27 @@ export class Page {
   /** Expanding node `i` reveals the triangles from `firstTriangle[i]` up to `firstTriangle[i + 1]`. */
   readonly firstTriangle = new Int32Array(MAX_PAGE_NODES + 1);
 
-  /** Three leaf numbers per triangle, in winding order, starting with the median. */
+  /**
+   * Three leaf numbers per triangle, in winding order, starting with the median. In a triangle that has an heir, a
+   * corner under one of the heir's roots is only that root's first leaf, until the heir corrects it.
+   */
   corners = new Float64Array(0);
   /** How many more times the triangle occurs. */
   repeats = new Uint32Array(0);
   /** Zero, or `OWN_COLOUR` plus a colour. */
   faceColours = new Int32Array(0);
+  /** The child page that inherits the triangle, or -1. */
+  heirs = new Int32Array(0);
+
+  /** Triangles of pages above, whose corners this page corrects. A version 1 page has none. */
+  inheritedCount = 0;
+  /** How many tiers up the triangle's own page is, and its index there. */
+  inheritedFrom = new Int32Array(0);
+  inheritedTriangle = new Int32Array(0);
+  /** As `corners`, but -1 for a corner that stays as it is. */
+  inheritedCorners = new Float64Array(0);
+  /** As `heirs`. */
+  inheritedHeirs = new Int32Array(0);
 
   /** The inner nodes left unexpanded, in leaf order. */
   readonly frontier = new Int32Array(MAX_PAGE_NODES);
@@ -63,6 +78,7 @@ export class Page {
     this.corners = new Float64Array(3 * capacity);
     this.repeats = new Uint32Array(capacity);
     this.faceColours = new Int32Array(capacity);
+    this.heirs = new Int32Array(capacity).fill(-1);
   }
 
   /** Copies a node's words in, without its octants, which belong to its expansion. */

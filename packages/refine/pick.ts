@@ -26,7 +26,7 @@ export async function pickFinest(model: Model, modelRay: Ray, signal?: AbortSign
         for (let at = 3 * first; at < 3 * end; at++) corners.push(page.corners[at]);
       },
     },
-    signal,
+    { signal },
   );
 
   let nearest = Infinity;

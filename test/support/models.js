@@ -8,6 +8,7 @@ import {
   NODE_WORDS,
   nodeColour,
   nodeError,
+  nodeVolumeError,
   nodeLevel,
   nodeRadius,
   NORMAL_WORD,
@@ -77,6 +78,7 @@ function describeNode(header, page, index) {
     level: nodeLevel(nodes, at),
     colour: nodeColour(nodes, at),
     error: header.step * nodeError(nodes, at),
+    volumeError: header.step * nodeVolumeError(nodes, at),
     radius: header.step * nodeRadius(nodes, at),
     firstLeaf: page.firstLeaf[index],
     leafCount: page.leafCount[index],
@@ -97,27 +99,35 @@ export function curvatureAlong({ words }, direction) {
 export async function cutOf(model, expands = () => true) {
   const vertices = [],
     expanded = [];
-  let asked;
+  const owners = new Map();
+  const visits = [];
   await walkCut(model, {
-    expands: (page, index) => expands((asked = describeNode(model.header, page, index))),
+    expands: (page, index) => expands(describeNode(model.header, page, index)),
+    expanded(page, index) {
+      const node = { ...describeNode(model.header, page, index), triangles: [] };
+      for (let at = page.firstTriangle[index]; at < page.firstTriangle[index + 1]; at++)
+        owners.set(keyOf(page, at), node);
+      expanded.push(node);
+    },
     vertex: (page, index) => vertices.push(describeNode(model.header, page, index)),
     triangles(page, first, end) {
-      const triangles = [];
-      for (let triangle = first; triangle < end; triangle++) {
-        const corners = Object.assign([...page.corners.subarray(3 * triangle, 3 * triangle + 3)], {
-          colour: page.faceColours[triangle],
-        });
-        for (let copy = 0; copy <= page.repeats[triangle]; copy++) triangles.push(corners);
+      for (let at = first; at < end; at++) {
+        const corners = Object.assign([...page.corners.subarray(3 * at, 3 * at + 3)], { colour: page.faceColours[at] });
+        for (let copy = 0; copy <= page.repeats[at]; copy++) visits.push([keyOf(page, at), corners]);
       }
-      expanded.push({ ...asked, triangles });
     },
   });
+  for (const [key, corners] of visits) owners.get(key).triangles.push(corners);
   const vertexOfLeaf = vertices.flatMap((vertex, index) => Array(vertex.leafCount).fill(index));
   const faces = expanded.flatMap((node) =>
     node.triangles.map((corners) => Array.from(corners, (leaf) => vertexOfLeaf[leaf])),
   );
   return { points: vertices.map((vertex) => vertex.point), faces, vertices, expanded };
 }
+
+/** A page is known by its first new node, which no other page has. */
+const keyOf = ({ firstLeaf, leafCount, rootCount }, triangle) =>
+  `${firstLeaf[rootCount]} ${leafCount[rootCount]} ${triangle}`;
 
 /** The same text for the same triangles, in any order and from any corner. `names` stand for the corners. */
 export function surfaceKeys(faces, names) {

@@ -2,7 +2,7 @@ import { RecordWriter, withModelFile, type Records, type TaskContext, type TaskK
 import {
   NODE_WORDS,
   nodeColour,
-  nodeError,
+  nodeVolumeError,
   nodeLevel,
   NORMAL_WORD,
   OWN_COLOUR,
@@ -20,7 +20,7 @@ const BALL = (4 * Math.PI) / 3;
 export interface CutInput {
   path: string;
   selection: Selection;
-  /** Takes the vertices, and the expansions, of the nodes whose first leaf is from `from` up to `to`. */
+  /** Takes the vertices whose first leaf is from `from` up to `to`, and the triangles that go with them. */
   from: number;
   to: number;
   prefix: string;
@@ -46,7 +46,7 @@ export const cutTask: TaskKind<CutInput, CutPiece> = {
   run: (input, context) =>
     withModelFile(input.path, async (model) => {
       const spooler = new CutSpooler(model.header, input, context);
-      await walkCut(model, spooler);
+      await walkCut(model, spooler, { from: input.from, to: input.to });
       return spooler.finish();
     }),
 };
@@ -61,7 +61,6 @@ class CutSpooler implements CutVisitor {
   private readonly sums = new Float64Array(2);
   private readonly progress: (fraction: number) => void;
   private flat = true;
-  private ownsExpansion = false;
   private expandedLevel = 0;
 
   constructor(
@@ -78,12 +77,11 @@ class CutSpooler implements CutVisitor {
   }
 
   expands(page: Page, node: number): boolean {
-    const { from, to } = this.input,
-      first = page.firstLeaf[node];
-    if (first >= to || first + page.leafCount[node] <= from || !this.criterion(page, node)) return false;
-    this.ownsExpansion = first >= from;
-    this.expandedLevel = nodeLevel(page.nodes, NODE_WORDS * node);
-    return true;
+    return this.criterion(page, node);
+  }
+
+  expanded({ nodes }: Page, node: number): void {
+    this.expandedLevel = nodeLevel(nodes, NODE_WORDS * node);
   }
 
   vertex(page: Page, node: number): void {
@@ -96,7 +94,6 @@ class CutSpooler implements CutVisitor {
     const { nodes } = page,
       at = NODE_WORDS * node,
       first = page.firstLeaf[node];
-    if (first < this.input.from || first >= this.input.to) return;
     if (vertices.count % PROGRESS_VERTICES === 0)
       this.progress((first - this.input.from) / (this.input.to - this.input.from));
     const to = vertices.reserve();
@@ -109,7 +106,7 @@ class CutSpooler implements CutVisitor {
     // A node's error is the radius of a ball whose volume is its area times its distance from the surface.
     const isLeaf = page.leafCount[node] === 1;
     const width = 1 << (latticeDepth - (isLeaf ? this.expandedLevel + 1 : nodeLevel(nodes, at)));
-    const error = nodeError(nodes, at),
+    const error = nodeVolumeError(nodes, at),
       volume = BALL * error * error * error;
     sums[0] += width * width;
     if (!isLeaf) sums[1] += Math.min(volume / width, width * width) ** 2;
@@ -119,7 +116,6 @@ class CutSpooler implements CutVisitor {
     const { faces } = this,
       { records } = faces,
       coloured = this.header.colouring === 'face';
-    if (!this.ownsExpansion) return;
     for (let triangle = first; triangle < end; triangle++) {
       if (faceColours[triangle] === 0) this.flat = false;
       for (let copy = 0; copy <= repeats[triangle]; copy++) {

@@ -48,20 +48,17 @@ async function survey(
   const revealed = new Float64Array(HIGHEST_RANK - LOWEST_RANK + 1);
   const isRelevant = criterionOf(model.header, { box }),
     isInside = nearBox(model.header, box, 0);
-  let next = -Infinity,
-    current = 0,
-    counts = false;
+  let next = -Infinity;
   await walkCut(model, {
     expands(page, node) {
       if (!isRelevant(page, node)) return false;
-      current = rankOf(page, node);
-      counts = isInside(page, node);
+      const current = rankOf(page, node);
       if (current < rank) next = Math.max(next, current);
       return current >= rank;
     },
-    vertex: () => undefined,
-    triangles(_, first, end) {
-      if (counts) revealed[current - LOWEST_RANK] += end - first;
+    expanded(page, node) {
+      if (isInside(page, node))
+        revealed[rankOf(page, node) - LOWEST_RANK] += page.firstTriangle[node + 1] - page.firstTriangle[node];
     },
   });
   return { revealed, next };

@@ -1,10 +1,11 @@
 import {
   NODE_WORDS,
   nodeColourError,
-  nodeError,
+  nodeVolumeError,
   nodeLevel,
   nodeRadius,
   SIZES_WORD,
+  volumeErrorCode,
   type Header,
   type Page,
 } from '../../format/index.js';
@@ -34,7 +35,7 @@ export type NodeTest = (page: Page, node: number) => boolean;
 /** How much an inner node's expansion matters. Never above its parent's. */
 export function rankOf({ nodes }: Page, node: number): number {
   const sizes = nodes[NODE_WORDS * node + SIZES_WORD];
-  const error = Math.max(sizes & 255, (sizes >> 16) & 255);
+  const error = Math.max(volumeErrorCode(nodes, NODE_WORDS * node), (sizes >> 16) & 255);
   return Math.max(error > 0 ? error : LOWEST_RANK, ((sizes >> 8) & 255) - FLAT_HANDICAP);
 }
 
@@ -74,7 +75,7 @@ function detailTest(header: Header, { level, error, view, rank }: Selection): No
   if (error !== undefined) {
     const allowed = error / header.step;
     return ({ nodes }, node) =>
-      Math.max(nodeError(nodes, NODE_WORDS * node), nodeColourError(nodes, NODE_WORDS * node)) >= allowed;
+      Math.max(nodeVolumeError(nodes, NODE_WORDS * node), nodeColourError(nodes, NODE_WORDS * node)) >= allowed;
   }
   if (!view) return () => true;
   const metric = new ScreenMetric(header, view);

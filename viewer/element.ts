@@ -3,6 +3,7 @@ import type { Vector } from '../packages/geometry/index.js';
 import type { Fetch } from '../packages/refine/index.js';
 import { isVector, parseVector, type Viewpoint } from './camera/view.js';
 import { ViewerBase, type ViewerError, type ViewerEventDetails } from './events.js';
+import type { Reading } from './fields/shown-field.js';
 import type { ViewerModel, ViewerStats } from './model-info.js';
 import type { Measurement } from './ruler.js';
 import { Session } from './session.js';
@@ -86,6 +87,18 @@ export class OctolodViewer extends ViewerBase {
     return this.#stage?.ruler.measurement ?? { points: [] };
   }
 
+  /** Where the visitor last clicked while a field was on show. */
+  get reading(): Reading | undefined {
+    return this.#stage?.reading;
+  }
+
+  /** Why this browser shows less than the model has. */
+  get warning(): string | undefined {
+    return this.#stage?.lacksTexture
+      ? 'this browser has no WebGL 2, so it shows only rough colours of the texture'
+      : undefined;
+  }
+
   /** Why the model, or some of its detail, is missing. */
   get error(): ViewerError | undefined {
     return this.#session?.error;
@@ -100,8 +113,8 @@ export class OctolodViewer extends ViewerBase {
 
   /** Shows another model, from its first view. A local file is read by slices, and goes nowhere. */
   open(source: string | Blob): void {
-    for (const name of ['eye', 'target', 'label', 'up']) this.removeAttribute(name);
-    this.configure({ up: 'auto' });
+    for (const name of ['eye', 'target', 'label', 'up', 'field', 'field-range']) this.removeAttribute(name);
+    this.configure({ up: 'auto', field: null, fieldRange: null });
     if (typeof source === 'string') return this.setAttribute('src', source);
     this.removeAttribute('src');
     this.#changeModel(source);
@@ -130,11 +143,17 @@ export class OctolodViewer extends ViewerBase {
 
   /** The point of the finest data under a spot, given in CSS pixels from the element's top left. */
   async pick(x: number, y: number): Promise<Vector | undefined> {
-    return this.#requireStage().pick({ x, y });
+    return (await this.read(x, y))?.point;
   }
 
-  /** A PNG of the model as it is on screen, without the controls. */
+  /** As `pick`, with the value of each field at that point. */
+  async read(x: number, y: number): Promise<Reading | undefined> {
+    return this.#requireStage().read({ x, y });
+  }
+
+  /** A PNG of the model as it is on screen, without the controls. It waits for the texture that the view needs. */
   async screenshot({ transparent = false } = {}): Promise<Blob> {
+    if (this.#stage?.texture) await this.#settledOrMoved();
     return this.#requireStage().screenshot(transparent ? undefined : getComputedStyle(this).backgroundColor);
   }
 
@@ -168,6 +187,17 @@ export class OctolodViewer extends ViewerBase {
   #requireStage(): Stage {
     if (!this.#stage) throw new OctolodError('usage', 'no model is open: wait for the load event, or for settled()');
     return this.#stage;
+  }
+
+  /** A view that keeps moving never settles. */
+  async #settledOrMoved(): Promise<void> {
+    const view = JSON.stringify(this.view);
+    const done = new AbortController();
+    await new Promise<unknown>((resolve) => {
+      this.addEventListener('viewchange', () => JSON.stringify(this.view) !== view && resolve(undefined), done);
+      this.settled().then(resolve, resolve);
+    });
+    done.abort();
   }
 
   #viewFromAttributes(): Partial<Viewpoint> {
@@ -232,6 +262,7 @@ export class OctolodViewer extends ViewerBase {
       progress: this.stats,
       viewchange: this.view,
       measure: this.measurement,
+      reading: this.reading,
     };
     this.#emit(event, details[event]);
     this.#answerWaiters();

@@ -1,5 +1,6 @@
 import type { ErrorCode } from '../packages/errors/index.js';
 import type { Viewpoint } from './camera/view.js';
+import type { Reading } from './fields/shown-field.js';
 import type { ViewerModel, ViewerStats } from './model-info.js';
 import type { Measurement } from './ruler.js';
 import type { ViewerSettings } from './settings.js';
@@ -17,6 +18,8 @@ export interface ViewerEventDetails {
   viewchange: Viewpoint;
   settingschange: ViewerSettings;
   measure: Measurement;
+  /** A click has read the fields at a point, or has missed the model. */
+  reading: Reading | undefined;
 }
 
 export type ViewerEventMap = Omit<HTMLElementEventMap, keyof ViewerEventDetails> & {

@@ -1,5 +1,7 @@
 import type { Header } from '../packages/format/index.js';
 import type { UpAxis, Vector } from '../packages/geometry/index.js';
+import type { ViewerField } from './fields/colour-map.js';
+import { describeFields } from './fields/shown-field.js';
 
 /** The open model, at full resolution and in its own coordinates. */
 export interface ViewerModel {
@@ -13,6 +15,9 @@ export interface ViewerModel {
   step: number;
   up: UpAxis;
   colouring: Header['colouring'];
+  /** Whether it has a texture besides the colours of its vertices. */
+  textured: boolean;
+  fields: ViewerField[];
   /** Of its file. */
   bytes: number;
 }
@@ -22,14 +27,26 @@ export interface ViewerStats {
   triangles: number;
   bytesFetched: number;
   requests: number;
-  /** Decoded pages and the cut's vertices: what the memory budget holds down. */
+  /** Decoded pages, the cut's vertices and the texture's sheets: what the memory budget holds down. */
   residentBytes: number;
 }
 
 export function describeModel(header: Header, source: URL | Blob): ViewerModel {
   const { triangles, min, max, origin, step, up, colouring, fileSize } = header;
   const name = fileNameOf(source).replace(/\.olod$/i, '');
-  return { name, triangles, min: [...min], max: [...max], origin: [...origin], step, up, colouring, bytes: fileSize };
+  return {
+    name,
+    triangles,
+    min: [...min],
+    max: [...max],
+    origin: [...origin],
+    step,
+    up,
+    colouring,
+    textured: header.texture !== undefined,
+    fields: describeFields(header),
+    bytes: fileSize,
+  };
 }
 
 function fileNameOf(source: URL | Blob): string {

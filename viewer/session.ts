@@ -1,13 +1,14 @@
 import { OctolodError } from '../packages/errors/index.js';
 import type { Header } from '../packages/format/index.js';
 import type { Fetch } from '../packages/refine/index.js';
+import { isTextureInfo } from '../packages/sheets/index.js';
 import { describeModel, type ViewerModel, type ViewerStats } from './model-info.js';
 import { Stage, type StageHost } from './stage.js';
 import { ModelStream } from './stream/model-stream.js';
 
 export interface SessionHost extends Pick<StageHost, 'surface' | 'frame' | 'settings'> {
   fetch?: Fetch;
-  notify(event: 'viewchange' | 'progress' | 'measure' | 'load' | 'error'): void;
+  notify(event: 'viewchange' | 'progress' | 'measure' | 'reading' | 'load' | 'error'): void;
   /** The host now has another build. Returns whether it has been opened in place of this one. */
   onReplaced(): boolean;
 }
@@ -41,6 +42,7 @@ export class Session {
         {
           onOpen: (header) => this.show(header, source),
           onUpdate: (update) => this.stage?.receive(update),
+          onSheets: (update) => this.stage?.receiveSheets(update),
           onStatus: () => this.noteStatus(),
           onError: (error, replaced) => this.noteError(error, replaced),
         },
@@ -70,6 +72,7 @@ export class Session {
     try {
       this.stage = new Stage(this.stream as ModelStream, this.model, {
         ...this.host,
+        texture: isTextureInfo(header.texture) ? header.texture : undefined,
         onFailure: (error) => this.stop(error),
       });
     } catch (error) {

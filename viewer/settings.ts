@@ -28,6 +28,10 @@ export interface ViewerSettings {
   colouring: 'model' | 'plain' | 'level' | 'normal';
   /** `auto` is unlit for photographs, which have their own light, and studio otherwise. */
   lighting: 'auto' | 'studio' | 'unlit';
+  /** The name of a field to colour by, in place of the `colouring`. One that the model lacks is ignored. */
+  field: string | null;
+  /** The lowest and highest value that its colours span. `null` is all of its values. */
+  fieldRange: [number, number] | null;
   navigation: 'orbit' | 'fly';
   /** `auto` follows the file. */
   up: UpAxis | 'auto';
@@ -50,6 +54,8 @@ export const VIEWER_DEFAULTS: Readonly<ViewerSettings> = Object.freeze({
   shading: 'smooth',
   colouring: 'model',
   lighting: 'auto',
+  field: null,
+  fieldRange: null,
   navigation: 'orbit',
   up: 'auto',
   light: null,
@@ -67,6 +73,8 @@ export const ATTRIBUTE_SETTINGS: Readonly<Record<string, keyof ViewerSettings>> 
   shading: 'shading',
   colouring: 'colouring',
   lighting: 'lighting',
+  field: 'field',
+  'field-range': 'fieldRange',
   navigation: 'navigation',
   up: 'up',
   'triangle-budget': 'triangleBudget',
@@ -97,6 +105,11 @@ const RULES: Record<keyof ViewerSettings, Rule> = {
   shading: oneOf('smooth', 'flat', 'wireframe'),
   colouring: oneOf('model', 'plain', 'level', 'normal'),
   lighting: oneOf('auto', 'studio', 'unlit'),
+  field: { expected: "null or a field's name", allows: (value) => value === null || typeof value === 'string' },
+  fieldRange: nullOr<number[]>(
+    '[lowest, highest]',
+    (range) => Array.isArray(range) && range.length === 2 && range.every(Number.isFinite) && range[0] <= range[1],
+  ),
   navigation: oneOf('orbit', 'fly'),
   up: oneOf('auto', ...UP_AXES),
   light: nullOr<RakingLight>(
@@ -124,6 +137,8 @@ export function checkSettings(changes: Partial<ViewerSettings>): void {
 
 /** As with HTML's own attributes, text that is missing or makes no sense gives the default. */
 export function parseSetting(name: keyof ViewerSettings, text: string | null): Partial<ViewerSettings> {
-  const value = typeof VIEWER_DEFAULTS[name] === 'number' && text?.trim() ? Number(text) : text;
+  const toNumber = (part?: string | null): number => (part?.trim() ? Number(part) : NaN);
+  const isNumber = typeof VIEWER_DEFAULTS[name] === 'number';
+  const value = name === 'fieldRange' ? text?.split(',').map(toNumber) : isNumber ? toNumber(text) : text;
   return { [name]: RULES[name].allows(value) ? value : VIEWER_DEFAULTS[name] };
 }

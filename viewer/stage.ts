@@ -1,5 +1,6 @@
 import type { UpAxis, Vector } from '../packages/geometry/index.js';
 import type { CutUpdate } from '../packages/refine/index.js';
+import type { TextureInfo } from '../packages/sheets/index.js';
 import { Camera } from './camera/camera.js';
 import type { Lens, Size, Spot } from './camera/lens.js';
 import { Pilot } from './camera/pilot.js';
@@ -9,10 +10,13 @@ import { Governor } from './draw/governor.js';
 import { sightLine } from './draw/lattice.js';
 import { Pacer } from './draw/pacer.js';
 import { castRay, distanceToVertices } from './draw/probe.js';
-import { Screen } from './draw/screen.js';
+import { pixelRatio, Screen } from './draw/screen.js';
+import { formatValue, shownField, type Reading } from './fields/shown-field.js';
 import type { ViewerModel } from './model-info.js';
 import { Ruler } from './ruler.js';
 import type { ViewerSettings } from './settings.js';
+import type { SheetUpdate } from './texturing/gpu-layout.js';
+import { SheetInbox } from './texturing/sheet-inbox.js';
 import type { ModelStream } from './stream/model-stream.js';
 import { Overlay } from './ui/overlay.js';
 
@@ -21,8 +25,9 @@ export interface StageHost {
   surface: HTMLElement;
   /** Holds the surface and the controls. */
   frame: HTMLElement;
+  texture?: TextureInfo;
   settings(): ViewerSettings;
-  notify(event: 'viewchange' | 'progress' | 'measure'): void;
+  notify(event: 'viewchange' | 'progress' | 'measure' | 'reading'): void;
   /** Nothing more can be drawn. */
   onFailure(error: Error): void;
 }
@@ -36,7 +41,9 @@ export class Stage {
   readonly camera: Camera;
   readonly cut = new Cut();
   readonly ruler: Ruler;
+  reading?: Reading;
   private readonly screen: Screen;
+  private readonly sheets: SheetInbox;
   private readonly overlay: Overlay;
   private readonly pilot: Pilot;
   private readonly governor = new Governor();
@@ -53,13 +60,21 @@ export class Stage {
   private drawnLens?: Lens;
   private refined?: { lens: Lens; request: string };
   private up: UpAxis;
+  private latestReading?: Promise<unknown>;
 
   constructor(
     private readonly stream: ModelStream,
     private readonly model: ViewerModel,
     private readonly host: StageHost,
   ) {
-    this.screen = new Screen(host.surface, { onRestore: () => this.redraw(), onFailure: host.onFailure });
+    this.sheets = new SheetInbox(stream);
+    this.screen = new Screen(host.surface, {
+      onRestore: () => {
+        if (host.texture) this.sheets.restart();
+        this.redraw();
+      },
+      onFailure: host.onFailure,
+    });
     this.overlay = new Overlay(host.surface, model);
     this.up = this.chosenUp();
     this.camera = new Camera(model, this.up, this.size());
@@ -73,8 +88,7 @@ export class Stage {
         settings: host.settings,
         surfaceAt: (spot) => this.surfaceAt(spot),
         clearance: () => this.clearance(),
-        // The stream reports why a pick failed.
-        mark: (spot) => void this.ruler.mark(this.pick(spot).catch(() => undefined)),
+        mark: (spot) => void this.mark(spot),
         wake: () => this.wake(),
       },
       host,
@@ -87,6 +101,23 @@ export class Stage {
   /** Whether the screen shows all that this view needs. */
   get settled(): boolean {
     return this.stream.status.settled && this.frameRequest === undefined && this.screen.renderer !== undefined;
+  }
+
+  /** Whether the model has a texture that this browser cannot draw. */
+  get lacksTexture(): boolean {
+    return this.host.texture !== undefined && !this.screen.drawsSheets;
+  }
+
+  /** The model's texture, if it is on show. */
+  get texture(): TextureInfo | undefined {
+    const settings = this.host.settings();
+    const isWanted = settings.colouring === 'model' && !shownField(this.model, settings);
+    return isWanted && this.screen.drawsSheets ? this.host.texture : undefined;
+  }
+
+  receiveSheets(update: SheetUpdate): void {
+    this.sheets.receive(update);
+    this.wake();
   }
 
   receive(update: CutUpdate): void {
@@ -118,14 +149,14 @@ export class Stage {
     });
   }
 
-  /** The point of the finest data at a spot. */
-  async pick(spot: Spot): Promise<Vector | undefined> {
+  /** The finest data at a spot. */
+  async read(spot: Spot): Promise<Reading | undefined> {
     const ray = sightLine(this.camera.lens, spot, this.host.settings().section);
     // Stopping just behind the surface on screen saves fetching the far side of the model.
     const far = Math.min(ray.far, BEHIND_SURFACE * castRay(this.cut.batches, ray, this.model));
     let t = await this.stream.pick({ ...ray, far });
     if (t === Infinity && far < ray.far) t = await this.stream.pick({ ...ray, near: far });
-    return t < Infinity ? along(ray.origin, ray.direction, t) : undefined;
+    return t < Infinity ? { point: along(ray.origin, ray.direction, t), values: {} } : undefined;
   }
 
   screenshot(background: string | undefined): Promise<Blob> {
@@ -138,7 +169,22 @@ export class Stage {
     this.listening.abort();
     this.resizes.disconnect();
     this.overlay.remove();
+    this.sheets.dispose();
     this.screen.dispose();
+  }
+
+  private async mark(spot: Spot): Promise<void> {
+    const settings = this.host.settings();
+    const readsField = shownField(this.model, settings) !== undefined;
+    if (!settings.measuring && !readsField) return;
+    // The stream reports why a pick failed.
+    const reading = (this.latestReading = this.read(spot).catch(() => undefined));
+    if (settings.measuring) void this.ruler.mark(reading.then((found) => found?.point));
+    const found = await reading;
+    if (!readsField || reading !== this.latestReading || this.listening.signal.aborted) return;
+    this.reading = found;
+    this.wake();
+    this.host.notify('reading');
   }
 
   private size(): Size {
@@ -191,12 +237,15 @@ export class Stage {
 
     const isFirstPicture = cut.epoch === 0;
     const shown = renderer !== undefined && cut.advance(renderer.store, now);
-    this.cutChanged ||= shown;
+    if (this.sheets.advance(renderer?.sheets) || shown) this.cutChanged = true;
     const isFinal = this.stream.status.settled && !cut.isWaiting;
     if (moved || this.lookChanged || (this.cutChanged && (isFirstPicture || isFinal || pacer.isRested(now))))
       this.draw(lens, now);
     if (shown) this.stream.acknowledge(cut.freed);
+    const field = shownField(this.model, settings)?.field;
     this.overlay.draw(lens, {
+      pin: field &&
+        this.reading && { point: this.reading.point, text: formatValue(field, this.reading.values[field.name]) },
       measurement: this.ruler.measurement,
       frozenLens: settings.frozen ? this.refined?.lens : undefined,
     });
@@ -217,7 +266,7 @@ export class Stage {
   private draw(lens: Lens, now: number): void {
     const { cut, pacer } = this;
     if (pacer.isSlow) cut.finishMorphs();
-    this.screen.draw({ cut, lens, model: this.model, settings: this.host.settings(), now });
+    this.screen.draw({ cut, lens, model: this.model, texture: this.texture, settings: this.host.settings(), now });
     pacer.noteDrawing(now);
     this.drawnLens = lens;
     this.lookChanged = false;
@@ -232,14 +281,16 @@ export class Stage {
       up: lens.axes.up,
       ...lens.size,
       tau: settings.tau,
+      goal: this.texture && ('picture' as const),
       isotropic: settings.light !== null,
     };
     const budget = {
       triangles: Math.min(settings.triangleBudget, this.governor.affordable),
       bytes: settings.memoryBudget * 2 ** 20,
     };
-    const request = JSON.stringify([view, budget]);
-    if (request !== this.refined?.request) this.stream.setView(view, budget);
+    const sheets = this.texture && { pixelRatio: pixelRatio() };
+    const request = JSON.stringify([view, budget, sheets]);
+    if (request !== this.refined?.request) this.stream.setView(view, budget, sheets);
     this.refined = { lens, request };
   }
 }

@@ -30,7 +30,7 @@ export interface GroupEntry {
 
 export interface Directory {
   /** In Morton order. */
-  bricks: ListedBrick[];
+  bricks: (ListedBrick & { sheets: (SheetEntry | undefined)[] })[];
   sheets: SheetEntry[];
 }
 
@@ -58,8 +58,7 @@ export function listSides<Listed extends ListedBrick, Side>(
   for (let direction = 0; direction < DIRECTIONS; direction++) {
     for (const brick of bricks) {
       const { x, y, z, directions } = brick;
-      if (directions & (1 << direction))
-        sides.push(describe(brick, { x, y, z, direction, alone: directions === 1 << direction }));
+      if (directions & (1 << direction)) sides.push(describe(brick, { x, y, z, direction, directions }));
     }
   }
   return sides;
@@ -92,8 +91,9 @@ export function decodeDirectory({ first, tables, offset, listing }: GroupEntry):
   }));
   const height = reader.varint(Math.log2(bricksAcross(first.level)));
   const coder = new BitDecoder(CONTEXTS, reader.rest());
-  const bricks = codeBricks(coder, { first, height }, []);
+  const bricks = codeBricks(coder, { first, height }, []).map((brick) => ({ ...brick, sheets: [] as SheetEntry[] }));
   const sides = listSides(bricks, (_, key) => key);
+  const owners = listSides(bricks, (brick) => brick);
   let taken = 0;
   const sheets = listed.map(({ sides: count, length, checksum }) => ({
     level: first.level,
@@ -105,6 +105,8 @@ export function decodeDirectory({ first, tables, offset, listing }: GroupEntry):
   }));
   if (!coder.atEnd || taken !== sides.length || comparePlaces(bricks[0], first) !== 0)
     throw corrupt(`${subject} does not match its bricks`);
+  let side = 0;
+  for (const sheet of sheets) for (const { direction } of sheet.sides) owners[side++].sheets[direction] = sheet;
   return { bricks, sheets };
 }
 

@@ -6,7 +6,7 @@ import { encodeListing, listSides, MAX_GROUP_BRICKS, writeKey, type ListedBrick 
 import { sameBytes, splitJpeg, type JpegParts } from './jpeg.js';
 import { encodeSheet, MAX_SHEET_PATCHES, MAX_SHEET_SIDES, picturedPatches } from './sheet.js';
 import { pictureSize, SHEET_COLUMNS } from './sheet.js';
-import { fillColumns, type Side } from './side-coding.js';
+import { fillColumns, isAlone, type Side } from './side-coding.js';
 
 const GROUP_PATCHES = 16 * MAX_SHEET_PATCHES;
 const ROW_BYTES = 3 * PATCH_TEXELS;
@@ -147,7 +147,7 @@ function heldSide(brick: HeldBrick, key: Omit<Side, 'patches'>): HeldSide {
   const held = brick.held.filter((one) => patchDirection(packedOf(one)) === key.direction);
   const patches = held.map(packedOf);
   const slots = held.filter((one) => !isPlain(packedOf(one))).map((one) => one % GROUP_PATCHES);
-  return { ...key, patches: key.alone ? fillColumns(patches) : patches, slots };
+  return { ...key, patches: isAlone(key) ? fillColumns(patches) : patches, slots };
 }
 
 function cutIntoSheets(sides: readonly HeldSide[]): HeldSide[][] {

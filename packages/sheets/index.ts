@@ -8,3 +8,4 @@ export { decodeSheet, MAX_SHEET_PATCHES, MAX_SHEET_SIDES, SHEET_COLUMNS } from '
 export type { Sheet, SheetEntry } from './sheet.js';
 export type { Side, SideKey } from './side-coding.js';
 export { isTextureInfo, type TextureInfo } from './texture-info.js';
+export { SheetIndex, type FoundBrick } from './sheet-index.js';

@@ -5,9 +5,12 @@ import { BRICK_CELLS, isPlain, packPatch, patchColumn, patchFrom, patchTo, type 
 /** The patches of one brick that have one direction. Sides are what sheets hold, so a far side need not be fetched. */
 export interface SideKey extends BrickPlace {
   direction: number;
-  /** Whether its brick has no other side. Then the patches of a column cover all of it. */
-  alone: boolean;
+  /** Those of all its brick's sides, as bits. */
+  directions: number;
 }
+
+/** Where a brick has only one side, the patches of a column cover all of it. */
+export const isAlone = ({ direction, directions }: SideKey): boolean => directions === 1 << direction;
 
 export interface Side extends SideKey {
   /** Packed, in rising order. */
@@ -33,7 +36,9 @@ const froms = new Uint8Array(BRICK_CELLS ** 2);
 const tos = new Uint8Array(BRICK_CELLS ** 2);
 
 /** Returns the side's patches. An encoder is `given` them, and a decoder an empty list. */
-export function codeSide(coder: BitCoder, { direction, alone }: SideKey, given: readonly number[]): number[] {
+export function codeSide(coder: BitCoder, side: SideKey, given: readonly number[]): number[] {
+  const { direction } = side;
+  const alone = isAlone(side);
   const patches: number[] = [];
   const kind = alone ? 1 : 0;
   const givenIn = (column: number): boolean =>

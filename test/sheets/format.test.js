@@ -76,9 +76,10 @@ async function assertHolds(written, levels) {
     for (const side of sides) {
       const brick = given.get(name(level, side));
       const expected = brick.patches.filter((patch) => patchDirection(patch) === side.direction).sort((a, b) => a - b);
-      assert.equal(side.alone, expected.length === brick.patches.length);
+      const alone = expected.length === brick.patches.length;
+      assert.equal(side.directions === 1 << side.direction, alone);
       assert.equal(side.patches.length, expected.length);
-      if (!side.alone) assert.deepEqual(side.patches, expected);
+      if (!alone) assert.deepEqual(side.patches, expected);
       expected.forEach((patch, at) => {
         const read = side.patches[at];
         assert.deepEqual([sheets.patchColumn(read), isPlain(read)], [sheets.patchColumn(patch), isPlain(patch)]);

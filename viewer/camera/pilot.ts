@@ -14,7 +14,7 @@ export interface Cockpit {
   surfaceAt(spot: Spot): Vector | undefined;
   /** How far the nearest surface is from the eye. */
   clearance(): number;
-  /** A click while measuring. */
+  /** A click. */
   mark(spot: Spot): void;
   /** Asks for a frame. */
   wake(): void;
@@ -127,7 +127,7 @@ export class Pilot implements GestureListener {
   }
 
   tap(spot: Spot): void {
-    if (this.cockpit.settings().measuring) this.cockpit.mark(spot);
+    this.cockpit.mark(spot);
   }
 
   doubleTap(spot: Spot): void {

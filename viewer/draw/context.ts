@@ -30,7 +30,13 @@ export function reglFor(gl: Context): createREGL.Regl {
     deleteVertexArrayOES: gl.deleteVertexArray.bind(gl),
   };
   const { getExtension } = Object.getPrototypeOf(gl) as { getExtension(name: string): unknown };
+  const newerSamplers: GLenum[] = [gl.SAMPLER_2D_ARRAY, gl.UNSIGNED_INT_SAMPLER_2D, gl.UNSIGNED_INT_SAMPLER_2D_ARRAY];
   Object.assign(gl, {
+    // Nor does it know the newer samplers. Setting one is setting an integer, its texture unit.
+    getActiveUniform: (program: WebGLProgram, index: number) => {
+      const info = WebGL2RenderingContext.prototype.getActiveUniform.call(gl, program, index);
+      return info && newerSamplers.includes(info.type) ? { name: info.name, size: info.size, type: gl.INT } : info;
+    },
     getExtension: (name: string) =>
       name.toLowerCase() === 'oes_vertex_array_object' ? vertexArrays : getExtension.call(gl, name),
   });

@@ -1,7 +1,10 @@
 // Shades in view space. Lights are added in linear light.
+import { FIELD_FRAGMENT_CHUNK } from '../fields/field-shader.js';
+import { SHEET_SHADER } from '../texturing/sheet-shader.js';
 
 /** Each is a macro of the shader. What is not in use is compiled out, as it would slow every pixel. */
-export type Feature = 'STUDIO' | 'RAKING' | 'NORMALS' | 'SECTIONED';
+export type Feature =
+  'TEXTURED' | 'FIELD' | 'LABELS' | 'STUDIO' | 'STUDIO_WHERE_PLAIN' | 'RAKING' | 'NORMALS' | 'SECTIONED';
 
 export const FRAGMENT_SHADER = `
 uniform float faceted, ink;
@@ -11,6 +14,13 @@ varying vec4 vPlace;
 varying vec3 vNormal;
 varying vec4 vRounded;
 varying vec3 vColour;
+
+#ifdef FIELD
+${FIELD_FRAGMENT_CHUNK}
+#endif
+#ifdef TEXTURED
+${SHEET_SHADER}
+#endif
 
 const vec3 KEY = vec3(-0.48, 0.62, 0.62);
 const vec3 FILL = vec3(0.8, -0.1, 0.59);
@@ -72,13 +82,27 @@ void main() {
   vec3 face = faceNormal(toEye);
   // A line has no face, and so no derivatives to find one from.
   vec3 normal = ink > 0.0 ? faceforward(unit(vNormal), -toEye, vNormal) : surfaceNormal(face, toEye);
+#ifdef FIELD
+  vec3 colour = fieldColour();
+#else
   vec3 colour = vColour;
+#endif
+  float plain = 0.0; // how much of the pixel is known to have no texture
+#ifdef TEXTURED
+  vec4 texel = sheetColour(vPlace.xyz, face, toEye);
+  if (texel.a != NOTHING && ink == 0.0) {
+    plain = 1.0 - texel.a;
+    colour = texel.rgb + plain * colour;
+  }
+#endif
 #if defined(NORMALS)
   colour = 0.5 + 0.5 * normal;
 #elif defined(RAKING)
   colour = toSrgb(rakingLight(toLinear(colour), normal));
 #elif defined(STUDIO)
   colour = toSrgb(studioLight(toLinear(colour), normal, toEye));
+#elif defined(STUDIO_WHERE_PLAIN)
+  if (plain > 0.0) colour = mix(colour, toSrgb(studioLight(toLinear(colour), normal, toEye)), plain);
 #endif
   colour *= 1.0 - ink;
 #ifdef SECTIONED

@@ -1,5 +1,8 @@
 // What the settings make of a model's surface: the shader's features, and their uniforms.
 import type { Vector } from '../../packages/geometry/index.js';
+import type { ViewerField } from '../fields/colour-map.js';
+import { fieldUniforms } from '../fields/field-shader.js';
+import { shownField } from '../fields/shown-field.js';
 import type { RakingLight, ViewerSettings } from '../settings.js';
 import type { Feature } from './fragment-shader.js';
 import { COLOURINGS } from './vertex-shader.js';
@@ -8,6 +11,8 @@ export type Uniforms = Record<string, number | ArrayLike<number>>;
 
 export interface Surface {
   colouring: string;
+  textured: boolean;
+  fields: ViewerField[];
 }
 
 const DEGREE = Math.PI / 180;
@@ -15,19 +20,25 @@ const DEGREE = Math.PI / 180;
 const RELIEF = { stone: [1, 0.07], painted: [0.55, 0.015] };
 
 export function lookOf(model: Surface, settings: ViewerSettings): { features: Feature[]; uniforms: Uniforms } {
-  const { colouring, shading, light, lighting, section } = settings;
+  const { shading, light, lighting, section } = settings;
+  const map = shownField(model, settings);
+  const colouring = map ? 'plain' : settings.colouring;
   const shown = colouring === 'normal' || (colouring === 'model' && model.colouring === 'none') ? 'plain' : colouring;
   const features: Feature[] = section ? ['SECTIONED'] : [];
+  if (map) features.push('FIELD');
+  if (map?.field.isLabel) features.push('LABELS');
   if (colouring === 'normal') features.push('NORMALS');
   else if (light) features.push('RAKING');
+  else if (lighting === 'auto' && colouring === 'model' && model.textured) features.push('STUDIO_WHERE_PLAIN');
   else if (lighting !== 'unlit') features.push('STUDIO');
   return {
     features,
     uniforms: {
       colouring: COLOURINGS[shown],
       faceted: shading === 'smooth' ? 0 : 1,
-      relief: shown === 'model' ? RELIEF.painted : RELIEF.stone,
+      relief: shown === 'model' || map ? RELIEF.painted : RELIEF.stone,
       raking: light ? towardLight(light) : [0, 0, 1],
+      ...(map && fieldUniforms(map)),
     },
   };
 }

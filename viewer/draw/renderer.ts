@@ -2,10 +2,13 @@ import { mat4 } from 'gl-matrix';
 import type createREGL from 'regl';
 import type { Vector } from '../../packages/geometry/index.js';
 import { DEFAULT_FIELD_OF_VIEW } from '../../packages/refine/index.js';
+import type { TextureInfo } from '../../packages/sheets/index.js';
 import type { Lens } from '../camera/lens.js';
 import { difference } from '../camera/vectors.js';
 import type { ViewerSettings } from '../settings.js';
-import { reglFor, shadersFor, type Context } from './context.js';
+import { GpuSheets } from '../texturing/gpu-sheets.js';
+import { sheetUniforms } from '../texturing/sheet-uniforms.js';
+import { isWebGl2, reglFor, shadersFor, type Context } from './context.js';
 import type { Cut } from './cut.js';
 import { FRAGMENT_SHADER, type Feature } from './fragment-shader.js';
 import { GpuBatches, type Drawable } from './gpu-batches.js';
@@ -18,6 +21,8 @@ export interface Scene {
   cut: Cut;
   lens: Lens;
   model: Lattice & Surface;
+  /** Only if it is on show. */
+  texture?: TextureInfo;
   settings: ViewerSettings;
   now: number;
 }
@@ -29,6 +34,8 @@ const INK = 0.58;
 /** Draws a cut into one WebGL context, for as long as that lives. */
 export class Renderer {
   readonly store: GpuBatches;
+  /** Missing in WebGL 1. */
+  readonly sheets?: GpuSheets;
   private readonly regl: createREGL.Regl;
   private readonly commands = new Map<string, createREGL.DrawCommand>();
   private readonly behindLines: createREGL.DrawCommand;
@@ -37,6 +44,7 @@ export class Renderer {
   constructor(private readonly gl: Context) {
     this.regl = reglFor(gl);
     this.store = new GpuBatches(this.regl);
+    if (isWebGl2(gl)) this.sheets = new GpuSheets(gl);
     this.behindLines = this.regl({ polygonOffset: { enable: true, offset: { factor: 1, units: 1 } } });
   }
 
@@ -50,6 +58,11 @@ export class Renderer {
     const projection = mat4.perspective(mat4.create(), DEFAULT_FIELD_OF_VIEW * DEGREE, width / height, near, far);
     const look = lookOf(scene.model, scene.settings);
     this.uniforms = { projection, ink: 0, ...placeUniforms(scene), ...look.uniforms };
+    if (scene.texture && this.sheets?.isEmpty === false) {
+      const scales = { step: scene.model.step, pixelRatio: this.gl.drawingBufferHeight / height };
+      Object.assign(this.uniforms, this.sheets.uniforms, sheetUniforms(scene.texture, scene.lens, scales));
+      look.features.push('TEXTURED');
+    }
     const command = this.commandFor(look.features);
     const fill = (): void => command(batches.map((batch) => store.trianglesOf(batch)));
     if (scene.settings.shading !== 'wireframe') return fill();

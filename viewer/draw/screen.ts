@@ -1,6 +1,6 @@
 import { OctolodError } from '../../packages/errors/index.js';
 import type { Size } from '../camera/lens.js';
-import { openContext } from './context.js';
+import { isWebGl2, openContext } from './context.js';
 import { Renderer, type Scene } from './renderer.js';
 
 export interface ScreenListener {
@@ -16,10 +16,14 @@ const RESTORE_MILLISECONDS = 1500;
 /** A context that is lost again within this time is wanted elsewhere: taking it back would start a tug of war. */
 const STEADY_MILLISECONDS = 10_000;
 
+export const pixelRatio = (): number => Math.min(devicePixelRatio, HIGHEST_PIXEL_RATIO);
+
 /** A canvas in `parent` with a renderer, both replaced when the context is lost. */
 export class Screen {
   /** Missing while the context is lost. */
   renderer?: Renderer;
+  /** Whether it has WebGL 2. */
+  drawsSheets = false;
   private canvas = document.createElement('canvas');
   private release = (): void => undefined;
   private restoreTimer?: ReturnType<typeof setTimeout>;
@@ -62,7 +66,7 @@ export class Screen {
   }
 
   private fit({ width, height }: Size): void {
-    const ratio = Math.min(devicePixelRatio, HIGHEST_PIXEL_RATIO);
+    const ratio = pixelRatio();
     const [across, down] = [width, height].map((length) => Math.max(1, Math.round(length * ratio)));
     if (this.canvas.width !== across || this.canvas.height !== down)
       Object.assign(this.canvas, { width: across, height: down });
@@ -71,6 +75,7 @@ export class Screen {
   private attach(): void {
     const { canvas } = this;
     const gl = openContext(canvas);
+    this.drawsSheets = isWebGl2(gl);
     const watching = new AbortController();
     canvas.addEventListener(
       'webglcontextlost',

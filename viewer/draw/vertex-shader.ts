@@ -1,4 +1,5 @@
 // Morphs each vertex and takes it to view space. Lengths are in lattice units.
+import { FIELD_VERTEX_CHUNK } from '../fields/field-shader.js';
 
 /** How many of the latest updates can be morphing at once. */
 export const MORPH_EPOCHS = 32;
@@ -33,6 +34,10 @@ varying vec3 vNormal;
 varying vec4 vRounded; // the normal less its sharp part, and that part's weight
 varying vec3 vColour; // sRGB
 
+#ifdef FIELD
+${FIELD_VERTEX_CHUNK}
+#endif
+
 const vec3 STONE = vec3(0.828, 0.793, 0.736);
 
 vec3 levelColour(float level) {
@@ -52,6 +57,9 @@ void main() {
 
   if (colouring == ${COLOURINGS.model}.0) vColour = mix(fromColour.rgb, colour.rgb, weight);
   else vColour = colouring == ${COLOURINGS.level}.0 ? levelColour(255.0 * colour.a) : STONE;
+#ifdef FIELD
+  emitField(-1.0);
+#endif
   // Some drivers drop a triangle that has a corner exactly abreast of the eye.
   if (abs(vPlace.z) < 1e-6 * length(vPlace.xy)) vPlace.z = 2e-4 * length(vPlace.xy);
   gl_Position = projection * vec4(vPlace.xyz, 1.0);

@@ -1,6 +1,8 @@
 import { OctolodError, unpackError } from '../../packages/errors/index.js';
 import type { Header } from '../../packages/format/index.js';
 import type { CutUpdate, Fetch, Ray, RefinerBudget, View } from '../../packages/refine/index.js';
+import type { SheetUpdate } from '../texturing/gpu-layout.js';
+import type { SheetRequest } from '../texturing/sheet-feed.js';
 import { lendFetch } from './lent-fetch.js';
 import type { FromWorker, StreamStatus, ToWorker } from './protocol.js';
 
@@ -10,6 +12,7 @@ declare const WORKER_SOURCE: string;
 export interface StreamListener {
   onOpen(header: Header): void;
   onUpdate(update: CutUpdate): void;
+  onSheets(update: SheetUpdate): void;
   onStatus(): void;
   /** `replaced` is whether the host now has another build. */
   onError(error: Error, replaced: boolean): void;
@@ -47,15 +50,24 @@ export class ModelStream {
     this.post({ type: 'open', source, pageFetch }, pageFetch ? [pageFetch] : []);
   }
 
-  /** The budget's bytes are for pages and batches together. */
-  setView(view: View, budget: RefinerBudget): void {
+  /** The budget's bytes are for pages, batches and sheets together. */
+  setView(view: View, budget: RefinerBudget, sheets?: SheetRequest): void {
     this.status.settled = false;
-    this.post({ type: 'view', serial: ++this.serial, view, budget });
+    this.post({ type: 'view', serial: ++this.serial, view, budget, sheets });
   }
 
   /** The worker sends no update until the one before has been shown. */
   acknowledge(freed: ArrayBuffer[]): void {
     this.post({ type: 'shown', freed }, freed);
+  }
+
+  acknowledgeSheets(): void {
+    this.post({ type: 'sheets-shown' });
+  }
+
+  restartSheets(generation: number): void {
+    this.status.settled = false;
+    this.post({ type: 'sheets-lost', serial: ++this.serial, generation });
   }
 
   /** Asks again for the pages that failed. */
@@ -91,6 +103,8 @@ export class ModelStream {
         return this.listener.onError(unpackError(message.error), message.replaced);
       case 'update':
         return this.listener.onUpdate(message.update);
+      case 'sheets':
+        return this.listener.onSheets(message.update);
       case 'status':
         this.status = { ...message.status, settled: message.status.settled && message.serial === this.serial };
         return this.listener.onStatus();

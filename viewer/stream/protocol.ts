@@ -1,6 +1,8 @@
 import type { PackedError } from '../../packages/errors/index.js';
 import type { Header } from '../../packages/format/index.js';
 import type { CutUpdate, Ray, RefinerBudget, View } from '../../packages/refine/index.js';
+import type { SheetUpdate } from '../texturing/gpu-layout.js';
+import type { SheetRequest } from '../texturing/sheet-feed.js';
 
 export interface StreamStatus {
   /** Whether every update for the latest view has been handed over. */
@@ -15,9 +17,12 @@ export interface StreamStatus {
 export type ToWorker =
   /** With `pageFetch`, a port to the page's own `fetch`. */
   | { type: 'open'; source: string | Blob; pageFetch?: MessagePort }
-  | { type: 'view'; serial: number; view: View; budget: RefinerBudget }
+  | { type: 'view'; serial: number; view: View; budget: RefinerBudget; sheets?: SheetRequest }
   /** `freed` are the buffers of the batches that it replaced. */
   | { type: 'shown'; freed: ArrayBuffer[] }
+  | { type: 'sheets-shown' }
+  /** The page has a new context, which holds no sheets. */
+  | { type: 'sheets-lost'; serial: number; generation: number }
   | { type: 'retry'; serial: number }
   | { type: 'pick'; id: number; ray: Ray };
 
@@ -26,6 +31,7 @@ export type FromWorker =
   /** `replaced` is whether the host now has another build. */
   | { type: 'failed'; error: PackedError; replaced: boolean }
   | { type: 'update'; update: CutUpdate }
+  | { type: 'sheets'; update: SheetUpdate }
   /** `serial` is that of the latest view or retry. */
   | { type: 'status'; serial: number; status: StreamStatus }
   | { type: 'picked'; id: number; t: number }

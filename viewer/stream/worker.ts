@@ -10,6 +10,8 @@ import {
   type Model,
   type Ray,
 } from '../../packages/refine/index.js';
+import type { SheetUpdate } from '../texturing/gpu-layout.js';
+import { SheetFeed } from '../texturing/sheet-feed.js';
 import { refinerBudget } from './budget.js';
 import { borrowFetch } from './lent-fetch.js';
 import type { FromWorker, ToWorker } from './protocol.js';
@@ -21,6 +23,11 @@ const REREAD_DELAYS = [200, 600];
 type Source = HttpSource | BlobSource;
 
 const post = (message: FromWorker, transfer: Transferable[] = []): void => postMessage(message, { transfer });
+
+function postSheets(update: SheetUpdate): void {
+  const owned = update.uploads.flatMap(({ picture, cells }) => (picture ? [picture, cells.buffer] : [cells.buffer]));
+  post({ type: 'sheets', update }, [update.bricks.buffer, ...owned]);
+}
 
 /** A reply that fails its checks may have been damaged on the way. */
 async function patiently<Result>(read: () => Promise<Result>): Promise<Result> {
@@ -37,6 +44,7 @@ async function patiently<Result>(read: () => Promise<Result>): Promise<Result> {
 
 class Refinery {
   private readonly refiner: Refiner;
+  private readonly sheets?: SheetFeed;
   /** Unlike a timer, a message to oneself is not delayed by 4 ms. */
   private readonly alarm = new MessageChannel();
   private scheduled = false;
@@ -57,10 +65,10 @@ class Refinery {
       this.openTurnstile = resolve;
     });
     const read: ByteSource['read'] = (...range) => turnstile.then(() => source.read(...range));
-    this.refiner = new Refiner(
-      { ...model, source: { read } },
-      { onWake: () => this.schedule(), onError: (error) => void this.diagnose(error) },
-    );
+    const gated = { ...model, source: { read } };
+    const events = { onWake: () => this.schedule(), onError: (error: Error) => void this.diagnose(error) };
+    this.refiner = new Refiner(gated, events);
+    if (model.header.texture !== undefined) this.sheets = new SheetFeed(gated, { ...events, onUpdate: postSheets });
     this.alarm.port1.onmessage = () => this.work();
     this.report();
   }
@@ -73,11 +81,18 @@ class Refinery {
       this.openTurnstile();
     } else if (message.type === 'view') {
       this.serial = message.serial;
-      this.refiner.setBudget(refinerBudget(message.budget, this.model.header));
-      this.refiner.setView(message.view);
+      const budget = this.sheets?.setView(message.view, message.budget, message.sheets) ?? message.budget;
+      this.refiner.setBudget(refinerBudget(budget, this.model.header));
+      this.refiner.setView({ ...message.view, ignoreColour: this.sheets?.coversColours });
+    } else if (message.type === 'sheets-shown') {
+      this.sheets?.streamer.acknowledge();
+    } else if (message.type === 'sheets-lost') {
+      this.serial = message.serial;
+      this.sheets?.streamer.restart(message.generation);
     } else {
       this.serial = message.serial;
       this.refiner.retry();
+      this.sheets?.streamer.retry();
     }
     this.schedule();
   }
@@ -90,7 +105,7 @@ class Refinery {
   private work(): void {
     const { refiner } = this;
     this.scheduled = false;
-    if (this.awaitsShowing) return;
+    if (this.awaitsShowing) return this.sheets?.work(refiner.surface);
     const update = refiner.refine(SLICE_MILLISECONDS);
     if (update) {
       this.awaitsShowing = true;
@@ -99,6 +114,7 @@ class Refinery {
         update.batches.map(({ vertices }) => vertices.buffer),
       );
     }
+    this.sheets?.work(refiner.surface);
     if (refiner.busy) this.schedule();
     else if (!this.awaitsShowing) this.openTurnstile();
     if (update || !refiner.busy) this.report();
@@ -106,17 +122,19 @@ class Refinery {
 
   private report(): void {
     const {
-      refiner: { settled, lacking, residentBytes, spareBytes },
+      refiner: { residentBytes, spareBytes },
       source: { bytesFetched, requests },
     } = this;
+    const sheets = this.sheets?.streamer;
+    const settled = this.refiner.settled && sheets?.settled !== false;
     this.withheld = settled && this.diagnosing;
     post({
       type: 'status',
       serial: this.serial,
       status: {
         settled: settled && !this.withheld,
-        lacking,
-        residentBytes: residentBytes + spareBytes,
+        lacking: this.refiner.lacking || sheets?.lacking === true,
+        residentBytes: residentBytes + spareBytes + (sheets?.residentBytes ?? 0),
         bytesFetched,
         requests,
       },

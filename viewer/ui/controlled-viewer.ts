@@ -1,5 +1,6 @@
 import type { Viewpoint } from '../camera/view.js';
 import type { ViewerError } from '../events.js';
+import type { Reading } from '../fields/shown-field.js';
 import type { ViewerModel, ViewerStats } from '../model-info.js';
 import type { Measurement } from '../ruler.js';
 import type { ViewerSettings } from '../settings.js';
@@ -11,6 +12,8 @@ export interface ControlledViewer extends HTMLElement {
   readonly model: ViewerModel | undefined;
   readonly stats: ViewerStats;
   readonly measurement: Measurement;
+  readonly reading: Reading | undefined;
+  readonly warning: string | undefined;
   readonly error: ViewerError | undefined;
   configure(changes: Partial<ViewerSettings>): void;
   open(source: string | Blob): void;

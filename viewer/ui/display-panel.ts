@@ -1,11 +1,21 @@
 import type { UpAxis } from '../../packages/geometry/index.js';
+import { shownField } from '../fields/shown-field.js';
+import type { ViewerSettings } from '../settings.js';
 import type { ControlledViewer } from './controlled-viewer.js';
 import type { Widget } from './dom.js';
-import { choice, slider, toggle } from './fields.js';
+import { fieldChoice, rangeInputs } from './field-controls.js';
+import { choice, slider, toggle } from './inputs.js';
 
 const UP_LABELS: Record<UpAxis, string> = { x: 'X', y: 'Y', z: 'Z', '-x': '−X', '-y': '−Y', '-z': '−Z' };
 
 const hasColour = ({ model }: ControlledViewer): boolean => model !== undefined && model.colouring !== 'none';
+
+/** None while a field is on show. */
+function shownColouring(viewer: ControlledViewer): ViewerSettings['colouring'] | undefined {
+  const { colouring } = viewer.settings;
+  if (shownField(viewer.model, viewer.settings)) return undefined;
+  return colouring === 'model' && !hasColour(viewer) ? 'plain' : colouring;
+}
 
 export function displayPanel(viewer: ControlledViewer): Widget[] {
   return [
@@ -19,9 +29,11 @@ export function displayPanel(viewer: ControlledViewer): Widget[] {
       label: 'Colour',
       options: { model: 'Original', plain: 'Plain', normal: 'Normals', level: 'By level' },
       offers: (colouring) => colouring !== 'model' || hasColour(viewer),
-      get: () => (viewer.settings.colouring === 'model' && !hasColour(viewer) ? 'plain' : viewer.settings.colouring),
-      set: (colouring) => viewer.configure({ colouring }),
+      get: () => shownColouring(viewer),
+      set: (colouring) => viewer.configure({ colouring, field: null, fieldRange: null }),
     }),
+    fieldChoice(viewer),
+    rangeInputs(viewer),
     choice({
       label: 'Lighting',
       options: { auto: 'Auto', studio: 'Studio', unlit: 'Unlit' },

@@ -1,5 +1,6 @@
 import type { ControlledViewer } from './controlled-viewer.js';
 import { group, html } from './dom.js';
+import { legend } from './legend.js';
 import { caption, notice } from './notices.js';
 import { acceptDrops } from './open-controls.js';
 import styles from './styles.css';
@@ -23,7 +24,7 @@ export function buildInterface(viewer: ControlledViewer): Interface {
   );
   const frame = html('div', { class: 'frame' }, surface, html('div', { class: 'activity' }));
   let isBusy = true;
-  const widgets = group(frame, [caption(viewer), notice(viewer, () => isBusy), toolbar(viewer, frame)]);
+  const widgets = group(frame, [caption(viewer), legend(viewer), notice(viewer, () => isBusy), toolbar(viewer, frame)]);
   acceptDrops(viewer, frame);
   // The focus ring and the crosshair are for someone who steers by keys, not for a page that has just taken the focus.
   frame.addEventListener('keyup', () => frame.classList.add('by-keys'));

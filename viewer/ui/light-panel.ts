@@ -1,7 +1,7 @@
 import type { ControlledViewer } from './controlled-viewer.js';
 import type { RakingLight } from '../settings.js';
 import { group, html, type Widget } from './dom.js';
-import { slider } from './fields.js';
+import { slider } from './inputs.js';
 
 export const FIRST_LIGHT: RakingLight = { direction: 300, height: 20 };
 

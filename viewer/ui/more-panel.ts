@@ -1,6 +1,6 @@
 import type { ControlledViewer } from './controlled-viewer.js';
 import { fixed, html, type Widget } from './dom.js';
-import { button } from './fields.js';
+import { button } from './inputs.js';
 import { openAddressForm, openFileButton } from './open-controls.js';
 
 /** What to do, by mouse, by touch and by keyboard. */

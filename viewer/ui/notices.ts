@@ -1,14 +1,15 @@
 import type { ControlledViewer } from './controlled-viewer.js';
 import { html, setText, type Widget } from './dom.js';
-import { button } from './fields.js';
+import { button } from './inputs.js';
 import { asSentence, formatBytes, formatCount } from './format.js';
 import { openFileButton } from './open-controls.js';
 
 /** The model's name, and the live counts. */
 export function caption(viewer: ControlledViewer): Widget {
   const [title, counts] = [html('div', { class: 'title' }), html('div', { class: 'counts' })];
+  const warning = html('div', { class: 'warning', role: 'status' });
   return {
-    element: html('div', { class: 'caption', part: 'caption' }, title, counts),
+    element: html('div', { class: 'caption', part: 'caption' }, title, counts, warning),
     refresh: () => {
       const { model, stats, settings } = viewer;
       const facts = model && [
@@ -17,6 +18,7 @@ export function caption(viewer: ControlledViewer): Widget {
         ...(settings.frozen ? ['frozen'] : []),
       ];
       setText(title, viewer.getAttribute('label') ?? model?.name ?? '');
+      setText(warning, viewer.warning ? asSentence(viewer.warning) : '');
       setText(counts, facts?.join(' · ') ?? '');
     },
   };

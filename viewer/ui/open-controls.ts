@@ -1,6 +1,6 @@
 import type { ControlledViewer } from './controlled-viewer.js';
 import { html } from './dom.js';
-import { button } from './fields.js';
+import { button } from './inputs.js';
 
 export function openFileButton(viewer: ControlledViewer): HTMLElement {
   const picker = html('input', { type: 'file', accept: '.olod', hidden: '' });

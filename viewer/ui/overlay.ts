@@ -7,6 +7,8 @@ import { formatLength } from './format.js';
 
 export interface Marks {
   measurement: Measurement;
+  /** A field's value at a point. */
+  pin?: { point: Vector; text: string };
   /** The view that a frozen cut was refined for. */
   frozenLens?: Lens;
 }
@@ -23,12 +25,14 @@ export class Overlay {
   private readonly line = svg('path', { class: 'line' });
   private readonly ends = svg('path', { class: 'ends' });
   private readonly label = svg('text');
+  private readonly pinLabel = svg('text');
   private readonly root = svg(
     'svg',
     { class: 'overlay', 'aria-hidden': 'true' },
     this.frustum,
     svg('g', {}, this.line, this.ends),
     this.label,
+    this.pinLabel,
   );
   private isBlank = true;
 
@@ -39,29 +43,34 @@ export class Overlay {
     parent.append(this.root);
   }
 
-  draw(lens: Lens, { measurement: { points, distance }, frozenLens }: Marks): void {
+  draw(lens: Lens, { measurement: { points, distance }, pin, frozenLens }: Marks): void {
     const wasBlank = this.isBlank;
-    this.isBlank = points.length === 0 && !frozenLens;
+    this.isBlank = points.length === 0 && !pin && !frozenLens;
     if (wasBlank && this.isBlank) return;
     this.frustum.setAttribute('d', pathOf(frozenLens ? frustumEdges(frozenLens) : [], lens));
     this.ends.setAttribute(
       'd',
       pathOf(
-        points.map((point) => [point, point]),
+        [...points, ...(pin ? [pin.point] : [])].map((point) => [point, point]),
         lens,
       ),
     );
     this.line.setAttribute('d', pathOf(points.length === 2 ? [points as Segment] : [], lens));
     const middle = points.length === 2 ? between(points[0], points[1], 0.5) : undefined;
-    if (distance === undefined || !middle || lens.depthOf(middle) <= 0) return setText(this.label, '');
-    const { x, y } = lens.spotOf(middle);
-    this.label.setAttribute('transform', `translate(${x} ${y - LABEL_RISE})`);
-    setText(this.label, formatLength(distance, this.model));
+    placeLabel(this.label, lens, middle && { point: middle, text: formatLength(distance ?? 0, this.model) });
+    placeLabel(this.pinLabel, lens, pin);
   }
 
   remove(): void {
     this.root.remove();
   }
+}
+
+function placeLabel(label: SVGTextElement, lens: Lens, pin: Marks['pin']): void {
+  if (!pin || lens.depthOf(pin.point) <= 0) return setText(label, '');
+  const { x, y } = lens.spotOf(pin.point);
+  label.setAttribute('transform', `translate(${x} ${y - LABEL_RISE})`);
+  setText(label, pin.text);
 }
 
 function frustumEdges(lens: Lens): Segment[] {

@@ -1,7 +1,7 @@
 import type { ControlledViewer } from './controlled-viewer.js';
 import { AXES, type Section } from '../settings.js';
 import type { Widget } from './dom.js';
-import { choice, slider, toggle } from './fields.js';
+import { choice, slider, toggle } from './inputs.js';
 import { formatLength } from './format.js';
 
 const SLIDER_STEP = 0.002;

@@ -1,7 +1,7 @@
 // Labelled native inputs, so that keyboards and screen readers need nothing special.
 import { html, setText, type Widget } from './dom.js';
 
-interface Field<Value> {
+interface Input<Value> {
   label: string;
   get(): Value;
   set(value: Value): void;
@@ -20,7 +20,11 @@ export function choice<Value extends string>({
   get,
   set,
   offers,
-}: Field<Value> & { options: Record<Value, string>; offers?(value: Value): boolean }): Widget {
+}: Omit<Input<Value>, 'get'> & {
+  get(): Value | undefined;
+  options: Record<Value, string>;
+  offers?(value: Value): boolean;
+}): Widget {
   const radios = (Object.keys(options) as Value[]).map((value) => {
     const input = html('input', { type: 'radio', name: label });
     input.addEventListener('change', () => set(value));
@@ -43,7 +47,7 @@ export function slider({
   get,
   set,
   text,
-}: Field<number> & { range: [number, number, number]; text(): string }): Widget {
+}: Input<number> & { range: [number, number, number]; text(): string }): Widget {
   const input = html('input', {
     type: 'range',
     min: String(min),
@@ -63,7 +67,7 @@ export function slider({
   };
 }
 
-export function toggle({ label, get, set }: Field<boolean>): Widget {
+export function toggle({ label, get, set }: Input<boolean>): Widget {
   const input = html('input', { type: 'checkbox', role: 'switch' });
   input.addEventListener('change', () => set(input.checked));
   return {

@@ -1,0 +1,80 @@
+// Joins a model's sheets to the worker's loop: its views, its samples of the visible surface and its budget.
+import { OctolodError } from '../../packages/errors/index.js';
+import type { Model, RefinerBudget, View, VisibleSurface } from '../../packages/refine/index.js';
+import { isTextureInfo, type TextureInfo } from '../../packages/sheets/index.js';
+import type { Sample } from './selection.js';
+import { SheetStreamer, type StreamerEvents } from './sheet-streamer.js';
+
+/** Of the viewer's memory, at most. */
+const SHEETS_SHARE = 0.55;
+
+export interface SheetRequest {
+  /** Device pixels to a CSS pixel. */
+  pixelRatio: number;
+}
+
+export class SheetFeed {
+  readonly streamer: SheetStreamer;
+  private readonly texture: TextureInfo;
+  private request?: SheetRequest;
+  private eye: View['eye'] = [0, 0, 0];
+  private seenRevision = -1;
+
+  constructor(
+    private readonly model: Model,
+    events: StreamerEvents,
+  ) {
+    const { texture, sheets } = model.header;
+    if (!isTextureInfo(texture)) throw new OctolodError('corrupt', 'the header describes an impossible texture');
+    this.texture = texture;
+    this.streamer = new SheetStreamer(
+      texture,
+      { read: (offset, length, signal) => model.source.read(sheets.offset + offset, length, signal) },
+      events,
+    );
+  }
+
+  /** Whether the vertices' colours are out of sight, as far as is known. */
+  get coversColours(): boolean {
+    return this.request !== undefined && !this.streamer.sawPlainSurface;
+  }
+
+  /** Without `request` no sheet is fetched. Returns what is left of the budget for the geometry. */
+  setView(view: View, budget: RefinerBudget, request?: SheetRequest): RefinerBudget {
+    this.eye = view.eye;
+    this.request = request;
+    // Sheets that are no longer shown keep their memory, so that they are there when the visitor goes back to them.
+    const bytes = request || this.streamer.residentBytes > 0 ? SHEETS_SHARE * budget.bytes : 0;
+    this.streamer.setBudget(bytes);
+    this.streamer.noteNewView();
+    return { ...budget, bytes: budget.bytes - bytes };
+  }
+
+  work(surface: VisibleSurface): void {
+    if (surface.revision !== this.seenRevision) this.streamer.invalidate();
+    this.seenRevision = surface.revision;
+    const { request } = this;
+    this.streamer.work(request && ((visit) => this.visitSamples(surface, request, visit)));
+  }
+
+  private visitSamples(surface: VisibleSurface, { pixelRatio }: SheetRequest, visit: (sample: Sample) => void): void {
+    const { texture, model } = this;
+    const scale = model.header.step / texture.size;
+    const corner = model.header.origin.map((value, axis) => (value - texture.origin[axis]) / texture.size);
+    const eye = this.eye.map((value, axis) => (value - texture.origin[axis]) / texture.size);
+    const sample: Sample = { place: [0, 0, 0], normal: [0, 0, 0], facing: 0, pixel: 0 };
+    surface.visit(({ position, normal, unitsPerPixel }) => {
+      let along = 0;
+      let squared = 0;
+      for (let axis = 0; axis < 3; axis++) {
+        const toEye = eye[axis] - (sample.place[axis] = corner[axis] + scale * position[axis]);
+        along += toEye * normal[axis];
+        squared += toEye * toEye;
+      }
+      sample.normal = normal;
+      sample.facing = along / Math.sqrt(squared);
+      sample.pixel = (scale * unitsPerPixel) / pixelRatio;
+      visit(sample);
+    });
+  }
+}

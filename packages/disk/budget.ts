@@ -4,14 +4,16 @@ import { MEGABYTE } from './arena.js';
 
 export const DEFAULT_MEMORY = 512;
 
-// Resident megabytes outside the arenas: the runtime, compiled code and heaps. From Node 22 the runtime is larger.
-const PROCESS_OVERHEAD = Number.parseInt(process.versions.node) >= 22 ? 94 : 80;
+const IS_LARGER_NODE = Number.parseInt(process.versions.node) >= 22;
+
+// Resident megabytes outside the arenas: the runtime, compiled code and heaps.
+const PROCESS_OVERHEAD = IS_LARGER_NODE ? 94 : 80;
 const THREAD_OVERHEAD = 22;
 /** Every task works in an arena of this many megabytes. */
 const SMALLEST_ARENA = 44;
 const LARGEST_ARENA = 4095;
 
-/** Less than the sum of these: it needs V8 set to save memory, as the command line sets it, and see `fitsAThread`. */
+/** Less than the sum of these: it needs V8 set to save memory, as the command line sets it, and see `runsInline`. */
 export const SMALLEST_MEMORY = 128;
 
 export interface BudgetOptions {
@@ -48,5 +50,9 @@ export function planBudget({ memory = DEFAULT_MEMORY, threads = availableParalle
 export const memoryForArena = (bytes: number): number =>
   Math.ceil(bytes / MEGABYTE) + PROCESS_OVERHEAD + THREAD_OVERHEAD;
 
-/** Whether a worker thread can fill the smallest arena within the budget. If not, a build runs its tasks inline. */
-export const fitsAThread = ({ memory }: Budget): boolean => memory >= memoryForArena(SMALLEST_ARENA * MEGABYTE);
+/**
+ * Whether to do without worker threads, because one would not fit. On Node 20 one nearly does, so there only a job of
+ * short tasks goes without, since it can still be stopped promptly.
+ */
+export const runsInline = ({ memory }: Budget, { shortTasks }: { shortTasks: boolean }): boolean =>
+  memory < memoryForArena(SMALLEST_ARENA * MEGABYTE) && (shortTasks || IS_LARGER_NODE);

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { OctolodError } from '../errors/index.js';
 import { MEGABYTE } from './arena.js';
-import { fitsAThread, planBudget, type Budget, type BudgetOptions } from './budget.js';
+import { planBudget, runsInline, type Budget, type BudgetOptions } from './budget.js';
 import { freeBytes } from './file-system.js';
 import { InlineRunner } from './inline-runner.js';
 import { PhaseClock, type Progress } from './progress.js';
@@ -38,8 +38,7 @@ export class Job {
     private readonly options: JobOptions & { resumable: boolean; runner?: TaskRunner },
   ) {
     this.phases = new PhaseClock(options.onProgress);
-    // A resumable job is made of short tasks, so it can still be stopped promptly when they run inline.
-    const inline = options.resumable && !fitsAThread(budget);
+    const inline = runsInline(budget, { shortTasks: options.resumable });
     this.runner = options.runner ?? (inline ? new InlineRunner(budget.arenaBytes) : new ThreadPool(budget));
   }
 

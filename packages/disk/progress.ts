@@ -6,6 +6,18 @@ export interface Progress {
   overall?: number;
 }
 
+const PROGRESS_INTERVAL_MS = 100;
+
+/** Passes on ten reports a second at most, so that a task may report as often as suits it. */
+export function throttled(report: (fraction: number) => void): (fraction: number) => void {
+  let last = 0;
+  return (fraction) => {
+    if (performance.now() - last < PROGRESS_INTERVAL_MS) return;
+    last = performance.now();
+    report(fraction);
+  };
+}
+
 /** Follows a job through its phases, for progress reports and timings. */
 export class PhaseClock {
   /** Wall-clock seconds spent in each phase. */

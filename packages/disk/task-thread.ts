@@ -3,6 +3,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { packError, type PackedError } from '../errors/index.js';
 import { Arena } from './arena.js';
 import { guardingFiles } from './files.js';
+import { throttled } from './progress.js';
 import { setTaskBounds, type TaskBounds } from './task-bounds.js';
 import type { TaskKind } from './task.js';
 
@@ -17,17 +18,9 @@ export type TaskReply = { progress: number } | { result: unknown } | { error: Pa
 
 type AnyTask = TaskKind<unknown, unknown>;
 
-const PROGRESS_INTERVAL_MS = 100;
-
 const arena = new Arena(workerData as number, { forKernels: true });
 const reply = (message: TaskReply): void => parentPort?.postMessage(message);
-let lastProgress = 0;
-
-function progress(fraction: number): void {
-  if (performance.now() - lastProgress < PROGRESS_INTERVAL_MS) return;
-  lastProgress = performance.now();
-  reply({ progress: fraction });
-}
+const progress = throttled((fraction) => reply({ progress: fraction }));
 
 async function runTask({ name, module, input, bounds }: TaskRequest): Promise<void> {
   try {

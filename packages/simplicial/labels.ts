@@ -7,7 +7,7 @@ import { LABEL_LIMIT } from './store/nibble-code.js';
 const LARGEST_COORDINATE = 1e50;
 const SMALLEST_COORDINATE = 2 ** -150;
 const LARGEST_SAMPLE = 63;
-/** Fewer points than this are too few for a median to pay. */
+/** Below this many points, finding a median costs more than it saves. */
 const SAMPLED_FROM = 32;
 
 /** Points in the order of their labels. */

@@ -27,13 +27,13 @@ export interface TriangulateOptions extends JobOptions, PointOptions, Pick<ReadO
 }
 
 export interface TriangulateResult {
-  /** In the input, those left out included. */
+  /** The points in the input, those left out included. */
   points: number;
   /** Left out: with a coordinate that is missing or not finite, at the place of an earlier point, or in no triangle. */
   invalid: number;
   duplicates: number;
   unused: number;
-  /** By refinement. */
+  /** The points that `minAngle` added. */
   added: number;
   /** In the output, which has either triangles or tetrahedra. */
   vertices: number;
@@ -42,7 +42,16 @@ export interface TriangulateResult {
   files: string[];
 }
 
-/** Meshes the points of some files: as a terrain over x and y, as tetrahedra, or as an alpha shape. */
+/**
+ * Meshes the points of some files by exact Delaunay triangulation: as a terrain over x and y, which is the default, as
+ * tetrahedra, or as an alpha shape. The compact mesh must fit in `memory`; a cloud too large for that is refused.
+ *
+ * @example
+ * import { triangulate } from 'octolod';
+ *
+ * const { triangles } = await triangulate('survey.xyz', 'terrain.ply', { maxEdge: 20 });
+ * console.log(`${triangles} triangles`);
+ */
 export async function triangulate(
   inputs: string | readonly string[],
   output: string,

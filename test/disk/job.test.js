@@ -14,6 +14,7 @@ import { join } from 'node:path';
 import { MEGABYTE, planBudget, withJob } from '../../dist/packages/disk/index.js';
 import { OctolodError } from '../../dist/packages/errors/index.js';
 import { suiteFolder } from '../support/folder.js';
+import { suiteProcesses } from '../support/process.js';
 import { misbehave, square } from './tasks.js';
 
 describe('a job', () => {
@@ -224,6 +225,24 @@ describe('a job', () => {
         '0 1 2',
       );
     });
+  });
+});
+
+describe('a task on the main thread', () => {
+  const path = suiteFolder();
+  const start = suiteProcesses();
+
+  it('stops at Ctrl-C, though it never yields', async () => {
+    const program = `
+      import { withJob } from '${new URL('../../dist/packages/disk/index.js', import.meta.url)}';
+      import { misbehave } from '${new URL('./tasks.js', import.meta.url)}';
+      process.once('SIGINT', () => console.log('heard'));
+      const spin = (job) => job.run(misbehave, '0', { path: job.scratch.path('half'), how: 'spin' }, console.log);
+      const plan = { inputs: [], output: 'out', settings: {} };
+      await withJob(plan, { memory: 128 }, spin).catch(({ code }) => console.log(code));`;
+    const running = start([process.execPath, '--input-type=module', '-e', program], { cwd: path() });
+    await running.prints(/^\d/);
+    assert.match((await running.kill('SIGINT')).stdout, /heard\naborted\n$/);
   });
 });
 

@@ -3,7 +3,7 @@
 const minus = (a, b) => a.map((value, axis) => value - b[axis]);
 export const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
-/** Twice as long as the face's area. */
+/** (b − a) × (c − a): the normal, scaled by twice the area. */
 export function normalOf({ points }, [a, b, c]) {
   const [u, v] = [minus(points[b], points[a]), minus(points[c], points[a])];
   return [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]];

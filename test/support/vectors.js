@@ -7,5 +7,5 @@ export const unit = (a) => scaled(a, 1 / length(a));
 export const distance = (a, b) => length(minus(a, b));
 export const centroid = (points) =>
   [0, 1, 2].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
-/** Along the normal, and as long as the area. */
+/** (b − a) × (c − a) / 2: the normal, scaled by the area. */
 export const areaVector = ([a, b, c]) => scaled(cross(minus(b, a), minus(c, a)), 0.5);

@@ -15,6 +15,7 @@ export interface MeasureOptions {
   scratch?: string;
   /** Exit codes that are no failure. Default: 0. */
   exitCodes?: number[];
+  cwd?: string;
 }
 
 /** One run of a whole process, its children included. */
@@ -46,7 +47,7 @@ function gnuTime(): string {
 /** Runs a program with its arguments to the end, and throws if it fails. */
 export async function measure(
   command: readonly string[],
-  { scratch, exitCodes = [0] }: MeasureOptions = {},
+  { scratch, exitCodes = [0], cwd }: MeasureOptions = {},
 ): Promise<Measurement> {
   const program = gnuTime();
   let peakScratch = 0;
@@ -57,6 +58,7 @@ export async function measure(
   try {
     const start = performance.now();
     const child = spawn(program, ['--format', `${USAGE_MARK} %U %S %M`, ...command], {
+      cwd,
       stdio: ['ignore', 'pipe', 'pipe'],
     });
     const [stdout, report, [exitCode]] = await Promise.all([

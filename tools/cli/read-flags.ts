@@ -14,7 +14,7 @@ export function withUpFlag(command: Command): Command {
   );
 }
 
-/** For a command that bakes textures at the vertices that there are. */
+/** For a command that bakes textures into the existing vertices, without subdividing. */
 export function withTextureFlag(command: Command): Command {
   return withUpFlag(command).option('--no-textures', 'ignore textures');
 }

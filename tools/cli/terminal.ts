@@ -1,7 +1,7 @@
 import type { Progress } from '../../packages/disk/index.js';
 
 const REDRAW_MS = 100;
-/** An estimate from less work than this is noise. */
+/** The time left is estimated only after this much of the work. */
 const ESTIMATE_FROM = 0.03;
 const CLEAR_LINE = '\r\x1b[K';
 

@@ -1,5 +1,5 @@
-// Lists and hash tables for one cavity at a time. A table's slot counts only if it bears the
-// current stamp, so clearing costs nothing.
+// Lists and hash tables for one cavity at a time. A table's slot is in use only if it holds the
+// current stamp, a counter, so clearing costs nothing.
 import { enlarged } from '../memory.js';
 
 const FIRST_SLOTS = 1024;
@@ -7,7 +7,7 @@ const FIRST_SLOTS = 1024;
 /** A growing list of triangles. */
 export class Faces {
   corners: Int32Array = new Int32Array(3 * 256);
-  /** Three per face. */
+  /** Three labels per face. */
   length = 0;
 
   /** Empties the list, and makes room for this many calls of `pushIf`. */

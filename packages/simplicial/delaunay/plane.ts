@@ -1,5 +1,14 @@
 // Incremental Delaunay triangulation (Bowyer and Watson) directly on the compact links. GAP serves
 // as a vertex at infinity, so each hull edge has a ghost triangle beyond it.
+//
+// A new point's cavity is the triangles whose circumcircles hold it, and its horizon is the ring of edges around them.
+// The cavity is replaced by a fan:
+//
+//     a-----b        a-----b
+//     | \   |        | \ / |
+//     |  \  |   →    |  p  |
+//     |   \ |        | / \ |
+//     d-----c        d-----c
 import { OctolodError } from '../../errors/index.js';
 import type { LabelledPoints } from '../labels.js';
 import { enlarged } from '../memory.js';

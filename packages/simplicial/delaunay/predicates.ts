@@ -189,7 +189,10 @@ export class SpacePredicates {
   }
 }
 
-/** Points that do so on every axis are corners of one box, and so lie exactly on one circle or sphere. */
+/**
+ * Whether five coordinates take at most two values. If that holds on every axis, the points are corners of one box, and
+ * so lie exactly on one circle or sphere.
+ */
 function takeTwoValues(values: Float64Array, a: number, b: number, c: number, d: number, e: number): boolean {
   const first = values[a];
   const second =

@@ -1,6 +1,8 @@
 // Tetrahedra, as the links of representative edges (Blandford et al., section 5): those whose
 // labels are both odd or both even, so that every triangle has one. The higher end owns the edge.
-// Its record has a group for each: the count, the lower end, and then the link.
+// Its record has the group `[count, lowerEnd, ...link]` for each.
+//
+// A tetrahedron is in the links of several edges. To visit it once, only its highest edge "lists" it.
 import { enlarged, type Memory } from '../memory.js';
 import { GAP } from '../store/nibble-code.js';
 import { Records, shiftEntries, type RecordLayout } from '../store/records.js';
@@ -127,7 +129,7 @@ export class EdgeLinks {
     entries[start - 1] -= size;
   }
 
-  /** Where a tetrahedron of the mesh stands in the record that lists it. No other has that lister and place. */
+  /** A tetrahedron's offset in the record that lists it. With `listerOf`, that identifies it. */
   placeOf(a: number, b: number, c: number, d: number): number {
     const lister = listerOf(a, b, c, d);
     if (b === lister) return this.placeOf(b, a, d, c);

@@ -8,8 +8,8 @@ import { GAP } from '../store/nibble-code.js';
 import { shiftEntries } from '../store/records.js';
 
 /**
- * The entry after `vertex` in the link from `from` up to `to`, or the one before it if `backward`
- * is -1 and not 0. GAP if the link does not have the vertex.
+ * The entry next to `vertex` in the link `entries[from..to)`, or GAP if the link does not have it.
+ * `backward` is a mask: 0 for the entry after, and -1 for the one before.
  */
 export function neighbour(entries: Int32Array, from: number, to: number, vertex: number, backward: number): number {
   const step = backward | 1;
@@ -18,6 +18,7 @@ export function neighbour(entries: Int32Array, from: number, to: number, vertex:
   for (let at = first; at !== stop;) {
     const entry = entries[at];
     at += step;
+    // entries[at === stop ? first : at], without a branch.
     if (entry === vertex) return entries[at + ((first - stop) & (0 - +(at === stop)))];
   }
   return GAP;

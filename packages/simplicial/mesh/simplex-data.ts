@@ -5,8 +5,8 @@ import { Records } from '../store/records.js';
 export const DATA_LIMIT = LABEL_LIMIT - 1;
 
 /**
- * Whole numbers on simplices of any dimension. The lowest corner's record has a group for each:
- * the count, the other corners in order, and the value, offset so that it codes as a small difference.
+ * Whole numbers on simplices of any dimension. The record of a simplex's lowest corner, its owner, has the group
+ * `[count, ...otherCorners, owner + 1 + value]`. Entries are coded as differences from the owner, hence the offset.
  */
 export class SimplexData {
   readonly records: Records;

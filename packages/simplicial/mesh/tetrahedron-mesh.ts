@@ -4,7 +4,18 @@ import { Records } from '../store/records.js';
 import { EdgeLinks, EVEN_ORDERINGS, listerOf } from './edge-links.js';
 import { SimplicialMesh, type Simplex } from './simplicial-mesh.js';
 
-/** Oriented tetrahedra, in a few bytes each. Borders, and parts that touch only at an edge or a vertex, are allowed. */
+/**
+ * Oriented tetrahedra, in a few bytes each, with the operations of `TriangleMesh`. Borders, and parts that touch only
+ * at an edge or a vertex, are allowed.
+ *
+ * @example
+ * import { TetrahedronMesh } from 'octolod/simplicial';
+ *
+ * const mesh = new TetrahedronMesh(5);
+ * mesh.add([0, 1, 2, 3]);
+ * mesh.add([0, 2, 1, 4]);
+ * console.log(mesh.findUp([0, 2, 1])); // [ 0, 2, 1, 4 ]
+ */
 export class TetrahedronMesh extends SimplicialMesh {
   /** @internal */
   readonly links: EdgeLinks;

@@ -3,7 +3,18 @@ import { GAP } from '../store/nibble-code.js';
 import { SimplicialMesh, type Simplex } from './simplicial-mesh.js';
 import { VertexLinks } from './vertex-links.js';
 
-/** Oriented triangles, in a few bytes each. Borders, and fans that touch only at a vertex, are allowed. */
+/**
+ * Oriented triangles, in a few bytes each, that can be added, deleted and walked. Borders, and fans that touch only at
+ * a vertex, are allowed. It is compact only if near vertices have near labels: see `labelPoints`.
+ *
+ * @example
+ * import { TriangleMesh } from 'octolod/simplicial';
+ *
+ * const square = new TriangleMesh(4);
+ * square.add([0, 1, 2]);
+ * square.add([0, 2, 3]);
+ * console.log(square.findUp([2, 0])); // [ 2, 0, 1 ]
+ */
 export class TriangleMesh extends SimplicialMesh {
   /** @internal */
   readonly links: VertexLinks;

@@ -61,7 +61,7 @@ class Flood {
     const { probe } = this;
     const ahead = this.links.apex(a, b, c);
     if (ahead !== GAP && probe.isSolid(a, b, c, ahead)) return this.touch(b, a, c);
-    // In one order from both sides, so that they round alike.
+    // The corners go in one order from both sides of the face, so that both tests round alike.
     const low = Math.min(a, b, c),
       high = Math.max(a, b, c),
       middle = a ^ b ^ c ^ low ^ high;

@@ -1,4 +1,4 @@
-/** Makes a whole number of any coordinate that `labelInPlace` lets through. */
+/** `coordinate * WHOLE_SCALE` is a whole number for any coordinate that `labelInPlace` accepts. */
 const WHOLE_SCALE = 2 ** 202;
 const ROUNDING = 1e-14;
 /** Keeps the radius finite when it is scaled. */

@@ -1,6 +1,8 @@
 // The nibble code (Blandford et al., section 6): three bits of a number per nibble, lowest first.
 // Here the fourth bit marks a number's last nibble, so zero padding decodes to nothing and a
 // record needs no length.
+//
+//   100 = 001 100 100 in binary  →  nibbles 0100 0100 1001
 
 /** No vertex: a gap in a link, or what lies beyond a border. */
 export const GAP = -1;
@@ -65,7 +67,7 @@ export class RecordCoder {
         nibbles += WORD_NIBBLES;
         code >>= 3 * WORD_NIBBLES;
       }
-      // Bits divided by three, rounded up.
+      // size = ceil(bits / 3), where bits = 32 - clz32(code), and (n * 11) >> 5 = floor(n / 3) for n up to 31.
       const size = ((34 - Math.clz32(code | 1)) * 11) >> 5;
       const odd = nibbles & 1;
       const word = pending | ((spread(code) | (1 << (4 * size - 1))) << (odd << 2));

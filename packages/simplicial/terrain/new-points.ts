@@ -10,8 +10,8 @@ const SPARE = -1;
 const SEARCH_DISTANCE = 48;
 
 /**
- * Moves the first `spares.length` labels apart, leaving `spares[label]` unused after each. Returns the labels there now
- * are.
+ * Moves the first `spares.length` labels apart, leaving `spares[label]` unused after each. Returns the new number
+ * of labels.
  */
 export function spreadLabels({ coordinates, sources }: PointSet, spares: Uint8Array): number {
   const labels = spares.reduce((sum, spare) => sum + spare + 1, 0);

@@ -1,9 +1,9 @@
-/** Of the largest coordinate. Shorter lengths are mostly rounding error, so refinement leaves them alone. */
+/** Lengths below `RESOLUTION * largest coordinate` are mostly rounding error, so refinement leaves them alone. */
 const RESOLUTION = 2 ** -44;
 /** Keeps a triangle that passes by rounding alone from failing another program's check. */
 const ANGLE_MARGIN = 1e-9;
 
-/** Measures a terrain from above. Points have x, y and z, and are named by label. */
+/** Measures a terrain in plan view, from above. Points have x, y and z, and are named by label. */
 export class Plan {
   readonly resolution: number;
   private readonly leastSineSquared: number;
@@ -25,7 +25,7 @@ export class Plan {
     return this.dot(a, b, b);
   }
 
-  /** Of the vectors from `a` to `b` and to `c`. */
+  /** (b − a) · (c − a) */
   dot(a: number, b: number, c: number): number {
     const xyz = this.coordinates;
     return (
@@ -34,7 +34,7 @@ export class Plan {
     );
   }
 
-  /** Twice the signed area. */
+  /** (b − a) × (c − a): twice the signed area. */
   cross(a: number, b: number, c: number): number {
     const xyz = this.coordinates;
     return (
@@ -43,7 +43,7 @@ export class Plan {
     );
   }
 
-  /** Whether an angle is below the minimum. The smallest lies between the two longest edges. */
+  /** Whether an angle is below the minimum. The smallest has sin = cross / (product of the two longest edges). */
   isSkinny(a: number, b: number, c: number): boolean {
     const ab = this.distanceSquared(a, b),
       bc = this.distanceSquared(b, c),

@@ -16,7 +16,7 @@ import { SkinnyQueue } from './skinny-queue.js';
 
 /** Beyond this, new edges tend to be shorter than those they mend, and refinement does not settle. */
 export const LARGEST_MIN_ANGLE = 34;
-/** Of the distance at which an off-centre's triangle would have exactly the minimum angle. */
+/** Brings an off-centre a little nearer than where its triangle would have exactly the minimum angle. */
 const OFF_CENTRE_SHARE = 0.95;
 const PATCH_LABELS = 4096;
 
@@ -25,10 +25,10 @@ export class Refiner {
   private readonly sharpCorners: SharpCorners;
   private readonly predicates: PlanePredicates;
   private readonly trial: number;
-  /** An off-centre's distance from the shortest edge, in lengths of that edge. */
+  /** An off-centre's distance from the shortest edge, in lengths of that edge: 0.95 / (2 tan(minAngle / 2)). */
   private readonly offCentre: number;
-  /** A point crowds a border edge if it sees it at an angle whose cosine is below minus this. */
-  private readonly crowding: number;
+  /** cos(2 minAngle). A point encroaches on a border edge if the edge subtends more than π − 2 minAngle there. */
+  private readonly encroachingCosine: number;
   private readonly queue = new SkinnyQueue();
   private readonly waiting: number[] = [];
   private horizon: Int32Array = new Int32Array(64);
@@ -46,7 +46,7 @@ export class Refiner {
     this.trial = this.newPoints.trial;
     this.sharpCorners = new SharpCorners(links, plan, this.newPoints);
     this.offCentre = OFF_CENTRE_SHARE / (2 * Math.tan(plan.minAngle / 2));
-    this.crowding = Math.cos(2 * plan.minAngle);
+    this.encroachingCosine = Math.cos(2 * plan.minAngle);
   }
 
   /**
@@ -90,6 +90,11 @@ export class Refiner {
     if (ab < plan.resolution ** 2 || this.sharpCorners.forces(a, b, c)) return false;
     const { coordinates: xyz } = plan;
     const cross = plan.cross(a, b, c);
+    // The new point p is on the bisector of the shortest edge, at the circumcentre or the off-centre if that is nearer:
+    //
+    //        p          p = (a + b) / 2 + away · perpendicular(b − a)
+    //        |          circumcentre: away = cot(angle at c) / 2
+    //    a---+---b
     const away = cross > 0 ? Math.min(this.offCentre, plan.dot(c, a, b) / (2 * cross)) : this.offCentre;
     const x = xyz[3 * b] - xyz[3 * a],
       y = xyz[3 * b + 1] - xyz[3 * a + 1];
@@ -119,10 +124,10 @@ export class Refiner {
     for (let i = 0; i < horizonLength; i++) {
       const tail = horizon[i],
         head = horizon[(i + 1) % horizonLength];
-      const isCrowded =
+      const encroaches =
         plan.dot(trial, tail, head) <
-        -this.crowding * Math.sqrt(plan.distanceSquared(trial, tail) * plan.distanceSquared(trial, head));
-      if (isCrowded && links.apex(head, tail) === GAP) return this.splitBorder(tail, head);
+        -this.encroachingCosine * Math.sqrt(plan.distanceSquared(trial, tail) * plan.distanceSquared(trial, head));
+      if (encroaches && links.apex(head, tail) === GAP) return this.splitBorder(tail, head);
     }
     if (!isStar) return false;
     [corners[0], corners[1], corners[2]] = [behind, right, left];
@@ -132,8 +137,8 @@ export class Refiner {
   }
 
   /**
-   * Next to an input point, splits fall at powers of two from it, so that the two sides of a sharp corner stop crowding
-   * each other.
+   * Next to an input point, splits fall at powers of two from it, so that the two sides of a sharp corner stop
+   * encroaching on each other.
    */
   private splitBorder(a: number, b: number): boolean {
     const { plan, newPoints, corners, weights } = this;

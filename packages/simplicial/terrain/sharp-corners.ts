@@ -60,7 +60,7 @@ export class SharpCorners {
     return Math.abs(shell - this.plan.distanceSquared(tip, after)) < SAME_SHELL * shell;
   }
 
-  /** Of the angle that opens counterclockwise from `first` to `last`. */
+  /** Whether the angle at `tip`, counterclockwise from `first` to `last`, is below the minimum. */
   private isSharp(tip: number, first: number, last: number): boolean {
     const angle = Math.atan2(this.plan.cross(tip, first, last), this.plan.dot(tip, first, last));
     return angle >= 0 && angle < this.plan.minAngle;

@@ -14,7 +14,7 @@ const VTK_DIVISIONS = 96;
 /** A whole process, with `callSeconds` for the simplifying call alone. */
 export interface PeerRun extends Measurement {
   callSeconds: number;
-  /** In the result. */
+  /** The triangles left in the result. */
   triangles: number;
 }
 

@@ -7,7 +7,7 @@ export interface FlightLog {
   bytesFetched: number;
   /** The longest that the cut stayed as it was while the camera moved. */
   longestWaitSeconds: number;
-  /** Of the first view: before the flight, and settled again after it. */
+  /** The first view's figures: before the flight, and settled again after it. */
   trianglesBefore: number;
   trianglesAfter: number;
 }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
@@ -25,7 +26,8 @@ const LAYERS = [
 ];
 const PORTABLE = LAYERS.slice(0, LAYERS.indexOf('disk'));
 
-const restrict = (files, allowed, portable) => ({
+/** `own` names packages that a folder of these files is also called, as `simplicial/mesh` is. */
+const restrict = (files, allowed, { portable, own = [] } = {}) => ({
   files,
   rules: {
     'no-restricted-imports': [
@@ -33,7 +35,7 @@ const restrict = (files, allowed, portable) => ({
       {
         patterns: [
           {
-            regex: `^(\\.\\./)+(packages/)?(?!(${allowed.join('|')})/index\\.js$)(${LAYERS.join('|')})/`,
+            regex: `^(\\.\\./)+(packages/)?(?!(${allowed.join('|')})/index\\.js$)(${LAYERS.filter((name) => !own.includes(name)).join('|')})/`,
             message: `Import only the index of: ${allowed.join(', ')}.`,
           },
           ...(portable ? [{ regex: '^node:', message: 'This folder also runs in browsers.' }] : []),
@@ -81,7 +83,12 @@ export default typescript.config(
       ],
     },
   },
-  ...LAYERS.map((layer, at) => restrict([`packages/${layer}/**/*.ts`], LAYERS.slice(0, at), PORTABLE.includes(layer))),
-  restrict(['viewer/**/*.ts'], PORTABLE, true),
-  restrict(['api/*.ts', 'tools/**/*.ts'], LAYERS, false),
+  ...LAYERS.map((layer, at) =>
+    restrict([`packages/${layer}/**/*.ts`], LAYERS.slice(0, at), {
+      portable: PORTABLE.includes(layer),
+      own: LAYERS.filter((name) => existsSync(new URL(`packages/${layer}/${name}`, import.meta.url))),
+    }),
+  ),
+  restrict(['viewer/**/*.ts'], PORTABLE, { portable: true }),
+  restrict(['api/*.ts', 'tools/**/*.ts'], LAYERS),
 );

@@ -16,6 +16,7 @@ const LAYERS = [
   'disk',
   'mesh-io',
   'mesh',
+  'texture',
   'octree',
   'topology',
   'sequence',

@@ -108,6 +108,7 @@ function pieceSchemas({ scratch, source }: PathSchemas) {
     triangles: count,
     schema: attributeSchema,
     finite: z.boolean(),
+    colours: scratch.optional(),
     pieces: array(z.union([indexed, direct])),
   });
   return { table, indexed, part };
@@ -146,7 +147,7 @@ export function meshTasks(paths: PathSchemas): KnownTask[] {
     known(probeTask, object({ pieces: array(indexed) })),
     known(requestTask, object({ piece: indexed, column, output: scratch })),
     known(answerTask, object({ table, partition: count, requests: scratch, pieces: count, output: scratch })),
-    known(imageTask, object({ images: array(object({ path: source, output: tiledImage.optional() })) })),
+    known(imageTask, object({ images: array(object({ path: source, output: tiledImage.optional() })), atOnce: count })),
     known(coverageTask, object({ part })),
     known(countBakedTask, object({ part, longest: z.number(), limit: z.number() })),
     known(

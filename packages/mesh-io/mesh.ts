@@ -39,6 +39,8 @@ export interface MeshPart {
   /** Whether every vertex is known to be finite. */
   finite: boolean;
   pieces: Piece[];
+  /** A scratch file of colours, a word for each corner of each triangle, that replace those of the pieces. */
+  colours?: string;
 }
 
 /** Open input, ready for `scanMesh`. */

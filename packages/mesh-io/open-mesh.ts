@@ -23,6 +23,8 @@ const MAP_DISTANCE = 10_000;
 export interface OpenOptions extends ReadOptions {
   /** Says that nothing will be written, so that nothing can be lost, and what is not read needs no warning. */
   describing?: boolean;
+  /** Leaves the textures on the pieces, for the caller to bake, in place of turning them into vertex colours. */
+  keepTextures?: boolean;
 }
 
 /**
@@ -47,7 +49,9 @@ export async function openMesh(inputs: readonly string[], job: Job, options: Ope
   if (unused && settings.fields?.length !== 0 && !options.describing) job.warn(unused);
   files = withVertexFields(files, kept);
   const fields = await markFloatLabels(kept, files, reading);
-  if (files.some(hasTextures)) files = withVertexFields(await bakeTextures(files, reading, settings, fields), fields);
+  if (options.keepTextures) files = files.map(withRoomForColours);
+  else if (files.some(hasTextures))
+    files = withVertexFields(await bakeTextures(files, reading, settings, fields), fields);
   const parts = await planParts(files, reading, 'parts', fields);
   const { box, finite, singlePrecision, sample } = await survey(files, parts, reading);
   if (!box) throw new OctolodError('input', `${files[0].name} has no vertex with finite coordinates: export it again`);
@@ -69,6 +73,9 @@ export async function openMesh(inputs: readonly string[], job: Job, options: Ope
     intermediates: scratch.paths,
   };
 }
+
+const withRoomForColours = (file: Piece): Piece =>
+  hasTextures(file) && file.colouring === 'none' ? { ...file, colouring: 'vertex' } : file;
 
 /** Has every table of vertices decode the mesh's vertex fields. */
 function withVertexFields(files: Piece[], all: Schema): Piece[] {

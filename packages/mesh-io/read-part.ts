@@ -1,5 +1,5 @@
 import { fieldsOf, hasColour, RowLayout, rowWords, type Schema } from '../attributes/index.js';
-import { MEGABYTE, type Arena } from '../disk/index.js';
+import { FileReader, MEGABYTE, type Arena } from '../disk/index.js';
 import { NEUTRAL } from './colour.js';
 import { translate } from './extent.js';
 import type { MeshPart, TriangleBatch } from './mesh.js';
@@ -13,6 +13,7 @@ import { withOpenFiles, type OpenFiles } from './tables/open-files.js';
 import { unfoldFans, type StyledBatch } from './tables/polygons.js';
 import { VertexCache, type VertexLookup } from './tables/vertex-cache.js';
 import { rowShapeOf } from './tables/vertex-rows.js';
+import { recolour } from './textures/part-colours.js';
 
 const NO_ATTRIBUTES = { rows: new Uint32Array(), layout: new RowLayout([]) };
 
@@ -36,12 +37,21 @@ export async function readPart(
   visit: (batch: TriangleBatch) => void,
 ): Promise<{ dropped: number }> {
   let dropped = 0;
-  for (const piece of part.pieces) {
-    await readPiece(piece, { schema: part.schema, uvs: false }, arena, (batch) => {
-      if (!part.finite) dropped += dropNonFinite(batch);
-      if (batch.count > 0) visit(batch);
-    });
+  const mark = arena.mark();
+  const colours = part.colours && hasColour(part.schema) ? new FileReader(part.colours) : undefined;
+  const buffer = arena.uint32(colours ? 3 * BATCH_CAPACITY : 0);
+  try {
+    for (const piece of part.pieces) {
+      await readPiece(piece, { schema: part.schema, uvs: false }, arena, (batch) => {
+        if (colours) recolour(batch, colours, buffer);
+        if (!part.finite) dropped += dropNonFinite(batch);
+        if (batch.count > 0) visit(batch);
+      });
+    }
+  } finally {
+    colours?.close();
   }
+  arena.release(mark);
   return { dropped };
 }
 

@@ -9,6 +9,7 @@ import { pictureSize, SHEET_COLUMNS } from './sheet.js';
 import { fillColumns, isAlone, type Side } from './side-coding.js';
 
 const GROUP_PATCHES = 16 * MAX_SHEET_PATCHES;
+export const GROUP_WRITER_BYTES = (GROUP_PATCHES + MAX_SHEET_PATCHES) * PATCH_BYTES;
 const ROW_BYTES = 3 * PATCH_TEXELS;
 const PICTURE_ROW_BYTES = SHEET_COLUMNS * ROW_BYTES;
 
@@ -44,17 +45,22 @@ interface HeldSide extends Side {
  * await writer.finish();
  */
 export class GroupWriter {
-  private readonly texels = new Uint8Array(GROUP_PATCHES * PATCH_BYTES);
-  private readonly picture = new Uint8Array(MAX_SHEET_PATCHES * PATCH_BYTES);
+  private readonly texels: Uint8Array;
+  private readonly picture: Uint8Array;
   private bricks: HeldBrick[] = [];
   private slotsUsed = 0;
   private previous?: BrickPlace;
 
+  /** `memory` is `GROUP_WRITER_BYTES` long and aligned to 4. Writers that never overlap in time may share it. */
   constructor(
     private readonly level: number,
     private readonly encodeJpeg: JpegEncoder,
     private readonly onGroup: (group: Group) => unknown,
-  ) {}
+    memory: Uint8Array = new Uint8Array(GROUP_WRITER_BYTES),
+  ) {
+    this.picture = memory.subarray(0, MAX_SHEET_PATCHES * PATCH_BYTES);
+    this.texels = memory.subarray(this.picture.length);
+  }
 
   /** The brick's arrays may be reused once this has resolved. */
   async add({ x, y, z, patches, texels }: Brick): Promise<void> {
@@ -128,7 +134,9 @@ export class GroupWriter {
     const rgb = picture.subarray(0, 3 * size.width * size.height);
     // The rest of the last row is flat, which costs next to nothing.
     rgb.fill(128, rgb.length - PATCH_TEXELS * PICTURE_ROW_BYTES);
-    const [source, target] = [new Uint32Array(texels.buffer), new Uint32Array(picture.buffer)];
+    const [source, target] = [texels, picture].map(
+      (bytes) => new Uint32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4),
+    );
     slots.forEach((slot, at) => {
       let from = (slot * PATCH_BYTES) / 4;
       let to =

@@ -72,9 +72,13 @@ interface KernelArena {
 }
 
 /** Starts a kernel that takes its memory from a task's arena. The arena must be empty. */
-export function instantiateInArena<Exports>(code: KernelCode<Exports>, arena: KernelArena): Exports {
+export function instantiateInArena<Exports>(
+  code: KernelCode<Exports>,
+  arena: KernelArena,
+  host: WebAssembly.ModuleImports = {},
+): Exports {
   if (!arena.memory) throw noAddressSpace();
   const constants = arena.uint8(STATIC_BYTES).fill(0);
   if (constants.byteOffset !== 0) throw new Error(`the arena holds ${constants.byteOffset} bytes, and must be empty`);
-  return instantiate(code, arena.memory, { allocate: (bytes: number): Address => arena.take(bytes) });
+  return instantiate(code, arena.memory, { ...host, allocate: (bytes: number): Address => arena.take(bytes) });
 }

@@ -15,6 +15,8 @@ const FLAGS = [
   '--lowMemoryLimit 16384',
   // That an exported class is no WebAssembly export. We export one to share its layout.
   '--disableWarning 235',
+  // That JavaScript cannot receive a vector. It is given for any function that one file exports to another.
+  '--disableWarning 112',
 ].flatMap((line) => line.split(' '));
 
 /** Assertions are numbered, since their text would be data in a memory that a kernel may share with its host. */

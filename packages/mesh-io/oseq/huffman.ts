@@ -17,12 +17,10 @@ export function writeCode(counts: Int32Array, { symbolBits, longest }: Alphabet,
   for (let symbol = 0; symbol < counts.length; symbol++) if (counts[symbol] > 0) symbols.push(symbol);
   target.write(Math.sign(symbols.length), 1);
   if (symbols.length === 0) return;
-  let weights = symbols.map((symbol) => counts[symbol]);
-  let lengths = codeLengths(weights);
-  while (Math.max(...lengths) > longest) {
-    weights = weights.map((weight) => (weight + 3) >> 2);
-    lengths = codeLengths(weights);
-  }
+  const lengths = limitedCodeLengths(
+    symbols.map((symbol) => counts[symbol]),
+    longest,
+  );
   target.write(symbols.length - 1, symbolBits);
   canonicalCodes(lengths).forEach((code, i) => {
     target.write(symbols[i], symbolBits);
@@ -52,6 +50,16 @@ export function readCode(source: BitReader, { symbolBits, longest }: Alphabet, l
     for (let at = code; at < size; at += 1 << lengths[i]) lookup[at] = (symbols[i] << LENGTH_BITS) | lengths[i];
   });
   return size - 1;
+}
+
+/** The lengths of a Huffman code for these weights. They are flattened until no length is over `longest`. */
+export function limitedCodeLengths(weights: number[], longest: number): number[] {
+  const lengths = codeLengths(weights);
+  if (Math.max(...lengths) <= longest) return lengths;
+  return limitedCodeLengths(
+    weights.map((weight) => (weight + 3) >> 2),
+    longest,
+  );
 }
 
 /** Huffman's algorithm with two queues: the sorted leaves, and the inner nodes as they are made. */

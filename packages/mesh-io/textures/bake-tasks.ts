@@ -12,7 +12,8 @@ import { TableWriter, type WrittenTables } from '../tables/table-writer.js';
 import { FieldPainter } from './field-painter.js';
 import { Painter, type DecodedTexture } from './painter.js';
 import { Subdivider } from './subdivider.js';
-import { TexelCache, type TiledImage } from './texel-cache.js';
+import { TexelCache } from './texel-cache.js';
+import type { TiledImage } from './tiled-image.js';
 
 /** Sums over the faces that have one texture. */
 export interface Coverage {

@@ -12,7 +12,7 @@ import type { WrittenTables } from '../tables/table-writer.js';
 import { bakeTask, countBakedTask, coverageTask, type Coverage } from './bake-tasks.js';
 import { decodeImages, sizeImages, type Image } from './images.js';
 import type { DecodedTexture } from './painter.js';
-import type { TiledImage } from './texel-cache.js';
+import type { TiledImage } from './tiled-image.js';
 import type { Texture } from './texture.js';
 
 /** Halving edges down to a length leaves about this many triangles in a square of that side. */
@@ -137,14 +137,14 @@ export async function bakeTextures(
 ): Promise<Piece[]> {
   const { scratch } = reading.job;
   const imageFiles = files.flatMap(texturesOf).flatMap(({ images }) => images);
-  const images = await sizeImages(imageFiles, reading);
+  const images = await sizeImages(imageFiles, reading.job);
   const maySplit = trianglesIn(files) < settings.subdivisionLimit;
   // Where one file is subdivided all must be, or they would part where they meet.
   const chosen = maySplit ? files : files.filter(hasTextures);
   const parts = await planParts(chosen, reading, 'textured', fields);
   const uses = await measureUses(parts, images, reading);
   const longest = maySplit ? await chooseLongestEdge(parts, uses, reading, settings) : undefined;
-  const decoded = await decodeImages(chooseShrinks(images, uses, longest), reading);
+  const decoded = await decodeImages(chooseShrinks(images, uses, longest), reading.job);
   const results = await scanParts(parts, reading.job, {
     kind: bakeTask,
     inputOf: (part, index) => ({

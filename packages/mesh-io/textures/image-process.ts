@@ -1,44 +1,38 @@
 // The entry point of a short-lived process that runs sharp. In the job's own process, the image
 // library and its heap would stay resident through the build, and a crash in it would end the job.
-import sharp, { type Sharp } from 'sharp';
+import sharp from 'sharp';
 import { removePath } from '../../disk/index.js';
+import { openImage, openWithSharp, type ImageFacts, type OpenImage } from './image-formats.js';
+import { TILE_SIDE, type TiledImage } from './tiled-image.js';
 
-const MOST_PIXELS = 2 ** 30;
-/** The formats whose decoders work a few rows at a time, unless the image is progressive. */
-const STREAMED = ['jpeg', 'png', 'tiff'];
-
-export interface ImageSize {
-  width: number;
-  height: number;
-}
-
-/**
- * With `output`, the image is scaled to that size and saved in libvips' own format: a header, then rows of RGB bytes.
- */
+/** With `output`, the image is scaled to that size and saved there. */
 export interface ImageRequest {
   path: string;
-  output?: ImageSize & { path: string };
+  output?: TiledImage;
 }
 
-/** `heldBytes` is what the decoder holds at once, for an image that it cannot stream. */
-export type ImageReply = (ImageSize & { heldBytes: number }) | { error: string };
+export type ImageReply = ImageFacts | { error: string };
 
-const open = (path: string): Sharp =>
-  sharp(path, { limitInputPixels: MOST_PIXELS, failOn: 'truncated', sequentialRead: true, ignoreIcc: true });
+/** Several requests may be under way, so a reply repeats its request's number. */
+export interface Numbered<Message> {
+  number: number;
+  message: Message;
+}
 
-async function save(
-  image: Sharp,
-  { width, height, path }: ImageSize & { path: string },
-  shrinksAlpha: boolean,
-): Promise<void> {
-  // Whatever the order of the calls, sharp weighs colours by alpha as it resizes, which blackens clear texels.
+async function save(image: OpenImage, { width, height, path }: TiledImage): Promise<void> {
   const opaque = `${path}.opaque.v`;
   try {
-    if (shrinksAlpha) await image.removeAlpha().toFile(opaque);
-    await (shrinksAlpha ? open(opaque) : image)
+    let pixels = await image.pixels();
+    // Whatever the order of the calls, sharp weighs colours by alpha as it resizes, which blackens clear texels.
+    if (image.hasAlpha && width * height < image.width * image.height) {
+      await pixels.removeAlpha().toFile(opaque);
+      pixels = openWithSharp(opaque);
+    }
+    await pixels
       .removeAlpha()
       .resize(width, height, { fit: 'fill', kernel: 'linear' })
       .toColourspace('srgb')
+      .tiff({ bigtiff: true, compression: 'none', tile: true, tileWidth: TILE_SIDE, tileHeight: TILE_SIDE })
       .toFile(path);
   } finally {
     removePath(opaque);
@@ -46,16 +40,9 @@ async function save(
 }
 
 async function answer({ path, output }: ImageRequest): Promise<ImageReply> {
-  const { width, height, format, isProgressive, chromaSubsampling, channels, depth, hasAlpha } =
-    await open(path).metadata();
-  if (output) await save(open(path), output, hasAlpha && output.width * output.height < width * height);
-  const sampleBytes = format === 'jpeg' || depth !== 'uchar' ? 2 : 1;
-  const samples = chromaSubsampling === '4:2:0' ? 1.5 : channels;
-  return {
-    width,
-    height,
-    heldBytes: STREAMED.includes(format) && !isProgressive ? 0 : width * height * samples * sampleBytes,
-  };
+  const image = await openImage(path);
+  if (output) await save(image, output);
+  return { width: image.width, height: image.height, heldBytes: image.heldBytes };
 }
 
 sharp.cache(false);
@@ -66,8 +53,8 @@ sharp.block({ operation: ['VipsForeignLoadSvg'] });
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 // Ctrl-C reaches the whole process group, and is the parent's to handle.
 process.on('SIGINT', () => undefined);
-process.on('message', (request: ImageRequest) => {
-  void answer(request)
+process.on('message', ({ number, message }: Numbered<ImageRequest>) => {
+  void answer(message)
     .catch((error: Error) => ({ error: error.message.split('\n')[0] }))
-    .then((reply) => process.send?.(reply));
+    .then((reply) => process.send?.({ number, message: reply }));
 });

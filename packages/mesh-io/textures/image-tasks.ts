@@ -1,11 +1,9 @@
 import { fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { FileWriter, permitted, removePath, withFileReader, type Arena, type TaskKind } from '../../disk/index.js';
+import { permitted, removePath, renameFile, UNFINISHED, withFileReader, type TaskKind } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
-import type { ImageReply, ImageRequest } from './image-process.js';
-import { TILE_BYTES, TILE_SIDE, tilesAcross, type TiledImage } from './texel-cache.js';
-
-const VIPS_HEADER_BYTES = 64;
+import type { ImageReply, ImageRequest, Numbered } from './image-process.js';
+import { HEADER_BYTES, TILE_BYTES, tileCount, type TiledImage } from './tiled-image.js';
 
 type Ask = (request: ImageRequest) => Promise<ImageReply>;
 
@@ -19,66 +17,61 @@ async function withImageProcess<Result>(use: (ask: Ask) => Promise<Result>): Pro
       .on('exit', (code, signal) => resolve(signal ?? `exit code ${code}`))
       .on('error', ({ message }) => resolve(message)),
   );
+  const waiting: ((reply: ImageReply) => void)[] = [];
+  child.on('message', ({ number, message }: Numbered<ImageReply>) => waiting[number](message));
+  const ask: Ask = (request) =>
+    new Promise((resolve, reject) => {
+      const remedy = 'check that sharp is installed, or give --no-textures';
+      void ended.then((cause) =>
+        reject(new OctolodError('worker', `${request.path}: the image decoder stopped (${cause}): ${remedy}`)),
+      );
+      child.send({ number: waiting.push(resolve) - 1, message: request });
+    });
   try {
-    return await use(
-      (request) =>
-        new Promise((resolve, reject) => {
-          void ended.then((cause) =>
-            reject(
-              new OctolodError(
-                'worker',
-                `${request.path}: the image decoder stopped (${cause}): check that sharp is installed, or give --no-textures`,
-              ),
-            ),
-          );
-          child.once('message', (reply: ImageReply) => resolve(reply)).send(request);
-        }),
-    );
+    return await use(ask);
   } finally {
     child.kill('SIGKILL');
     await ended;
   }
 }
 
-/** Rewrites rows of pixels as square tiles, so that one small read serves a neighbourhood. */
-function writeTiles(rowsPath: string, { path, width, height }: TiledImage, arena: Arena): void {
-  const mark = arena.mark();
-  const rows = arena.uint8(3 * width * TILE_SIDE + TILE_BYTES).fill(0);
-  const tiles = arena.uint8(tilesAcross(width) * TILE_BYTES);
-  const all = new Uint8Array(arena.buffer);
-  const file = new FileWriter(path);
-  withFileReader(rowsPath, (reader) => {
-    for (let top = 0; top < height; top += TILE_SIDE) {
-      reader.read(rows.subarray(0, 3 * width * Math.min(TILE_SIDE, height - top)), VIPS_HEADER_BYTES + 3 * width * top);
-      for (let tile = 0, out = tiles.byteOffset; tile < tilesAcross(width); tile++) {
-        for (let row = 0; row < TILE_SIDE; row++, out += 3 * TILE_SIDE) {
-          const from = rows.byteOffset + 3 * (row * width + tile * TILE_SIDE);
-          all.copyWithin(out, from, from + 3 * TILE_SIDE);
-        }
-      }
-      file.write(tiles);
-    }
-  });
-  file.finish();
-  arena.release(mark);
+/** TIFF allows tiles anywhere. They lie as we expect if its directory, whose offset ends the header, follows them. */
+function checkLayout(image: TiledImage): void {
+  const [, directory] = withFileReader(image.path, (reader) => reader.read(new BigUint64Array(2)));
+  const expected = HEADER_BYTES + tileCount(image) * TILE_BYTES;
+  if (Number(directory) !== expected)
+    throw new OctolodError('worker', `the decoded image ${image.path} ends at byte ${directory}, not ${expected}`);
 }
 
-/** Reads each image's size and, if it has an `output`, writes it there in tiles. */
-export const imageTask: TaskKind<{ images: { path: string; output?: TiledImage }[] }, ImageReply[]> = {
+async function decode(ask: Ask, path: string, output: TiledImage): Promise<ImageReply> {
+  const draft = { ...output, path: permitted(`${output.path}.${randomBytes(4).toString('hex')}${UNFINISHED}`) };
+  try {
+    const reply = await ask({ path, output: draft });
+    if (!('error' in reply)) {
+      checkLayout(draft);
+      renameFile(draft.path, output.path);
+    } else if (/no space left|quota|write error/i.test(reply.error)) {
+      throw new OctolodError('disk', `${draft.path}: ${reply.error}: free some space, or use --tmp`);
+    }
+    return reply;
+  } finally {
+    removePath(draft.path);
+  }
+}
+
+/** Reads each image's size and, if it has an `output`, decodes it there. One process works on `atOnce` of them. */
+export const imageTask: TaskKind<{ images: ImageRequest[]; atOnce: number }, ImageReply[]> = {
   name: 'mesh.image',
   module: import.meta.url,
-  run: ({ images }, { arena }) =>
+  run: ({ images, atOnce }) =>
     withImageProcess(async (ask) => {
-      const replies: ImageReply[] = [];
-      for (const { path, output } of images) {
-        const rows = output && { ...output, path: permitted(`${output.path}.${randomBytes(4).toString('hex')}.v`) };
-        const reply = await ask({ path: permitted(path), output: rows });
-        if ('error' in reply && /no space left|quota|write error/i.test(reply.error))
-          throw new OctolodError('disk', `${rows?.path}: ${reply.error}: free some space, or use --tmp`);
-        if (rows && !('error' in reply)) writeTiles(rows.path, output, arena);
-        if (rows) removePath(rows.path);
-        replies.push(reply);
-      }
+      const replies = new Array<ImageReply>(images.length);
+      const queue = images.entries();
+      const work = async (): Promise<void> => {
+        for (const [index, { path, output }] of queue)
+          replies[index] = await (output ? decode(ask, permitted(path), output) : ask({ path: permitted(path) }));
+      };
+      await Promise.all(Array.from({ length: Math.min(atOnce, images.length) }, work));
       return replies;
     }),
 };

@@ -1,21 +1,32 @@
-import { MEGABYTE, SMALLEST_MEMORY } from '../../disk/index.js';
+// Plans the tasks that read images, so that their processes fit in the job's memory budget beside the job's own.
+import { MEGABYTE, SMALLEST_MEMORY, type Job } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
-import type { Reading } from '../reading.js';
-import type { ImageReply, ImageSize } from './image-process.js';
+import { Reading } from '../reading.js';
+import type { ImageFacts } from './image-formats.js';
+import type { ImageReply } from './image-process.js';
 import { imageTask } from './image-tasks.js';
-import type { TiledImage } from './texel-cache.js';
 import type { ImageFile } from './texture.js';
+import type { TiledImage } from './tiled-image.js';
 
 /** A task starts one process, which pays for itself over this many images or pixels. */
 const IMAGES_PER_TASK = 256;
-const PIXELS_PER_TASK = 2 ** 26;
-/** About what a decoding process takes for a 16k image that it can stream. */
-const DECODER_MEGABYTES = 192;
+const PIXELS_PER_TASK = 2 ** 27;
+/** Resident megabytes of an idle decoding process, and what the job's threads may add while they wait for it. */
+const PROCESS_MEGABYTES = 60;
+const WAITING_THREAD_MEGABYTES = 14;
+/** A streamed image takes this many megabytes, and this many bytes for each of its columns. */
+const IMAGE_MEGABYTES = 8;
+const COLUMN_BYTES = 4500;
+/** The size of Node's pool of threads for native code, in which sharp works. */
+const MOST_AT_ONCE = 4;
 /** Even the smallest budget has this much to spare while images are decoded. */
 const SPARE_BYTES = 16 * MEGABYTE;
 const LONGEST_SIDE = 2 ** 16;
 
-export type Image = ImageFile & ImageSize & { heldBytes: number };
+export type Image = ImageFile & ImageFacts;
+
+/** An image to decode at `1 / shrink` of its width and height. */
+export type ShrunkImage = Image & { shrink: number };
 
 function groupForTasks<Item>(items: readonly Item[], pixelsOf: (item: Item) => number): Item[][] {
   const groups: Item[][] = [];
@@ -31,11 +42,7 @@ function groupForTasks<Item>(items: readonly Item[], pixelsOf: (item: Item) => n
   return groups;
 }
 
-function isReadable(
-  reply: ImageReply,
-  { name }: ImageFile,
-  { job }: Reading,
-): reply is Exclude<ImageReply, { error: string }> {
+function isReadable(reply: ImageReply, { name }: ImageFile, job: Job): reply is ImageFacts {
   const fault =
     'error' in reply
       ? reply.error
@@ -47,60 +54,85 @@ function isReadable(
   return fault === false;
 }
 
-/** Reads the images' headers, and warns of those that cannot be read. The result is by path. */
-export async function sizeImages(files: readonly ImageFile[], reading: Reading): Promise<Map<string, Image>> {
+/** How many decoding processes fit in what the job's own process leaves, and how many images in each. */
+async function planProcesses(job: Job, tasks: number, imageMegabytes: number): Promise<[number, number]> {
+  const { memory, threads } = job.budget;
+  const wanted = Math.min(threads, tasks);
+  const spare = (): number => memory - process.memoryUsage.rss() / MEGABYTE - threads * WAITING_THREAD_MEGABYTES;
+  // The threads' arenas hold what earlier tasks left in them.
+  if (spare() < wanted * PROCESS_MEGABYTES + threads * imageMegabytes) await job.renewThreads();
+  const processes = Math.max(1, Math.min(wanted, Math.floor(spare() / (PROCESS_MEGABYTES + imageMegabytes))));
+  const fitting = Math.floor((spare() / processes - PROCESS_MEGABYTES) / imageMegabytes);
+  return [processes, Math.max(1, Math.min(fitting, MOST_AT_ONCE, Math.ceil(threads / processes)))];
+}
+
+/** Runs one task for each group of requests, and returns all the replies in order. */
+async function runInProcesses(
+  groups: readonly { path: string; output?: TiledImage }[][],
+  reading: Reading,
+  imageMegabytes: number,
+): Promise<ImageReply[]> {
+  if (groups.length === 0) return [];
+  const [processes, atOnce] = await planProcesses(reading.job, groups.length, imageMegabytes);
+  const replies = new Array<ImageReply[]>(groups.length);
+  const queue = groups.entries();
+  const work = async (): Promise<void> => {
+    for (const [index, images] of queue) replies[index] = await reading.run(imageTask, `${index}`, { images, atOnce });
+  };
+  await Promise.all(Array.from({ length: processes }, work));
+  return replies.flat();
+}
+
+/**
+ * Reads the images' headers, and returns them by path. It warns of those that cannot be read, and leaves them out.
+ *
+ * @example
+ * const images = await sizeImages(textures.flatMap((texture) => texture.images), job);
+ * const decoded = await decodeImages([...images.values()].map((image) => ({ ...image, shrink: 1 })), job);
+ */
+export async function sizeImages(files: readonly ImageFile[], job: Job): Promise<Map<string, Image>> {
   const distinct = [...new Map(files.map(({ path, name }) => [path, { path, name }])).values()];
-  const replies = (
-    await reading.runAll(
-      imageTask,
-      'size',
-      groupForTasks(distinct, () => 0).map((group) => ({ images: group.map(({ path }) => ({ path })) })),
-    )
-  ).flat();
+  const requests = distinct.map(({ path }) => ({ path }));
+  const replies = await runInProcesses(
+    groupForTasks(requests, () => 0),
+    new Reading(job),
+    IMAGE_MEGABYTES,
+  );
   const images = new Map<string, Image>();
   replies.forEach((reply, index) => {
-    if (isReadable(reply, distinct[index], reading)) images.set(distinct[index].path, { ...distinct[index], ...reply });
+    if (isReadable(reply, distinct[index], job)) images.set(distinct[index].path, { ...distinct[index], ...reply });
   });
-  for (const { name, heldBytes } of images.values()) {
-    const needed = Math.ceil(heldBytes / MEGABYTE) + SMALLEST_MEMORY;
-    if (heldBytes <= SPARE_BYTES || needed <= reading.job.budget.memory) continue;
+  for (const image of images.values()) {
+    const needed = Math.ceil(SMALLEST_MEMORY + PROCESS_MEGABYTES + megabytesToDecode(image));
+    if (image.heldBytes <= SPARE_BYTES || needed <= job.budget.memory) continue;
     throw new OctolodError(
       'limit',
-      `${name} is progressive or interlaced, and must be decoded whole: give --memory ${needed} or more, or save it as baseline JPEG or plain PNG`,
+      `${image.name} is of a kind that must be decoded whole, as a progressive JPEG is: give --memory ${needed} or more, or save it as baseline JPEG or plain PNG`,
     );
   }
   return images;
 }
 
+const megabytesToDecode = ({ width, heldBytes }: ImageFacts): number =>
+  IMAGE_MEGABYTES + (COLUMN_BYTES * width + heldBytes) / MEGABYTE;
+
 /**
- * Decodes each image at `1 / shrink` of its size. The result is by the original's path, and lacks any that are damaged.
+ * Decodes images into scratch files, which the caller deletes. No other task of the job may be running.
+ * The result is by the original's path. It lacks any image that is damaged, of which there is a warning.
  */
-export async function decodeImages(
-  images: readonly (Image & { shrink: number })[],
-  reading: Reading,
-): Promise<Map<string, TiledImage>> {
-  const { job } = reading;
+export async function decodeImages(images: readonly ShrunkImage[], job: Job): Promise<Map<string, TiledImage>> {
+  const reading = new Reading(job);
   const requests = images.map((image, index) => {
     const [width, height] = [image.width, image.height].map((side) => Math.ceil(side / image.shrink));
     return { image, output: { path: reading.path(`image.${index}`), width, height } };
   });
-  const groups = groupForTasks(requests, ({ image }) => image.width * image.height);
-  const each = images.reduce((most, { heldBytes }) => Math.max(most, DECODER_MEGABYTES + heldBytes / MEGABYTE), 0);
-  const atOnce = Math.max(1, Math.floor((job.budget.memory - SMALLEST_MEMORY) / each));
-  const decoded = new Map<string, TiledImage>();
-  for (let first = 0; first < groups.length; first += atOnce) {
-    const round = groups.slice(first, first + atOnce);
-    const replies = await job.map(round.length, (index) =>
-      reading.run(imageTask, `decode.${first + index}`, {
-        images: round[index].map(({ image, output }) => ({ path: image.path, output })),
-      }),
-    );
-    replies.forEach((group, task) =>
-      group.forEach((reply, index) => {
-        const { image, output } = round[task][index];
-        if (isReadable(reply, image, reading)) decoded.set(image.path, output);
-      }),
-    );
-  }
-  return decoded;
+  const replies = await runInProcesses(
+    groupForTasks(requests, ({ image }) => image.width * image.height).map((group) =>
+      group.map(({ image, output }) => ({ path: image.path, output })),
+    ),
+    reading,
+    images.reduce((most, image) => Math.max(most, megabytesToDecode(image)), 0),
+  );
+  const decoded = requests.filter(({ image }, index) => isReadable(replies[index], image, job));
+  return new Map(decoded.map(({ image, output }) => [image.path, output]));
 }

@@ -1,19 +1,8 @@
 import { BlockCache, type Arena } from '../../disk/index.js';
 import type { OpenFiles } from '../tables/open-files.js';
+import { readTile, TILE_BYTES, TILE_SHIFT, TILE_SIDE, tileCount, type TiledImage } from './tiled-image.js';
 
-const TILE_SHIFT = 5;
-export const TILE_SIDE = 1 << TILE_SHIFT;
-export const TILE_BYTES = 3 * TILE_SIDE * TILE_SIDE;
-const SLOTS = 2048;
-
-/** A decoded image in scratch: rows of tiles from the top, each of them rows of RGB bytes. */
-export interface TiledImage {
-  path: string;
-  width: number;
-  height: number;
-}
-
-export const tilesAcross = (pixels: number): number => Math.ceil(pixels / TILE_SIDE);
+const SLOTS = 512;
 
 /** Reads texels of any number of images, of any size, through 6 MB of tiles. */
 export class TexelCache {
@@ -30,16 +19,16 @@ export class TexelCache {
     files: OpenFiles,
   ) {
     let tiles = 0;
-    this.firstTiles = images.map(({ width, height }) => {
+    this.firstTiles = images.map((image) => {
       const first = tiles;
-      tiles += tilesAcross(width) * tilesAcross(height);
+      tiles += tileCount(image);
       return first;
     });
     this.tiles = arena.uint8(TILE_BYTES * SLOTS);
     this.cache = new BlockCache(SLOTS, arena, (tile, slot) => {
       const image = this.firstTiles.findLastIndex((first) => first <= tile);
       const target = this.tiles.subarray(slot * TILE_BYTES, (slot + 1) * TILE_BYTES);
-      files.read(images[image].path, target, (tile - this.firstTiles[image]) * TILE_BYTES);
+      readTile(files, images[image], tile - this.firstTiles[image], target);
     });
   }
 

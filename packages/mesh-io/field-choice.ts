@@ -59,7 +59,7 @@ export function chooseFields(offered: Schema, choice: FieldChoice = []): Schema 
 }
 
 const LABEL_WORD =
-  /^(class(es|ification)?|labels?|ids?|idx|index|segment(s|ation)?|category|instance|cluster|region|material|part|group|zone|type|code|tag|semantic|flags?|mask)$/;
+  /^(class(es|ification)?|labels?|(batch)?ids?|idx|index|segment(s|ation)?|category|instance|cluster|region|material|part|group|zone|type|code|tag|semantic|flags?|mask)$/;
 
 /** Whether a float field is named like a label. Some programs store labels so, as CloudCompare's `Classification`. */
 export function isNamedLikeLabel({ name, merge }: Attribute): boolean {

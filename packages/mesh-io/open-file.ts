@@ -1,6 +1,6 @@
 // Turns each input file into a source: in place where it can be, and parsed into scratch where not.
 import { basename, dirname, resolve } from 'node:path';
-import type { TaskKind } from '../disk/index.js';
+import { MEGABYTE, type TaskKind } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import type { Vector } from '../geometry/index.js';
 import type { FieldChoice } from './field-choice.js';
@@ -34,6 +34,10 @@ interface Wanted {
 }
 
 type Parsed = WrittenTables & { extra: unknown };
+
+const GARBAGE_ALLOWED = 4 * MEGABYTE;
+
+const memoryFor = ({ format, header }: Inspected): number => formatNamed(format).memoryFor?.(header) ?? 0;
 
 export const inspectTask: TaskKind<
   { name: string; original: string; unpacked: string; points?: boolean; alone?: boolean },
@@ -179,9 +183,7 @@ export async function openFiles(
   }));
   const inspected = await reading.runAll(inspectTask, 'all', requests);
   const { threads, arenaBytes } = job.budget;
-  const needsAllMemory = inspected.some(
-    ({ format, header, postponed }) => postponed || (formatNamed(format).memoryFor?.(header) ?? 0) > arenaBytes,
-  );
+  const needsAllMemory = inspected.some((one) => one.postponed || memoryFor(one) > arenaBytes);
   if (needsAllMemory) await job.useThreads(1);
   const named = new Set<string>();
   const notes = inspected.map(({ file }) => new FileNotes(file.name, fields));
@@ -203,5 +205,7 @@ export async function openFiles(
     return { ...source, format, name: file.name, file: index, offset };
   });
   if (needsAllMemory) await job.useThreads(threads);
+  // What a decoder took outside the arena would otherwise stay resident beside the arena of the next task.
+  if (inspected.reduce((sum, one) => sum + memoryFor(one), 0) > GARBAGE_ALLOWED) await job.renewThreads();
   return { pieces, notes };
 }

@@ -150,6 +150,36 @@ export function glb(shape, change) {
   ]);
 }
 
+/** A GLB from glTF-Transform, compressed with `draco` or `meshopt`. Its field `_HEIGHT` is z. */
+export async function compressedGlb({ points, faces }, compression) {
+  const { Document, NodeIO } = await import('@gltf-transform/core');
+  const { EXTMeshoptCompression, KHRDracoMeshCompression } = await import('@gltf-transform/extensions');
+  const { MeshoptEncoder } = await import('meshoptimizer/encoder');
+  await MeshoptEncoder.ready;
+  const document = new Document();
+  const buffer = document.createBuffer();
+  const accessor = (type, array) => document.createAccessor().setType(type).setArray(array).setBuffer(buffer);
+  const primitive = document
+    .createPrimitive()
+    .setAttribute('POSITION', accessor('VEC3', Float32Array.from(points.flat())))
+    .setAttribute(
+      '_HEIGHT',
+      accessor(
+        'SCALAR',
+        Float32Array.from(points, ([, , z]) => z),
+      ),
+    )
+    .setIndices(accessor('SCALAR', Uint32Array.from(faces.flat())));
+  document.createScene().addChild(document.createNode().setMesh(document.createMesh().addPrimitive(primitive)));
+  const extension = compression === 'draco' ? KHRDracoMeshCompression : EXTMeshoptCompression;
+  document.createExtension(extension).setRequired(true);
+  const encoders = {
+    'draco3d.encoder': await (await import('draco3d')).default.createEncoderModule(),
+    'meshopt.encoder': MeshoptEncoder,
+  };
+  return new NodeIO().registerExtensions([extension]).registerDependencies(encoders).writeBinary(document);
+}
+
 /** Every encoding of every format, by a file name. */
 export const ENCODERS = {
   'text.ply': (shape) => plainPly('ascii', shape),

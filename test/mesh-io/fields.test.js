@@ -275,7 +275,12 @@ describe('writing fields', () => {
       );
       const { issues } = await validator.validateBytes(new Uint8Array(readFileSync(path('a.glb'))));
       assert.deepEqual([issues.numErrors, issues.numWarnings], [0, 0], JSON.stringify(issues.messages));
-      //GLB
+      const found = await read(path('a.glb'), ALL);
+      assert.deepEqual(
+        found.mesh.schema.slice(faceColours.length),
+        VERTEX.map(({ attribute }) => attribute),
+      );
+      assert.deepEqual(found.fields, { ...expected, time: atCorners([1e9, 2, 3, 4]) });
     });
   }
 

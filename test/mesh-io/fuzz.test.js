@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { cube } from '../support/shapes.js';
-import { ENCODERS, obj, ply, SQUARE, TRIANGLE, typed } from './encoders.js';
+import { compressedGlb, ENCODERS, obj, ply, SQUARE, TRIANGLE, typed } from './encoders.js';
 import { fixtures, soupOf } from './reading.js';
 
 const ROUNDS = Number(process.env.OCTOLOD_FUZZ_ROUNDS ?? 60);
@@ -33,8 +33,8 @@ const richPly = (encoding) =>
   ply(encoding, [
     [
       'vertex',
-      [...typed('float', 'x y z'), ...typed('ushort', 'red green blue')],
-      SQUARE.points.map((point) => [...point, 9, 999, 0]),
+      [...typed('float', 'x y z'), ...typed('ushort', 'red green blue label')],
+      SQUARE.points.map((point) => [...point, 9, 999, 0, 7]),
     ],
     [
       'face',
@@ -57,6 +57,8 @@ const SEEDS = {
   'rich.obj': 'mtllib a.mtl\nv 0 0 0 1 0 0\nv 2 0 0\nv 1 .5 0\nv 1 2 0\nvt 0 0\nusemtl a\nf 1/1/1 2/1 \\\n -2//1 4\n',
   'plain.obj':
     'v 0 0 0\r\nv -1.25 0.1 0\r\nv 0\t12345678.012345678 1. \r\nv 4 5 6\r\nf 1//1 2//1 3//1\r\nf 4/1 3/1 2/1 \r\n',
+  'draco.glb': await compressedGlb(cube(2), 'draco'),
+  'meshopt.glb': await compressedGlb(cube(2), 'meshopt'),
   'shape.obj.gz': gzipSync(obj(cube(1))),
 };
 
@@ -74,7 +76,7 @@ describe('damaged input', () => {
   const { load } = fixtures(suiteFolder());
 
   async function expectResultOrClearError(name, bytes) {
-    const outcome = await load(name, bytes).catch((error) => error);
+    const outcome = await load(name, bytes, { fields: 'all' }).catch((error) => error);
     const shown = JSON.stringify(bytes.toString('latin1'));
     if (outcome instanceof Error)
       assert.ok(
@@ -88,8 +90,9 @@ describe('damaged input', () => {
         shown,
       );
     if (!/\.(ply|obj)$/.test(name)) return;
-    const unaided = await load(name, bytes, { withoutKernels: true }).catch((error) => error);
-    for (const field of ['message', 'triangles', 'colours']) assert.deepEqual(outcome[field], unaided[field], shown);
+    const unaided = await load(name, bytes, { fields: 'all', withoutKernels: true }).catch((error) => error);
+    for (const field of ['message', 'triangles', 'colours', 'fields'])
+      assert.deepEqual(outcome[field], unaided[field], shown);
   }
 
   for (const [name, content] of Object.entries(SEEDS)) {

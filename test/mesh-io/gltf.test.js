@@ -127,25 +127,25 @@ describe('reading glTF', () => {
   });
 
   it('names an unsupported extension', async () => {
-    const using = (json) => (json.extensionsUsed = ['KHR_draco_mesh_compression']);
+    const using = (json) => (json.extensionsUsed = ['ACME_voxels']);
     await refuses(
       'a.gltf',
       gltf(SQUARE, (json) => (json.extensionsRequired = using(json))),
-      /KHR_draco_mesh_compression/,
+      /ACME_voxels/,
     );
-    assert.match((await load('a.gltf', gltf(SQUARE, using))).warnings.join(), /KHR_draco_mesh_compression/);
+    assert.match((await load('a.gltf', gltf(SQUARE, using))).warnings.join(), /ACME_voxels/);
   });
 
   it('allocates nothing from an absurd count, and survives a loop of nodes', async () => {
     await refuses(
       'a.gltf',
       gltf(SQUARE, (json) => (json.accessors[0].count = 1e9)),
-      /accessor 0 counts 1000000000/,
+      /accessors\[0\].count is 1000000000/,
     );
     await refuses(
       'a.gltf',
       gltf(SQUARE, (json) => Object.assign(json.accessors[0], { count: 1e9, bufferView: undefined })),
-      /give --memory 1\d{4} or more/,
+      /count is 1000000000, and it has no bufferView/,
     );
     await refuses(
       'a.gltf',

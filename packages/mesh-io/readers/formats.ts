@@ -3,7 +3,7 @@ import { OctolodError } from '../../errors/index.js';
 import { oseq } from '../oseq/format.js';
 import { pointText } from '../point-text/format.js';
 import type { MeshFormat } from './format.js';
-import { gltf } from './gltf.js';
+import { gltf } from '../gltf/format.js';
 import { obj } from './obj.js';
 import { off } from './off.js';
 import { ply } from './ply.js';

@@ -8,6 +8,7 @@ import { TILE_SIDE, type TiledImage } from './tiled-image.js';
 /** With `output`, the image is scaled to that size and saved there. */
 export interface ImageRequest {
   path: string;
+  ignoresProfile?: boolean;
   output?: TiledImage;
 }
 

@@ -43,10 +43,10 @@ function checkLayout(image: TiledImage): void {
     throw new OctolodError('worker', `the decoded image ${image.path} ends at byte ${directory}, not ${expected}`);
 }
 
-async function decode(ask: Ask, path: string, output: TiledImage): Promise<ImageReply> {
+async function decode(ask: Ask, request: ImageRequest, output: TiledImage): Promise<ImageReply> {
   const draft = { ...output, path: permitted(`${output.path}.${randomBytes(4).toString('hex')}${UNFINISHED}`) };
   try {
-    const reply = await ask({ path, output: draft });
+    const reply = await ask({ ...request, output: draft });
     if (!('error' in reply)) {
       checkLayout(draft);
       renameFile(draft.path, output.path);
@@ -68,8 +68,10 @@ export const imageTask: TaskKind<{ images: ImageRequest[]; atOnce: number }, Ima
       const replies = new Array<ImageReply>(images.length);
       const queue = images.entries();
       const work = async (): Promise<void> => {
-        for (const [index, { path, output }] of queue)
-          replies[index] = await (output ? decode(ask, permitted(path), output) : ask({ path: permitted(path) }));
+        for (const [index, request] of queue) {
+ permitted(request.path);
+          replies[index] = await (request.output ? decode(ask, request, request.output) : ask(request));
+}
       };
       await Promise.all(Array.from({ length: Math.min(atOnce, images.length) }, work));
       return replies;

@@ -3,7 +3,7 @@ import { MEGABYTE, SMALLEST_MEMORY, type Job } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import { Reading } from '../reading.js';
 import type { ImageFacts } from './image-formats.js';
-import type { ImageReply } from './image-process.js';
+import type { ImageReply, ImageRequest } from './image-process.js';
 import { imageTask } from './image-tasks.js';
 import type { ImageFile } from './texture.js';
 import type { TiledImage } from './tiled-image.js';
@@ -68,7 +68,7 @@ async function planProcesses(job: Job, tasks: number, imageMegabytes: number): P
 
 /** Runs one task for each group of requests, and returns all the replies in order. */
 async function runInProcesses(
-  groups: readonly { path: string; output?: TiledImage }[][],
+  groups: readonly ImageRequest[][],
   reading: Reading,
   imageMegabytes: number,
 ): Promise<ImageReply[]> {
@@ -91,7 +91,7 @@ async function runInProcesses(
  * const decoded = await decodeImages([...images.values()].map((image) => ({ ...image, shrink: 1 })), job);
  */
 export async function sizeImages(files: readonly ImageFile[], job: Job): Promise<Map<string, Image>> {
-  const distinct = [...new Map(files.map(({ path, name }) => [path, { path, name }])).values()];
+  const distinct = [...new Map(files.map(({ path, name, ignoresProfile }) => [path, { path, name, ignoresProfile }])).values()];
   const requests = distinct.map(({ path }) => ({ path }));
   const replies = await runInProcesses(
     groupForTasks(requests, () => 0),
@@ -128,7 +128,7 @@ export async function decodeImages(images: readonly ShrunkImage[], job: Job): Pr
   });
   const replies = await runInProcesses(
     groupForTasks(requests, ({ image }) => image.width * image.height).map((group) =>
-      group.map(({ image, output }) => ({ path: image.path, output })),
+      group.map(({ image, output }) => ({ path: image.path, ignoresProfile: image.ignoresProfile, output })),
     ),
     reading,
     images.reduce((most, image) => Math.max(most, megabytesToDecode(image)), 0),

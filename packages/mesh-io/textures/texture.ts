@@ -8,6 +8,8 @@ export type Wrap = 'repeat' | 'clamp' | 'mirror';
 export interface ImageFile {
   path: string;
   name: string;
+  /** glTF says that images are sRGB, whatever colour profile they carry. */
+  ignoresProfile?: boolean;
 }
 
 export interface Texture {

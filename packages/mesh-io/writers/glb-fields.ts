@@ -1,6 +1,6 @@
 // Vertex fields as glTF's application-specific attributes, `_NAME`. glTF aligns each to 4 bytes of a vertex.
 import { fieldsOf, RowLayout, type Attribute, type Schema } from '../../attributes/index.js';
-import { ComponentType, type FieldExtras } from '../gltf-constants.js';
+import { ComponentType, type FieldExtras } from '../gltf/constants.js';
 import type { ByteSink } from './byte-sink.js';
 import { lostFieldsWarning } from './lost-fields.js';
 

@@ -1,7 +1,7 @@
 // One node with one mesh. The binary chunk holds interleaved vertices and then indices.
 import { hasColour, rowWords } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
-import { ComponentType, type AssetExtras } from '../gltf-constants.js';
+import { ComponentType, type AssetExtras } from '../gltf/constants.js';
 import type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, VertexBatch } from '../mesh-writer.js';
 import { ByteSink } from './byte-sink.js';
 import { GlbFields, glbFieldsOf } from './glb-fields.js';

@@ -1,6 +1,6 @@
 // What the reader and the writer of glTF must agree on.
-import type { Attribute, Metadata } from '../attributes/index.js';
-import type { UpAxis } from '../geometry/index.js';
+import type { Attribute, Metadata } from '../../attributes/index.js';
+import type { UpAxis } from '../../geometry/index.js';
 
 export enum ComponentType {
   Int8 = 5120,

@@ -94,7 +94,10 @@ function pieceSchemas({ scratch, source }: PathSchemas) {
     blocks: array(faceBlock),
     uvs: table.optional(),
     textures: array(
-      object({ ...textureLook, images: array(object({ path: source, name: z.string(), ignoresProfile: flag, tile: count.optional() })) }),
+      object({
+        ...textureLook,
+        images: array(object({ path: source, name: z.string(), ignoresProfile: flag, tile: count.optional() })),
+      }),
     ).optional(),
     scattered: array(column).optional(),
     answers: object({ vertices: answers, uvs: answers }).optional(),
@@ -147,7 +150,13 @@ export function meshTasks(paths: PathSchemas): KnownTask[] {
     known(probeTask, object({ pieces: array(indexed) })),
     known(requestTask, object({ piece: indexed, column, output: scratch })),
     known(answerTask, object({ table, partition: count, requests: scratch, pieces: count, output: scratch })),
-    known(imageTask, object({ images: array(object({ path: source, ignoresProfile: flag, output: tiledImage.optional() })), atOnce: count })),
+    known(
+      imageTask,
+      object({
+        images: array(object({ path: source, ignoresProfile: flag, output: tiledImage.optional() })),
+        atOnce: count,
+      }),
+    ),
     known(coverageTask, object({ part })),
     known(countBakedTask, object({ part, longest: z.number(), limit: z.number() })),
     known(

@@ -69,9 +69,9 @@ export const imageTask: TaskKind<{ images: ImageRequest[]; atOnce: number }, Ima
       const queue = images.entries();
       const work = async (): Promise<void> => {
         for (const [index, request] of queue) {
- permitted(request.path);
+          permitted(request.path);
           replies[index] = await (request.output ? decode(ask, request, request.output) : ask(request));
-}
+        }
       };
       await Promise.all(Array.from({ length: Math.min(atOnce, images.length) }, work));
       return replies;

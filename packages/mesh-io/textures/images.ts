@@ -91,7 +91,9 @@ async function runInProcesses(
  * const decoded = await decodeImages([...images.values()].map((image) => ({ ...image, shrink: 1 })), job);
  */
 export async function sizeImages(files: readonly ImageFile[], job: Job): Promise<Map<string, Image>> {
-  const distinct = [...new Map(files.map(({ path, name, ignoresProfile }) => [path, { path, name, ignoresProfile }])).values()];
+  const distinct = [
+    ...new Map(files.map(({ path, name, ignoresProfile }) => [path, { path, name, ignoresProfile }])).values(),
+  ];
   const requests = distinct.map(({ path }) => ({ path }));
   const replies = await runInProcesses(
     groupForTasks(requests, () => 0),

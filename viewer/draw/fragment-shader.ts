@@ -19,6 +19,7 @@ varying vec3 vColour;
 ${FIELD_FRAGMENT_CHUNK}
 #endif
 #ifdef TEXTURED
+uniform float pixelAngle;
 ${SHEET_SHADER}
 #endif
 
@@ -89,7 +90,7 @@ void main() {
 #endif
   float plain = 0.0; // how much of the pixel is known to have no texture
 #ifdef TEXTURED
-  vec4 texel = sheetColour(vPlace.xyz, face, toEye);
+  vec4 texel = sheetColour(vPlace.xyz, -vPlace.z * pixelAngle, face, toEye);
   if (texel.a != NOTHING && ink == 0.0) {
     plain = 1.0 - texel.a;
     colour = texel.rgb + plain * colour;

@@ -59,8 +59,10 @@ export class Renderer {
     const look = lookOf(scene.model, scene.settings);
     this.uniforms = { projection, ink: 0, ...placeUniforms(scene), ...look.uniforms };
     if (scene.texture && this.sheets?.isEmpty === false) {
-      const scales = { step: scene.model.step, pixelRatio: this.gl.drawingBufferHeight / height };
-      Object.assign(this.uniforms, this.sheets.uniforms, sheetUniforms(scene.texture, scene.lens, scales));
+      const { eye, axes, pixel } = scene.lens;
+      const frame = { eye, axes: [axes.right, axes.up, axes.back], unit: scene.model.step };
+      const pixelAngle = (pixel * height) / this.gl.drawingBufferHeight;
+      Object.assign(this.uniforms, { pixelAngle }, this.sheets.uniforms, sheetUniforms(scene.texture, frame));
       look.features.push('TEXTURED');
     }
     const command = this.commandFor(look.features);

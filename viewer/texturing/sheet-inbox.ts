@@ -13,6 +13,10 @@ export class SheetInbox {
 
   constructor(private readonly sender: SheetSender) {}
 
+  get isWaiting(): boolean {
+    return this.waiting !== undefined;
+  }
+
   receive(update: SheetUpdate): void {
     this.waiting = update;
   }

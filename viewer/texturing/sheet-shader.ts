@@ -15,8 +15,7 @@ uniform int brickEntries, residentLevels, finestLevel;
 // Places are in cells of the finest level. A float cannot hold one whole, so they count from a cell near the eye.
 uniform ivec3 anchorCell;
 uniform vec3 eyeFromAnchor;
-uniform mat3 viewToCells;
-uniform float pixelAngle;
+uniform mat3 toCells;
 
 const float LEAST_FACING = ${float(LEAST_FACING)};
 const float BRICK = ${float(BRICK_CELLS)};
@@ -148,16 +147,17 @@ vec4 levelTexel(int level, Spot spot, bool next) {
   return brickTexel(brick, level, Spot(place, spot.normal, scale * spot.across, scale * spot.down));
 }
 
-// sRGB, with how much of the vertex colour it covers as premultiplied alpha; or NOTHING. The arguments are in view space.
-vec4 sheetColour(vec3 place, vec3 face, vec3 toEye) {
-  float cellsPerUnit = length(viewToCells[0]);
+// sRGB, with how much of the vertex colour it covers as premultiplied alpha; or NOTHING.
+// \`place\` is from the eye, and \`pixel\` is a pixel's width there. \`toCells\` turns and scales them.
+vec4 sheetColour(vec3 place, float pixel, vec3 face, vec3 toEye) {
+  float cellsPerUnit = length(toCells[0]);
   Spot spot = Spot(
-    eyeFromAnchor + viewToCells * place,
-    viewToCells * face / cellsPerUnit,
-    viewToCells * dFdx(place),
-    viewToCells * dFdy(place));
+    eyeFromAnchor + toCells * place,
+    toCells * face / cellsPerUnit,
+    toCells * dFdx(place),
+    toCells * dFdy(place));
   float stretch = max(1.0, 1.0 / (${float(MOST_STRETCH)} * max(dot(face, toEye), 1e-3)));
-  float footprint = -place.z * pixelAngle * cellsPerUnit * stretch;
+  float footprint = pixel * cellsPerUnit * stretch;
   float exact = float(finestLevel) + ${float(SHARPNESS)} - log2(${float(CELL_TEXELS)} * footprint);
   int wanted = clamp(int(exact), 0, finestLevel);
   float share = wanted == 0 ? 1.0 : clamp((exact - float(wanted)) / ${float(BLEND)}, 0.0, 1.0);

@@ -1,21 +1,26 @@
+import type { Vector } from '../../packages/geometry/index.js';
 import type { TextureInfo } from '../../packages/sheets/index.js';
-import type { Lens } from '../camera/lens.js';
 
-/** What takes the shader from view space, in lattice units of `step`, to the finest level's cells. */
+/** The space that a shader gives `sheetColour` its arguments in, described in the model's coordinates. */
+export interface ShaderFrame {
+  eye: Vector;
+  /** Three, of unit length and at right angles. */
+  axes: Vector[];
+  unit: number;
+}
+
+/** What takes the shader from its own space to the finest level's cells. */
 export function sheetUniforms(
   { origin, size, finestLevel }: TextureInfo,
-  lens: Lens,
-  { step, pixelRatio }: { step: number; pixelRatio: number },
+  { eye, axes, unit }: ShaderFrame,
 ): Record<string, number | number[]> {
   const cells = 2 ** finestLevel;
-  const eye = lens.eye.map((value, axis) => ((value - origin[axis]) * cells) / size);
-  const anchorCell = eye.map((value) => Math.min(Math.max(0, Math.floor(value)), cells));
-  const { right, up, back } = lens.axes;
+  const eyeInCells = eye.map((value, axis) => ((value - origin[axis]) * cells) / size);
+  const anchorCell = eyeInCells.map((value) => Math.min(Math.max(0, Math.floor(value)), cells));
   return {
     finestLevel,
     anchorCell,
-    eyeFromAnchor: eye.map((value, axis) => value - anchorCell[axis]),
-    viewToCells: [...right, ...up, ...back].map((value) => (value * step * cells) / size),
-    pixelAngle: lens.pixel / pixelRatio,
+    eyeFromAnchor: eyeInCells.map((value, axis) => value - anchorCell[axis]),
+    toCells: axes.flat().map((value) => (value * unit * cells) / size),
   };
 }

@@ -5,6 +5,10 @@ export const NEUTRAL = 0xc8c8c8;
 
 const toByte = (value: number): number => (value >= 255 ? 255 : value > 0 ? (value + 0.5) | 0 : 0);
 
+/** The sRGB transfer curve, for values from 0 to 1. */
+export const toSrgb = (linear: number): number =>
+  linear <= 0.0031308 ? 12.92 * linear : 1.055 * linear ** (1 / 2.4) - 0.055;
+
 /** Packs channels that run from 0 to `full`. */
 export function packColour(red: number, green: number, blue: number, full: number): number {
   const scale = 255 / full;

@@ -221,3 +221,36 @@ export const [RED, GREEN, BLUE, WHITE, GREY] = [
   [200, 200, 200],
 ];
 export const flat = (colour) => [colour, colour, colour];
+
+const SPLICES = [
+  '-1',
+  '0',
+  '4294967296',
+  '99999999999999999999',
+  '1e999',
+  'nan',
+  '\n',
+  ' ',
+  '\\',
+  '#',
+  '/',
+  ',',
+  '\0',
+  'list',
+  'null',
+  '[]',
+  '{}',
+  '""',
+  '\xff\xff\xff\x7f',
+];
+
+/** Damages a few bytes, or one number. */
+export function mutate(bytes, random) {
+  const text = bytes.toString('latin1');
+  const numbers = [...text.matchAll(/\d+/g)];
+  const number = random() < 0.4 && numbers[random.below(numbers.length)];
+  const [at, removed] = number ? [number.index, number[0].length] : [random.below(text.length), random.below(3)];
+  const added =
+    random() < 0.5 ? SPLICES[random.below(SPLICES.length)] : String.fromCharCode(random.below(256)).repeat(removed);
+  return Buffer.from(text.slice(0, at) + added + text.slice(at + removed), 'latin1');
+}

@@ -3,31 +3,10 @@ import { gzipSync } from 'node:zlib';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { cube } from '../support/shapes.js';
-import { compressedGlb, ENCODERS, obj, ply, SQUARE, TRIANGLE, typed } from './encoders.js';
+import { compressedGlb, ENCODERS, mutate, obj, ply, SQUARE, TRIANGLE, typed } from './encoders.js';
 import { fixtures, soupOf } from './reading.js';
 
 const ROUNDS = Number(process.env.OCTOLOD_FUZZ_ROUNDS ?? 60);
-const SPLICES = [
-  '-1',
-  '0',
-  '4294967296',
-  '99999999999999999999',
-  '1e999',
-  'nan',
-  '\n',
-  ' ',
-  '\\',
-  '#',
-  '/',
-  ',',
-  '\0',
-  'list',
-  'null',
-  '[]',
-  '{}',
-  '""',
-  '\xff\xff\xff\x7f',
-];
 
 const richPly = (encoding) =>
   ply(encoding, [
@@ -61,16 +40,6 @@ const SEEDS = {
   'meshopt.glb': await compressedGlb(cube(2), 'meshopt'),
   'shape.obj.gz': gzipSync(obj(cube(1))),
 };
-
-function mutate(bytes, random) {
-  const text = bytes.toString('latin1');
-  const numbers = [...text.matchAll(/\d+/g)];
-  const number = random() < 0.4 && numbers[random.below(numbers.length)];
-  const [at, removed] = number ? [number.index, number[0].length] : [random.below(text.length), random.below(3)];
-  const added =
-    random() < 0.5 ? SPLICES[random.below(SPLICES.length)] : String.fromCharCode(random.below(256)).repeat(removed);
-  return Buffer.from(text.slice(0, at) + added + text.slice(at + removed), 'latin1');
-}
 
 describe('damaged input', () => {
   const { load } = fixtures(suiteFolder());

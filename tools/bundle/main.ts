@@ -1,6 +1,7 @@
 // The second half of `npm run build`: makes the browser's scripts, in dist/browser.
 import { fileURLToPath } from 'node:url';
 import { build, type BuildOptions } from 'esbuild';
+import { copyImageDecoders } from './image-decoders.js';
 
 const SHARED = {
   absWorkingDir: fileURLToPath(new URL('../../..', import.meta.url)),
@@ -23,6 +24,7 @@ const viewer = {
 };
 
 await Promise.all([
+  copyImageDecoders(),
   build({ ...viewer, format: 'esm', outfile: 'dist/browser/viewer.js' }),
   build({ ...SHARED, entryPoints: ['api/refine.ts'], format: 'esm', outfile: 'dist/browser/refine.js' }),
   // Plain scripts, unlike modules, also run in a page that is opened from disk or loads them from another origin.

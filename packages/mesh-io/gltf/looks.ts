@@ -1,5 +1,5 @@
 // What colours each primitive: its material's factor and texture, and its vertex colours.
-import { packColour } from '../colour.js';
+import { packColour, toSrgb } from '../colour.js';
 import type { Wrap } from '../textures/texture.js';
 import { textureInfo, type GltfDocument, type Material, type TextureInfo } from './document.js';
 import type { Placement } from './scene.js';
@@ -7,7 +7,6 @@ import type { Placement } from './scene.js';
 export const WHITE = [1, 1, 1];
 const WRAPS: Record<number, Wrap> = { 33071: 'clamp', 33648: 'mirror' };
 
-const toSrgb = (linear: number): number => (linear <= 0.0031308 ? 12.92 * linear : 1.055 * linear ** (1 / 2.4) - 0.055);
 export const packLinear = (red: number, green: number, blue: number): number =>
   packColour(toSrgb(red), toSrgb(green), toSrgb(blue), 1);
 export const isWhite = (factor: number[]): boolean => WHITE.every((one, channel) => factor[channel] === one);

@@ -2,7 +2,7 @@
 // library and its heap would stay resident through the build, and a crash in it would end the job.
 import sharp from 'sharp';
 import { removePath } from '../../disk/index.js';
-import { openImage, openWithSharp, type ImageFacts, type OpenImage } from './image-formats.js';
+import { openImage, openWithSharp, type ImageFacts, type OpenImage } from '../images/image-formats.js';
 import { TILE_SIDE, type TiledImage } from './tiled-image.js';
 
 /** With `output`, the image is scaled to that size and saved there. */
@@ -21,9 +21,9 @@ export interface Numbered<Message> {
 }
 
 async function save(image: OpenImage, { width, height, path }: TiledImage): Promise<void> {
-  const opaque = `${path}.opaque.v`;
+  const [decoded, opaque] = [`${path}.decoded.v`, `${path}.opaque.v`];
   try {
-    let pixels = await image.pixels();
+    let pixels = await image.pixels(decoded);
     // Whatever the order of the calls, sharp weighs colours by alpha as it resizes, which blackens clear texels.
     if (image.hasAlpha && width * height < image.width * image.height) {
       await pixels.removeAlpha().toFile(opaque);
@@ -36,12 +36,13 @@ async function save(image: OpenImage, { width, height, path }: TiledImage): Prom
       .tiff({ bigtiff: true, compression: 'none', tile: true, tileWidth: TILE_SIDE, tileHeight: TILE_SIDE })
       .toFile(path);
   } finally {
+    removePath(decoded);
     removePath(opaque);
   }
 }
 
-async function answer({ path, output }: ImageRequest): Promise<ImageReply> {
-  const image = await openImage(path);
+async function answer({ output, ...file }: ImageRequest): Promise<ImageReply> {
+  const image = await openImage(file);
   if (output) await save(image, output);
   return { width: image.width, height: image.height, heldBytes: image.heldBytes };
 }

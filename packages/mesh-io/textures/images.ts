@@ -2,7 +2,7 @@
 import { MEGABYTE, SMALLEST_MEMORY, type Job } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import { Reading } from '../reading.js';
-import type { ImageFacts } from './image-formats.js';
+import type { ImageFacts } from '../images/image-formats.js';
 import type { ImageReply, ImageRequest } from './image-process.js';
 import { imageTask } from './image-tasks.js';
 import type { ImageFile } from './texture.js';

@@ -3,6 +3,7 @@ export { OctolodError, type ErrorCode } from '../packages/errors/index.js';
 export type { Header } from '../packages/format/index.js';
 export {
   BlobSource,
+  CachedSource,
   COMPACT_LAYOUT,
   HttpSource,
   openModel,

@@ -1,6 +1,6 @@
 import { OctolodError } from '../packages/errors/index.js';
 import { UP_AXES, type UpAxis } from '../packages/geometry/index.js';
-import { DEFAULT_BUDGET, DEFAULT_TAU } from '../packages/refine/index.js';
+import { DEFAULT_BUDGET, DEFAULT_STORAGE_BYTES, DEFAULT_TAU } from '../packages/refine/index.js';
 
 export const AXES = ['x', 'y', 'z'] as const;
 
@@ -45,6 +45,8 @@ export interface ViewerSettings {
   triangleBudget: number;
   /** In MB. */
   memoryBudget: number;
+  /** MB of the browser's storage for later visits, for all of a site's models. 0 stores nothing. */
+  storageBudget: number;
   /** Frames per second to keep while moving, by showing less. 0 never shows less. */
   frameRate: number;
 }
@@ -64,6 +66,7 @@ export const VIEWER_DEFAULTS: Readonly<ViewerSettings> = Object.freeze({
   frozen: false,
   triangleBudget: DEFAULT_BUDGET.triangles,
   memoryBudget: 512,
+  storageBudget: DEFAULT_STORAGE_BYTES / 2 ** 20,
   frameRate: 30,
 });
 
@@ -79,6 +82,7 @@ export const ATTRIBUTE_SETTINGS: Readonly<Record<string, keyof ViewerSettings>> 
   up: 'up',
   'triangle-budget': 'triangleBudget',
   'memory-budget': 'memoryBudget',
+  'storage-budget': 'storageBudget',
   'frame-rate': 'frameRate',
 };
 
@@ -124,6 +128,7 @@ const RULES: Record<keyof ViewerSettings, Rule> = {
   frozen: oneOf(true, false),
   triangleBudget: atLeast(1),
   memoryBudget: atLeast(16),
+  storageBudget: atLeast(0),
   frameRate: atLeast(0),
 };
 

@@ -7,7 +7,7 @@ import { Pilot } from './camera/pilot.js';
 import { along } from './camera/vectors.js';
 import { Cut } from './draw/cut.js';
 import { Governor } from './draw/governor.js';
-import { sightLine } from './draw/lattice.js';
+import { clipOf, sightLine } from './draw/lattice.js';
 import { Pacer } from './draw/pacer.js';
 import { castRay, distanceToVertices } from './draw/probe.js';
 import { pixelRatio, Screen } from './draw/screen.js';
@@ -281,12 +281,16 @@ export class Stage {
       up: lens.axes.up,
       ...lens.size,
       tau: settings.tau,
-      goal: this.texture && ('picture' as const),
+      goal: 'picture' as const,
+      moving: this.governor.inMotion,
+      clip: settings.section ? clipOf(settings.section) : undefined,
+      ignoreColour: settings.colouring !== 'model',
       isotropic: settings.light !== null,
     };
     const budget = {
       triangles: Math.min(settings.triangleBudget, this.governor.affordable),
       bytes: settings.memoryBudget * 2 ** 20,
+      storageBytes: settings.storageBudget * 2 ** 20,
     };
     const sheets = this.texture && { pixelRatio: pixelRatio() };
     const request = JSON.stringify([view, budget, sheets]);

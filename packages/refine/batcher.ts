@@ -1,3 +1,4 @@
+import type { Header } from '../format/index.js';
 import { BatchBuffers } from './batch-buffers.js';
 import type { Batch, CutUpdate } from './batch.js';
 import { BUILT_BATCH_LAYOUT } from './kernel-exports.js';
@@ -40,9 +41,10 @@ export class Batcher {
 
   constructor(
     private readonly wasm: RefineKernel,
-    leafCount: number,
+    { vertices, version }: Header,
   ) {
-    this.regions = [emptyRegion(0, leafCount, 'all')];
+    this.regions = [emptyRegion(0, vertices, 'all')];
+    wasm.exports.setSharpness(version >= 2);
   }
 
   /** Says that the cut's vertices over some leaves have changed. */

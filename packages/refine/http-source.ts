@@ -31,6 +31,8 @@ export class HttpSource implements ByteSource {
   requests = 0;
   /** Of the whole file. Set it if known: with it, a short reply is retried even where the host hides Content-Range. */
   size?: number;
+  /** False once the host has said `Cache-Control: no-store`. */
+  mayBeStored = true;
   private identity?: Uint8Array;
   /** A small file that came in one reply. */
   private whole?: Uint8Array;
@@ -45,7 +47,7 @@ export class HttpSource implements ByteSource {
   async read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array> {
     if (this.whole && offset > 0) return this.whole.slice(offset, offset + length);
     return this.retrying(async () => {
-      const { bytes, size, stamp } = await this.request(offset, length, signal);
+      const { bytes, size, stamp, storable } = await this.request(offset, length, signal);
       if (this.identity && !this.trustedStamps.has(stamp)) await this.compareIdentity(signal);
       if (this.replaced) throw new OctolodError('network', 'the file was replaced on the host: open it again');
       const end = size ?? this.size;
@@ -55,6 +57,7 @@ export class HttpSource implements ByteSource {
           `the host keeps sending short replies: got ${bytes.length} bytes, expected ${expected}`,
         );
       this.trustedStamps.add(stamp);
+      this.mayBeStored &&= storable;
       if (offset === 0) {
         this.identity = bytes.slice(0, IDENTITY_BYTES);
         this.whole = bytes.length === size ? bytes.slice() : undefined;

@@ -1,6 +1,6 @@
 export { COMPACT_LAYOUT, unpackPositions, VERTEX_LAYOUT, type Batch, type CutUpdate } from './batch.js';
 export { BUFFER_SLACK } from './batch-buffers.js';
-export type { ByteSource } from './byte-source.js';
+export type { ByteRange, ByteSource } from './byte-source.js';
 export { decodeRootPage, openModel, type Model } from './model.js';
 export { DEFAULT_FIELD_OF_VIEW, DEFAULT_TAU, ScreenMetric, type View } from './screen-metric.js';
 export { walkCut, type CutVisitor } from './walk-cut.js';
@@ -13,3 +13,4 @@ export type { Fetch } from './range-request.js';
 export { pickFinest } from './pick.js';
 export { rayBox, rayInLattice, rayTriangle, type Ray } from './ray.js';
 export { PageLoader, type LoaderEvents, type RankedRange } from './page-loader.js';
+export { CachedSource, DEFAULT_STORAGE_BYTES } from './cached-source.js';

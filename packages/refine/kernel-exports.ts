@@ -25,6 +25,7 @@ export interface Kernel {
   regionNodes(): number;
   repaintPage(): void;
   setScope(ranked: boolean, onlyFresh: boolean): void;
+  setSharpness(marksCreases: boolean): void;
   setThresholds(keep: number, expand: number, pages: number): void;
   setVertexLayout(vertexStride: number, epoch: number): void;
   stagedPageAddress(): Address;
@@ -79,16 +80,16 @@ export const FULL_VERTEX_LAYOUT = {
 
 /** The size of the kernel's `PageRecord`, and each field's index in an array of the field's own size. */
 export const PAGE_RECORD_LAYOUT = {
-  bytes: 20,
-  words: 5,
-  word: { parent: 0, visibleError: 1, worstError: 2, splitsInUse: 3 },
-  half: { rank: 8, urgent: 9 },
+  bytes: 28,
+  words: 7,
+  word: { parent: 0, splitEntries: 1, splitCount: 2, visibleError: 3, worstError: 4, splitsInUse: 5 },
+  half: { rank: 12, urgent: 13 },
 } as const;
 
 /** The size of the kernel's `StagedPage`, and each field's index in an array of the field's own size. */
 export const STAGED_PAGE_LAYOUT = {
-  bytes: 40,
-  words: 10,
+  bytes: 60,
+  words: 15,
   word: {
     nodes: 0,
     firstLeaf: 1,
@@ -97,8 +98,13 @@ export const STAGED_PAGE_LAYOUT = {
     firstTriangle: 4,
     corners: 5,
     faceColours: 6,
-    childPages: 7,
-    childPageCount: 8,
-    rootCount: 9,
+    inheritedFrom: 7,
+    inheritedTriangle: 8,
+    inheritedCorners: 9,
+    inheritedCount: 10,
+    ordinals: 11,
+    splitCount: 12,
+    childPageCount: 13,
+    rootCount: 14,
   },
 } as const;

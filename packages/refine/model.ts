@@ -1,8 +1,8 @@
 import { decodeHeader, decodePage, MAX_PAGE_BYTES, Page, type Header, type PageAddress } from '../format/index.js';
 import { OctolodError } from '../errors/index.js';
-import type { ByteSource } from './byte-source.js';
+import { joinBytes, type ByteRange, type ByteSource } from './byte-source.js';
 
-/** Holds the header and nearly any root page, so that the first picture takes one request. */
+/** Holds the header and the coarsest pages, so that the first picture takes one request. */
 const FIRST_READ = 2 ** 16;
 
 /** An open `.olod` file. */
@@ -11,8 +11,8 @@ export interface Model {
   readonly source: ByteSource;
   /** @internal */
   readonly root: PageAddress;
-  /** @internal */
-  readonly rootBytes: Uint8Array;
+  /** @internal What the first read brought: the header, the root page, and the pages that follow it. */
+  readonly firstBytes: Uint8Array;
 }
 
 /** Reads and checks the header and the root page. */
@@ -22,22 +22,39 @@ export async function openModel(source: ByteSource, signal?: AbortSignal): Promi
   const root = { offset: header.headerBytes, length: header.rootPageBytes };
   if (root.length > MAX_PAGE_BYTES)
     throw new OctolodError('corrupt', `the header gives the root page an impossible ${root.length} bytes`);
-  const end = root.offset + root.length;
-  let rootBytes = Uint8Array.from(start.subarray(root.offset, end));
-  if (end > start.length && start.length === FIRST_READ) {
-    const rest = await source.read(FIRST_READ, end - FIRST_READ, signal);
-    const whole = new Uint8Array(rootBytes.length + rest.length);
-    whole.set(rootBytes);
-    whole.set(rest, rootBytes.length);
-    rootBytes = whole;
-  }
-  const model = { header, source, root, rootBytes };
+  const missing = start.length === FIRST_READ ? root.offset + root.length - FIRST_READ : 0;
+  // A copy, since the source may reuse its bytes.
+  const firstBytes =
+    missing > 0 ? joinBytes([start, await source.read(FIRST_READ, missing, signal)]) : new Uint8Array(start);
+  const model = { header, source, root, firstBytes };
   decodeRootPage(model, new Page());
   return model;
 }
 
 export function decodeRootPage(model: Model, page: Page): void {
-  const { header, root, rootBytes } = model;
+  const { header, root } = model;
   page.setTopRoot(header.vertices);
-  decodePage(rootBytes, root, header, page);
+  decodePage(heldBytes(model, root), root, header, page);
+}
+
+/** As much of a range as the first read brought. */
+export function heldBytes({ firstBytes }: Model, { offset, length }: ByteRange): Uint8Array {
+  return firstBytes.subarray(offset, offset + length);
+}
+
+/** The model's source, less the need to read again what the first read brought, unless that proves damaged. */
+export function sourceAfterFirstRead(model: Model): ByteSource {
+  let trusted = true;
+  return {
+    async read(offset, length, signal) {
+      const held = heldBytes(model, { offset, length: trusted ? length : 0 });
+      if (held.length === length) return held;
+      const rest = await model.source.read(offset + held.length, length - held.length, signal);
+      return held.length > 0 ? joinBytes([held, rest]) : rest;
+    },
+    discard(range) {
+      trusted &&= range.offset >= model.firstBytes.length;
+      model.source.discard?.(range);
+    },
+  };
 }

@@ -3,11 +3,11 @@ import { decodePage, Page, type SavedRoots } from '../format/index.js';
 import { BlockPool } from './block-pool.js';
 import type { RefineKernel } from './kernel.js';
 import type { KnownPage, Residence } from './known-page.js';
-import type { Model } from './model.js';
+import { heldBytes, type Model } from './model.js';
 import { PageRecords } from './page-records.js';
 import { applyPaint, type Paint } from './paint.js';
 import { UNWANTED } from './ranks.js';
-import { Staging } from './staging.js';
+import { countSplits, Staging } from './staging.js';
 
 /**
  * A page is decoded from its roots, which take as much memory as their parent page. So only the latest are kept, and
@@ -54,7 +54,8 @@ export class PageCache {
       rank: UNWANTED,
       lastWanted: 0,
     };
-    if (!this.install(this.rootPage, model.rootBytes, { budget: Infinity, keepFrom: UNWANTED })) throw outOfMemory();
+    if (!this.install(this.rootPage, heldBytes(model, model.root), { budget: Infinity, keepFrom: UNWANTED }))
+      throw outOfMemory();
   }
 
   /** What a page takes when resident, or is likely to. */
@@ -202,12 +203,6 @@ export class PageCache {
 }
 
 const outOfMemory = (): OctolodError => new OctolodError('limit', 'the device has no memory left for this model');
-
-function countSplits({ firstChild, nodeCount }: Page): number {
-  let splits = 0;
-  for (let node = 0; node < nodeCount; node++) if (firstChild[node] !== 0) splits++;
-  return splits;
-}
 
 function childrenOf(parent: KnownPage, page: Page, recordOf: (index: number) => number): KnownPage[] {
   const { frontier, firstLeaf, leafCount } = page;

@@ -85,7 +85,9 @@ export class PageLoader<Page extends RankedRange> {
   /** Notes that a page could not be had. Returns false if it arrived corrupt and will be read again at once. */
   fail(page: Page, error: unknown): boolean {
     const count = (this.failures.get(page)?.count ?? 0) + 1;
-    const final = !(error instanceof OctolodError && error.code === 'corrupt') || count >= READS_OF_CORRUPT_PAGE;
+    const isCorrupt = error instanceof OctolodError && error.code === 'corrupt';
+    if (isCorrupt) this.source.discard?.(page);
+    const final = !isCorrupt || count >= READS_OF_CORRUPT_PAGE;
     this.failures.set(page, { count, retryAt: final ? performance.now() + RETRY_AFTER_MS * 2 ** (count - 1) : 0 });
     return final;
   }

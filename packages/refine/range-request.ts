@@ -22,6 +22,8 @@ export interface RangeReply {
   size?: number;
   /** Changes when the file does, and on some hosts at other times too. */
   stamp: string;
+  /** False if the host says that no copy may be kept. */
+  storable: boolean;
 }
 
 /** A failure that asking again may cure. */
@@ -55,14 +57,15 @@ export async function requestRange(request: RangeRequest): Promise<RangeReply> {
   const [, start, total] = /^bytes (?:(\d+)-\d+|\*)\/(\d+|\*)$/i.exec(headers.get('Content-Range') ?? '') ?? [];
   const size = Number.isFinite(Number(total)) ? Number(total) : undefined;
   const stamp = [size, headers.get('ETag'), headers.get('Last-Modified')].join();
-  if (status === 416) return { bytes: new Uint8Array(), size, stamp };
+  const storable = !/\bno-store\b/i.test(headers.get('Cache-Control') ?? '');
+  if (status === 416) return { bytes: new Uint8Array(), size, stamp, storable };
   if (status === 200) {
     if (headers.get('Content-Type')?.startsWith('text/html'))
       throw new OctolodError('network', 'the host sent a web page in place of the model: check the address');
     // A file that is shorter than the range may rightly come whole.
     if (offset > 0 || Number(headers.get('Content-Length')) > length) throw wholeFileError(headers);
     const bytes = await readBody(response, request, () => wholeFileError(headers));
-    return { bytes, size: bytes.length, stamp };
+    return { bytes, size: bytes.length, stamp, storable };
   }
   if (status !== 206) throw statusError(status);
   if (isCompressed(headers)) throw new OctolodError('network', COMPRESSES);
@@ -75,7 +78,7 @@ export async function requestRange(request: RangeRequest): Promise<RangeReply> {
     () => new TransientError('the host sends more than the byte range that was asked for'),
   );
   if (bytes.length > announced) throw new OctolodError('network', COMPRESSES);
-  return { bytes, size, stamp };
+  return { bytes, size, stamp, storable };
 }
 
 function isCompressed(headers: Headers): boolean {

@@ -2,7 +2,7 @@ import type { RefineKernel } from './kernel.js';
 import type { KnownPage } from './known-page.js';
 import type { PageCache } from './page-cache.js';
 import { PageRecords } from './page-records.js';
-import { RANKS, TAU_RANK, UNWANTED } from './ranks.js';
+import { NEEDED, RANKS, TAU_RANK, UNWANTED } from './ranks.js';
 import type { ScreenMetric } from './screen-metric.js';
 import { DRAWN_RANK, STEADY_HYSTERESIS } from './steady-cut.js';
 
@@ -99,7 +99,7 @@ export class RankedCut {
       page.rank = records.rank(page) >= lowest ? records.rank(page) : UNWANTED;
       if (page.parent) records.setRank(page.parent, Math.max(records.rank(page.parent), page.rank));
     }
-    records.setRank(this.cache.rootPage, RANKS - 1);
+    records.setRank(this.cache.rootPage, NEEDED);
   }
 
   private bytesByRank(pages: readonly KnownPage[]): Float64Array {

@@ -3,13 +3,13 @@ import { COMPACT_LAYOUT, VERTEX_LAYOUT, type CutUpdate } from './batch.js';
 import { Batcher } from './batcher.js';
 import { loadKernel } from './kernel.js';
 import type { KnownPage } from './known-page.js';
-import type { Model } from './model.js';
+import { heldBytes, sourceAfterFirstRead, type Model } from './model.js';
 import { PageCache } from './page-cache.js';
 import { PageLoader } from './page-loader.js';
 import { PageRecords } from './page-records.js';
 import { worthFetching } from './page-worth.js';
 import { PLANNED_SHARE, RankedCut, type RefinerBudget } from './ranked-cut.js';
-import { RANKS, UNWANTED } from './ranks.js';
+import { NEEDED, UNWANTED } from './ranks.js';
 import { ScreenMetric, type View } from './screen-metric.js';
 import { SteadyCut } from './steady-cut.js';
 import { VisibleSurface } from './visible-surface.js';
@@ -81,11 +81,11 @@ export class Refiner {
     private readonly options: RefinerOptions = {},
   ) {
     this.cache = new PageCache(model, this.wasm);
-    this.batcher = new Batcher(this.wasm, model.header.vertices);
+    this.batcher = new Batcher(this.wasm, model.header);
     this.surface = new VisibleSurface(this.wasm);
     this.steady = new SteadyCut(this.wasm, this.surface);
     this.ranked = new RankedCut(this.wasm, this.cache);
-    this.loader = new PageLoader(model.source, {
+    this.loader = new PageLoader(sourceAfterFirstRead(model), {
       onWake: () => this.wake(),
       onError: (error) => options.onError?.(error),
     });
@@ -105,6 +105,11 @@ export class Refiner {
       !this.fetching &&
       this.wasm.exports.collapsingCount() === 0
     );
+  }
+
+  /** Whether `refine` has stopped in the middle of a pass. */
+  get inPass(): boolean {
+    return this.pass !== undefined;
   }
 
   /** Whether pages are on their way. */
@@ -197,18 +202,22 @@ export class Refiner {
       this.batcher.noteChange(0, this.model.header.vertices);
       this.steady.reset();
     }
-    if (this.dueEpoch > 0 && !this.holdsCut) {
+    const { holdsCut } = this;
+    if (this.dueEpoch > 0 && !holdsCut) {
       kernel.finishCollapses(this.dueEpoch);
       this.dueEpoch = 0;
     }
+    if (this.passes === 1) yield* this.installFirstRead();
     yield* this.installArrivals();
 
     const pages = cache.pages();
-    const worthwhile = metric.goal === 'picture' ? this.look(metric, pages) : undefined;
+    const seen = metric.goal === 'picture' ? this.look(metric, pages) : undefined;
+    // A tau of zero asks for everything.
+    const worthwhile = metric.tau > 0 ? seen : undefined;
     this.budgetBinds ||= !worthwhile || !this.memoryAllows(pages, worthwhile);
     if (worthwhile && !this.budgetBinds) this.want(worthwhile);
-    this.cutIsBehind = this.holdsCut;
-    if (this.holdsCut) return undefined;
+    this.cutIsBehind = holdsCut;
+    if (holdsCut) return undefined;
     yield;
 
     if (!this.budgetBinds) yield* this.moveSteadily(metric, pages);
@@ -224,7 +233,23 @@ export class Refiner {
 
   /** Resident pages of this rank and above must stay. */
   private get keptRank(): number {
-    return this.budgetBinds ? this.ranked.keptRank : RANKS - 1;
+    return this.budgetBinds ? this.ranked.keptRank : NEEDED;
+  }
+
+  /** The pages that came with the root page belong in the first picture. */
+  private *installFirstRead(): Generator<void> {
+    const queue = [...this.cache.rootPage.children],
+      room = { budget: this.budget.bytes, keepFrom: UNWANTED };
+    for (const page of queue) {
+      const bytes = heldBytes(this.model, page);
+      try {
+        if (bytes.length === page.length && this.cache.install(page, bytes, room)) queue.push(...page.children);
+      } catch (error) {
+        // It is read again, and reported, if a view needs it.
+        if (!(error instanceof OctolodError)) throw error;
+      }
+      yield;
+    }
   }
 
   /** The last pass's ranks still hold, so what it left out of the cut may be evicted. */
@@ -238,7 +263,7 @@ export class Refiner {
         if (!cache.install(page, bytes, { budget: this.budget.bytes, keepFrom: this.keptRank })) {
           // Collapses that are under way will make room.
           if (this.wasm.exports.collapsingCount() > 0) return void loader.arrived.set(page, bytes);
-          if (this.budgetBinds) ranked.memoryRank = Math.max(ranked.memoryRank, page.rank + 1);
+          if (page.rank !== NEEDED) ranked.memoryRank = Math.max(ranked.memoryRank, page.rank + 1);
           this.budgetBinds = true;
         }
       } catch (error) {
@@ -271,7 +296,7 @@ export class Refiner {
   }
 
   private want(pages: readonly KnownPage[]): void {
-    for (const page of pages) page.rank = RANKS - 1;
+    for (const page of pages) page.rank = NEEDED;
     this.loader.want(pages);
   }
 
@@ -280,7 +305,7 @@ export class Refiner {
     const outcome = yield* this.steady.plan(metric, this.budget.triangles);
     this.budgetBinds = outcome === 'over budget';
     if (outcome === 'move') this.moveCut();
-    for (const page of pages) if (page.residence) page.rank = records.isInUse(page) ? RANKS - 1 : UNWANTED;
+    for (const page of pages) if (page.residence) page.rank = records.isInUse(page) ? NEEDED : UNWANTED;
   }
 
   private *moveByRank(metric: ScreenMetric, pages: readonly KnownPage[], worthwhile?: KnownPage[]): Generator<void> {

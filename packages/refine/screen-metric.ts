@@ -28,7 +28,7 @@ export interface View {
   /**
    * `bound`, the default, brings every node in the frustum within tau. `picture` gives the best picture for its bytes:
    * it fetches where the mean visible error is above tau, leaves what is hidden coarse, draws all that it has fetched,
-   * and changes the cut as little as it can. A tau of zero always means `bound`.
+   * and changes the cut as little as it can. With a tau of zero both give everything in the frustum.
    */
   goal?: 'bound' | 'picture';
   /** Whether more views follow at once. Default: for `bound`, whether the eye differs from the last view's. */
@@ -118,7 +118,7 @@ export class ScreenMetric {
     this.width = width;
     this.height = height;
     this.tau = tau;
-    this.goal = tau === 0 ? 'bound' : (view.goal ?? 'bound');
+    this.goal = view.goal ?? 'bound';
     const eyeMoved = [0, 1, 2].some((axis) => previous && previous.camera[EYE + axis] !== this.camera[EYE + axis]);
     this.moving = view.moving ?? (this.goal === 'bound' && eyeMoved);
     this.paint = view.ignoreColour && header.colouring !== 'none' ? 'none' : 'colours';

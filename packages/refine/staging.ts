@@ -11,22 +11,32 @@ type StagedArrays = Record<
 
 /** Doubles come first, so that each array is aligned. */
 function arraysOf(page: Page): StagedArrays {
-  const { nodeCount, triangleCount } = page;
-  const childPages = new Int32Array(nodeCount);
+  const { nodeCount, triangleCount, inheritedCount } = page;
+  const ordinals = new Int32Array(nodeCount);
+  for (let node = 0, splits = 0; node < nodeCount; node++) if (page.firstChild[node] !== 0) ordinals[node] = splits++;
   let at = 0;
   page.children.forEach(({ roots }, child) => {
-    for (const end = at + roots; at < end; at++) childPages[page.frontier[at]] = child;
+    for (const end = at + roots; at < end; at++) ordinals[page.frontier[at]] = child;
   });
   return {
     firstLeaf: page.firstLeaf.subarray(0, nodeCount),
     leafCount: page.leafCount.subarray(0, nodeCount),
     corners: page.corners.subarray(0, 3 * triangleCount),
+    inheritedCorners: page.inheritedCorners.subarray(0, 3 * inheritedCount),
     nodes: page.nodes.subarray(0, NODE_WORDS * nodeCount),
     firstChild: page.firstChild.subarray(0, nodeCount),
     firstTriangle: page.firstTriangle.subarray(0, nodeCount + 1),
     faceColours: page.faceColours.subarray(0, triangleCount),
-    childPages,
+    inheritedFrom: page.inheritedFrom.subarray(0, inheritedCount),
+    inheritedTriangle: page.inheritedTriangle.subarray(0, inheritedCount),
+    ordinals,
   };
+}
+
+export function countSplits({ firstChild, nodeCount }: Page): number {
+  let splits = 0;
+  for (let node = 0; node < nodeCount; node++) if (firstChild[node] !== 0) splits++;
+  return splits;
 }
 
 /** One page on its way into the kernel. */
@@ -50,6 +60,8 @@ export class Staging {
       at += array.byteLength;
     }
     staged[word.childPageCount] = this.page.children.length;
+    staged[word.inheritedCount] = this.page.inheritedCount;
+    staged[word.splitCount] = countSplits(this.page);
     staged[word.rootCount] = this.page.rootCount;
   }
 }

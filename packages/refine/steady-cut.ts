@@ -4,8 +4,8 @@ import { RANKS, TAU_RANK, UNWANTED } from './ranks.js';
 import type { ScreenMetric } from './screen-metric.js';
 import type { VisibleSurface } from './visible-surface.js';
 
-/** What has been fetched costs nothing more, so it is drawn down to a quarter of tau. */
-export const DRAWN_RANK = TAU_RANK - 16;
+/** What has been fetched costs nothing more, so it is drawn down to half of tau. */
+export const DRAWN_RANK = TAU_RANK - 8;
 /** Once expanded, a node stays so down to 0.6 of that. */
 export const STEADY_HYSTERESIS = 6;
 /** A moving view is surveyed whole again once it has gone this share of the way to the nearest surface… */

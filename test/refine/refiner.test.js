@@ -53,6 +53,8 @@ describe('Refiner', () => {
     const source = memorySource(model.bytes),
       plain = source.read;
     const opened = await openModel(source);
+    // Half of this model would come with the first read.
+    opened.firstBytes = opened.firstBytes.subarray(0, opened.root.offset + opened.root.length);
     if (serve) source.read = (...request) => serve(plain, ...request);
     return Object.assign(new Scene(opened), { reads: source.reads });
   }

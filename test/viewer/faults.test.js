@@ -57,8 +57,8 @@ describe('viewer: faults', () => {
   });
 
   it('names a newer format, and a file that is no model', async () => {
-    suite.host.files['/model.olod'].writeUInt32LE(2, 8);
-    assert.match(await (await suite.open()).complaint(), /version 2, newer/);
+    suite.host.files['/model.olod'].writeUInt32LE(9, 8);
+    assert.match(await (await suite.open()).complaint(), /version 9, newer/);
     suite.host.files['/model.olod'] = Buffer.from('ply\nformat ascii 1.0\n');
     assert.match(await (await suite.open()).complaint(), /Not an \.olod file/);
   });

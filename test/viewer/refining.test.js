@@ -18,11 +18,11 @@ function spyOnDrawing() {
     };
   };
   spy(window, 'requestAnimationFrame', () => window.frameCount++);
-  spy(WebGLRenderingContext.prototype, 'drawElements', () => {
+  spy(WebGL2RenderingContext.prototype, 'drawElements', () => {
     window.drawCount++;
     window.firstPicture ??= document.querySelector('octolod-viewer').stats;
   });
-  spy(WebGLRenderingContext.prototype, 'uniform1f', (_, value) => (window.partWeights += value > 0 && value < 1));
+  spy(WebGL2RenderingContext.prototype, 'uniform1f', (_, value) => (window.partWeights += value > 0 && value < 1));
 }
 
 describe('viewer: refining', () => {
@@ -39,10 +39,10 @@ describe('viewer: refining', () => {
     assert.ok(coverage(await tab.picture()) > 0.6);
     assert.ok(suite.host.log.every(({ headers }) => headers.range));
     const { triangles } = await tab.moveTo([0, 0, 90], [0, 0, 0]);
-    // An expanded node stays so down to about 0.85 tau, so the cut may keep what a little less tau would ask for.
-    const finer = await (await suite.open('eye=0,0,90&target=0,0,0&tau=0.4')).state();
+    // An expanded node may stay so down to 0.3 of the error at which it is first drawn.
+    const finer = await (await suite.open('eye=0,0,90&target=0,0,0&tau=0.15')).state();
     assert.ok(
-      triangles <= finer.triangles && triangles < near.triangles / 20,
+      triangles <= finer.triangles && triangles < near.triangles / 5,
       `${triangles}, against ${finer.triangles}`,
     );
     assert.match(await tab.page.locator('.counts').innerText(), /^[\d.]+K? of 76\.8K triangles · \d+ KB loaded$/);
@@ -87,8 +87,8 @@ describe('viewer: refining', () => {
   });
 
   it('keeps to the memory budget by evicting, and goes on refining', async () => {
-    suite.host.files['/model.olod'] = await modelBytes('large', () => bumpyBall(140));
-    const tab = await suite.open(`${NEAR}&tau=0.1&memory-budget=16`);
+    suite.host.files['/model.olod'] = await modelBytes('large', () => bumpyBall(200));
+    const tab = await suite.open(`eye=0,0,2&target=0,0,1&up=y&tau=0.1&memory-budget=16&storage-budget=0`);
     await tab.run((viewer) =>
       viewer.addEventListener(
         'progress',
@@ -103,10 +103,12 @@ describe('viewer: refining', () => {
       [-1, 0],
       [0, 1],
     ])
-      last = await tab.moveTo([1.4 * x, 0, 1.4 * z], [x, 0, z]);
+      last = await tab.moveTo([2 * x, 0, 2 * z], [x, 0, z]);
     const peak = await tab.page.evaluate(() => window.peak);
     assert.ok(peak <= 16 * 2 ** 20 && peak > 6 * 2 ** 20, String(peak));
-    assert.ok(last.bytesFetched > first.model.bytes, 'evicted pages are fetched again');
+    const ranges = suite.host.log.map(({ headers }) => headers.range.match(/\d+/g).map(Number));
+    const repeats = ([start], at) => ranges.slice(0, at).some(([from, to]) => from <= start && start <= to);
+    assert.ok(ranges.some(repeats), 'evicted pages are fetched again');
     assert.ok(last.triangles > 0.8 * first.triangles);
   });
 

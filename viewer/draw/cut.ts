@@ -1,5 +1,5 @@
 import type { Batch, CutUpdate } from '../../packages/refine/index.js';
-import { MORPH_EPOCHS } from './vertex-shader.js';
+import { MORPH_EPOCHS, MORPH_MILLISECONDS } from './vertex-shader.js';
 
 /** Where batches go to be drawn. */
 export interface BatchStore {
@@ -7,7 +7,6 @@ export interface BatchStore {
   release(batch: Batch): void;
 }
 
-const MORPH_MILLISECONDS = 280;
 /** A frame uploads for this long. The least bytes keep a busy machine refining, and the most bound the GPU's work. */
 const UPLOAD_SHARE = { milliseconds: 2, leastBytes: 3 << 19, mostBytes: 4 << 20 };
 

@@ -26,6 +26,8 @@ export class Governor {
   affordable = Infinity;
   /** While true, it needs to be told of every frame. */
   watching = false;
+  /** Whether the camera has moved in more than one frame, and has not yet rested. */
+  inMotion = false;
   private learned = Infinity;
   private intervals: number[] = [];
   private movedAt = -Infinity;
@@ -35,10 +37,12 @@ export class Governor {
     const { now, moved, frameRate } = frame;
     if (moved && this.lastFrameMoved) this.judge(now - this.movedAt, frame);
     // A single jump is no movement.
+    this.inMotion ||= moved && this.watching;
     if (moved && this.watching && frameRate > 0) this.affordable = this.learned;
     if (moved) this.movedAt = now;
     this.lastFrameMoved = moved;
     this.watching = now - this.movedAt < REST_MILLISECONDS;
+    this.inMotion &&= this.watching;
     if (!this.watching) this.affordable = Infinity;
   }
 

@@ -1,5 +1,5 @@
 import type createREGL from 'regl';
-import { VERTEX_LAYOUT, type Batch } from '../../packages/refine/index.js';
+import { COMPACT_LAYOUT, type Batch } from '../../packages/refine/index.js';
 import type { BatchStore } from './cut.js';
 import { ATTRIBUTES } from './vertex-shader.js';
 
@@ -7,6 +7,8 @@ import { ATTRIBUTES } from './vertex-shader.js';
 export interface Drawable {
   vao: createREGL.VertexArrayObject;
   elements: createREGL.Elements;
+  /** The batch's. */
+  epoch: number;
 }
 
 interface Resident extends Drawable {
@@ -14,17 +16,13 @@ interface Resident extends Drawable {
   edges?: Drawable;
 }
 
-const POINT = { type: 'float', size: 3 } as const;
-const DIRECTION = { type: 'int8', size: 4, normalized: true } as const;
-const COLOUR = { type: 'uint8', size: 4, normalized: true } as const;
-const FORMATS = {
-  position: POINT,
-  fromPosition: POINT,
-  epoch: { type: 'float', size: 1 },
-  normal: DIRECTION,
-  fromNormal: DIRECTION,
-  colour: COLOUR,
-  fromColour: COLOUR,
+const TYPES = {
+  position: 'uint16',
+  normals: 'uint8',
+  slide: 'int8',
+  traits: 'uint8',
+  paint: 'uint8',
+  fromPaint: 'uint8',
 } as const;
 
 /** The batches in one WebGL context. Any that is missing, as after a lost context, is uploaded when drawn. */
@@ -52,6 +50,7 @@ export class GpuBatches implements BatchStore {
     const resident = this.residentOf(batch);
     resident.edges ??= {
       vao: resident.vao,
+      epoch: resident.epoch,
       elements: this.regl.elements({ data: edgeIndices(batch), primitive: 'lines', type: 'uint16' }),
     };
     return resident.edges;
@@ -62,16 +61,14 @@ export class GpuBatches implements BatchStore {
     if (!resident) {
       const { regl } = this;
       const buffer = regl.buffer(batch.vertices);
+      const { stride, epoch } = batch;
+      // The shader ignores the paint of a vertex that has none, but every attribute must read from somewhere.
+      const offsetOf = (name: keyof typeof TYPES): number => COMPACT_LAYOUT[name] % stride;
       const vao = regl.vao(
-        ATTRIBUTES.map((name) => ({
-          buffer,
-          offset: VERTEX_LAYOUT[name],
-          stride: VERTEX_LAYOUT.stride,
-          ...FORMATS[name],
-        })),
+        ATTRIBUTES.map((name) => ({ buffer, offset: offsetOf(name), stride, type: TYPES[name], size: 4 })),
       );
       const elements = regl.elements({ data: batch.indices, primitive: 'triangles', type: 'uint16' });
-      resident = { buffer, vao, elements };
+      resident = { buffer, vao, elements, epoch };
       this.residents.set(batch, resident);
     }
     return resident;

@@ -21,6 +21,12 @@ export function sectionPlane({ axis, position, flipped }: Section, eye: Vector):
   return { normal, offset: sign * (eye[index] - position) };
 }
 
+/** A section as the refiner takes it. */
+export function clipOf(section: Section): { point: Vector; normal: Vector } {
+  const { normal, offset } = sectionPlane(section, [0, 0, 0]);
+  return { point: scaled(normal, -offset), normal };
+}
+
 /** The line of sight through a spot, in model coordinates, less what a section hides. Its `t` is depth. */
 export function sightLine(
   lens: Lens,

@@ -1,9 +1,17 @@
 // Questions about the triangles on screen, answered at once: reading the GPU's depth would stall a frame.
 import type { Vector } from '../../packages/geometry/index.js';
-import { rayBox, rayInLattice, rayTriangle, VERTEX_LAYOUT, type Batch, type Ray } from '../../packages/refine/index.js';
+import {
+  rayBox,
+  rayInLattice,
+  rayTriangle,
+  unpackPositions,
+  type Batch,
+  type Ray,
+} from '../../packages/refine/index.js';
 import { toLattice, type Lattice } from './lattice.js';
 
-const FLOATS = VERTEX_LAYOUT.stride / 4;
+/** The positions of one batch at a time. */
+const points = new Float32Array(3 * 2 ** 16);
 /** Of each batch, when looking for the nearest surface. */
 const SAMPLED_VERTICES = 256;
 
@@ -13,12 +21,14 @@ export function castRay(batches: Iterable<Batch>, sight: Ray, lattice: Lattice):
   return nearestOver(
     batches,
     ({ bounds }) => rayBox(ray, bounds),
-    ({ vertices: points, indices, triangleCount }) => {
+    (batch) => {
+      const { indices, triangleCount } = batch;
+      unpackPositions(batch, points);
       let nearest = Infinity;
       for (let at = 0; at < 3 * triangleCount; at += 3) {
         nearest = Math.min(
           nearest,
-          rayTriangle(ray, points, FLOATS * indices[at], FLOATS * indices[at + 1], FLOATS * indices[at + 2]),
+          rayTriangle(ray, points, 3 * indices[at], 3 * indices[at + 1], 3 * indices[at + 2]),
         );
       }
       return nearest;
@@ -35,10 +45,10 @@ export function distanceToVertices(batches: Iterable<Batch>, point: Vector, latt
   return (
     lattice.step *
     Math.sqrt(
-      nearestOver(batches, toBox, ({ vertices: points, vertexCount }) => {
-        const stride = FLOATS * Math.ceil(vertexCount / SAMPLED_VERTICES);
+      nearestOver(batches, toBox, (batch) => {
+        const count = unpackPositions(batch, points, Math.ceil(batch.vertexCount / SAMPLED_VERTICES));
         let nearest = Infinity;
-        for (let at = 0; at < FLOATS * vertexCount; at += stride) {
+        for (let at = 0; at < 3 * count; at += 3) {
           nearest = Math.min(nearest, (points[at] - x) ** 2 + (points[at + 1] - y) ** 2 + (points[at + 2] - z) ** 2);
         }
         return nearest;

@@ -40,6 +40,7 @@ export class Renderer {
   private readonly commands = new Map<string, createREGL.DrawCommand>();
   private readonly behindLines: createREGL.DrawCommand;
   private uniforms: Uniforms = {};
+  private epoch = 0;
 
   constructor(private readonly gl: Context) {
     this.regl = reglFor(gl);
@@ -65,6 +66,7 @@ export class Renderer {
       Object.assign(this.uniforms, { pixelAngle }, this.sheets.uniforms, sheetUniforms(scene.texture, frame));
       look.features.push('TEXTURED');
     }
+    this.epoch = scene.cut.epoch;
     const command = this.commandFor(look.features);
     const fill = (): void => command(batches.map((batch) => store.trianglesOf(batch)));
     if (scene.settings.shading !== 'wireframe') return fill();
@@ -85,7 +87,10 @@ export class Renderer {
         ...shadersFor(this.gl, { vert: VERTEX_SHADER, frag: FRAGMENT_SHADER }, features),
         attributes: Object.fromEntries(ATTRIBUTES.map((name, location) => [name, location])),
         // regl sets a uniform once for all batches if its function takes no arguments.
-        uniforms: Object.fromEntries(Object.keys(this.uniforms).map((name) => [name, () => this.uniforms[name]])),
+        uniforms: {
+          ...Object.fromEntries(Object.keys(this.uniforms).map((name) => [name, () => this.uniforms[name]])),
+          batchAge: (_context: unknown, { epoch }: Drawable) => this.epoch - epoch,
+        },
         vao: regl.prop<Drawable, 'vao'>('vao'),
         elements: regl.prop<Drawable, 'elements'>('elements'),
       });
@@ -104,7 +109,6 @@ function placeUniforms({ cut, lens, model, settings, now }: Scene): Uniforms {
     eyeFraction: difference(eye, eyeWhole),
     rotation: [0, 1, 2].flatMap((axis) => [right[axis], up[axis], back[axis]]),
     section: plane ? [...plane.normal, plane.offset / model.step] : [0, 0, 0, 0],
-    latestEpoch: cut.epoch,
     ...Object.fromEntries(cut.morphWeights(now).map((weight, age) => [`morph[${age}]`, weight])),
   };
 }

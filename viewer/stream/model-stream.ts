@@ -1,10 +1,10 @@
 import { OctolodError, unpackError } from '../../packages/errors/index.js';
 import type { Header } from '../../packages/format/index.js';
-import type { CutUpdate, Fetch, Ray, RefinerBudget, View } from '../../packages/refine/index.js';
+import type { CutUpdate, Fetch, Ray, View } from '../../packages/refine/index.js';
 import type { SheetUpdate } from '../texturing/gpu-layout.js';
 import type { SheetRequest } from '../texturing/sheet-feed.js';
 import { lendFetch } from './lent-fetch.js';
-import type { FromWorker, StreamStatus, ToWorker } from './protocol.js';
+import type { FromWorker, StreamBudget, StreamStatus, ToWorker } from './protocol.js';
 
 /** The bundled `worker.ts`. Held as text, it needs no second file and starts on any origin. */
 declare const WORKER_SOURCE: string;
@@ -51,7 +51,7 @@ export class ModelStream {
   }
 
   /** The budget's bytes are for pages, batches and sheets together. */
-  setView(view: View, budget: RefinerBudget, sheets?: SheetRequest): void {
+  setView(view: View, budget: StreamBudget, sheets?: SheetRequest): void {
     this.status.settled = false;
     this.post({ type: 'view', serial: ++this.serial, view, budget, sheets });
   }

@@ -14,10 +14,15 @@ export interface StreamStatus {
   requests: number;
 }
 
+export interface StreamBudget extends RefinerBudget {
+  /** Of the browser's storage. */
+  storageBytes: number;
+}
+
 export type ToWorker =
   /** With `pageFetch`, a port to the page's own `fetch`. */
   | { type: 'open'; source: string | Blob; pageFetch?: MessagePort }
-  | { type: 'view'; serial: number; view: View; budget: RefinerBudget; sheets?: SheetRequest }
+  | { type: 'view'; serial: number; view: View; budget: StreamBudget; sheets?: SheetRequest }
   /** `freed` are the buffers of the batches that it replaced. */
   | { type: 'shown'; freed: ArrayBuffer[] }
   | { type: 'sheets-shown' }

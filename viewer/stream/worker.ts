@@ -2,6 +2,7 @@
 import { OctolodError, packError } from '../../packages/errors/index.js';
 import {
   BlobSource,
+  CachedSource,
   HttpSource,
   openModel,
   pickFinest,
@@ -10,14 +11,18 @@ import {
   type Model,
   type Ray,
 } from '../../packages/refine/index.js';
+import { MORPH_MILLISECONDS } from '../draw/vertex-shader.js';
 import type { SheetUpdate } from '../texturing/gpu-layout.js';
 import { SheetFeed } from '../texturing/sheet-feed.js';
 import { refinerBudget } from './budget.js';
 import { borrowFetch } from './lent-fetch.js';
+import { Pacing } from './pacing.js';
 import type { FromWorker, ToWorker } from './protocol.js';
 
 /** Between slices the worker reads its messages, so a new view preempts an old one. */
 const SLICE_MILLISECONDS = 12;
+/** A collapse also waits for its update to reach the screen. */
+const COLLAPSE_MILLISECONDS = MORPH_MILLISECONDS + 70;
 const REREAD_DELAYS = [200, 600];
 
 type Source = HttpSource | BlobSource;
@@ -30,12 +35,13 @@ function postSheets(update: SheetUpdate): void {
 }
 
 /** A reply that fails its checks may have been damaged on the way. */
-async function patiently<Result>(read: () => Promise<Result>): Promise<Result> {
+async function patiently<Result>(read: () => Promise<Result>, source: ByteSource): Promise<Result> {
   for (const delay of REREAD_DELAYS) {
     try {
       return await read();
     } catch (error) {
       if (!(error instanceof OctolodError && error.code === 'corrupt')) throw error;
+      source.discard?.({ offset: 0, length: Infinity });
       await new Promise((resolve) => setTimeout(resolve, delay));
     }
   }
@@ -48,6 +54,8 @@ class Refinery {
   /** Unlike a timer, a message to oneself is not delayed by 4 ms. */
   private readonly alarm = new MessageChannel();
   private scheduled = false;
+  private readonly pacing = new Pacing();
+  private rest?: ReturnType<typeof setTimeout>;
   private serial = 0;
   /** Refining further ahead of the screen would only pile up batches that are stale when shown. */
   private awaitsShowing = false;
@@ -58,16 +66,17 @@ class Refinery {
 
   constructor(
     private readonly model: Model,
+    /** What the model's own source reads from, when that is a cache. */
     private readonly source: Source,
   ) {
     // Holds reads back while the first picture is on its way to the screen.
     const turnstile = new Promise<void>((resolve) => {
       this.openTurnstile = resolve;
     });
-    const read: ByteSource['read'] = (...range) => turnstile.then(() => source.read(...range));
-    const gated = { ...model, source: { read } };
+    const read: ByteSource['read'] = (...range) => turnstile.then(() => model.source.read(...range));
+    const gated = { ...model, source: { read, discard: model.source.discard?.bind(model.source) } };
     const events = { onWake: () => this.schedule(), onError: (error: Error) => void this.diagnose(error) };
-    this.refiner = new Refiner(gated, events);
+    this.refiner = new Refiner(gated, { ...events, compact: true, collapseMilliseconds: COLLAPSE_MILLISECONDS });
     if (model.header.texture !== undefined) this.sheets = new SheetFeed(gated, { ...events, onUpdate: postSheets });
     this.alarm.port1.onmessage = () => this.work();
     this.report();
@@ -83,7 +92,9 @@ class Refinery {
       this.serial = message.serial;
       const budget = this.sheets?.setView(message.view, message.budget, message.sheets) ?? message.budget;
       this.refiner.setBudget(refinerBudget(budget, this.model.header));
-      this.refiner.setView({ ...message.view, ignoreColour: this.sheets?.coversColours });
+      this.refiner.setView({ ...message.view, ignoreColour: message.view.ignoreColour || this.sheets?.coversColours });
+      if (this.model.source instanceof CachedSource) this.model.source.bytes = message.budget.storageBytes;
+      this.pacing.moving = message.view.moving === true;
     } else if (message.type === 'sheets-shown') {
       this.sheets?.streamer.acknowledge();
     } else if (message.type === 'sheets-lost') {
@@ -103,21 +114,36 @@ class Refinery {
   }
 
   private work(): void {
-    const { refiner } = this;
+    const { refiner, pacing } = this;
     this.scheduled = false;
-    if (this.awaitsShowing) return this.sheets?.work(refiner.surface);
-    const update = refiner.refine(SLICE_MILLISECONDS);
-    if (update) {
-      this.awaitsShowing = true;
-      post(
-        { type: 'update', update },
-        update.batches.map(({ vertices }) => vertices.buffer),
-      );
-    }
+    clearTimeout(this.rest);
+    const now = performance.now(),
+      passDelay = pacing.passDelay(now),
+      updateDelay = pacing.updateDelay(now, refiner.fetching);
+    refiner.holdsCut = this.awaitsShowing || updateDelay > 0;
+    const works = refiner.inPass || (refiner.busy && passDelay <= 0);
+    if (works) this.refineSome();
     this.sheets?.work(refiner.surface);
-    if (refiner.busy) this.schedule();
-    else if (!this.awaitsShowing) this.openTurnstile();
-    if (update || !refiner.busy) this.report();
+    const delay = refiner.busy ? passDelay : updateDelay;
+    if (works) this.schedule();
+    else if (delay > 0 && !refiner.settled) this.rest = setTimeout(() => this.schedule(), delay);
+    if (refiner.busy) return;
+    if (!this.awaitsShowing) this.openTurnstile();
+    if (!works) this.report();
+  }
+
+  private refineSome(): void {
+    const update = this.refiner.refine(SLICE_MILLISECONDS),
+      now = performance.now();
+    if (!this.refiner.inPass) this.pacing.notePassEnd(now);
+    if (!update) return;
+    this.awaitsShowing = true;
+    this.pacing.noteUpdate(now);
+    post(
+      { type: 'update', update },
+      update.batches.map(({ vertices }) => vertices.buffer),
+    );
+    this.report();
   }
 
   private report(): void {
@@ -143,7 +169,7 @@ class Refinery {
 
   private async pick({ id, ray }: { id: number; ray: Ray }): Promise<void> {
     try {
-      const t = await patiently(() => pickFinest(this.model, ray));
+      const t = await patiently(() => pickFinest(this.model, ray), this.model.source);
       this.report();
       post({ type: 'picked', id, t });
     } catch (error) {
@@ -170,7 +196,8 @@ async function open({ source: given, pageFetch }: Extract<ToWorker, { type: 'ope
     typeof given === 'string'
       ? new HttpSource(given, { fetch: pageFetch && borrowFetch(pageFetch) })
       : new BlobSource(given);
-  const model = await patiently(() => openModel(source));
+  const cached = source instanceof HttpSource ? new CachedSource(source, { bytes: 0 }) : source;
+  const model = await patiently(() => openModel(cached), cached);
   if (source instanceof HttpSource) source.size = model.header.fileSize;
   refinery = new Refinery(model, source);
   post({ type: 'opened', header: model.header });

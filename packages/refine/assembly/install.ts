@@ -13,6 +13,7 @@ import {
   NODE_BYTES,
   PageRecord,
   Split,
+  SplitEntry,
   top,
   TreeNode,
   triangleBytes,
@@ -31,8 +32,13 @@ export class StagedPage {
   firstTriangle: Ints;
   corners: Doubles;
   faceColours: Ints;
-  /** Not in `Page`: for each node of the frontier, which child page it is a root of. */
-  childPages: Ints;
+  inheritedFrom: Ints;
+  inheritedTriangle: Ints;
+  inheritedCorners: Doubles;
+  inheritedCount: i32;
+  /** Not in `Page`. For a node of the frontier: which child page it is a root of. For others: which split it has. */
+  ordinals: Ints;
+  splitCount: i32;
   childPageCount: i32;
   rootCount: i32;
 }
@@ -64,7 +70,12 @@ export function childRecord(start: usize, index: i32): usize {
 }
 
 export function blockBytes(childPages: i32, splits: i32, nodes: i32, triangles: i32): i32 {
-  return i32(childRecord(0, childPages) + offsetof<Split>() * splits + NODE_BYTES * nodes + triangleBytes * triangles);
+  return i32(
+    childRecord(0, childPages) +
+      (offsetof<SplitEntry>() + offsetof<Split>()) * splits +
+      NODE_BYTES * nodes +
+      triangleBytes * triangles,
+  );
 }
 
 /** Says which page the functions below work on: its record, and the leaves that its roots span. */
@@ -77,11 +88,41 @@ export function choosePage(pageRecord: usize, first: f64, end: f64): void {
 /** Copies the staged page to a block of `blockBytes`. */
 export function attachPage(start: usize, bytes: i32): void {
   block = start;
-  blockEnd = childRecord(block, staged.childPageCount);
-  memory.fill(block, 0, blockEnd - block);
+  const page = changetype<PageRecord>(record);
+  page.splitEntries = childRecord(block, staged.childPageCount);
+  page.splitCount = staged.splitCount;
+  memory.fill(block, 0, page.splitEntries - block);
+  blockEnd = address(entryOf(page, page.splitCount));
   visitRoots(Action.Attach);
   assert(rootsFound === staged.rootCount && blockEnd === start + bytes);
   top.split.state = EXPANDED;
+  for (let index = 0; index < staged.inheritedCount; index++) correctCorners(index);
+}
+
+function entryOf(page: PageRecord, index: i32): SplitEntry {
+  return element<SplitEntry>(page.splitEntries, index);
+}
+
+/**
+ * A page above named some corners only by this page's roots. They stay under the same roots, so the cut is the same.
+ */
+function correctCorners(inherited: i32): void {
+  let page = changetype<PageRecord>(record);
+  for (let tiers = staged.inheritedFrom[inherited]; tiers > 0; tiers--) page = changetype<PageRecord>(page.parent);
+  const index = staged.inheritedTriangle[inherited];
+  let low = 0;
+  for (let high = page.splitCount - 1; low < high;) {
+    const middle = (low + high + 1) >> 1;
+    if (entryOf(page, middle).firstTriangle <= index) low = middle;
+    else high = middle - 1;
+  }
+  const entry = entryOf(page, low),
+    triangle = trianglesOf(entry.split) + triangleBytes * (index - entry.firstTriangle);
+  assert(triangle < trianglesEndOf(entry.split));
+  for (let corner = 0; corner < 3; corner++) {
+    const leaf = staged.inheritedCorners[3 * inherited + corner];
+    if (leaf >= 0) storeCorner(triangle, corner, leaf);
+  }
 }
 
 /** Gives a resident page the paint of the staged one. */
@@ -146,7 +187,7 @@ function storeLink(index: i32): usize {
   const firstChild = staged.firstChild[index];
   if (firstChild === 0) {
     if (staged.leafCount[index] === 1) return 0;
-    const childPage = childRecord(block, staged.childPages[index]);
+    const childPage = childRecord(block, staged.ordinals[index]);
     changetype<PageRecord>(childPage).parent = record;
     return waitingFor(childPage);
   }
@@ -159,7 +200,11 @@ function storeLink(index: i32): usize {
   split.epoch = 0;
   split.morphFrom = 0;
   blockEnd = trianglesEndOf(split);
-  storeTriangles(split, staged.firstTriangle[index]);
+  const entry = entryOf(split.page, staged.ordinals[index]);
+  entry.firstTriangle = staged.firstTriangle[index];
+  entry.split = split;
+  storeTriangles(split, entry.firstTriangle);
+  storeFacePaints(split, entry.firstTriangle);
   for (let child = 0; child < i32(split.childCount); child++) storeNode(childOf(split, child), firstChild + child);
   sumWaitingErrors(split);
   return address(split);
@@ -186,12 +231,19 @@ function storeTriangles(split: Split, first: i32): void {
   const corners = staged.corners,
     end = trianglesEndOf(split);
   for (let to = trianglesOf(split), triangle = first; to < end; to += triangleBytes, triangle++) {
-    for (let corner = 0; corner < 3; corner++) {
-      const leaf = i64(corners[3 * triangle + corner]);
-      store<u32>(to + 4 * corner, u32(leaf));
-      if (hasLongTriangles) store<u8>(to + CORNER_TOPS + corner, u8(leaf >> 32));
-    }
-    if (hasLongTriangles) store<i32>(to + FACE_PAINT, staged.faceColours[triangle]);
+    for (let corner = 0; corner < 3; corner++) storeCorner(to, corner, corners[3 * triangle + corner]);
+  }
+}
+
+function storeCorner(triangle: usize, corner: i32, leaf: f64): void {
+  store<u32>(triangle + 4 * corner, u32(i64(leaf)));
+  if (hasLongTriangles) store<u8>(triangle + CORNER_TOPS + corner, u8(i64(leaf) >> 32));
+}
+
+function storeFacePaints(split: Split, first: i32): void {
+  if (!hasLongTriangles) return;
+  for (let index = 0; index < split.triangleCount; index++) {
+    store<i32>(trianglesOf(split) + triangleBytes * index + FACE_PAINT, staged.faceColours[first + index]);
   }
 }
 
@@ -199,7 +251,7 @@ function repaintUnder(node: TreeNode, index: i32): void {
   const firstChild = staged.firstChild[index];
   if (firstChild === 0) return;
   const split = node.split;
-  storeTriangles(split, staged.firstTriangle[index]);
+  storeFacePaints(split, staged.firstTriangle[index]);
   for (let child = 0; child < i32(split.childCount); child++) {
     storePaint(childOf(split, child), wordsOf(firstChild + child));
     repaintUnder(childOf(split, child), firstChild + child);

@@ -25,6 +25,6 @@ export {
   trianglesByRankAddress,
 } from './survey.js';
 export { openTree, PageRecord } from './tree.js';
-export { builtBatchAddress, setVertexLayout } from './vertices.js';
+export { builtBatchAddress, setSharpness, setVertexLayout } from './vertices.js';
 export { cameraAddress } from './view-space.js';
 export { sumVisibleErrors } from './visible-error.js';

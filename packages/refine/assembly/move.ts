@@ -61,8 +61,8 @@ function moveChildren(parent: Split, parentEnd: f64, isNew: bool): void {
     const end = endLeafOf(parent, index, parentEnd);
     split.fresh = false;
     if (split.state === EXPANDED) {
-      if (isWanted) moveChildren(split, end, false);
-      else if (mayChange) startCollapse(node, end);
+      if (isWanted || !mayChange) moveChildren(split, end, false);
+      else startCollapse(node, end);
     } else if (isWanted && mayChange) {
       if (!isNew) noteChange(node.firstLeaf, end);
       expand(split, isNew ? parent.morphFrom : address(node));

@@ -17,7 +17,7 @@ const BITS_OF_ONE = 0x3f800000;
 /**
  * Steady: a page is urgent once a collapsed split of it reaches this rank, or an expanded one falls this far too low.
  */
-const URGENT_RANK = TAU_RANK - 4;
+const URGENT_RANK = TAU_RANK + 4;
 const URGENT_SHORTFALL = 8;
 /** Occlusion is judged once for all under a node with this radius in pixels. Hidden nodes lose a factor of 2.8. */
 const OCCLUSION_RADIUS = 24.0;
@@ -145,7 +145,7 @@ function ranksOf(pixels: v128): v128 {
 function adjustedRank(node: TreeNode, rank: i32, outOfSight: bool): i32 {
   const isExpanded = node.hasSplit && node.split.state === EXPANDED;
   if (outOfSight && !(steady && isExpanded)) {
-    culled = culled || rank >= URGENT_RANK;
+    culled = culled || rank >= TAU_RANK;
     return UNWANTED;
   }
   return max(UNWANTED, isExpanded ? rank + hysteresis : rank);
@@ -160,9 +160,13 @@ function takeSplit(node: TreeNode, rank: i32, penalty: i32): void {
     if (isUrgent) split.page.urgent = 1;
     foundWork = foundWork || isUrgent || split.fresh;
   }
-  if (rank < lowest) return;
-  trianglesByRank[rank] += f64(split.triangleCount);
-  if (split.state === COLLAPSED) addedByRank[rank] += f64(split.triangleCount);
+  if (rank >= lowest) {
+    trianglesByRank[rank] += f64(split.triangleCount);
+    if (split.state === COLLAPSED) addedByRank[rank] += f64(split.triangleCount);
+  } else if (!steady || split.state !== EXPANDED || rank < lowest - URGENT_SHORTFALL) {
+    // It is or will be collapsed. Otherwise it may stay a while, and splits under it may be urgent.
+    return;
+  }
   stack[stackTop++] = i32(address(node));
   stack[stackTop++] = penalty;
 }

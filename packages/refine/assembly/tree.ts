@@ -1,6 +1,6 @@
 // The part of the octree that is resident. Each page has one block of memory:
 //
-//     | its child pages' records | split | children | triangles | split | children | triangles | …
+//     | its child pages' records | split entries | split | children | triangles | split | …
 //
 // The splits are in depth-first order, so a walk of the tree reads memory forward.
 import { MAGNITUDES } from '../../format/index.js';
@@ -106,10 +106,20 @@ export class Split {
   morphFrom: usize;
 }
 
+/** Finds a triangle by its index in its page. */
+@unmanaged
+export class SplitEntry {
+  firstTriangle: i32;
+  split: Split;
+}
+
 @unmanaged
 export class PageRecord {
   /** The parent page's record, or 0. */
   parent: usize;
+  /** While it is resident: a `SplitEntry` for each of its splits, in the page's own order. */
+  splitEntries: usize;
+  splitCount: i32;
   /** The squared pixels of error that the view shows under its roots, and the largest one error, in pixels. */
   visibleError: f32;
   worstError: f32;

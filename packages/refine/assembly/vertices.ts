@@ -1,5 +1,5 @@
 // Writes a batch's vertices, in either layout of `../batch.ts`.
-import { decodeNormal, SPREAD_SHIFT, SPREADS } from '../../format/index.js';
+import { decodeNormal, SHARP_SPREAD, SPREAD_SHIFT, SPREADS } from '../../format/index.js';
 import { address, allocate, Doubles, element, Ints } from '../../geometry/index.js';
 import { BuiltBatch, CompactVertex, FullVertex } from './batch-layouts.js';
 import { Morph } from './region.js';
@@ -8,6 +8,8 @@ import { TreeNode } from './tree.js';
 export const MOST_VERTICES = 1 << 16;
 const RGB = 0xffffff;
 const OLDEST_AGE = 255;
+/** The most that a surface bends without a crease. */
+const ROUNDED = 0.33;
 const FULL_STRIDE = i32(offsetof<FullVertex>());
 
 @unmanaged
@@ -28,7 +30,6 @@ let latestEpoch = 0;
 
 /** By spread code: how sharply the surface bends, from 0 to 127. */
 const SHARPNESS = new Ints(16);
-for (let code = 0; code < 16; code++) SHARPNESS[code] = i32(nearest(127 * min(1, 3 * SPREADS[code])));
 /** By octahedral code: three signed bytes. It is filled when the full layout is first asked for. */
 const NORMALS = new Ints(1 << 16);
 let hasNormals = false;
@@ -36,6 +37,13 @@ const unit = new Doubles(3);
 
 export function builtBatchAddress(): usize {
   return address(built);
+}
+
+/** Version 1 does not say which inner nodes are creases, so there a wide spread of normals counts as one. */
+export function setSharpness(marksCreases: bool): void {
+  for (let code = 0; code < 16; code++) {
+    SHARPNESS[code] = i32(nearest(127 * min(marksCreases && code < SHARP_SPREAD ? ROUNDED : 1, 3 * SPREADS[code])));
+  }
 }
 
 /** The stride names the layout. */

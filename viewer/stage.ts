@@ -292,7 +292,10 @@ export class Stage {
       bytes: settings.memoryBudget * 2 ** 20,
       storageBytes: settings.storageBudget * 2 ** 20,
     };
-    const sheets = this.texture && { pixelRatio: pixelRatio() };
+    const sheets = this.texture && {
+      pixelRatio: pixelRatio(),
+      unlit: !settings.light && settings.lighting !== 'studio',
+    };
     const request = JSON.stringify([view, budget, sheets]);
     if (request !== this.refined?.request) this.stream.setView(view, budget, sheets);
     this.refined = { lens, request };

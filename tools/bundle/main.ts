@@ -26,6 +26,14 @@ const viewer = {
 await Promise.all([
   copyImageDecoders(),
   build({ ...viewer, format: 'esm', outfile: 'dist/browser/viewer.js' }),
+  build({
+    ...SHARED,
+    define: viewer.define,
+    entryPoints: ['api/three.ts'],
+    external: ['three'],
+    format: 'esm',
+    outfile: 'dist/browser/three.js',
+  }),
   build({ ...SHARED, entryPoints: ['api/refine.ts'], format: 'esm', outfile: 'dist/browser/refine.js' }),
   // Plain scripts, unlike modules, also run in a page that is opened from disk or loads them from another origin.
   build({ ...viewer, format: 'iife', outfile: 'dist/browser/octolod-viewer.js' }),

@@ -10,6 +10,7 @@ import {
   type ByteSource,
   type Model,
   type Ray,
+  type View,
 } from '../../packages/refine/index.js';
 import { MORPH_MILLISECONDS } from '../draw/vertex-shader.js';
 import type { SheetUpdate } from '../texturing/gpu-layout.js';
@@ -57,6 +58,7 @@ class Refinery {
   private readonly pacing = new Pacing();
   private rest?: ReturnType<typeof setTimeout>;
   private serial = 0;
+  private view?: View;
   /** Refining further ahead of the screen would only pile up batches that are stale when shown. */
   private awaitsShowing = false;
   private diagnosing = false;
@@ -92,7 +94,7 @@ class Refinery {
       this.serial = message.serial;
       const budget = this.sheets?.setView(message.view, message.budget, message.sheets) ?? message.budget;
       this.refiner.setBudget(refinerBudget(budget, this.model.header));
-      this.refiner.setView({ ...message.view, ignoreColour: message.view.ignoreColour || this.sheets?.coversColours });
+      this.setView(message.view);
       if (this.model.source instanceof CachedSource) this.model.source.bytes = message.budget.storageBytes;
       this.pacing.moving = message.view.moving === true;
     } else if (message.type === 'sheets-shown') {
@@ -108,6 +110,11 @@ class Refinery {
     this.schedule();
   }
 
+  private setView(view: View): void {
+    this.view = view;
+    this.refiner.setView(this.sheets?.geometryView(view) ?? view);
+  }
+
   private schedule(): void {
     if (!this.scheduled) this.alarm.port2.postMessage(undefined);
     this.scheduled = true;
@@ -117,6 +124,7 @@ class Refinery {
     const { refiner, pacing } = this;
     this.scheduled = false;
     clearTimeout(this.rest);
+    if (this.view && this.sheets?.outdatesView) this.setView(this.view);
     const now = performance.now(),
       passDelay = pacing.passDelay(now),
       updateDelay = pacing.updateDelay(now, refiner.fetching);

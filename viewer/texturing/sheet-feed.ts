@@ -1,16 +1,26 @@
 // Joins a model's sheets to the worker's loop: its views, its samples of the visible surface and its budget.
 import { OctolodError } from '../../packages/errors/index.js';
-import type { Model, RefinerBudget, View, VisibleSurface } from '../../packages/refine/index.js';
+import {
+  DEFAULT_TAU,
+  type Model,
+  type RefinerBudget,
+  type View,
+  type VisibleSurface,
+} from '../../packages/refine/index.js';
 import { isTextureInfo, type TextureInfo } from '../../packages/sheets/index.js';
 import type { Sample } from './selection.js';
 import { SheetStreamer, type StreamerEvents } from './sheet-streamer.js';
 
 /** Of the viewer's memory, at most. */
 const SHEETS_SHARE = 0.55;
+/** Under an unlit texture only the geometry's place shows, not its slope, so it may be this much coarser. */
+const UNLIT_TAUS = 1;
 
 export interface SheetRequest {
   /** Device pixels to a CSS pixel. */
   pixelRatio: number;
+  /** Whether the picture ignores the surface's normals. */
+  unlit: boolean;
 }
 
 export class SheetFeed {
@@ -18,6 +28,7 @@ export class SheetFeed {
   private readonly texture: TextureInfo;
   private request?: SheetRequest;
   private eye: View['eye'] = [0, 0, 0];
+  private coversAll = false;
   private seenRevision = -1;
 
   constructor(
@@ -29,14 +40,24 @@ export class SheetFeed {
     this.texture = texture;
     this.streamer = new SheetStreamer(
       texture,
-      { read: (offset, length, signal) => model.source.read(sheets.offset + offset, length, signal) },
+      {
+        read: (offset, length, signal) => model.source.read(sheets.offset + offset, length, signal),
+        discard: ({ offset, length }) => model.source.discard?.({ offset: sheets.offset + offset, length }),
+      },
       events,
     );
   }
 
-  /** Whether the vertices' colours are out of sight, as far as is known. */
-  get coversColours(): boolean {
-    return this.request !== undefined && !this.streamer.sawPlainSurface;
+  /** Whether `geometryView` would now answer differently, because some of the model has proved to have no texture. */
+  get outdatesView(): boolean {
+    return this.coversAll && this.streamer.sawPlainSurface;
+  }
+
+  /** What the geometry needs to do for a view, given what the texture does. */
+  geometryView(view: View): View {
+    this.coversAll = this.request !== undefined && !this.streamer.sawPlainSurface;
+    if (!this.coversAll) return view;
+    return { ...view, ignoreColour: true, tau: (view.tau ?? DEFAULT_TAU) * (this.request?.unlit ? UNLIT_TAUS : 1) };
   }
 
   /** Without `request` no sheet is fetched. Returns what is left of the budget for the geometry. */

@@ -100,6 +100,13 @@ export class Bench {
     return this.shared.get(key) as Promise<Value>;
   }
 
+  /** The `.olod` of a scan, built once for a suite. */
+  async model(k: number): Promise<string> {
+    const path = this.path(`scan${k}.olod`);
+    if (!existsSync(path)) await this.octolod(['build', this.scan(k), '-o', path]);
+    return path;
+  }
+
   /** The seconds that meshoptimizer's `simplify` call takes to bring scan 4 to 100,000 triangles. */
   yardstick(): Promise<number> {
     return this.once('yardstick', async () => {

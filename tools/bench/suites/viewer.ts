@@ -1,14 +1,13 @@
 import type { Browser } from 'playwright-core';
 import { MEGABYTE, withModelFile } from '../../../packages/disk/index.js';
 import { launchChromium } from '../../browser/launch.js';
-import { peakSignalToNoise, settledPicture } from '../../browser/picture.js';
 import type { Bench, Suite } from '../bench.js';
 import { formatFigure, type Table } from '../table.js';
 import { wrongSilhouettePixels } from '../viewer/cuts.js';
 import { fly } from '../viewer/flight.js';
 import { percentile, traceFrames } from '../viewer/frame-work.js';
 import { PASSES_PER_LAP, timePasses } from '../viewer/passes.js';
-import { visit } from '../viewer/visit.js';
+import { drawOneTriangleEach, visit } from '../viewer/visit.js';
 
 /** In MB: small, so that the flight has to evict. */
 const FLIGHT_BUDGET = 192;
@@ -18,40 +17,10 @@ interface Run {
   bench: Bench;
   table: Table;
   browser: Browser;
-  modelOf(scan: number): Promise<string>;
 }
 
-async function measureTraffic({ bench, table, browser, modelOf }: Run): Promise<void> {
-  let bytesOfScan4 = 0;
-  for (const scan of [4, ...(bench.includes('large') ? [11] : []), ...(bench.includes('huge') ? [21] : [])]) {
-    const { firstPicture, settled } = await visit(
-      browser,
-      { model: await modelOf(scan), query: 'tau=1' },
-      async (stats) => stats,
-    );
-    table.figure(`First picture of scan ${scan}: requests`, firstPicture.requests, '', { atMost: 3 });
-    table.figure(`First picture of scan ${scan}: model data`, firstPicture.bytesFetched / 1024, 'KB', { atMost: 150 });
-    const whole = `Whole of scan ${scan} settled at τ=1`;
-    bytesOfScan4 ||= settled.bytesFetched;
-    if (scan === 4) table.figure(`${whole}: fetched`, settled.bytesFetched / MEGABYTE, 'MB', { atMost: 5 });
-    else table.figure(`${whole}: fetched, against scan 4`, settled.bytesFetched / bytesOfScan4, '×', { atMost: 1.5 });
-    table.note(whole, `${formatFigure(settled.triangles)} triangles, ${settled.requests} requests`);
-  }
-}
-
-async function measureQuality({ table, browser, modelOf }: Run): Promise<void> {
-  const model = await modelOf(2);
-  await visit(browser, { model, query: 'triangle-budget=1e7&memory-budget=2048' }, async ({ page, settled }) => {
-    const usual = await settledPicture(page);
-    await page.$eval('octolod-viewer', (viewer) => viewer.configure({ tau: 0 }));
-    const decibels = peakSignalToNoise(usual, await settledPicture(page));
-    table.figure(
-      `Default τ (${formatFigure(settled.triangles)} triangles) against full resolution, scan 2, over covered pixels`,
-      decibels,
-      'dB',
-      { atLeast: 30 },
-    );
-  });
+async function measureOutlines({ bench, table }: Run): Promise<void> {
+  const model = await bench.model(2);
   const wrong = await withModelFile(model, (opened) => wrongSilhouettePixels(opened, { tau: 1, turns: [0, 120, 240] }));
   table.figure(
     'Wrong silhouette pixels against an isotropic metric at equal triangles, scan 2, τ=1, three views',
@@ -61,9 +30,9 @@ async function measureQuality({ table, browser, modelOf }: Run): Promise<void> {
   );
 }
 
-async function measurePasses({ table, browser, modelOf }: Run): Promise<void> {
+async function measurePasses({ bench, table, browser }: Run): Promise<void> {
   // The cut stops at the last whole rank within the budget, so the budget is set above a million.
-  const { milliseconds, fewest } = await timePasses(browser, await modelOf(4), { triangles: 1_090_000, laps: 2 });
+  const { milliseconds, fewest } = await timePasses(browser, await bench.model(4), { triangles: 1_090_000, laps: 2 });
   table.figure('The smallest cut of the passes below', fewest, 'triangles', { atLeast: 1e6 });
   for (const [lap, pages] of ['first lap, decoding new pages', 'second lap'].entries()) {
     const times = milliseconds.slice(lap * PASSES_PER_LAP, (lap + 1) * PASSES_PER_LAP);
@@ -73,13 +42,14 @@ async function measurePasses({ table, browser, modelOf }: Run): Promise<void> {
   }
 }
 
-async function measureFlight({ bench, table, browser, modelOf }: Run): Promise<void> {
+async function measureFlight({ bench, table, browser }: Run): Promise<void> {
   const [scan, seconds] = bench.includes('large') ? [11, 300] : [4, 30];
   // A target frame rate could shrink the cut, and make all of this easy.
   const query = `memory-budget=${FLIGHT_BUDGET}&frame-rate=0`;
-  const { result: log, work } = await visit(browser, { model: await modelOf(scan), query }, ({ page }) =>
-    traceFrames(browser, page, () => fly(page, seconds)),
-  );
+  const { result: log, work } = await visit(browser, { model: await bench.model(scan), query }, async ({ page }) => {
+    await drawOneTriangleEach(page);
+    return traceFrames(browser, page, () => fly(page, seconds));
+  });
   const flight = `${seconds} s of flight through scan ${scan}`;
   table.figure(
     `${flight}: main-thread CPU time in script per frame, 99th percentile`,
@@ -102,18 +72,11 @@ async function measureFlight({ bench, table, browser, modelOf }: Run): Promise<v
 }
 
 export default {
-  title: 'Viewer, at 1280×720',
+  title: 'Viewer under a budget, at 1280×720',
   async run(bench, table) {
-    const modelOf = (scan: number): Promise<string> =>
-      bench.once(`viewer model ${scan}`, async () => {
-        const model = bench.path(`scan${scan}.olod`);
-        await bench.octolod(['build', bench.scan(scan), '-o', model]);
-        return model;
-      });
     const browser = await launchChromium();
     try {
-      for (const measure of [measureTraffic, measureQuality, measurePasses, measureFlight])
-        await measure({ bench, table, browser, modelOf });
+      for (const measure of [measureOutlines, measurePasses, measureFlight]) await measure({ bench, table, browser });
     } finally {
       await browser.close();
     }

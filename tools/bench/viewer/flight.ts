@@ -19,13 +19,6 @@ export function fly(page: Page, seconds: number): Promise<FlightLog> {
 
 async function flyInPage(viewer: OctolodViewer, seconds: number): Promise<FlightLog> {
   const [DIVE_SECONDS, DIVE_DEPTH, RADIANS_PER_SECOND, GOLDEN] = [10, 100, 0.25, 0.618034];
-  // In software a whole cut takes seconds to draw, and the flight would have few frames. Every call and upload is still
-  // made.
-  const { prototype } = WebGLRenderingContext,
-    { drawElements } = prototype;
-  prototype.drawElements = function (mode, _count, type, offset) {
-    drawElements.call(this, mode, 3, type, offset);
-  };
   const home = viewer.view as { eye: Vector; target: Vector };
   const distance = Math.hypot(...home.eye.map((value, axis) => value - home.target[axis]));
   const places: Vector[] = [];

@@ -5,6 +5,7 @@ import { POINT_TYPES, splitTileTask, type MortonOptions, type Split, type SplitI
 import type { TaskKind } from '../disk/index.js';
 import { colouring, count, known, type KnownTask, type PathSchemas } from './known-task.js';
 import { meshPart, meshTasks } from './mesh-tasks.js';
+import { textureTasks } from './texture-tasks.js';
 
 const { array, strictObject: object } = z;
 const depth = z.int().min(1).max(MAX_DEPTH);
@@ -25,6 +26,7 @@ export function buildTasks(paths: PathSchemas): KnownTask[] {
   const crowns = array(object({ name, leafBase: count }));
   return [
     ...meshTasks(paths),
+    ...textureTasks(paths),
     known(distributeTask, object({ part: meshPart(paths), grid, tiling: scratch, prefix: scratch })),
     known(tileTask, object({ records, range, settings, folder: paths.scratchFolder, name })),
     known(

@@ -29,7 +29,7 @@ const slot = z.tuple([count, z.enum(Scalar)]);
 const fields = array(object({ name: z.string(), slot })).optional();
 const shift = z.tuple([z.number(), z.number(), z.number()]).optional();
 const wrap = z.enum(['repeat', 'clamp', 'mirror']);
-const textureLook = {
+export const textureLook = {
   wrap: z.tuple([wrap, wrap]),
   transform: z.tuple([z.number(), z.number(), z.number(), z.number()]).optional(),
   fallback: z.int(),

@@ -2,16 +2,18 @@ import { withJob, type Job, type JobOptions, type TaskRunner } from '../disk/ind
 import { OctolodError } from '../errors/index.js';
 import { FORMAT_VERSION, type Header } from '../format/index.js';
 import { MAX_DEPTH } from '../geometry/index.js';
-import { closeMesh, openMesh, readSettings, type Mesh, type ReadOptions } from '../mesh-io/index.js';
+import { closeMesh, hasTextures, openMesh, readSettings, type ReadOptions } from '../mesh-io/index.js';
+import { bakeSheets, sheetSettings, summariseTexture, TEXTURE_PHASES } from '../texture/index.js';
+import type { BakedSheets, SheetOptions, TextureSizes, TextureSummary } from '../texture/index.js';
 import { distribute } from './distribute.js';
-import { latticeOf, preciseDepth, SHALLOWEST_DEFAULT_DEPTH } from './grid.js';
+import { gridAround, latticeOf, preciseDepth, SHALLOWEST_DEFAULT_DEPTH } from './grid.js';
 import { MERGE_PHASE, mergeCrowns } from './merges.js';
 import { LINK_PHASE, push, WRITE_PHASE } from './push.js';
 import { triangleLayout } from './records.js';
 import { SIZES, type Sizes } from './settings.js';
 import { finishTiles, TILES_PHASE } from './tiles.js';
 
-export interface BuildOptions extends JobOptions, ReadOptions {
+export interface BuildOptions extends JobOptions, ReadOptions, SheetOptions {
   /** The level of the leaves, from 1 to 21. Default: the shallowest at which nothing visible is lost. */
   depth?: number;
 }
@@ -27,6 +29,8 @@ export interface BuildResult {
   depth: number;
   pages: number;
   bytes: number;
+  /** Only for a model with sheets. */
+  texture?: TextureSummary;
   /** Tasks that an interrupted run had finished. */
   resumedTasks: number;
   /** Wall-clock seconds in each phase. */
@@ -40,6 +44,12 @@ const PHASE_SHARES = {
   [MERGE_PHASE]: 2,
   [LINK_PHASE]: 1,
   [WRITE_PHASE]: 2,
+};
+/** Baking takes about four fifths of a textured model's time. */
+const TEXTURED_PHASE_SHARES = {
+  ...PHASE_SHARES,
+  ...Object.fromEntries(Object.entries(TEXTURE_PHASES).map(([phase, share]) => [phase, 4 * share])),
+  open: 26,
 };
 /** Generous, for the check of free space. */
 const OUTPUT_BYTES_PER_TRIANGLE = 8;
@@ -59,7 +69,7 @@ export function build(
 export async function buildInSizes(
   inputs: readonly string[],
   output: string,
-  options: BuildOptions & { runner?: TaskRunner },
+  options: BuildOptions & { runner?: TaskRunner; textureSizes?: TextureSizes },
   sizes: Sizes,
 ): Promise<BuildResult> {
   const { depth, runner } = options;
@@ -73,11 +83,19 @@ export async function buildInSizes(
   if (depth !== undefined && !(Number.isInteger(depth) && depth >= 1 && depth <= MAX_DEPTH)) {
     throw new OctolodError('usage', `depth must be a whole number from 1 to ${MAX_DEPTH}, not ${depth}`);
   }
-  const settings = { format: FORMAT_VERSION, depth, sizes, read: readSettings(options) };
+  const baking = sheetSettings(options);
+  const settings = { format: FORMAT_VERSION, depth, sizes, read: readSettings(options), baking };
   return withJob({ inputs, output, settings, runner }, options, async (job) => {
     job.phases.expect(PHASE_SHARES);
-    const mesh = await openMesh(inputs, job, options);
-    const { header, dropped } = await buildMesh(mesh, job, { path: job.stage(output), depth, sizes });
+    const mesh = await openMesh(inputs, job, { ...options, keepTextures: baking !== undefined });
+    let baked: BakedSheets = { mesh, sheets: [] };
+    if (baking && mesh.parts.some(({ pieces }) => pieces.some(hasTextures))) {
+      // This refuses a model of no size, or of too great a size, before any baking.
+      gridAround(mesh);
+      job.phases.expect(TEXTURED_PHASE_SHARES);
+      baked = await bakeSheets(mesh, job, { ...baking, sizes: options.textureSizes });
+    }
+    const { header, dropped } = await buildMesh(baked, job, { path: job.stage(output), depth, sizes });
     const { triangles, vertices, pages, fileSize } = header;
     return {
       inputTriangles: mesh.triangles,
@@ -87,6 +105,7 @@ export async function buildInSizes(
       depth: header.depth,
       pages,
       bytes: fileSize,
+      ...(baked.texture && { texture: summariseTexture(header) }),
       resumedTasks: job.resumedTasks,
       phases: job.phases.seconds,
     };
@@ -94,7 +113,7 @@ export async function buildInSizes(
 }
 
 async function buildMesh(
-  mesh: Mesh,
+  { mesh, texture, sheets }: BakedSheets,
   job: Job,
   { path, depth: chosen, sizes }: { path: string; depth?: number; sizes: Sizes },
 ): Promise<{ header: Header; dropped: number }> {
@@ -144,6 +163,7 @@ async function buildMesh(
     singlePrecision,
     metadata: mesh.metadata,
     fields: [],
+    texture,
   };
-  return { header: await push(job, { drafts, facts, sheets: [] }, path), dropped };
+  return { header: await push(job, { drafts, facts, sheets }, path), dropped };
 }

@@ -1,6 +1,7 @@
 import type { Metadata } from '../attributes/index.js';
 import { withModelFile } from '../disk/index.js';
 import type { Header } from '../format/index.js';
+import { summariseTexture, type TextureSummary } from '../texture/index.js';
 
 export interface ModelInfo
   extends
@@ -8,6 +9,8 @@ export interface ModelInfo
     Pick<Header, 'version' | 'triangles' | 'vertices' | 'min' | 'max' | 'depth' | 'pages' | 'colouring' | 'up'> {
   format: 'olod';
   bytes: number;
+  /** Only for a model with sheets. */
+  texture?: TextureSummary;
 }
 
 /**
@@ -33,6 +36,7 @@ export function modelInfo(path: string): Promise<ModelInfo> {
       bytes: fileSize,
       colouring,
       up,
+      ...(header.texture !== undefined && { texture: summariseTexture(header) }),
       ...Object.fromEntries(stated),
     };
   });

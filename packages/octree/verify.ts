@@ -2,6 +2,7 @@ import { withModelFile, type FileSource, type JobOptions } from '../disk/index.j
 import { OctolodError } from '../errors/index.js';
 import { decodePage, Page, type Header } from '../format/index.js';
 import { decodeRootPage, type Model } from '../refine/index.js';
+import { decodeSheets, textureOf } from '../texture/index.js';
 
 export type VerifyOptions = Pick<JobOptions, 'signal' | 'onProgress'>;
 
@@ -10,11 +11,13 @@ export interface VerifyResult {
   triangles: number;
   vertices: number;
   bytes: number;
+  /** Only for a model with a texture. */
+  sheets?: number;
 }
 
 /**
- * Checks and decodes every page of an `.olod` file, holding one page per tier. Rejects at the first fault, which it
- * names.
+ * Checks and decodes every page and sheet of an `.olod` file, holding one page per tier.
+ * Rejects at the first fault, which it names.
  */
 export function verify(path: string, options: VerifyOptions = {}): Promise<VerifyResult> {
   return withModelFile(path, async (model) => {
@@ -40,8 +43,20 @@ export function verify(path: string, options: VerifyOptions = {}): Promise<Verif
         'corrupt',
         `${source.size - header.fileSize} stray bytes follow the last page, which ends at byte ${header.fileSize}`,
       );
-    return found;
+    return header.texture === undefined ? found : { ...found, sheets: await readEverySheet(model, options) };
   });
+}
+
+async function readEverySheet(model: Model, { signal, onProgress }: VerifyOptions): Promise<number> {
+  const { sheets: section, fileSize } = model.header;
+  const expected = textureOf(model.header)?.sheets ?? 0;
+  let found = 0;
+  for (const sheets = decodeSheets(model); !(await sheets.next()).done;) {
+    if (signal?.aborted) throw new OctolodError('aborted', 'stopped');
+    const share = Math.min(1, ++found / expected);
+    onProgress?.({ phase: 'verify', fraction: (section.offset + share * section.length) / fileSize });
+  }
+  return found;
 }
 
 async function readEveryPage(
@@ -61,7 +76,7 @@ async function readEveryPage(
   async function visit(tier: number): Promise<void> {
     const page = tiers[tier];
     count(page, header, found);
-    onProgress?.({ phase: 'verify', fraction: found.bytes / header.fileSize });
+    onProgress?.({ phase: 'verify', fraction: (found.bytes - header.sheets.length) / header.fileSize });
     let first = 0;
     for (const child of page.children) {
       if (signal?.aborted) throw new OctolodError('aborted', 'stopped');

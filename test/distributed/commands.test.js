@@ -119,7 +119,8 @@ describe('worker and build --redis', () => {
     writeFileSync(join(inputs, 'g.off'), 'OFF\n3 1 0\n0 0 3\n1 0 3\n0 1 3\n3 0 1 2\n');
     await startWorker(['--root', folder]);
     const { cluster } = await assertGives(startBuild([inputs]), builtLocally(inputs));
-    for (const kind of ['tally', 'parse', 'image', 'bake']) assert.ok(cluster.tasks[`mesh.${kind}`], kind);
+    for (const kind of ['tally', 'parse', 'image']) assert.ok(cluster.tasks[`mesh.${kind}`], kind);
+    for (const kind of ['census', 'bin', 'tile', 'merge', 'colours']) assert.ok(cluster.tasks[`texture.${kind}`], kind);
   });
 
   it('splits tiles and merges in rounds as a local build does', async () => {

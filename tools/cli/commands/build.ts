@@ -2,12 +2,13 @@ import type { Command } from 'commander';
 import type { BuildOptions, BuildResult } from '../../../packages/octree/index.js';
 import { OctolodError } from '../../../packages/errors/index.js';
 import type { ReadOptions } from '../../../packages/mesh-io/index.js';
+import type { SheetOptions } from '../../../packages/texture/index.js';
 import { parseNumber, parseWholeNumber } from '../arguments.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
 import { withMetadataFlags, withReadFlags } from '../read-flags.js';
 import { formatBytes, formatCount } from '../terminal.js';
 
-interface BuildFlags extends JobFlags, ReadOptions {
+interface BuildFlags extends JobFlags, ReadOptions, SheetOptions {
   output: string;
   depth?: number;
   redis?: string;
@@ -32,6 +33,12 @@ export function registerBuild(program: Command): void {
     .argument('<IN...>', 'mesh files, or folders of them')
     .requiredOption('-o, --output <OUT.olod>', 'the file to write')
     .option('--depth <N>', 'octree depth, 1 to 21; small is lossy (default: nothing visible is lost)', parseWholeNumber)
+    .option('--texture-quality <Q>', 'JPEG quality of the texture, 1 to 100 (default: 75)', parseNumber)
+    .option(
+      '--texel-size <LENGTH>',
+      "side of the finest texels, in the model's units (default: the source's)",
+      parseNumber,
+    )
     .option(
       '--redis <URL>',
       'have `octolod worker`s run the tasks; they must see the inputs and --tmp at the same paths',
@@ -40,9 +47,10 @@ export function registerBuild(program: Command): void {
   withJobFlags(withMetadataFlags(withReadFlags(command))).action((inputs: string[], flags: BuildFlags) =>
     runLongJob(flags, async (options) => {
       const result = await buildWherever(inputs, { ...flags, ...options });
-      const { triangles, vertices, depth, bytes, resumedTasks } = result;
+      const { triangles, vertices, depth, bytes, texture, resumedTasks } = result;
+      const sheets = texture ? `, of which ${formatBytes(texture.bytes)} are texture` : '';
       const resumed = resumedTasks > 0 ? ` (resumed after ${formatCount(resumedTasks)} finished tasks)` : '';
-      const text = `${flags.output}: ${formatCount(triangles)} triangles, ${formatCount(vertices)} vertices, depth ${depth}, ${formatBytes(bytes)}${resumed}`;
+      const text = `${flags.output}: ${formatCount(triangles)} triangles, ${formatCount(vertices)} vertices, depth ${depth}, ${formatBytes(bytes)}${sheets}${resumed}`;
       return { result, text, count: result.inputTriangles };
     }),
   );

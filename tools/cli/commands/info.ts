@@ -4,9 +4,10 @@ import { planBudget, withFileReader } from '../../../packages/disk/index.js';
 import { OctolodError } from '../../../packages/errors/index.js';
 import { isOlod } from '../../../packages/format/index.js';
 import type { FieldInfo, ReadOptions } from '../../../packages/mesh-io/index.js';
+import type { TextureSummary } from '../../../packages/texture/index.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
 import { withUpFlag } from '../read-flags.js';
-import { formatCount } from '../terminal.js';
+import { formatBytes, formatCount } from '../terminal.js';
 
 const COUNTS = ['triangles', 'nonFiniteTriangles', 'vertices', 'pages', 'bytes'];
 
@@ -20,8 +21,12 @@ function describeField({ name, type, per, merge, min, max }: FieldInfo): string 
   return `${show(name)}: ${range} (${type}${merge === 'majority' ? ' labels' : ''}, per ${per})`;
 }
 
+const describeTexture = ({ sheets, texels, texelSize, bytes }: TextureSummary): string =>
+  `${formatCount(texels)} texels in ${formatCount(sheets)} sheets, ${formatBytes(bytes)}; the finest are ${Number(texelSize.toPrecision(3))} units wide`;
+
 function linesOf(name: string, value: unknown): string[] {
   if (COUNTS.includes(name)) return [formatCount(value as number)];
+  if (name === 'texture') return [describeTexture(value as TextureSummary)];
   if (name === 'fields') return (value as FieldInfo[]).map(describeField);
   return name === 'comments' ? (value as string[]).map(show) : [[value].flat().map(show).join(', ')];
 }

@@ -6,7 +6,7 @@ import { formatCount } from '../terminal.js';
 export function registerVerify(program: Command): void {
   const command = program
     .command('verify')
-    .description('check and decode every page of a level-of-detail file')
+    .description('check and decode every page and sheet of a level-of-detail file')
     .argument('<FILE.olod>');
   withJobFlags(command).action((path: string, flags: JobFlags) =>
     runLongJob(flags, async (options) => {
@@ -14,9 +14,10 @@ export function registerVerify(program: Command): void {
       planBudget(options);
       const { verify } = await import('../../../packages/octree/index.js');
       const result = await verify(path, options);
+      const sheets = result.sheets === undefined ? '' : `${formatCount(result.sheets)} sheets, `;
       return {
         result,
-        text: `${path} is intact: ${formatCount(result.pages)} pages, ${formatCount(result.triangles)} triangles`,
+        text: `${path} is intact: ${formatCount(result.pages)} pages, ${sheets}${formatCount(result.triangles)} triangles`,
         count: result.triangles,
       };
     }),

@@ -1,0 +1,10 @@
+export { bakeSheets, TEXTURE_PHASES, type BakedSheets } from './bake-sheets.js';
+export { binTask, splitBinTask } from './bin-tasks.js';
+export { censusTask } from './census-task.js';
+export { coloursTask } from './colours-task.js';
+export { mergeSheetsTask } from './merge-task.js';
+export { sheetSettings, type SheetOptions, type SheetSettings } from './options.js';
+export { bakeTileTask } from './tile-task.js';
+export { TEXTURE_SIZES, type TextureSizes } from './tiles.js';
+export { decodeSheets, summariseTexture, textureOf, type DecodedSheet, type TextureSummary } from './model-texture.js';
+export { Finding, TextureSampler } from './sampler.js';

@@ -1,0 +1,96 @@
+// A baseline 4:4:4 JPEG encoder, whose inner loops are in assembly/jpeg.ts. It is our own for three reasons: its steps
+// and its rounding are chosen for the least error in a texture, which makes sheets smaller than libjpeg's; its bytes
+// are the same on every machine; and no native library has to fit in each thread's memory.
+import type { Arena } from '../disk/index.js';
+import { limitedCodeLengths } from '../mesh-io/index.js';
+import { MAX_SHEET_PATCHES, PATCH_TEXELS, type JpegEncoder } from '../sheets/index.js';
+import type { Kernel } from './kernel.js';
+
+const MOST_PIXELS = MAX_SHEET_PATCHES * PATCH_TEXELS ** 2;
+/** A coefficient takes at most 26 bits, and stuffing could double those. */
+const MOST_BYTES = 3 * MOST_PIXELS * 7;
+const LONGEST_CODE = 16;
+const TABLES = 4;
+const SYMBOLS = 256;
+/** The quantisation step of the lowest frequencies at quality 75, and the share that each higher frequency adds. */
+const STEP = 7;
+const STEP_GROWTH = 0.12;
+
+/** `8u + v` for the frequencies across and down of each coefficient, in JPEG's zigzag order. */
+const ZIGZAG = Array.from({ length: 64 }, (_, index) => index).sort((a, b) => zigzagRank(a) - zigzagRank(b));
+
+function zigzagRank(index: number): number {
+  const [u, v] = [index >> 3, index & 7];
+  return 8 * (u + v) + ((u + v) % 2 === 0 ? u : v);
+}
+
+/** By `8u + v`. Quality scales them as it does in libjpeg. */
+function stepsFor(quality: number): number[] {
+  const scale = quality < 50 ? 100 / quality : (100 - quality) / 25;
+  return Array.from({ length: 64 }, (_, index) => {
+    const frequency = Math.hypot(index >> 3, index & 7);
+    return Math.max(1, Math.min(255, Math.round(scale * STEP * (1 + STEP_GROWTH * frequency))));
+  });
+}
+
+/** By how much the kernel's transform is too large along one axis, at a frequency. */
+const excess = (frequency: number): number =>
+  Math.sqrt(8) * (frequency ? Math.SQRT2 * Math.cos((frequency * Math.PI) / 16) : 1);
+
+const segment = (marker: number, body: readonly number[]): number[] => [
+  0xff,
+  marker,
+  (body.length + 2) >> 8,
+  (body.length + 2) & 255,
+  ...body,
+];
+
+/** Returns a table's part of a DHT segment, and puts `code << 8 | length` in place of each symbol's count. */
+function buildHuffmanTable(counts: Int32Array, table: number): number[] {
+  const symbols: number[] = [];
+  for (let symbol = 0; symbol < SYMBOLS; symbol++) if (counts[symbol] > 0) symbols.push(symbol);
+  // No code may be all ones, so a symbol that never occurs takes the last.
+  const lengths = limitedCodeLengths([...symbols.map((symbol) => counts[symbol]), 0], LONGEST_CODE);
+  const order = symbols.map((_, index) => index).sort((a, b) => lengths[a] - lengths[b]);
+  const perLength = new Array<number>(LONGEST_CODE).fill(0);
+  let code = 0;
+  let length = 0;
+  for (const index of order) {
+    code <<= lengths[index] - length;
+    length = lengths[index];
+    counts[symbols[index]] = (code++ << 8) | length;
+    perLength[length - 1]++;
+  }
+  return [((table & 1) << 4) | (table >> 1), ...perLength, ...order.map((index) => symbols[index])];
+}
+
+/** Takes 2.2 MB of the arena. Pictures must lie in the arena too, and each result is overwritten by the next. */
+export function createJpegEncoder(kernel: Kernel, quality: number, arena: Arena): JpegEncoder {
+  const steps = stepsFor(quality);
+  const factors = arena.float32(64);
+  factors.set(steps.map((step, index) => 1 / (step * excess(index >> 3) * excess(index & 7))));
+  const order = arena.uint8(64);
+  order.set(ZIGZAG);
+  const counts = arena.int32(TABLES * SYMBOLS);
+  const output = arena.uint8(MOST_BYTES);
+  kernel.openJpeg(MOST_PIXELS, factors.byteOffset, order.byteOffset, counts.byteOffset);
+  const zigzagSteps = ZIGZAG.map((index) => steps[index]);
+  const quantisation = segment(0xdb, [0, ...zigzagSteps, 1, ...zigzagSteps]);
+
+  return (rgb, width, height) => {
+    kernel.tokenisePicture(rgb.byteOffset, width, height);
+    const tables = Array.from({ length: TABLES }, (_, table) =>
+      buildHuffmanTable(counts.subarray(table * SYMBOLS, (table + 1) * SYMBOLS), table),
+    );
+    const header = [0xff, 0xd8].concat(
+      quantisation,
+      segment(0xc0, [8, height >> 8, height & 255, width >> 8, width & 255, 3, 1, 0x11, 0, 2, 0x11, 1, 3, 0x11, 1]),
+      segment(0xc4, tables.flat()),
+      segment(0xda, [3, 1, 0x00, 2, 0x11, 3, 0x11, 0, 63, 0]),
+    );
+    output.set(header);
+    const end = kernel.writeTokens(counts.byteOffset, output.byteOffset + header.length) - output.byteOffset;
+    output.set([0xff, 0xd9], end);
+    return output.subarray(0, end + 2);
+  };
+}

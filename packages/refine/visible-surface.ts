@@ -3,8 +3,8 @@ import { DEPTH_SAMPLE_LAYOUT } from './kernel-exports.js';
 import type { RefineKernel } from './kernel.js';
 import type { ScreenMetric } from './screen-metric.js';
 
-/** Pixels from one sample to the next, unless the view is too large for that. */
-const FINEST_SPACING = 5;
+/** Pixels from one sample to the next, unless the view is too large for that. A moving view is drawn often. */
+const SPACING = { still: 5, moving: 10 };
 
 /** A point of the surface in sight, in lattice units. One object is reused for all. */
 export interface SurfaceSample {
@@ -20,7 +20,7 @@ export class VisibleSurface {
   /** Counts the drawings. */
   revision = 0;
   /** Pixels from one sample to the next. */
-  spacing = FINEST_SPACING;
+  spacing = SPACING.still;
   private columns = 0;
   private rows = 0;
   private address = 0;
@@ -46,9 +46,10 @@ export class VisibleSurface {
   }
 
   /** @internal The kernel must be aimed by the same metric. */
-  draw({ camera, width, height }: ScreenMetric): void {
+  draw({ camera, width, height, moving }: ScreenMetric): void {
     const count = (pixels: number): number => Math.ceil(pixels / this.spacing);
-    for (this.spacing = FINEST_SPACING; count(width) * count(height) > MOST_DEPTH_SAMPLES;) this.spacing *= 1.1;
+    this.spacing = SPACING[moving ? 'moving' : 'still'];
+    while (count(width) * count(height) > MOST_DEPTH_SAMPLES) this.spacing *= 1.1;
     [this.columns, this.rows] = [count(width), count(height)];
     this.address = this.wasm.exports.drawDepthPicture(this.columns, this.rows, this.spacing);
     this.camera = camera;

@@ -151,9 +151,10 @@ export class Scene {
   updates = [];
   errors = [];
 
-  constructor(model) {
+  constructor(model, options) {
     this.header = model.header;
-    this.refiner = new Refiner(model, { onError: (error) => this.errors.push(error) });
+    this.isCompact = options?.compact;
+    this.refiner = new Refiner(model, { ...options, onError: (error) => this.errors.push(error) });
   }
 
   step(milliseconds) {
@@ -172,9 +173,10 @@ export class Scene {
     for (let turns = 0; !this.refiner.settled; turns++) {
       if (turns > 5000) throw new Error('refinement does not settle');
       this.step();
-      await new Promise(setImmediate);
+      const isWaiting = !this.refiner.busy && !this.refiner.fetching && !this.refiner.settled;
+      await new Promise(isWaiting ? (resolve) => setTimeout(resolve, 2) : setImmediate);
     }
-    return this.mesh();
+    return this.isCompact ? undefined : this.mesh();
   }
 
   /** What is drawn, with vertices at one place merged. `corners` has each face's own vertex fields. */

@@ -6,17 +6,19 @@ import { visibleShare } from './depth-picture.js';
 import { childOf, treeRoot, TreeNode } from './tree.js';
 import { camera, isOutOfSight, locate, nearScale, NEAREST_SHARE, viewDistance, viewRadius } from './view-space.js';
 
-/** Under a node with this radius in pixels, one waiting node is judged for all. */
-const SAMPLED_RADIUS = 20.0;
+/** Under a node with this radius, in samples of the depth picture, one waiting node is judged for all. */
+const SAMPLED_RADIUS = 4.0;
 /** What is hidden still counts a little, so that it is never very coarse when it comes into view. */
 const HIDDEN_SHARE = 1.0 / 512;
 /** A surface seen edge-on covers no pixels, but it is an outline. */
 const EDGE_ON_SHARE = 0.3;
 
 const sight = new Doubles(4);
+let sampledPixels: f64 = 0;
 
 /** Needs the depth picture. Adds to each record's `visibleError` and `worstError`. */
-export function sumVisibleErrors(): void {
+export function sumVisibleErrors(spacing: f64): void {
+  sampledPixels = SAMPLED_RADIUS * spacing;
   visit(treeRoot());
 }
 
@@ -27,7 +29,7 @@ function visit(node: TreeNode): void {
   if (isOutOfSight()) return;
   if (node.isWaiting) {
     credit(node, waitingError);
-  } else if (viewRadius * nearScale() <= SAMPLED_RADIUS) {
+  } else if (viewRadius * nearScale() <= sampledPixels) {
     const chosen = chooseWaiting(node);
     locate(chosen);
     if (!isOutOfSight()) credit(chosen, waitingError);

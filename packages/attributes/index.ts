@@ -1,3 +1,4 @@
+export { RowMerger, type RowChoice } from './merge.js';
 export { METRES_PER_UNIT, type Metadata } from './metadata.js';
 export { RangeFinder, unionOfRanges, type ValueRange } from './ranges.js';
 export { isFloat, readValue, RowLayout, RowProjection, rowWords, wordsOf, writeValue } from './row-layout.js';

@@ -1,3 +1,4 @@
+export { triangleArea } from './area.js';
 export { placeInCell } from './cell-vertex.js';
 export { FIRST_AXIS, PRINCIPAL_SIZE, principalAxes, SECOND_AXIS, SECOND_SHARE, THIRD_SHARE } from './eigen.js';
 export { Doubles, Ints, largest, magnitude, smallest, truncate, type Int } from './numbers.js';
@@ -6,13 +7,21 @@ export { addMovedQuadric, addPlane, addQuadric, QUADRIC_SIZE, quadricError, quad
 export { longestSide, UP_AXES, type Box, type UpAxis, type Vector } from './space.js';
 export { costOf, LEVEL_COUNT, levelOf, LEVELS_PER_DOUBLING, NEVER } from './collapse/cost-levels.js';
 export {
+  attributeScaleOf,
   collapseBytes,
   collapseEdges,
-  colourScaleFor,
+  attributeScaleFor,
   priceEdges,
   SURFACE_ERROR,
   type CollapseOptions,
   type CollapseResult,
 } from './collapse/edge-collapse.js';
 export { keepTriangles, surfaceArea, type Allocator, type EditableMesh } from './collapse/editable-mesh.js';
+export {
+  scalesPer,
+  type AttributeRows,
+  type AttributeScales,
+  type MeshAttributes,
+} from './collapse/mesh-attributes.js';
+export type { VertexQuadrics } from './collapse/vertex-quadrics.js';
 export { EdgeSurvey } from './collapse/edge-survey.js';

@@ -12,6 +12,9 @@ export {
 } from './measure-mesh.js';
 export { inspectTask, parseTask, tallyTask } from './open-file.js';
 export { guessUp, openMesh } from './open-mesh.js';
+export { openTables } from './open-tables.js';
+export { blocksOfRecords } from './source.js';
+export type { Slot, StoredField } from './tables/layout.js';
 export { openPoints, readPoints, type PointBatch, type PointCloud } from './points.js';
 export { readSettings, type ReadOptions } from './read-options.js';
 export { wholeNumbersTask } from './float-labels.js';

@@ -14,9 +14,8 @@ export interface PlacedTile extends BuiltTile {
 /** Builds every tile's trees, and empties the store. Returns the tiles that have leaves, in order. */
 export async function finishTiles(job: Job, { store }: Distribution, settings: TreeSettings): Promise<PlacedTile[]> {
   const { folder } = job.scratch;
-  let done = 0;
-  job.phases.report(TILES_PHASE, 0);
   const placed = await store.map<PlacedTile[]>({
+    phase: TILES_PHASE,
     planner: { kind: 'morton', level: settings.depth },
     target: settings.sizes.tileTriangles,
     last: true,
@@ -31,7 +30,6 @@ export async function finishTiles(job: Job, { store }: Distribution, settings: T
       const [records] = tile.ranges('triangles');
       const built = records ? await job.run(tileTask, name, { records, range, settings, folder, name }) : 'empty';
       if (built === TOO_FULL) return built;
-      job.phases.report(TILES_PHASE, Math.min(1, (done += tile.share)));
       return built === 'empty' ? [] : [{ ...built, start: range.start }];
     },
   });

@@ -10,10 +10,10 @@ import {
 } from '../topology/index.js';
 import { FileConverter } from './converter.js';
 import { infoOf, type SequenceInfo } from './files.js';
-import { gridStep, type PrecisionOptions } from './grid.js';
 import { MAP_BYTES_PER_ENTRY } from './pair-map.js';
-import { inputBytes, readBlocks, weldedInput, type StreamInput } from './stream-input.js';
-import { checkStreamOutput, isSequencePath, stageStream } from './stream-output.js';
+import { gridStep, type PrecisionOptions } from './precision.js';
+import { forSequenceFile, inputBytes, readBlocks, traitsOf, weldedInput, type StreamInput } from './stream-input.js';
+import { checkStreamOutput, isSequencePath, stageSequence } from './stream-output.js';
 
 export interface ConvertOptions extends ConvertMeshOptions, PrecisionOptions {}
 
@@ -24,9 +24,8 @@ export const convertTask: TaskKind<{ input: StreamInput; path: string; step: num
   name: 'sequence.convert',
   module: import.meta.url,
   run({ input, path, step }, { arena, progress }) {
-    const { colours, faceColours, up } = input;
     const bytes = arena.available - inputBytes(input) - 2 * MAP_BYTES_PER_ENTRY * input.width;
-    const converter = new FileConverter(path, { colours, faceColours, up, step, bytes }, arena);
+    const converter = new FileConverter(path, { ...traitsOf(input), step, bytes }, arena);
     const blocks = readBlocks(input, arena);
     for (let block = blocks.read(), done = 0; block; block = blocks.read()) {
       converter.addBlock(block);
@@ -48,14 +47,14 @@ export async function convert(
   checkStreamOutput(output, options);
   if (!isSequencePath(output)) return convertMesh(inputs, output, options);
   checkWeldOptions(options);
-  const settings = readSettings({ ...options, subdivisionLimit: 0 });
+  const settings = readSettings({ ...options, fields: options.fields ?? 'all', subdivisionLimit: 0 });
   const paths = [inputs].flat();
   return withJob({ inputs: paths, output }, options, async (job) => {
-    const mesh = await openMesh(paths, job, settings);
+    const mesh = forSequenceFile(await openMesh(paths, job, settings), job);
     job.phases.expect({ ...weldPhases(options), ordering: 9 });
     const welded = await weldMesh(mesh, job, options);
-    const input = weldedInput(welded, mesh.singlePrecision);
-    const { path } = stageStream(job, output, input, { ...options, triangles: input.triangles, normals: false });
+    const input = weldedInput(welded, mesh);
+    const path = stageSequence(job, output, input.triangles);
     await job.useThreads(1);
     const [info] = await job.runPhase('ordering', convertTask, 1, () => ({
       input,

@@ -8,8 +8,8 @@ import {
   type SequenceBlock,
   type SequenceTraits,
 } from '../mesh-io/index.js';
-import { Grid } from './grid.js';
 import { ABSENT, MAP_BYTES_PER_ENTRY, PairMap } from './pair-map.js';
+import { PositionRounder } from './position-rounder.js';
 import { RegionGrower } from './region-grower.js';
 import type { SequenceAttributes } from './sequence.js';
 import { OPEN, WAITING_BYTES_PER_VERTEX, WaitingArea } from './waiting-area.js';
@@ -58,16 +58,16 @@ export interface ConverterOptions {
 export class Converter implements SequenceWriter {
   private readonly area: WaitingArea;
   private readonly grower: RegionGrower;
-  private readonly grid?: Grid;
+  private readonly rounder?: PositionRounder;
   private readonly slots = new PairMap();
   private readonly blockSlots = new Int32Array(BLOCK_CAPACITY);
   private isClosed = false;
 
   constructor({ bytes, step }: ConverterOptions, arena: Arena) {
-    const room = bytes - FIXED_BYTES - (step > 0 ? Grid.BYTES : 0);
+    const room = bytes - FIXED_BYTES - (step > 0 ? PositionRounder.BYTES : 0);
     this.area = new WaitingArea(Math.max(FEWEST_VERTICES, Math.floor(room / BYTES_PER_VERTEX)), arena);
     this.grower = new RegionGrower(this.area, arena);
-    if (step > 0) this.grid = new Grid(step, this.area, arena);
+    if (step > 0) this.rounder = new PositionRounder(step, this.area, arena);
   }
 
   addVertex(id: number, x: number, y: number, z: number, colour = 0): void {
@@ -80,7 +80,7 @@ export class Converter implements SequenceWriter {
     area.positions[3 * vertex + 1] = y;
     area.positions[3 * vertex + 2] = z;
     area.colours[vertex] = colour & COLOUR_MASK;
-    this.grid?.snap(vertex);
+    this.rounder?.snap(vertex);
   }
 
   addTriangle(a: number, b: number, c: number, colour = 0): void {
@@ -150,7 +150,7 @@ export class Converter implements SequenceWriter {
     const vertex = area.addVertex();
     for (let axis = 0; axis < 3; axis++) area.positions[3 * vertex + axis] = positions[3 * local + axis];
     area.colours[vertex] = colours[local];
-    this.grid?.snap(vertex);
+    this.rounder?.snap(vertex);
     return vertex;
   }
 
@@ -179,7 +179,7 @@ export class FileConverter extends Converter {
   private readonly file: OseqWriter;
 
   static leastBytes(step: number): number {
-    return OseqWriter.BYTES + FIXED_BYTES + (step > 0 ? Grid.BYTES : 0) + FEWEST_VERTICES * BYTES_PER_VERTEX;
+    return OseqWriter.BYTES + FIXED_BYTES + (step > 0 ? PositionRounder.BYTES : 0) + FEWEST_VERTICES * BYTES_PER_VERTEX;
   }
 
   /** `bytes` includes the encoder. */

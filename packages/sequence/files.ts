@@ -4,7 +4,7 @@ import { OctolodError } from '../errors/index.js';
 import type { Vector } from '../geometry/index.js';
 import { openOseq, OseqReader, readSettings, type OseqHeader } from '../mesh-io/index.js';
 import { FileConverter, waitingBytes, type SequenceWriter, type WriterOptions } from './converter.js';
-import { stepBelow } from './grid.js';
+import { stepBelow } from './precision.js';
 import { Sequence, type SequenceAttributes } from './sequence.js';
 
 export interface SequenceInfo extends SequenceAttributes {

@@ -9,7 +9,7 @@ export {
   type SequenceFileWriter,
   type SequenceInfo,
 } from './files.js';
-export type { PrecisionOptions } from './grid.js';
+export type { PrecisionOptions } from './precision.js';
 export { measureSequence, type NormalVisitor, type SurfaceMeasures } from './measure.js';
 export type { EdgeKind, Sequence, SequenceAttributes, TriangleKind } from './sequence.js';
 export { convert, type ConvertOptions, type ConvertResult } from './convert.js';

@@ -1,16 +1,17 @@
 import { withJob, type Arena, type JobOptions, type TaskKind } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { readSettings, type ReadOptions } from '../mesh-io/index.js';
-import { planAllowance, type Allowance } from './allowance.js';
-import type { PrecisionOptions } from './grid.js';
+import type { PrecisionOptions } from './precision.js';
+import { planQuota, type Quota } from './quota.js';
+import type { Written } from './sinks.js';
 import { openStream, readBlocks, type StreamInput } from './stream-input.js';
 import {
   checkStreamOutput,
+  isSequencePath,
   openOutput,
   stageStream,
   type StreamOutputOptions,
   type StreamTarget,
-  type WrittenCounts,
 } from './stream-output.js';
 import { simplifierCapacity, StreamSimplifier } from './stream-simplifier.js';
 import { bufferCapacity, TriangleBuffer } from './triangle-buffer.js';
@@ -51,47 +52,38 @@ interface SimplifyPass {
 }
 
 /** An output that is small beside the buffer waits there whole, and needs no plan. */
-function allowanceFor({ input, triangles, buffer = Infinity }: SimplifyPass, arena: Arena): Allowance {
+function quotaFor({ input, triangles, buffer = Infinity }: SimplifyPass, arena: Arena): Quota {
   const ratio = Math.min(1, triangles / input.triangles);
-  const held = Math.min(buffer, simplifierCapacity(arena.available, input.colours));
+  const held = Math.min(buffer, simplifierCapacity(arena.available, input));
   if (ratio === 1 || input.triangles <= held || 2 * triangles < held) return (read) => ratio * read;
-  return planAllowance(readBlocks(input, arena), { ...input, ratio }, arena);
+  return planQuota(readBlocks(input, arena), { attributes: input, ratio }, arena);
 }
 
-export const simplifyStreamTask: TaskKind<SimplifyPass, WrittenCounts & { error: number }> = {
+export const simplifyStreamTask: TaskKind<SimplifyPass, Written & { error: number }> = {
   name: 'sequence.simplify',
   module: import.meta.url,
   run(pass, { arena, progress }) {
     const { input, target, triangles, buffer: wanted } = pass;
-    const { colours, faceColours } = input;
     const start = arena.mark();
-    const allowance = allowanceFor(pass, arena);
+    const quota = quotaFor(pass, arena);
     arena.release(start);
-    const { output, spareBytes } = openOutput(target, input, arena);
-    const mark = arena.mark();
+    const { sink, room } = openOutput(target, input, arena);
     const limit = wanted ?? Math.max(USUAL_BUFFER, OUTPUTS_PER_BUFFER * triangles, 16 * input.width);
-    const capacity = bufferCapacity(Math.min(simplifierCapacity(spareBytes, colours), 3 * limit + 3), input);
-    const buffer = new TriangleBuffer(readBlocks(input, arena), capacity, arena);
+    const capacity = bufferCapacity(Math.min(simplifierCapacity(room, input), 3 * limit + 3), input);
+    const buffer = new TriangleBuffer(readBlocks(input, arena), { capacity, schema: input.schema }, arena);
     const simplifier = new StreamSimplifier(
       buffer,
-      { inputTriangles: input.triangles, triangles, allowance, buffer: limit, colours, faceColours },
+      { inputTriangles: input.triangles, triangles, quota, buffer: limit, attributes: input },
       arena,
     );
-    if (!simplifier.run(output, () => progress(buffer.read / input.triangles))) {
+    if (!simplifier.run(sink, () => progress(buffer.read / input.triangles))) {
       const remedy = wanted !== undefined && wanted <= 2 * capacity ? '--buffer' : '--memory';
       throw new OctolodError(
         'limit',
         `a buffer of ${Math.min(limit, 2 * capacity)} triangles is too small for the width of this mesh: raise ${remedy}`,
       );
     }
-    arena.release(mark);
-    const written = output.close();
-    return {
-      vertices: written.vertices,
-      triangles: written.triangles,
-      warnings: written.warnings,
-      error: simplifier.error,
-    };
+    return { ...sink.close(), error: simplifier.error };
   },
 };
 
@@ -114,25 +106,29 @@ export async function simplifyStream(
   checkStreamOutput(output, options);
   readSettings(options);
   return withJob({ inputs, output }, options, async (job) => {
-    const input = await openStream(inputs, job, options, { simplifying: 30 });
+    const input = await openStream(inputs, job, {
+      ...options,
+      phases: { simplifying: 30, writing: 1 },
+      toSequence: isSequencePath(output),
+    });
     const triangles = trianglesFor(input.triangles);
-    const target = stageStream(job, output, input, {
+    const { target, finish } = stageStream(job, output, input, {
       ...options,
       normals,
       triangles: Math.min(triangles, input.triangles),
     });
     await job.useThreads(1);
-    const [{ warnings = [], ...result }] = await job.runPhase('simplifying', simplifyStreamTask, 1, () => ({
+    const [written] = await job.runPhase('simplifying', simplifyStreamTask, 1, () => ({
       input,
       target,
       triangles,
       buffer,
     }));
-    for (const warning of warnings) job.warn(warning);
+    const result = await finish(written);
     if (result.triangles > triangles)
       job.warn(
         `${result.triangles} triangles remain, not ${triangles}: --stream keeps the topology and every non-manifold vertex, so leave it out to go lower`,
       );
-    return { inputTriangles: input.triangles, ...result };
+    return { inputTriangles: input.triangles, ...result, error: written.error };
   });
 }

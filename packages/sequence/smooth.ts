@@ -1,16 +1,19 @@
-import { withJob, type JobOptions, type TaskKind } from '../disk/index.js';
+import { withJob, type JobOptions, type Records, type TaskContext, type TaskKind } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
-import { openOseq, readSettings, type ReadOptions } from '../mesh-io/index.js';
-import { fileInput, openStream, readBlocks, type StreamInput } from './stream-input.js';
+import { readSettings, type ReadOptions } from '../mesh-io/index.js';
+import { PositionSink, withPositions } from './moved-positions.js';
+import type { ClosingSink, Written } from './sinks.js';
+import { openStream, readBlocks, type StreamInput } from './stream-input.js';
 import {
   checkStreamOutput,
+  isSequencePath,
   openOutput,
+  spareBytes,
   stageStream,
   type StreamOutputOptions,
   type StreamTarget,
-  type WrittenCounts,
 } from './stream-output.js';
-import { MOST_ITERATIONS_PER_PASS, SMOOTHING_BYTES_PER_VERTEX, TaubinSmoother } from './taubin.js';
+import { MOST_ITERATIONS_PER_PASS, smoothingBytesPerVertex, TaubinSmoother } from './taubin.js';
 import { bufferCapacity, TriangleBuffer } from './triangle-buffer.js';
 
 export const DEFAULT_ITERATIONS = 10;
@@ -34,29 +37,47 @@ export interface SmoothResult {
 
 interface SmoothPass {
   input: StreamInput;
-  target: StreamTarget;
   iterations: number;
+  /** From the pass before, if there was one. */
+  positions?: Records;
 }
 
-/** Gives no counts if the buffer turns out too small. */
-export const smoothTask: TaskKind<SmoothPass, { written?: WrittenCounts }> = {
+/** Gives nothing if the buffer turns out too small. */
+function smoothInto<Result>(
+  { input, iterations, positions }: SmoothPass,
+  { sink, room }: { sink: ClosingSink<Result>; room: number },
+  { arena, progress }: TaskContext,
+): Result | undefined {
+  const { schema } = input;
+  const mark = arena.mark();
+  const blocks = readBlocks(input, arena);
+  const capacity = bufferCapacity(room / smoothingBytesPerVertex(schema), input);
+  const buffer = new TriangleBuffer(
+    positions ? withPositions(blocks, positions, arena) : blocks,
+    { capacity, schema },
+    arena,
+  );
+  const fits = new TaubinSmoother(buffer, iterations, arena).run(sink, () =>
+    progress(buffer.written / input.triangles),
+  );
+  arena.release(mark);
+  if (fits) return sink.close();
+  sink.discard();
+  return undefined;
+}
+
+export const lastPassTask: TaskKind<SmoothPass & { target: StreamTarget }, Written | undefined> = {
   name: 'sequence.smooth',
   module: import.meta.url,
-  run({ input, target, iterations }, { arena, progress }) {
-    const { output, spareBytes } = openOutput(target, input, arena);
-    const mark = arena.mark();
-    const buffer = new TriangleBuffer(
-      readBlocks(input, arena),
-      bufferCapacity(spareBytes / SMOOTHING_BYTES_PER_VERTEX, input),
-      arena,
-    );
-    if (!new TaubinSmoother(buffer, iterations, arena).run(output, () => progress(buffer.written / input.triangles))) {
-      output.discard();
-      return {};
-    }
-    arena.release(mark);
-    const { vertices, triangles, warnings } = output.close();
-    return { written: { vertices, triangles, warnings } };
+  run: (pass, context) => smoothInto(pass, openOutput(pass.target, pass.input, context.arena), context),
+};
+
+export const earlyPassTask: TaskKind<SmoothPass & { path: string }, Records | undefined> = {
+  name: 'sequence.smooth-positions',
+  module: import.meta.url,
+  run(pass, context) {
+    const sink = new PositionSink(pass.path, pass.input.vertices, context.arena);
+    return smoothInto(pass, { sink, room: spareBytes(pass.input, context.arena) }, context);
   },
 };
 
@@ -76,33 +97,40 @@ export async function smooth(
     );
   }
   checkStreamOutput(output, options);
-  const settings = readSettings({ ...options, subdivisionLimit: 0 });
+  const settings = readSettings({ ...options, fields: options.fields ?? 'all', subdivisionLimit: 0 });
   const paths = [inputs].flat();
   return withJob({ inputs: paths, output }, options, async (job) => {
-    const original = await openStream(paths, job, settings, { smoothing: 4 + iterations / 2 });
-    const final = stageStream(job, output, original, { ...options, triangles: original.triangles, normals: false });
+    const phases = { smoothing: 4 + iterations / 2, writing: 1 };
+    const input = await openStream(paths, job, { ...settings, phases, toSequence: isSequencePath(output) });
+    const { target, finish } = stageStream(job, output, input, {
+      ...options,
+      triangles: input.triangles,
+      normals: false,
+    });
     await job.useThreads(1);
-    const fitting = job.budget.arenaBytes / SMOOTHING_BYTES_PER_VERTEX;
-    let most =
-      original.vertices < fitting / 2 ? Infinity : Math.floor(fitting / (RINGS_PER_ITERATION * original.width));
-    for (let input = original, left = iterations, passes = 1; ;) {
+
+    const fitting = job.budget.arenaBytes / smoothingBytesPerVertex(input.schema);
+    let most = input.vertices < fitting / 2 ? Infinity : Math.floor(fitting / (RINGS_PER_ITERATION * input.width));
+    let positions: Records | undefined;
+    for (let left = iterations, passes = 1; ;) {
       most = Math.max(1, Math.min(most, MOST_ITERATIONS_PER_PASS));
       const count = Math.ceil(left / Math.ceil(left / most));
-      const target = count === left ? final : { path: job.scratch.path(`pass.${passes % 2}.oseq`), step: 0 };
+      const pass = { input, iterations: count, positions };
       const phase = passes === 1 && count === left ? 'smoothing' : `smoothing, pass ${passes}`;
-      const [{ written }] = await job.runPhase(phase, smoothTask, 1, () => ({ input, target, iterations: count }));
-      if (!written) {
-        if (count === 1)
-          throw new OctolodError('limit', 'the mesh is too wide to smooth in this much memory: raise --memory');
-        most = Math.floor(count / 2);
-      } else if (count < left) {
-        input = { ...fileInput(openOseq(target.path)), singlePrecision: original.singlePrecision };
-        left -= count;
-        passes++;
+      if (count === left) {
+        const [written] = await job.runPhase(phase, lastPassTask, 1, () => ({ ...pass, target }));
+        if (written) return { ...(await finish(written)), iterations, passes };
       } else {
-        for (const warning of written.warnings ?? []) job.warn(warning);
-        return { vertices: written.vertices, triangles: written.triangles, iterations, passes };
+        const path = job.scratch.path(`positions.${passes % 2}`);
+        const [moved] = await job.runPhase(phase, earlyPassTask, 1, () => ({ ...pass, path }));
+        if (moved) {
+          [positions, left, passes] = [moved, left - count, passes + 1];
+          continue;
+        }
       }
+      if (count === 1)
+        throw new OctolodError('limit', 'the mesh is too wide to smooth in this much memory: raise --memory');
+      most = Math.floor(count / 2);
     }
   });
 }

@@ -1,23 +1,19 @@
 import { extname } from 'node:path';
-import { colourSchema } from '../attributes/index.js';
 import { MEGABYTE, type Arena, type Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
-import { longestSide } from '../geometry/index.js';
-import { checkOutput, outputFormatOf, stageMesh, type MeshTarget } from '../mesh-io/index.js';
-import { FileConverter, type SequenceWriter } from './converter.js';
-import { checkPrecision, gridStep, type PrecisionOptions } from './grid.js';
-import { MeshSpool, type SpoolLayout } from './mesh-spool.js';
+import { outputFormatOf } from '../mesh-io/index.js';
+import { indexedBytes, MeshOutput, type IndexedFormat, type MeshCounts } from '../mesh/index.js';
+import { FileConverter } from './converter.js';
 import { MAP_BYTES_PER_ENTRY } from './pair-map.js';
-import { inputBytes, type StreamInput } from './stream-input.js';
+import { checkPrecision, gridStep, type PrecisionOptions } from './precision.js';
+import { IndexedSink, SequenceSink, type ClosingSink, type Written } from './sinks.js';
+import { inputBytes, traitsOf, type StreamInput } from './stream-input.js';
 
-/** Floats are good enough for an input of doubles if they hold this many bits of its size. */
-const FLOAT_BITS = 22;
 /** The share of the memory for an .oseq output's waiting area. */
 const WAITING_SHARE = 0.2;
 /** One thread compiles a reader, an algorithm and a writer, which is more than a budget allows for. */
 const CODE_BYTES = 3 * MEGABYTE;
-/** Bytes per triangle: of the spool, and the most that an output usually takes. */
-const SPOOL_BYTES = 36;
+/** The most that an .oseq file usually takes per triangle. */
 const SEQUENCE_BYTES = 12;
 
 /** `bits` and `lossless` are for .oseq output. */
@@ -26,17 +22,13 @@ export interface StreamOutputOptions extends PrecisionOptions {
   ascii?: boolean;
 }
 
-export type StreamTarget = (MeshTarget & { layout: SpoolLayout }) | { path: string; step: number };
+/** Where a task sends its stream: to an .oseq file, or to an indexed mesh, since other formats start with counts. */
+export type StreamTarget = { path: string; step: number } | { prefix: string; format: IndexedFormat };
 
-export interface WrittenCounts {
-  vertices: number;
-  triangles: number;
-  warnings?: string[];
-}
-
-export interface StreamOutput extends SequenceWriter {
-  close(): WrittenCounts;
-  discard(): void;
+export interface StagedStream {
+  target: StreamTarget;
+  /** Completes the output, once the task has run. */
+  finish(written: Written): Promise<MeshCounts>;
 }
 
 export const isSequencePath = (path: string): boolean => extname(path).toLowerCase() === '.oseq';
@@ -53,59 +45,53 @@ export function checkStreamOutput(output: string, options: StreamOutputOptions):
     throw new OctolodError('usage', `--bits and --lossless are for .oseq output, not ${output}`);
 }
 
+/** Refuses an .oseq file of so many triangles that the disk cannot hold it. */
+export function stageSequence(job: Job, output: string, triangles: number): string {
+  job.requireSpace({ scratch: 0, output: SEQUENCE_BYTES * triangles });
+  return job.stage(output);
+}
+
 /** Also refuses an output of `triangles` that its format or the disk cannot hold. */
 export function stageStream(
   job: Job,
   output: string,
   input: StreamInput,
   options: StreamOutputOptions & { triangles: number; normals: boolean },
-): StreamTarget {
-  const { triangles, normals } = options;
+): StagedStream {
+  const { triangles, normals, ascii } = options;
   if (isSequencePath(output)) {
-    job.requireSpace({ scratch: 0, output: SEQUENCE_BYTES * triangles });
-    return { path: job.stage(output), step: gridStep(input, options) };
+    const target = { path: stageSequence(job, output, triangles), step: gridStep(input, options) };
+    return { target, finish: async ({ vertices, triangles }) => ({ vertices, triangles }) };
   }
-  const target = stageMesh(job, output, options.ascii);
+  const file = new MeshOutput(job, input, { path: output, ascii, normals, exact: false, phase: 'writing' });
+  const format: IndexedFormat = { schema: input.schema, pointType: input.singlePrecision ? 'float32' : 'float64' };
   const vertices = Math.ceil((input.vertices * triangles) / input.triangles);
-  const layout = spoolLayout(input, target.format, normals);
-  const bytes = checkOutput(target, { ...input, ...layout, vertices, triangles });
-  job.requireSpace({ scratch: job.scratch.size() + SPOOL_BYTES * triangles, output: bytes });
-  return { ...target, layout };
-}
-
-function spoolLayout(
-  { colours, faceColours, up, min, max, singlePrecision }: StreamInput,
-  format: MeshTarget['format'],
-  normals: boolean,
-): SpoolLayout {
-  const tolerance = singlePrecision ? Number.MAX_VALUE : longestSide({ min, max }) / 2 ** FLOAT_BITS;
+  file.check({ vertices, triangles }, job.scratch.size() + indexedBytes(format, triangles));
   return {
-    vertexSchema: colourSchema(colours),
-    faceSchema: colourSchema(faceColours, 'face'),
-    up,
-    tolerance,
-    normals: normals && format !== 'stl',
+    target: { prefix: job.scratch.path('stream'), format },
+    finish: async (written) => (written.mesh ? file.write(written.mesh) : written),
   };
 }
 
-/** Returns the output, and how much memory it leaves for a buffer beside it and the input. */
+/** How much of the arena is left for a buffer, beside the input and whatever has been taken. */
+export function spareBytes(input: StreamInput, arena: Arena): number {
+  // The input and the output both keep maps of the boundary, outside the arena.
+  return arena.available - CODE_BYTES - inputBytes(input) - 3 * MAP_BYTES_PER_ENTRY * input.width;
+}
+
+/** Returns the output, and how much memory it leaves for a buffer. */
 export function openOutput(
   target: StreamTarget,
   input: StreamInput,
   arena: Arena,
-): { output: StreamOutput; spareBytes: number } {
-  // Reading tiles and spooling both keep maps of the boundary, outside the arena.
-  const reserved = CODE_BYTES + inputBytes(input) + 3 * MAP_BYTES_PER_ENTRY * input.width;
+): { sink: ClosingSink; room: number } {
   if ('format' in target) {
-    const output = new MeshSpool(target, target.layout, arena);
-    return { output, spareBytes: arena.available - reserved };
+    const sink = new IndexedSink(target.prefix, target.format, arena);
+    return { sink, room: spareBytes(input, arena) };
   }
-  const { colours, faceColours, up } = input;
+  const spare = spareBytes(input, arena);
   const least = FileConverter.leastBytes(target.step);
-  const bytes = least + WAITING_SHARE * Math.max(0, arena.available - reserved - least);
-  const spareBytes = arena.available - reserved - bytes;
-  return {
-    output: new FileConverter(target.path, { colours, faceColours, up, step: target.step, bytes }, arena),
-    spareBytes,
-  };
+  const bytes = least + WAITING_SHARE * Math.max(0, spare - least);
+  const converter = new FileConverter(target.path, { ...traitsOf(input), step: target.step, bytes }, arena);
+  return { sink: new SequenceSink(converter), room: spare - bytes };
 }

@@ -1,12 +1,20 @@
 // Edge collapse in a moving buffer, after Wu and Kobbelt (2003). Each round fills the buffer, collapses
 // the cheapest edges away from both boundaries, and writes the oldest triangles until half of it is free.
 import type { Arena } from '../disk/index.js';
-import { collapseBytes, collapseEdges, colourScaleFor, SURFACE_ERROR, surfaceArea } from '../geometry/index.js';
-import type { Allowance } from './allowance.js';
-import type { SequenceWriter } from './converter.js';
-import { MAP_BYTES_PER_ENTRY } from './pair-map.js';
 import {
-  BUFFER_BYTES_PER_VERTEX,
+  attributeScaleFor,
+  collapseBytes,
+  collapseEdges,
+  scalesPer,
+  SURFACE_ERROR,
+  surfaceArea,
+  type MeshAttributes,
+} from '../geometry/index.js';
+import { MAP_BYTES_PER_ENTRY } from './pair-map.js';
+import type { Quota } from './quota.js';
+import type { StreamSink } from './stream-block.js';
+import {
+  bufferBytesPerVertex,
   IS_NON_MANIFOLD,
   ON_INPUT,
   ON_OUTPUT,
@@ -24,18 +32,20 @@ const LEAST_FREED = 0.05;
 export interface SimplifierPlan {
   inputTriangles: number;
   triangles: number;
-  allowance: Allowance;
+  quota: Quota;
   /** The most triangles to hold at once. */
   buffer: number;
-  colours: boolean;
-  faceColours: boolean;
+  attributes: MeshAttributes;
 }
 
 /** How many vertices a buffer can have, if it and its simplifier share so many bytes. */
-export function simplifierCapacity(bytes: number, colours: boolean): number {
-  const fixed = collapseBytes(0, 0, colours);
-  const collapsePerVertex = (collapseBytes(1000, 2000, colours) - fixed) / 1000;
-  return Math.floor((bytes - 2 * fixed) / (BUFFER_BYTES_PER_VERTEX + collapsePerVertex + 1 + MAP_BYTES_PER_ENTRY / 4));
+export function simplifierCapacity(bytes: number, attributes: MeshAttributes): number {
+  const scales = scalesPer(attributes, 'vertex');
+  const fixed = collapseBytes(0, 0, scales);
+  const collapsePerVertex = (collapseBytes(1000, 2000, scales) - fixed) / 1000;
+  return Math.floor(
+    (bytes - 2 * fixed) / (bufferBytesPerVertex(attributes.schema) + collapsePerVertex + 1 + MAP_BYTES_PER_ENTRY / 4),
+  );
 }
 
 export class StreamSimplifier {
@@ -59,12 +69,12 @@ export class StreamSimplifier {
   }
 
   /** Simplifies the whole input. Returns false if the buffer is too small for the boundary. */
-  run(output: SequenceWriter, onRound: () => void): boolean {
+  run(output: StreamSink, onRound: () => void): boolean {
     const { buffer, plan } = this;
     const ratio = Math.min(1, plan.triangles / plan.inputTriangles);
     for (this.fill(); !buffer.hasEnded; this.fill()) {
       const held = buffer.triangles;
-      const share = plan.allowance(buffer.read) - buffer.written + (1 - ratio) * FRINGE_TRIANGLES * this.lock();
+      const share = plan.quota(buffer.read) - buffer.written + (1 - ratio) * FRINGE_TRIANGLES * this.lock();
       // Whatever fits in half of the buffer waits, so that later rounds can weigh it against the rest.
       this.collapseTo(Math.max(share, held / 2));
       this.settleOldest(buffer.triangles - held / 2);
@@ -110,13 +120,13 @@ export class StreamSimplifier {
     const { vertices, triangles, positions, corners } = buffer;
     if (triangles <= target) return;
     const mark = arena.mark();
-    const colours = plan.colours ? buffer.colours : undefined,
-      faceColours = plan.faceColours ? buffer.faceColours : undefined;
-    const mesh = { vertices, triangles, positions, corners, colours, faceColours, locked };
-    const colourScale = colourScaleFor((this.area * plan.inputTriangles) / buffer.read, plan.triangles);
+    const vertexAttributes = { ...scalesPer(plan.attributes, 'vertex'), rows: buffer.vertexRows };
+    const faceAttributes = { ...scalesPer(plan.attributes, 'face'), rows: buffer.faceRows };
+    const mesh = { vertices, triangles, positions, corners, vertexAttributes, faceAttributes, locked };
+    const attributeScale = attributeScaleFor((this.area * plan.inputTriangles) / buffer.read, plan.triangles);
     this.squaredError += collapseEdges(
       mesh,
-      { triangles: Math.max(0, Math.floor(target)), keepTopology: true, colourScale },
+      { triangles: Math.max(0, Math.floor(target)), keepTopology: true, attributeScale },
       arena,
     ).squaredError;
     buffer.triangles = mesh.triangles;

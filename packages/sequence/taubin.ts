@@ -1,10 +1,11 @@
 // Taubin's smoothing (1995) in a moving buffer. A vertex that is n edges from the input boundary can
 // take n steps, so neighbours are never more than one step apart and two positions each are enough.
+import type { Schema } from '../attributes/index.js';
 import type { Arena } from '../disk/index.js';
-import type { SequenceWriter } from './converter.js';
 import { MAP_BYTES_PER_ENTRY } from './pair-map.js';
+import type { StreamSink } from './stream-block.js';
 import {
-  BUFFER_BYTES_PER_VERTEX,
+  bufferBytesPerVertex,
   IS_NON_MANIFOLD,
   ON_BORDER,
   ON_INPUT,
@@ -19,7 +20,8 @@ const INFLATE = -0.53;
 /** Steps are counted in a byte. */
 export const MOST_ITERATIONS_PER_PASS = 127;
 /** At most about a quarter of the vertices are on the input boundary. */
-export const SMOOTHING_BYTES_PER_VERTEX = BUFFER_BYTES_PER_VERTEX + 30 + 2 * 24 + MAP_BYTES_PER_ENTRY / 4;
+export const smoothingBytesPerVertex = (schema: Schema): number =>
+  bufferBytesPerVertex(schema) + 30 + 2 * 24 + MAP_BYTES_PER_ENTRY / 4;
 
 /** Triangles to read at a time, unless more are waiting: few enough to stay in the processor's cache. */
 const BATCH = 2 ** 17;
@@ -53,7 +55,7 @@ export class TaubinSmoother {
   }
 
   /** Smooths the whole input. Returns false if the buffer is too small for this many iterations. */
-  run(output: SequenceWriter, onRound: () => void): boolean {
+  run(output: StreamSink, onRound: () => void): boolean {
     const { buffer, taken, reach, steps } = this;
     while (!buffer.hasEnded) {
       if (buffer.fullness > FULLEST || buffer.vertices + 3 > buffer.capacity) return false;

@@ -1,8 +1,9 @@
+import { rowWords, schemaPer, type Schema } from '../attributes/index.js';
 import type { Arena } from '../disk/index.js';
-import { BLOCK_CAPACITY, BORDER_EDGE, damaged, edgeOf, LAST_USE, type SequenceBlock } from '../mesh-io/index.js';
-import type { SequenceWriter } from './converter.js';
+import { BLOCK_CAPACITY, BORDER_EDGE, damaged, edgeOf, LAST_USE } from '../mesh-io/index.js';
+import { copyWords } from '../mesh/index.js';
 import { ABSENT, PairMap } from './pair-map.js';
-import type { BlockSource } from './sequence.js';
+import type { StreamBlock, StreamSink, StreamSource } from './stream-block.js';
 
 // What is known about a vertex in the buffer.
 /** Some of its triangles have not been read. */
@@ -18,7 +19,8 @@ export const SETTLED = 16;
 const STAYS = 2 ** 31 - 1;
 
 /** With room for two triangles. */
-export const BUFFER_BYTES_PER_VERTEX = 37 + 2 * 16;
+export const bufferBytesPerVertex = (schema: Schema): number =>
+  33 + 4 * rowWords(schemaPer(schema, 'vertex')) + 2 * (12 + 4 * rowWords(schemaPer(schema, 'face')));
 
 /** No more than memory has room for, or than the whole input needs. */
 export function bufferCapacity(room: number, input: { vertices: number; triangles: number }): number {
@@ -39,40 +41,47 @@ export class TriangleBuffer {
   written = 0;
   hasEnded = false;
   readonly positions: Float64Array;
-  readonly colours: Uint32Array;
+  readonly vertexRows: Uint32Array;
   readonly states: Uint8Array;
   readonly corners: Uint32Array;
-  readonly faceColours: Uint32Array;
+  readonly faceRows: Uint32Array;
   /** One number per vertex, free for any use between calls. */
   readonly spare: Int32Array;
   /** Each vertex's number in the input, which is also its id in the output. */
   private readonly indices: Uint32Array;
-  private readonly columns: { values: Column; fields: number }[];
+  private readonly columns: { values: Column; length: number }[];
   /** Where the vertices on the input boundary are, by index. */
   private readonly places = new PairMap();
   /** Where the block's vertices are. */
   private readonly blockPlaces: Int32Array;
-  private block?: SequenceBlock;
+  readonly capacity: number;
+  private readonly vertexWords: number;
+  private readonly faceWords: number;
+  private block?: StreamBlock;
   private blockTriangle = 0;
   private nextIndex = 0;
 
   /** Holds `capacity` vertices, and twice as many triangles. */
   constructor(
-    private readonly source: BlockSource,
-    readonly capacity: number,
+    private readonly source: StreamSource,
+    { capacity, schema }: { capacity: number; schema: Schema },
     arena: Arena,
   ) {
+    this.capacity = capacity;
+    this.vertexWords = rowWords(schemaPer(schema, 'vertex'));
+    this.faceWords = rowWords(schemaPer(schema, 'face'));
     this.positions = arena.float64(3 * capacity);
-    this.colours = arena.uint32(capacity);
+    this.vertexRows = arena.uint32(this.vertexWords * capacity);
     this.states = arena.uint8(capacity);
     this.indices = arena.uint32(capacity);
     this.spare = arena.int32(capacity);
     this.corners = arena.uint32(6 * capacity);
-    this.faceColours = arena.uint32(2 * capacity);
+    this.faceRows = arena.uint32(2 * this.faceWords * capacity);
     this.blockPlaces = arena.int32(BLOCK_CAPACITY);
     this.columns = [
-      { values: this.positions, fields: 3 },
-      ...[this.colours, this.states, this.indices].map((values) => ({ values, fields: 1 })),
+      { values: this.positions, length: 3 },
+      { values: this.vertexRows, length: this.vertexWords },
+      ...[this.states, this.indices].map((values) => ({ values, length: 1 })),
     ];
   }
 
@@ -81,9 +90,9 @@ export class TriangleBuffer {
     return Math.max(this.vertices, this.triangles / 2) / this.capacity;
   }
 
-  /** Moves `fields` values along with each vertex. */
-  carry(values: Column, fields: number): void {
-    this.columns.push({ values, fields });
+  /** Moves `length` values along with each vertex. */
+  carry(values: Column, length: number): void {
+    this.columns.push({ values, length });
   }
 
   /** Reads until there are `limit` triangles, the buffer is full or the input ends. New vertices go at the end. */
@@ -106,8 +115,8 @@ export class TriangleBuffer {
   }
 
   /** Writes the triangles whose three vertices are settled, and drops the vertices that are then unused. */
-  flush(output: SequenceWriter): void {
-    const { corners, faceColours, states, indices, spare: lastUse, triangles } = this;
+  flush(output: StreamSink): void {
+    const { corners, faceRows, faceWords, states, indices, spare: lastUse, triangles } = this;
     // A vertex that leaves is finalized at its last triangle, so that the output never holds the whole buffer.
     lastUse.fill(0, 0, this.vertices);
     for (let at = 0; at < 3 * triangles; at += 3) {
@@ -123,14 +132,14 @@ export class TriangleBuffer {
       if (states[a] & states[b] & states[c] & SETTLED) {
         for (let corner = at; corner < at + 3; corner++)
           if (!(states[corners[corner]] & ON_OUTPUT)) this.writeVertex(corners[corner], output);
-        output.addTriangle(indices[a], indices[b], indices[c], faceColours[triangle]);
+        output.addTriangle(indices[a], indices[b], indices[c], faceRows, faceWords * triangle);
         for (let corner = at; corner < at + 3; corner++)
           if (lastUse[corners[corner]] === corner) output.finalize(indices[corners[corner]]);
       } else {
         corners[3 * kept] = a;
         corners[3 * kept + 1] = b;
         corners[3 * kept + 2] = c;
-        faceColours[kept++] = faceColours[triangle];
+        copyWords(faceRows, faceWords * triangle, faceRows, faceWords * kept++, faceWords);
       }
     }
     this.written += triangles - kept;
@@ -138,8 +147,8 @@ export class TriangleBuffer {
     this.compact();
   }
 
-  private append(block: SequenceBlock, most: number): void {
-    const { blockPlaces, corners, states, faceColours, capacity } = this;
+  private append(block: StreamBlock, most: number): void {
+    const { blockPlaces, corners, states, faceRows, faceWords, capacity } = this;
     const firstVertex = this.vertices;
     const end = Math.min(block.triangles, this.blockTriangle + most - this.triangles);
     let from = this.blockTriangle,
@@ -160,7 +169,7 @@ export class TriangleBuffer {
         states[corners[3 * to + side]] |= ON_BORDER;
         states[corners[3 * to + ((side + 1) % 3)]] |= ON_BORDER;
       }
-      faceColours[to] = block.faceColours[from];
+      copyWords(block.faceRows, faceWords * from, faceRows, faceWords * to, faceWords);
     }
     this.read += to - this.triangles;
     this.blockTriangle = from;
@@ -168,7 +177,7 @@ export class TriangleBuffer {
     this.notePlaces(firstVertex);
   }
 
-  private placeOf(block: SequenceBlock, local: number): number {
+  private placeOf(block: StreamBlock, local: number): number {
     const index = block.indices[local];
     if (index < this.nextIndex) {
       const place = this.places.get(index);
@@ -178,7 +187,7 @@ export class TriangleBuffer {
     const vertex = this.vertices++;
     this.indices[vertex] = this.nextIndex++;
     this.states[vertex] = block.nonManifold[local] ? ON_INPUT | IS_NON_MANIFOLD : ON_INPUT;
-    this.colours[vertex] = block.colours[local];
+    copyWords(block.vertexRows, this.vertexWords * local, this.vertexRows, this.vertexWords * vertex, this.vertexWords);
     for (let axis = 0; axis < 3; axis++) this.positions[3 * vertex + axis] = block.positions[3 * local + axis];
     return vertex;
   }
@@ -189,16 +198,9 @@ export class TriangleBuffer {
       if (states[vertex] & ON_INPUT) places.set(indices[vertex], 0, vertex);
   }
 
-  private writeVertex(vertex: number, output: SequenceWriter): void {
-    const { positions } = this;
+  private writeVertex(vertex: number, output: StreamSink): void {
     this.states[vertex] |= ON_OUTPUT;
-    output.addVertex(
-      this.indices[vertex],
-      positions[3 * vertex],
-      positions[3 * vertex + 1],
-      positions[3 * vertex + 2],
-      this.colours[vertex],
-    );
+    output.addVertex(this.indices[vertex], this.positions, 3 * vertex, this.vertexRows, this.vertexWords * vertex);
   }
 
   /** Keeps the vertices that stay, moving them in runs. */
@@ -209,7 +211,7 @@ export class TriangleBuffer {
       let end = start;
       for (; end < vertices && spare[end] === STAYS; end++) spare[end] = kept + end - start;
       if (end > start && kept < start)
-        for (const { values, fields } of this.columns) values.copyWithin(fields * kept, fields * start, fields * end);
+        for (const { values, length } of this.columns) values.copyWithin(length * kept, length * start, length * end);
       kept += end - start;
       start = end;
     }

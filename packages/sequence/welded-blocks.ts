@@ -1,8 +1,10 @@
+import { rowWords, schemaPer } from '../attributes/index.js';
 import { MEGABYTE, type Arena } from '../disk/index.js';
-import { BLOCK_CAPACITY, BORDER_EDGE, LAST_USE, SequenceBlock } from '../mesh-io/index.js';
-import { ON_BORDER, readWeldedTile, type WeldedMesh, type WeldedTile } from '../topology/index.js';
+import { BLOCK_CAPACITY, BORDER_EDGE, LAST_USE } from '../mesh-io/index.js';
+import { copyWords } from '../mesh/index.js';
+import { ON_BORDER, readWeldedTile, weldedTileBytes, type WeldedMesh, type WeldedTile } from '../topology/index.js';
 import { ABSENT, PairMap } from './pair-map.js';
-import type { BlockSource } from './sequence.js';
+import { allocateBlock, blockRowBytes, type StreamBlock, type StreamSource } from './stream-block.js';
 
 // What is kept for a vertex that later tiles use.
 const INDEX = 0;
@@ -16,9 +18,11 @@ const BLOCK_BYTES = 1.5 * MEGABYTE;
  * are marked, which is all that a buffer or a converter needs. It is not yet a processing sequence:
  * every other edge is marked as entering.
  */
-export class WeldedBlocks implements BlockSource {
+export class WeldedBlocks implements StreamSource {
   readonly name = 'the welded mesh';
-  private readonly block: SequenceBlock;
+  private readonly block: StreamBlock;
+  private readonly vertexWords: number;
+  private readonly faceWords: number;
   private readonly shared = new PairMap();
   private tile?: WeldedTile;
   private tilesRead = 0;
@@ -30,12 +34,9 @@ export class WeldedBlocks implements BlockSource {
   private nextIndex = 0;
 
   /** What one takes from the arena, at most. */
-  static bytesFor({ tiles }: WeldedMesh): number {
-    const tileBytes = tiles.map(
-      ({ vertices, borrowedVertices, faces, borrowedCorners }) =>
-        43 * (vertices + borrowedVertices) + 28 * (faces + borrowedCorners),
-    );
-    return BLOCK_BYTES + 4 * tiles.length + tileBytes.reduce((most, bytes) => Math.max(most, bytes), 0);
+  static bytesFor(mesh: WeldedMesh): number {
+    const vertices = mesh.tiles.reduce((most, tile) => Math.max(most, tile.vertices + tile.ghostVertices), 0);
+    return BLOCK_BYTES + blockRowBytes(mesh.schema) + weldedTileBytes(mesh) + 6 * vertices;
   }
 
   /** Each tile lies on top of the arena: take nothing lasting from it after the first `read`. */
@@ -43,10 +44,12 @@ export class WeldedBlocks implements BlockSource {
     private readonly mesh: WeldedMesh,
     private readonly arena: Arena,
   ) {
-    this.block = new SequenceBlock(arena);
+    this.block = allocateBlock(mesh.schema, arena);
+    this.vertexWords = rowWords(schemaPer(mesh.schema, 'vertex'));
+    this.faceWords = rowWords(schemaPer(mesh.schema, 'face'));
   }
 
-  read(): SequenceBlock | undefined {
+  read(): StreamBlock | undefined {
     const { block } = this;
     while (!this.tile || this.face === this.tile.faces) {
       if (this.tile) this.closeTile(this.tile);
@@ -83,8 +86,8 @@ export class WeldedBlocks implements BlockSource {
   }
 
   private copyFaces(tile: WeldedTile): void {
-    const { block } = this;
-    const { corners, valences, edgeUses, faceColours } = tile;
+    const { block, faceWords } = this;
+    const { corners, valences, edgeUses, faceRows } = tile;
     const end = Math.min(tile.faces, this.face + BLOCK_CAPACITY);
     let { face } = this;
     for (; face < end && block.vertices + 3 <= BLOCK_CAPACITY; face++) {
@@ -97,20 +100,20 @@ export class WeldedBlocks implements BlockSource {
         if (edgeUses[3 * face + side] === 1) flags |= BORDER_EDGE << (2 * side);
       }
       block.flags[triangle] = flags;
-      if (faceColours.length > 0) block.faceColours[triangle] = faceColours[face];
+      copyWords(faceRows, faceWords * face, block.faceRows, faceWords * triangle, faceWords);
     }
     this.face = face;
   }
 
-  private localOf({ positions, colours, vertexFlags }: WeldedTile, vertex: number): number {
-    const { block, indices, locals } = this;
+  private localOf({ positions, vertexRows, vertexFlags }: WeldedTile, vertex: number): number {
+    const { block, indices, locals, vertexWords } = this;
     if (indices[vertex] === UNSEEN) indices[vertex] = this.nextIndex++;
     else if (locals[vertex] < block.vertices && (block.indices[locals[vertex]] | 0) === indices[vertex])
       return locals[vertex];
     const local = (locals[vertex] = block.vertices++);
     block.indices[local] = indices[vertex];
     block.nonManifold[local] = vertexFlags[vertex] & ~ON_BORDER;
-    if (colours.length > 0) block.colours[local] = colours[vertex];
+    copyWords(vertexRows, vertexWords * vertex, block.vertexRows, vertexWords * local, vertexWords);
     for (let axis = 0; axis < 3; axis++) block.positions[3 * local + axis] = positions[3 * vertex + axis];
     return local;
   }

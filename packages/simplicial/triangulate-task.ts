@@ -87,11 +87,7 @@ function writeTerrain(
   const { links, skinny } = makeTerrain(points, labels, { maxEdge, minAngle, progress }, arena);
   const usesAll = maxEdge === undefined && !minAngle;
   const vertices = listVertices(points, links.labels, (label) => usesAll || links.hasTriangles(label), arena);
-  const warnings = writeSurface(
-    { vertices, triangles: links.count, forEach: (visit) => links.forEach(visit), up },
-    target,
-    arena,
-  );
+  const warnings = writeSurface({ vertices, forEach: (visit) => links.forEach(visit), up }, target, arena);
   return { vertices: vertices.labels.length, triangles: links.count, skinny, warnings };
 }
 
@@ -129,6 +125,6 @@ function writeAlphaShape(
   return {
     vertices: vertices.labels.length,
     triangles,
-    warnings: writeSurface({ vertices, triangles, forEach, up }, target, arena),
+    warnings: writeSurface({ vertices, forEach, up }, target, arena),
   };
 }

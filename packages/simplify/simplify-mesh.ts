@@ -1,25 +1,30 @@
+import { rowWords } from '../attributes/index.js';
 import type { Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { longestSide, SURFACE_ERROR, type Box } from '../geometry/index.js';
 import type { Mesh } from '../mesh-io/index.js';
-import { cellsAlongSide, sampleKeys } from './cluster/cell-size.js';
+import { planRegions, type IndexedMesh, type KdOptions } from '../mesh/index.js';
+import { cellsAlongSide, latticeSample } from './cluster/cell-size.js';
 import { cluster } from './cluster/cluster.js';
-import { gridWith, weldingGrid, type Grid } from './grid.js';
-import type { Spool } from './spool/spool.js';
-import { partitionFor, type Partition } from './tiles/partition.js';
-import { Reduction } from './tiles/reduction.js';
+import type { TilePlan } from './keyed/keyed-mesh.js';
+import { indexKeyedMesh } from './keyed/number-task.js';
+import { gridWith, weldingGrid, type ClusterGrid } from './lattice.js';
+import { Reduction } from './reduce/reduction.js';
 
 /** Clustering leaves this many times the target, or at least the floor, which takes little time. */
 const START = { collapse: { ratio: 10, floor: 600_000 }, fast: { ratio: 2, floor: 100_000 } };
 /** Clustering that would keep more than this share of the triangles saves too little. */
 const LEAST_GAIN = 0.6;
-/** If this share of the result is held back by the grid, the grid is made this many times as full, once. */
-const STARVED = { share: 0.05, boost: 6 };
+/** If the grid holds back this share of the result, it is made six times as full. A second time it takes more. */
+const STARVED = { shares: [0.05, 0.25], boost: 6 };
 /** Unused vertices matter if they swell the box this many times. */
 const SWOLLEN = 1000;
 const MOST_ATTEMPTS = 12;
-/** The keyed mesh before and after a round, and the cells' sums. */
-const SCRATCH_PER_TRIANGLE = 140;
+const TILES = { vertices: 2 ** 13, samples: 24, most: 2 ** 12 };
+/** Successive rounds cut space at different ranks, so that one round's seams lie inside the next one's groups. */
+const BALANCES = [0.5, 0.41, 0.58, 0.45, 0.54];
+/** The keyed mesh before and after a round, and the cells' sums: without attributes, and for each word of them. */
+const SCRATCH_PER_TRIANGLE = { plain: 130, perWord: 24 };
 
 export interface Goal {
   /** Infinite for no reduction after clustering. */
@@ -28,12 +33,14 @@ export interface Goal {
   depth?: number;
   /** The mesh has been clustered already. */
   weld?: boolean;
+  /** Positions are clamped to this box. */
+  bounds?: Box;
   /** In place of the floor in `START`. */
   leastStart?: number;
 }
 
 export interface Simplified {
-  spool: Spool;
+  mesh: IndexedMesh;
   /** Root mean square, in model units. */
   error: number;
 }
@@ -44,8 +51,9 @@ function startingCount({ triangles, fast, leastStart }: Goal): number {
   return Math.max(leastStart ?? floor, ratio * triangles);
 }
 
-export const scratchFor = (goal: Goal, inputTriangles: number): number =>
-  SCRATCH_PER_TRIANGLE * Math.min(inputTriangles, startingCount(goal));
+export const scratchFor = (goal: Goal, { triangles, schema }: Pick<Mesh, 'triangles' | 'schema'>): number =>
+  (SCRATCH_PER_TRIANGLE.plain + SCRATCH_PER_TRIANGLE.perWord * rowWords(schema)) *
+  Math.min(triangles, startingCount(goal));
 
 /**
  * Clusters a mesh on a grid, and reduces the result to the goal. The grid is chosen from a sample,
@@ -56,15 +64,19 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
   let box: Box = mesh;
   let wanted = goal.weld ? mesh.triangles : startingCount(goal);
   let mayRefine = depth === undefined,
-    starved = false;
+    boosts = 0;
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     const grid = depth === undefined ? gridKeeping(wanted / mesh.triangles, mesh, box) : gridWith(2 ** depth, box);
     const cells = Math.min(mesh.triangles, depth === undefined ? wanted : 8 * 4 ** depth) / 2;
-    const partitionOf = (vertices: number, round: number): Partition =>
-      partitionFor(vertices, round, (count) => sampleKeys(mesh.sample, box, grid, count));
-    const { keyed, colouring, used, dropped, squaredError } = await cluster(mesh, job, {
+    const planTiles = (vertices: number, round: number): TilePlan => {
+      const tiles = Math.min(TILES.most, Math.ceil(vertices / TILES.vertices));
+      const planner: KdOptions = { kind: 'kd', balance: BALANCES[round % BALANCES.length], cellSize: 2 ** grid.shift };
+      const sample = latticeSample(mesh.sample, box, grid, TILES.samples * tiles);
+      return { name: `keyed.${attempt}.${round}`, planner, regions: planRegions(planner, sample, tiles) };
+    };
+    const { keyed, attributes, used, dropped, squaredError } = await cluster(mesh, job, {
       grid,
-      partition: partitionOf(cells, 0),
+      tiles: planTiles(cells, 0),
       cells,
       confined: depth !== undefined,
     });
@@ -75,9 +87,9 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
     const reduction = new Reduction(keyed, job, {
       target,
       fast,
-      colouring,
+      attributes,
       clustered: grid.shift > 0 || goal.weld === true,
-      partitionOf,
+      planTiles,
     });
     await reduction.measure(!fast && grid.shift > 0 && mayRefine);
     const canRefine = mayRefine && grid.shift > 0;
@@ -85,13 +97,13 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
       box = used;
     } else if (canRefine && reduction.triangles < 0.5 * startingCount(goal)) {
       wanted *= Math.min(100, (1.2 * startingCount(goal)) / reduction.triangles);
-    } else if (canRefine && !starved && !fast && reduction.untouchedShare > STARVED.share) {
+    } else if (canRefine && !fast && reduction.untouchedShare > (STARVED.shares[boosts] ?? Infinity)) {
       wanted *= STARVED.boost;
-      starved = true;
+      boosts++;
     } else if (await reduction.run()) {
-      const spool = { ...(await reduction.spool()), lattice: grid, colouring, hasNormals: false };
+      const indexed = await indexKeyedMesh(reduction.keyed, { lattice: grid, bounds: goal.bounds }, job);
       return {
-        spool,
+        mesh: { ...indexed, cornersAt: attributes.cornersAt },
         error: SURFACE_ERROR * grid.step * Math.sqrt((squaredError + reduction.squaredError) / reduction.area || 0),
       };
     } else if (depth !== undefined) {
@@ -101,7 +113,7 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
       wanted = Math.max(wanted / 8, wanted > 2 * target ? 1.5 * target : 0);
       mayRefine = false;
     }
-    reduction.discard();
+    reduction.keyed.remove();
   }
   throw new OctolodError(
     'limit',
@@ -109,7 +121,7 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
   );
 }
 
-function gridKeeping(share: number, mesh: Mesh, box: Box): Grid {
+function gridKeeping(share: number, mesh: Mesh, box: Box): ClusterGrid {
   return share > LEAST_GAIN
     ? weldingGrid(box)
     : gridWith(cellsAlongSide(mesh.sample, box, mesh.triangles / 2, share), box);

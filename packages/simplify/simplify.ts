@@ -3,7 +3,14 @@ import { OctolodError } from '../errors/index.js';
 import { MAX_DEPTH } from '../geometry/index.js';
 import { openMesh, outputFormatOf, readSettings, type ReadOptions } from '../mesh-io/index.js';
 import { isSequencePath, simplifyStream, type StreamOptions } from '../sequence/index.js';
-import { MeshOutput, parseTriangleCount, type OutputOptions, type OutputResult, type TriangleCount } from './output.js';
+import {
+  openOutput,
+  parseTriangleCount,
+  writeSimplified,
+  type OutputOptions,
+  type OutputResult,
+  type TriangleCount,
+} from './output.js';
 import { scratchFor, simplifyMesh } from './simplify-mesh.js';
 
 export interface SimplifyOptions extends JobOptions, ReadOptions, OutputOptions, StreamOptions {
@@ -51,14 +58,14 @@ export async function simplifyInSizes(
   return withJob({ inputs: paths, output }, options, async (job) => {
     const mesh = await openMesh(paths, job, options);
     const goal = { triangles: targetFor(mesh.triangles), fast, depth, ...sizes };
-    const file = new MeshOutput(job, output, mesh, options);
+    const file = openOutput(job, mesh, output, options);
     if (depth === undefined) {
       const expected = Math.min(mesh.triangles, goal.triangles);
-      const scratch = mesh.scratchBytes + scratchFor(goal, mesh.triangles);
-      file.check({ triangles: expected, vertices: Math.ceil(expected / 2), colouring: mesh.colouring }, scratch);
+      const scratch = mesh.scratchBytes + scratchFor(goal, mesh);
+      file.check({ triangles: expected, vertices: Math.ceil(expected / 2) }, scratch);
     }
-    const { spool, error } = await simplifyMesh(mesh, job, goal);
-    return { ...(await file.write(spool)), inputTriangles: mesh.triangles, error };
+    const { mesh: light, error } = await simplifyMesh(mesh, job, goal);
+    return { ...(await writeSimplified(file, light, job)), inputTriangles: mesh.triangles, error };
   });
 }
 

@@ -13,4 +13,4 @@ export {
   type WeldedMesh,
   type WeldOptions,
 } from './weld/weld.js';
-export { readWeldedTile, type WeldedTile } from './weld/welded-tile.js';
+export { readWeldedTile, weldedTileBytes, type WeldedTile } from './weld/welded-tile.js';

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { colourSchema } from '../../dist/packages/attributes/index.js';
 import { Arena } from '../../dist/packages/disk/index.js';
 import { collapseBytes, collapseEdges } from '../../dist/packages/geometry/index.js';
 import { centreOf, dot, normalOf, together, topologyOf, volumeOf } from '../support/mesh-facts.js';
@@ -30,7 +31,10 @@ function collapse({ points, faces, colours, faceColours, locked }, options) {
     faceColours: faceColours && Uint32Array.from(faceColours),
     locked: locked && Uint8Array.from(locked),
   };
-  const arena = new Arena(collapseBytes(mesh.vertices, mesh.triangles, !!colours));
+  const asAttributes = (rows) => rows && { rows, schema: colourSchema(true), ranges: [[0, 255]] };
+  mesh.vertexAttributes = asAttributes(mesh.colours);
+  mesh.faceAttributes = asAttributes(mesh.faceColours);
+  const arena = new Arena(collapseBytes(mesh.vertices, mesh.triangles, mesh.vertexAttributes));
   new Uint8Array(arena.buffer).fill(0xab);
   const result = collapseEdges(mesh, options, arena);
   const simple = {

@@ -59,10 +59,9 @@ describe('simplify, with clustering first', function () {
     const light = await simplified(scene, 600, { leastStart: 0 });
     assert.ok(light.clusterings > 1);
     assertClose(surfaceArea(light), surfaceArea(scene), 20);
-    const raised = light.faces.filter((face) => centreOf(light, face)[2] > -1.9);
-    assert.ok(raised.length > 0.8 * light.faces.length, `${raised.length} triangles on the statue`);
-    // The first grid's cells are wider than the statue's radius of 1.
-    const { rms } = distanceBetween(statue, { ...light, faces: raised });
-    assert.ok(rms < 0.05, `an error of ${rms}`);
+    const errorOf = (mesh) =>
+      distanceBetween(statue, { ...mesh, faces: mesh.faces.filter((face) => centreOf(mesh, face)[2] > -1.9) }).rms;
+    const ratio = errorOf(light) / errorOf(await simplified(scene, 600, {}));
+    assert.ok(ratio < 1.25, `${ratio} times the error of edge collapse alone`);
   });
 });

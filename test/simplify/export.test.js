@@ -4,7 +4,7 @@ import { build, exportMesh } from '../../dist/api/index.js';
 import { Arena } from '../../dist/packages/disk/index.js';
 import { ScreenMetric } from '../../dist/packages/refine/index.js';
 import { cutTask } from '../../dist/packages/simplify/export/cut-task.js';
-import { renumber } from '../../dist/packages/simplify/spool/rank-set.js';
+import { renumber } from '../../dist/packages/mesh/index.js';
 import { octolod, octolodJson } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
 import { centreOf, dot, together, volumeOf } from '../support/mesh-facts.js';
@@ -141,7 +141,7 @@ describe('export', function () {
   });
 
   it('spools the same cut in any stretches', async () => {
-    const spooled = async (ends) => {
+    const listed = async (ends) => {
       const pieces = [];
       for (const [at, to] of ends.entries()) {
         const input = {
@@ -154,10 +154,10 @@ describe('export', function () {
         pieces.push(await cutTask.run(input, { arena: new Arena(2 ** 21), progress() {} }));
       }
       return ['vertices', 'starts', 'faces'].map((kind) =>
-        Buffer.concat(pieces.map((piece) => readFileSync(piece[kind].paths[0]))),
+        Buffer.concat(pieces.map((piece) => readFileSync((piece[kind] ?? piece.mesh[kind]).paths[0]))),
       );
     };
-    assert.deepEqual(await spooled([1, 777, 20_001, model.header.vertices]), await spooled([model.header.vertices]));
+    assert.deepEqual(await listed([1, 777, 20_001, model.header.vertices]), await listed([model.header.vertices]));
   });
 
   it('ranks numbers that are too many for a bit each in memory', () => {

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { withJob } from '../../dist/packages/disk/index.js';
 import { openMesh } from '../../dist/packages/mesh-io/index.js';
-import { MeshOutput } from '../../dist/packages/simplify/output.js';
+import { openOutput } from '../../dist/packages/simplify/output.js';
 import { simplifyMesh } from '../../dist/packages/simplify/simplify-mesh.js';
 import { octolodJson } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
@@ -70,12 +70,12 @@ describe('simplify in tiles', function () {
   it('divides tiles that a useless sample made too full', async () => {
     await withJob({ inputs: [], output: file('blind.glb') }, {}, async (job) => {
       const mesh = await openMesh([file('torus.ply')], job);
-      const { spool } = await simplifyMesh({ ...mesh, sample: new Float64Array(0) }, job, {
+      const { mesh: light } = await simplifyMesh({ ...mesh, sample: new Float64Array(0) }, job, {
         triangles: 20_000,
         fast: true,
         depth: 12,
       });
-      await new MeshOutput(job, file('blind.glb'), mesh, {}).write(spool);
+      await openOutput(job, mesh, file('blind.glb'), {}).write(light);
     });
     const light = await readBack(file('blind.glb'));
     assertCount(light, 20_000);

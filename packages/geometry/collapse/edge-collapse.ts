@@ -7,6 +7,7 @@ import { costOf, LEVEL_COUNT, levelOf, LEVELS_PER_DOUBLING, NEVER } from './cost
 import { EdgeStar } from './edge-star.js';
 import { EdgeSurvey, LARGEST_STAR } from './edge-survey.js';
 import { keepTriangles, surfaceArea, type Allocator, type EditableMesh } from './editable-mesh.js';
+import type { AttributeScales } from './mesh-attributes.js';
 import { Placement } from './placement.js';
 import { VertexQuadrics } from './vertex-quadrics.js';
 
@@ -18,8 +19,8 @@ const SWEEP_SHARE = 0.15;
 const STEEPEST_RISE = 4 * LEVELS_PER_DOUBLING;
 /** A round goes on until it has done this share of what is left to do, if it can. */
 const FAIR_PROGRESS = 0.01;
-/** A colour channel's whole range matters as much as a move by this share of an edge. */
-const COLOUR_SHARE = 0.15;
+/** An attribute's whole range matters as much as a move by this share of an edge of the result. */
+const ATTRIBUTE_SHARE = 0.15;
 
 /** A vertex's distance from its planes is about twice that of the triangles round it. */
 export const SURFACE_ERROR = 0.5;
@@ -31,11 +32,8 @@ export interface CollapseOptions {
   maxCost?: number;
   /** Keep manifoldness, genus, borders and components, even if the count is then out of reach. */
   keepTopology?: boolean;
-  /**
-   * The distance that matters as much as a colour channel's whole range. Default: `colourScaleFor` this mesh at the
-   * end.
-   */
-  colourScale?: number;
+  /** The distance that matters as much as an attribute's whole range. Default: `attributeScaleFor` the result. */
+  attributeScale?: number;
 }
 
 export interface CollapseResult {
@@ -45,13 +43,18 @@ export interface CollapseResult {
   squaredError: number;
 }
 
-export function colourScaleFor(area: number, triangles: number): number {
-  return COLOUR_SHARE * Math.sqrt((2 * area) / Math.max(1, triangles));
+export function attributeScaleFor(area: number, triangles: number): number {
+  return ATTRIBUTE_SHARE * Math.sqrt((2 * area) / Math.max(1, triangles));
+}
+
+export function attributeScaleOf(mesh: EditableMesh, { attributeScale, triangles }: CollapseOptions): number {
+  if (!mesh.vertexAttributes?.schema.length) return 0;
+  return attributeScale ?? attributeScaleFor(surfaceArea(mesh), triangles || mesh.triangles);
 }
 
 /** What `collapseEdges` and `priceEdges` take from its allocator. */
-export function collapseBytes(vertices: number, triangles: number, colours: boolean): number {
-  const perVertex = VertexQuadrics.bytesPerVertex(colours) + 25;
+export function collapseBytes(vertices: number, triangles: number, vertexAttributes?: AttributeScales): number {
+  const perVertex = VertexQuadrics.bytesPerVertex(vertexAttributes) + 25;
   return (
     perVertex * vertices +
     16 * triangles +
@@ -63,7 +66,7 @@ export function collapseBytes(vertices: number, triangles: number, colours: bool
 }
 
 /**
- * Simplifies a mesh in place, keeping borders and colours, and turning no triangle over unless the count demands it.
+ * Simplifies a mesh in place, keeping borders and attributes, and turning no triangle over unless the count demands it.
  */
 export function collapseEdges(mesh: EditableMesh, options: CollapseOptions, allocator: Allocator): CollapseResult {
   return new EdgeCollapse(mesh, options, allocator).run();
@@ -97,10 +100,7 @@ class EdgeCollapse {
     private readonly options: CollapseOptions,
     allocator: Allocator,
   ) {
-    const colourScale = mesh.colours
-      ? (options.colourScale ?? colourScaleFor(surfaceArea(mesh), options.triangles || mesh.triangles))
-      : 0;
-    this.survey = new EdgeSurvey(mesh, colourScale, allocator);
+    this.survey = new EdgeSurvey(mesh, attributeScaleOf(mesh, options), allocator);
     this.star = new EdgeStar(this.survey, allocator);
     this.placement = new Placement(mesh, this.survey.quadrics);
     this.sum = new Float64Array(this.survey.quadrics.size);
@@ -232,7 +232,7 @@ class EdgeCollapse {
       sum,
       placement: { point },
       survey: { quadrics, kinds },
-      mesh: { positions, colours },
+      mesh: { positions },
     } = this;
     const { normals, values, size } = quadrics;
     quadrics.sumPair(a, b, sum);
@@ -240,9 +240,8 @@ class EdgeCollapse {
     quadrics.addMoved(values, size * a, sum, 0, point);
     this.spent[0] += quadrics.errorAt(a);
     for (let axis = 0; axis < 3; axis++) positions[3 * a + axis] += point[axis];
+    quadrics.attributes?.merge(values, a, b, quadrics.areaOf(a) - quadrics.areaOf(b));
     for (let i = 0; i < 4; i++) normals[4 * a + i] += normals[4 * b + i];
-    const colour = colours ? quadrics.bestColour(a) : -1;
-    if (colours && colour >= 0) colours[a] = colour;
     kinds[a] = Math.max(kinds[a], kinds[b]);
     this.heirs[b] = a;
     this.changedIn[a] = this.sweeps;

@@ -1,5 +1,6 @@
 import type { Allocator, EditableMesh } from './editable-mesh.js';
 import { Fans } from './fans.js';
+import { RowFeatures } from './mesh-attributes.js';
 import { VertexQuadrics } from './vertex-quadrics.js';
 
 /** What surrounds a vertex: a disc, half of one, anything else, or too many triangles to look at. */
@@ -24,6 +25,8 @@ export class EdgeSurvey {
   readonly ring: Int32Array;
   /** For each neighbour of the vertex in hand: the triangles on its edge, and their third vertices XORed. */
   private readonly neighbours: Int32Array;
+  /** Absent if no attribute of the faces matters. */
+  private readonly faceFeatures?: RowFeatures;
 
   /**
    * A surface has about as many edges as vertices and triangles together. Any beyond the room wait for the next survey.
@@ -34,11 +37,13 @@ export class EdgeSurvey {
 
   constructor(
     readonly mesh: EditableMesh,
-    colourScale: number,
+    attributeScale: number,
     allocator: Allocator,
   ) {
+    const features = mesh.faceAttributes && new RowFeatures(mesh.faceAttributes);
+    if (features?.matter) this.faceFeatures = features;
     this.fans = new Fans(mesh, allocator);
-    this.quadrics = new VertexQuadrics(mesh, colourScale, allocator);
+    this.quadrics = new VertexQuadrics(mesh, attributeScale, allocator);
     this.ends = allocator.int32(2 * EdgeSurvey.edgeRoom(mesh.vertices, mesh.triangles));
     this.kinds = allocator.uint8(mesh.vertices);
     this.ring = allocator.int32(3 * LARGEST_STAR);
@@ -65,7 +70,7 @@ export class EdgeSurvey {
       neighbours,
       ends,
       ring,
-      mesh: { locked, faceColours },
+      mesh: { locked, faceAttributes },
     } = this;
     const end = this.fans.gather(vertex, ring, 0);
     this.kinds[vertex] = CROWDED;
@@ -81,7 +86,7 @@ export class EdgeSurvey {
     const isDisc = end > 6 && neighbours[2 * ring[1]] === 2 && 3 * this.walk(ring[1], ring[2]) === end;
     this.kinds[vertex] = isDisc ? INTERIOR : this.addBorders(vertex, end);
     this.quadrics.addTip(vertex, ring, end);
-    if (faceColours) this.addColourSeams(vertex, end, faceColours);
+    if (faceAttributes && this.faceFeatures) this.addSeams(vertex, end, faceAttributes.rows, this.faceFeatures);
     let { edges } = this;
     for (let at = 0; at < end; at += 3) {
       for (let side = 1; side < 3; side++) {
@@ -128,16 +133,13 @@ export class EdgeSurvey {
     return kind;
   }
 
-  private addColourSeams(vertex: number, end: number, faceColours: Uint32Array): void {
+  /** Holds a vertex to the edges at which the faces' attributes change. */
+  private addSeams(vertex: number, end: number, rows: Uint32Array, features: RowFeatures): void {
     const { ring } = this;
     for (let at = 0; at < end; at += 3) {
-      const here = faceColours[ring[at] >> 2];
       for (let beside = 0; beside < end; beside += 3) {
         if (ring[beside + 2] !== ring[at + 1]) continue;
-        const there = faceColours[ring[beside] >> 2];
-        let contrast = 0;
-        for (let shift = 0; shift < 24; shift += 8)
-          contrast = Math.max(contrast, Math.abs(((here >> shift) & 255) - ((there >> shift) & 255)));
+        const contrast = features.contrast(rows, ring[at] >> 2, ring[beside] >> 2);
         if (contrast > 0) this.quadrics.addEdge(vertex, ring[at + 1], ring[at + 2], contrast);
       }
     }

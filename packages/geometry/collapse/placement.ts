@@ -14,14 +14,12 @@ export class Placement {
   readonly point = new Float64Array(3);
   /** Room for a pair's summed quadric, and then one that stays zero. */
   private readonly sum: Float64Array;
-  private readonly coloured: boolean;
 
   constructor(
     private readonly mesh: EditableMesh,
     private readonly quadrics: VertexQuadrics,
   ) {
     this.sum = new Float64Array(2 * quadrics.size);
-    this.coloured = mesh.colours !== undefined;
   }
 
   /**
@@ -37,7 +35,7 @@ export class Placement {
     let q = quadrics.values,
       i = quadrics.size * a,
       j = quadrics.size * b;
-    if (this.coloured) {
+    if (quadrics.attributes) {
       q = this.sumPair(a, b);
       i = 0;
       j = quadrics.size;
@@ -109,8 +107,12 @@ export class Placement {
   }
 
   private sumPair(a: number, b: number): Float64Array {
-    this.quadrics.sumPair(a, b, this.sum);
-    this.quadrics.eliminateColour(this.sum);
-    return this.sum;
+    const { quadrics, sum } = this;
+    const { attributes } = quadrics;
+    quadrics.sumPair(a, b, sum);
+    if (!attributes) return sum;
+    attributes.eliminate(sum, 0);
+    sum[9] += attributes.relabellingCost(a, b, quadrics.areaOf(a), quadrics.areaOf(b));
+    return sum;
   }
 }

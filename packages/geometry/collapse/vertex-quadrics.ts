@@ -1,15 +1,8 @@
 import { addMovedQuadric, addPlane, QUADRIC_SIZE } from '../quadric.js';
+import { AttributeQuadrics, CHANNEL_SIZE } from './attribute-quadrics.js';
 import type { Allocator, EditableMesh } from './editable-mesh.js';
+import { RowFeatures, type AttributeScales } from './mesh-attributes.js';
 
-// Colour follows Hoppe, "New quadric metric for simplifying meshes with appearance attributes" (1999).
-// A triangle gives each channel a linear function g·x + d, and adds (g·x + d - s)² for a vertex of colour s.
-// The quadric takes the terms without s. After it come the summed weight, and per channel the sums of g and d.
-const WEIGHT = QUADRIC_SIZE;
-const CHANNELS = WEIGHT + 1;
-const COLOURED_SIZE = CHANNELS + 3 * 4;
-
-/** A sliver's colour gradient is cut back to that of a triangle with this ratio of height to length. */
-const THINNEST = 0.1;
 /** A vertex is a tip if its triangles' normals sum to less than this share of their lengths. */
 const TIP_AGREEMENT = 0.4;
 const TIP_WEIGHT = 0.5;
@@ -25,22 +18,29 @@ export class VertexQuadrics {
   readonly values: Float64Array;
   /** Per vertex: the sum of its triangles' normals, and of their lengths, which are twice their areas. */
   readonly normals: Float64Array;
-  /** Model units per step of a colour byte. */
-  private readonly colourStep: number;
+  /** Absent if no attribute of the vertices matters. */
+  readonly attributes?: AttributeQuadrics;
 
-  static bytesPerVertex(colours: boolean): number {
-    return 8 * ((colours ? COLOURED_SIZE : QUADRIC_SIZE) + 4);
+  static bytesPerVertex(attributes?: AttributeScales): number {
+    const channels = attributes ? new RowFeatures(attributes).channels.length : 0;
+    return 8 * (QUADRIC_SIZE + CHANNEL_SIZE * channels + 4);
   }
 
   constructor(
     private readonly mesh: EditableMesh,
-    colourScale: number,
+    attributeScale: number,
     allocator: Allocator,
   ) {
-    this.size = mesh.colours ? COLOURED_SIZE : QUADRIC_SIZE;
+    const given = mesh.vertexAttributes;
+    if (given && new RowFeatures(given).matter) this.attributes = new AttributeQuadrics(mesh, given, attributeScale);
+    this.size = this.attributes?.size ?? QUADRIC_SIZE;
     this.values = allocator.float64(this.size * mesh.vertices);
     this.normals = allocator.float64(4 * mesh.vertices);
-    this.colourStep = colourScale / 255;
+  }
+
+  /** A third of the area of a vertex's triangles. */
+  areaOf(vertex: number): number {
+    return this.normals[4 * vertex + 3] / 6;
   }
 
   clear(vertex: number): void {
@@ -55,7 +55,8 @@ export class VertexQuadrics {
       values,
       normals,
       size,
-      mesh: { positions, corners, triangles, colours },
+      attributes,
+      mesh: { positions, corners, triangles },
     } = this;
     for (let face = 0; face < triangles; face++) {
       const a = 3 * corners[3 * face],
@@ -94,7 +95,7 @@ export class VertexQuadrics {
         normals[4 * vertex + 2] += z;
         normals[4 * vertex + 3] += length;
       }
-      if (colours) this.addColours(face, colours);
+      attributes?.addTriangle(values, face);
     }
   }
 
@@ -179,17 +180,7 @@ export class VertexQuadrics {
   /** Adds all that `source` holds at `from` to `target` at `to`. `move` is the target's origin minus the source's. */
   addMoved(target: Float64Array, to: number, source: Float64Array, from: number, move: Float64Array): void {
     addMovedQuadric(target, to, source, from, move);
-    if (this.size === QUADRIC_SIZE) return;
-    target[to + WEIGHT] += source[from + WEIGHT];
-    for (let at = CHANNELS; at < COLOURED_SIZE; at += 4) {
-      const x = source[from + at],
-        y = source[from + at + 1],
-        z = source[from + at + 2];
-      target[to + at] += x;
-      target[to + at + 1] += y;
-      target[to + at + 2] += z;
-      target[to + at + 3] += source[from + at + 3] + x * move[0] + y * move[1] + z * move[2];
-    }
+    this.attributes?.addMoved(target, to, source, from, move);
   }
 
   /** Sums the quadrics of two vertices into the start of `target`, with the first as origin. */
@@ -204,80 +195,9 @@ export class VertexQuadrics {
     this.addMoved(target, 0, values, size * b, offset);
   }
 
-  /** Makes a sum's quadric give the error at each point when the colour is the best one there. */
-  eliminateColour(sum: Float64Array): void {
-    if (this.size === QUADRIC_SIZE || !(sum[WEIGHT] > 0)) return;
-    for (let at = CHANNELS; at < COLOURED_SIZE; at += 4) {
-      for (let i = 0; i < 4; i++) plane[i] = sum[at + i];
-      addPlane(sum, 0, plane, -1 / sum[WEIGHT]);
-    }
-  }
-
-  /** The error at a vertex's own position, with the best colour there. */
+  /** The error at a vertex's own position, with the best attributes there. */
   errorAt(vertex: number): number {
-    const { values, size } = this;
-    const start = size * vertex;
-    let error = values[start + 9];
-    for (let at = start + CHANNELS; at < start + size && values[start + WEIGHT] > 0; at += 4)
-      error -= values[at + 3] ** 2 / values[start + WEIGHT];
-    return Math.max(0, error);
-  }
-
-  /** The colour of least error at a vertex's own position, or -1 if its triangles have no area. */
-  bestColour(vertex: number): number {
-    const { values } = this;
-    const at = COLOURED_SIZE * vertex,
-      unit = values[at + WEIGHT] * this.colourStep;
-    if (!(unit > 0)) return -1;
-    let colour = 0;
-    for (let channel = 0; channel < 3; channel++) {
-      colour |= Math.max(0, Math.min(255, Math.round(values[at + CHANNELS + 4 * channel + 3] / unit))) << (8 * channel);
-    }
-    return colour;
-  }
-
-  private addColours(face: number, colours: Uint32Array): void {
-    const {
-      values,
-      colourStep,
-      mesh: { positions, corners },
-    } = this;
-    const first = corners[3 * face],
-      second = corners[3 * face + 1],
-      third = corners[3 * face + 2];
-    const a = 3 * first,
-      b = 3 * second,
-      c = 3 * third;
-    const ux = positions[b] - positions[a],
-      uy = positions[b + 1] - positions[a + 1],
-      uz = positions[b + 2] - positions[a + 2];
-    const vx = positions[c] - positions[a],
-      vy = positions[c + 1] - positions[a + 1],
-      vz = positions[c + 2] - positions[a + 2];
-    const uu = ux * ux + uy * uy + uz * uz,
-      uv = ux * vx + uy * vy + uz * vz,
-      vv = vx * vx + vy * vy + vz * vz;
-    const determinant = Math.max(0, uu * vv - uv * uv),
-      weight = Math.sqrt(determinant) / 6;
-    const scale = colourStep / Math.max(determinant, THINNEST * THINNEST * uu * vv);
-    for (let side = 0; side < 3; side++) values[COLOURED_SIZE * corners[3 * face + side] + WEIGHT] += weight;
-    for (let channel = 0; channel < 3; channel++) {
-      const shift = 8 * channel,
-        base = (colours[first] >> shift) & 255;
-      const du = ((colours[second] >> shift) & 255) - base,
-        dv = ((colours[third] >> shift) & 255) - base;
-      const s = scale * (du * vv - dv * uv),
-        t = scale * (dv * uu - du * uv);
-      plane[0] = s * ux + t * vx;
-      plane[1] = s * uy + t * vy;
-      plane[2] = s * uz + t * vz;
-      for (let side = 0; side < 3; side++) {
-        const vertex = corners[3 * face + side],
-          at = COLOURED_SIZE * vertex;
-        plane[3] = colourStep * ((colours[vertex] >> shift) & 255);
-        addPlane(values, at, plane, weight);
-        for (let i = 0; i < 4; i++) values[at + CHANNELS + 4 * channel + i] += weight * plane[i];
-      }
-    }
+    const { values, size, attributes } = this;
+    return Math.max(0, values[size * vertex + 9] - (attributes?.gainAtOrigin(values, size * vertex) ?? 0));
   }
 }

@@ -3,6 +3,7 @@ import type { Box, Vector } from '../../geometry/index.js';
 import type { TriangleBatch } from '../../mesh-io/index.js';
 import type { Kernel } from '../kernel-exports.js';
 import { kernelIn } from '../kernel.js';
+import { plainBox } from '../points/box.js';
 import { recordLayout } from './records.js';
 import type { TileWriter } from './tile-writer.js';
 
@@ -31,8 +32,7 @@ export class CellSnapper {
 
   /** Around the corners so far, before rounding. */
   get box(): Box | undefined {
-    const [x0, y0, z0, x1, y1, z1] = this.frame.subarray(4);
-    return x0 <= x1 ? { min: [x0, y0, z0], max: [x1, y1, z1] } : undefined;
+    return plainBox(this.frame.subarray(4));
   }
 
   add(triangles: TriangleBatch): void {

@@ -61,7 +61,7 @@ export function planBoxes(request: PlanRequest<KdRegion>, { balance, cellSize }:
     if (tiles < 2 || to - from < 2) return [region];
     const wanted = from + Math.max(1, Math.floor((to - from) * (balance ?? (tiles >> 1) / tiles)));
     const cut = bestCut(set, span, wanted);
-    if (!cut || (cellSize && isNarrow(points, span, cut.axis))) return [region];
+    if (!cut || (cellSize && !request.mustCut && isNarrow(points, span))) return [region];
     const { axis, value, middle } = cut;
     selectNth(set, span, middle, axis);
     const below = Math.min(tiles - 1, Math.max(1, Math.round((tiles * (middle - from)) / (to - from))));
@@ -107,8 +107,10 @@ function nearestCut(set: NumberedPoints, span: Span, wanted: number, axis: numbe
   return cutBefore ? { axis, value: tied, middle: before } : { axis, value: next, middle: after };
 }
 
-function isNarrow(points: Float64Array, { from, to }: Span, axis: number): boolean {
-  const values = new Set<number>();
-  for (let point = from; point < to && values.size < FEWEST_ACROSS; point++) values.add(points[3 * point + axis]);
-  return values.size < FEWEST_ACROSS;
+function isNarrow(points: Float64Array, { from, to }: Span): boolean {
+  return [0, 1, 2].every((axis) => {
+    const values = new Set<number>();
+    for (let point = from; point < to && values.size < FEWEST_ACROSS; point++) values.add(points[3 * point + axis]);
+    return values.size < FEWEST_ACROSS;
+  });
 }

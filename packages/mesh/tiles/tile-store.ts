@@ -69,6 +69,8 @@ export interface TileWork<Options extends PlannerOptions, Table extends string, 
   target: number;
   /** The store's tiles in order, in groups. Default: each alone. */
   groups?: Tile<RegionOf<Options>, Table>[][];
+  /** Reports progress under this name. */
+  phase?: string;
   /** For the splits. Default: the store's. */
   planner?: Options;
   /** Frees the disk space of each split's pieces as soon as they are done, and then of the whole store. */
@@ -143,9 +145,17 @@ export class TileStore<Options extends PlannerOptions, Table extends string> {
    */
   async map<Result>(work: TileWork<Options, Table, Result>): Promise<Result[]> {
     type Group = Tile<RegionOf<Options>, Table>[];
+    let done = 0;
+    const advance = (group: Group): void => {
+      for (const { share } of group) done += share;
+      if (work.phase) this.job.phases.report(work.phase, Math.min(1, done));
+    };
     const finish = async (group: Group): Promise<{ group: Group; result: Result }[]> => {
       const result = await work.run(group);
-      if (result !== TOO_FULL) return [{ group, result }];
+      if (result !== TOO_FULL) {
+        advance(group);
+        return [{ group, result }];
+      }
       if (group.length > 1) return finishAll([group.slice(0, group.length >> 1), group.slice(group.length >> 1)]);
       const pieces = await this.split(group[0], work);
       const finished = await finishAll(pieces.map((piece) => [piece]));
@@ -155,6 +165,7 @@ export class TileStore<Options extends PlannerOptions, Table extends string> {
     const finishAll = async (groups: Group[]): ReturnType<typeof finish> =>
       (await this.job.map(groups.length, (index) => finish(groups[index]))).flat();
 
+    advance([]);
     const finished = await finishAll(work.groups ?? this.tiles.map((tile) => [tile]));
     const tiles = finished.flatMap(({ group }) => group);
     if (tiles.length !== this.tiles.length) this.tilingPath = undefined;

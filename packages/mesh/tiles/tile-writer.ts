@@ -8,8 +8,8 @@ const BATCH_WORDS = 2 ** 14;
 /** A small buffer stays in the cache too, but each tile's share of a run should be worth a read. */
 const SMALLEST_BUFFER = 3 * MEGABYTE;
 const BUFFER_PER_TILE = 2 ** 16;
-/** What the source of the records may take from the arena later, as `readPart` does. */
-const READER_BYTES = 18 * MEGABYTE;
+/** What `readPart` may take from the arena later: a fixed part, and a batch of triangles with their rows. */
+const readerBytes = (words: number): number => 18 * MEGABYTE + words * 2 ** 15;
 
 export interface TileWriterOptions {
   /** The tiles, or the file that `TileStore.tiling` names. */
@@ -52,7 +52,7 @@ export class TileWriter {
     this.coordinates = coordinatesOf(this.batch, format.pointType);
     this.route = tiling.router(format, arena);
     const wanted = bytes ?? Math.max(SMALLEST_BUFFER, tiling.tiles * BUFFER_PER_TILE);
-    const granted = Math.min(wanted, Math.max(SMALLEST_BUFFER, arena.available - READER_BYTES));
+    const granted = Math.min(wanted, Math.max(SMALLEST_BUFFER, arena.available - readerBytes(words)));
     const capacity = Math.floor(granted / (4 * words + 6));
     this.runs = new RunWriter(prefix, { words, bins: tiling.tiles, capacity }, arena);
   }

@@ -1,7 +1,7 @@
 import { Arena } from '../../disk/index.js';
 import type { Box } from '../../geometry/index.js';
-import { gridWith, LATTICE_BITS, toLattice, type Grid } from '../grid.js';
-import { KeyTable } from '../key-table.js';
+import { PointSet } from '../../mesh/index.js';
+import { gridWith, LATTICE_BITS, toLattice, type Lattice } from '../lattice.js';
 
 const MOST_SAMPLES = 2 ** 15;
 /** With this many samples to a cell on average, few occupied cells go unseen. */
@@ -9,8 +9,8 @@ const SAMPLES_PER_CELL = 6;
 /** The sample's points may be in any order, so this picks from them without a period. */
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
-/** The keys of about `count` of the sample's points that lie in the box. */
-export function sampleKeys(sample: Float64Array, box: Box, grid: Grid, count: number): Int32Array {
+/** About `count` of the sample's points that lie in the box, on the lattice. */
+export function latticeSample(sample: Float64Array, box: Box, lattice: Lattice, count: number): Int32Array {
   const every = Math.max(1, sample.length / 3 / count);
   const picked: number[] = [];
   for (let pick = 0; (pick + 1) * every <= sample.length / 3; pick++) {
@@ -18,9 +18,9 @@ export function sampleKeys(sample: Float64Array, box: Box, grid: Grid, count: nu
     if (box.min.every((low, axis) => sample[at + axis] >= low && sample[at + axis] <= box.max[axis]))
       picked.push(sample[at], sample[at + 1], sample[at + 2]);
   }
-  const keys = new Int32Array(picked.length);
-  toLattice(grid, Float64Array.from(picked), picked.length / 3, keys);
-  return keys.map((value) => value >> grid.shift);
+  const points = new Int32Array(picked.length);
+  toLattice(lattice, Float64Array.from(picked), picked.length / 3, points);
+  return points;
 }
 
 /**
@@ -29,15 +29,15 @@ export function sampleKeys(sample: Float64Array, box: Box, grid: Grid, count: nu
  * the number of fine cells along a side, unless it runs out of vertices first, as a coarse ground does.
  */
 export function cellsAlongSide(sample: Float64Array, box: Box, vertices: number, share: number): number {
-  const points = sampleKeys(sample, box, { ...gridWith(1, box), shift: 0 }, MOST_SAMPLES);
+  const points = latticeSample(sample, box, gridWith(1, box), MOST_SAMPLES);
   const count = points.length / 3;
-  const table = new KeyTable(count, new Arena(32 * count + 64));
+  const table = PointSet.ofIntegers({ capacity: count }, new Arena(32 * count + 64));
   const occupancyAt = (depth: number): Uint32Array => {
     const counts = new Uint32Array(count),
       shift = LATTICE_BITS - depth;
+    const cells = points.map((value) => value >> shift);
     table.clear();
-    for (let at = 0; at < points.length; at += 3)
-      counts[table.add(points[at] >> shift, points[at + 1] >> shift, points[at + 2] >> shift)]++;
+    for (let at = 0; at < points.length; at += 3) counts[table.add(cells, at)]++;
     return counts.subarray(0, table.count);
   };
   let depth = 0;

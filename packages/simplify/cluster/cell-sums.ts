@@ -1,215 +1,135 @@
-// Vertex clustering with quadrics (Lindstrom 2003, section 4), with the planes summed as they are made.
+import type { RowMerger } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
-import {
-  addMovedQuadric,
-  addPlane,
-  placeInCell,
-  QUADRIC_SIZE,
-  quadricError,
-  quadricTrace,
-} from '../../geometry/index.js';
-import { KeyTable } from '../key-table.js';
+import { triangleArea } from '../../geometry/index.js';
+import { copyWords, PointSet, type TileWriter } from '../../mesh/index.js';
+import type { KeyedWriter } from '../keyed/keyed-mesh.js';
+import { cellMerger, shapeSize, type CellFormat } from './cluster-records.js';
+import { SHAPE_SIZE, ShapeSums } from './shape-sums.js';
 
-// After its quadric, a cell sums these over the triangle corners in it. Its lowest corner is the origin.
-const CORNERS = QUADRIC_SIZE;
-const POSITION = CORNERS + 1;
-// Each directed edge with an end in the cell adds its Plücker coordinates. Those of an edge with two triangles
-// cancel, which leaves the line that the border follows, at a fraction of the cost of a plane per edge.
-const DIRECTION = POSITION + 3;
-const MOMENT = DIRECTION + 3;
-const COLOUR = MOMENT + 3;
+/** A key and its hash slots. */
+const KEY_BYTES = 28;
+/** A cell's share of the memory that is planned: enough for its shape and a colour. */
+const USUAL_BYTES = KEY_BYTES + 8 * (SHAPE_SIZE + 4);
 
-/** How many numbers a cell sums. */
-export const sumSize = (coloured: boolean): number => COLOUR + (coloured ? 3 : 0);
+/** How many cells fit in the memory that `usual` cells with a colour would take. */
+export function cellRoom(usual: number, format: CellFormat): number {
+  const bytes = KEY_BYTES + 8 * (shapeSize(format) + cellMerger(format).size);
+  return Math.min(usual, Math.floor((usual * USUAL_BYTES) / bytes));
+}
 
-/** Keeps the sums of the largest cells within the range of the 32-bit floats that carry them. */
-const AREA_UNIT = 2 ** 40;
-/** A shorter line than this, in cells, is rounding or a small hole. */
-const SHORTEST_BORDER = 0.3;
-/** A vertex this far outside its cell, in cells, counts as on the wall, where a model's straight sides often are. */
-const SLACK = 1e-3;
-
-const anchor = new Float64Array(3);
-/** The unit direction of the border through `anchor`, or zero. */
-const border = new Float64Array(4);
-const moved = new Float64Array(QUADRIC_SIZE);
-
+/** For some cells of the grid, the sums over their triangles' corners from which their vertices are made. */
 export class CellSums {
-  readonly table: KeyTable;
-  readonly size: number;
-  readonly sums: Float64Array;
+  readonly keys: PointSet<Int32Array>;
+  private readonly shapes: ShapeSums;
+  private readonly shapeSize: number;
+  private readonly merger: RowMerger;
+  private readonly attributes: Float64Array;
+  /** Clears the bits of a lattice point within its cell. */
+  private readonly mask: number;
+  private readonly key = new Int32Array(3);
 
-  constructor(
-    capacity: number,
-    private readonly shift: number,
-    private readonly coloured: boolean,
-    arena: Arena,
-  ) {
-    this.table = new KeyTable(capacity, arena);
-    this.size = sumSize(coloured);
-    this.sums = arena.float64(this.size * capacity);
+  constructor(capacity: number, format: CellFormat, arena: Arena) {
+    this.keys = PointSet.ofIntegers({ capacity }, arena);
+    this.shapeSize = shapeSize(format);
+    this.shapes = new ShapeSums(arena.float64(this.shapeSize * capacity), format.shift);
+    this.merger = cellMerger(format);
+    this.attributes = arena.float64(this.merger.size * capacity);
+    this.mask = -1 << format.shift;
   }
 
-  /** The number of a cell, which starts at zero if it is new; or -1 if there is no room. */
-  cellOf(x: number, y: number, z: number): number {
-    const { table, sums, size } = this;
-    const known = table.count,
-      cell = table.add(x, y, z);
-    if (cell === known) for (let at = size * cell, end = at + size; at < end; at++) sums[at] = 0;
+  /** Whether there is nothing to sum, so that a cell's vertex is known from its key. */
+  get areEmpty(): boolean {
+    return this.shapeSize + this.merger.size === 0;
+  }
+
+  /** The number of the cell around the lattice point at `points[at]`, or −1 if it is new and there is no room. */
+  cellOf(points: Int32Array, at: number): number {
+    const { keys, key, mask } = this;
+    key[0] = points[at] & mask;
+    key[1] = points[at + 1] & mask;
+    key[2] = points[at + 2] & mask;
+    const known = keys.count,
+      cell = keys.add(key, 0);
+    if (cell === known) this.clearCell(cell);
     return cell;
   }
 
-  /**
-   * Adds the triangle with lattice corners at `points[p]`, `points[q]` and `points[r]` to the cell of the first.
-   * `others` has bit 0 set if the second is in that cell too, and bit 1 if the third is.
-   */
-  private addCorner(cell: number, points: Int32Array, p: number, q: number, r: number, others: number): void {
-    const { sums } = this;
-    const inCell = (1 << this.shift) - 1,
-      to = this.size * cell;
-    const px = points[p],
-      py = points[p + 1],
-      pz = points[p + 2],
-      x = px & inCell,
-      y = py & inCell,
-      z = pz & inCell;
-    const ux = points[q] - px,
-      uy = points[q + 1] - py,
-      uz = points[q + 2] - pz;
-    const vx = points[r] - px,
-      vy = points[r + 1] - py,
-      vz = points[r + 2] - pz;
-    const nx = uy * vz - uz * vy,
-      ny = uz * vx - ux * vz,
-      nz = ux * vy - uy * vx,
-      d = -(nx * x + ny * y + nz * z);
-    const hasQ = others & 1,
-      hasR = others >> 1,
-      count = 1 + hasQ + hasR;
-    // A third of the area for each corner, over the normal's squared length.
-    const w = count / (6 * AREA_UNIT * Math.sqrt(nx * nx + ny * ny + nz * nz + 1e-9)),
-      wx = w * nx,
-      wy = w * ny,
-      wz = w * nz;
-    sums[to] += wx * nx;
-    sums[to + 1] += wx * ny;
-    sums[to + 2] += wx * nz;
-    sums[to + 3] += wy * ny;
-    sums[to + 4] += wy * nz;
-    sums[to + 5] += wz * nz;
-    sums[to + 6] += wx * d;
-    sums[to + 7] += wy * d;
-    sums[to + 8] += wz * d;
-    sums[to + 9] += w * d * d;
-    sums[to + CORNERS] += count;
-    sums[to + POSITION] += count * x + (ux & -hasQ) + (vx & -hasR);
-    sums[to + POSITION + 1] += count * y + (uy & -hasQ) + (vy & -hasR);
-    sums[to + POSITION + 2] += count * z + (uz & -hasQ) + (vz & -hasR);
-    if (others !== 0) {
-      sums[to + MOMENT] += nx;
-      sums[to + MOMENT + 1] += ny;
-      sums[to + MOMENT + 2] += nz;
-    } else {
-      const ex = ux - vx,
-        ey = uy - vy,
-        ez = uz - vz;
-      sums[to + DIRECTION] += ex;
-      sums[to + DIRECTION + 1] += ey;
-      sums[to + DIRECTION + 2] += ez;
-      sums[to + MOMENT] += y * ez - z * ey;
-      sums[to + MOMENT + 1] += z * ex - x * ez;
-      sums[to + MOMENT + 2] += x * ey - y * ex;
+  /** Adds the shape of the triangle at `points[at]` to the cells of its corners, skipping any that is negative. */
+  addShape(points: Int32Array, at: number, a: number, b: number, c: number): void {
+    if (this.shapeSize > 0) this.shapes.addTriangle(points, at, a, b, c);
+  }
+
+  /** The same for its corners' attributes, whose rows start at `rows[row]`. */
+  addRows(points: Int32Array, at: number, cells: Int32Array, rows: Uint32Array, row: number): void {
+    const { merger, attributes } = this;
+    const area = triangleArea(points, at, at + 3, at + 6);
+    for (let corner = 0; corner < 3; corner++) {
+      if (cells[corner] >= 0)
+        merger.add(attributes, merger.size * cells[corner], rows, row + corner * merger.sourceWords, area);
     }
   }
 
-  /** Adds the triangle with lattice corners at `points[at]` to its corners' cells, skipping any that is negative. */
-  addTriangle(points: Int32Array, at: number, a: number, b: number, c: number): void {
-    if (a >= 0) this.addCorner(a, points, at, at + 3, at + 6, +(b === a) | (+(c === a) << 1));
-    if (b >= 0 && b !== a) this.addCorner(b, points, at + 3, at + 6, at, +(c === b));
-    if (c >= 0 && c !== a && c !== b) this.addCorner(c, points, at + 6, at, at + 3, 0);
+  /** Writes every cell as a record of partial sums. */
+  writeSums(writer: TileWriter): void {
+    const { keys, shapeSize, attributes } = this;
+    const { batch } = writer;
+    const { sums } = this.shapes;
+    const floats = new Float32Array(batch.buffer, batch.byteOffset, batch.length);
+    const attributeWords = new Uint32Array(attributes.buffer, attributes.byteOffset, 2 * attributes.length);
+    const length = 2 * this.merger.size;
+    for (let cell = 0; cell < keys.count; cell++) {
+      const to = writer.reserve();
+      copyWords(keys.points, 3 * cell, batch, to, 3);
+      for (let i = 0; i < shapeSize; i++) floats[to + 3 + i] = sums[shapeSize * cell + i];
+      copyWords(attributeWords, length * cell, batch, to + 3 + shapeSize, length);
+    }
   }
 
-  addColour(cell: number, colour: number): void {
-    const { sums } = this;
-    const to = this.size * cell + COLOUR;
-    sums[to] += colour & 255;
-    sums[to + 1] += (colour >> 8) & 255;
-    sums[to + 2] += (colour >> 16) & 255;
-  }
-
-  colourOf(cell: number): number {
-    const { sums } = this;
-    const at = this.size * cell;
-    let colour = 0;
-    if (this.coloured)
-      for (let channel = 0; channel < 3; channel++)
-        colour |= Math.round(sums[at + COLOUR + channel] / sums[at + CORNERS]) << (8 * channel);
-    return colour;
+  /** Adds records that `writeSums` wrote. Returns whether their cells fit. */
+  addSums(records: Uint32Array, count: number): boolean {
+    const { shapeSize, merger, attributes } = this;
+    const { sums } = this.shapes;
+    const { buffer, byteOffset, length } = records;
+    const [points, floats] = [new Int32Array(buffer, byteOffset, length), new Float32Array(buffer, byteOffset, length)];
+    // The doubles may lie at odd words.
+    const sum = new Float64Array(merger.size),
+      sumWords = new Uint32Array(sum.buffer);
+    const words = 3 + shapeSize + sumWords.length;
+    for (let at = 0; at < words * count; at += words) {
+      const cell = this.cellOf(points, at);
+      if (cell < 0) return false;
+      for (let i = 0; i < shapeSize; i++) sums[shapeSize * cell + i] += floats[at + 3 + i];
+      if (sum.length === 0) continue;
+      copyWords(records, at + 3 + shapeSize, sumWords, 0, sumWords.length);
+      merger.addSum(attributes, merger.size * cell, sum, 0);
+    }
+    return true;
   }
 
   /**
-   * Puts `point` where a cell's error is least, near its vertices or its stretch of border, and returns that error.
-   * Unless `confined` it may leave the cell, to reach a crease that passes close by.
+   * Writes each cell's vertex, and returns their error: area times squared distance. Unless `confined` a vertex may
+   * leave its cell, to reach a crease that passes close by.
    */
-  place(cell: number, confined: boolean, point: Float64Array): number {
-    const {
-      table: { keys },
-    } = this;
-    const width = 2 ** this.shift,
-      middle = (width - 1) / 2;
-    this.findAnchor(this.size * cell, width);
-    this.solve(cell, width / 2, point);
-    let furthest = 0;
-    for (let axis = 0; axis < 3; axis++) furthest = Math.max(furthest, Math.abs(anchor[axis] + point[axis] - middle));
-    if (confined && furthest > middle + SLACK * width) {
-      anchor.fill(middle);
-      border.fill(0);
-      this.solve(cell, middle, point);
+  writeVertices(writer: KeyedWriter, confined: boolean): number {
+    const { keys, merger, attributes } = this;
+    const position = new Float64Array(3),
+      row = new Uint32Array(merger.words);
+    let squaredError = 0;
+    for (let cell = 0; cell < keys.count; cell++) {
+      if (this.shapeSize > 0) squaredError += this.shapes.place(cell, confined, position);
+      else position[0] = position[1] = position[2] = 0;
+      for (let axis = 0; axis < 3; axis++) position[axis] += keys.points[3 * cell + axis];
+      if (row.length > 0) merger.finish(attributes, merger.size * cell, row, 0);
+      writer.addVertex(keys.points, 3 * cell, position, row, 0);
     }
-    const error = quadricError(moved, 0, point[0], point[1], point[2]);
-    for (let axis = 0; axis < 3; axis++) point[axis] += anchor[axis] + keys[3 * cell + axis] * width;
-    return AREA_UNIT * Math.max(0, error);
+    return squaredError;
   }
 
-  private solve(cell: number, reach: number, point: Float64Array): void {
-    for (let i = 0; i < QUADRIC_SIZE; i++) moved[i] = 0;
-    addMovedQuadric(moved, 0, this.sums, this.size * cell, anchor);
-    if (border[0] !== 0 || border[1] !== 0 || border[2] !== 0) {
-      // The squared distance from the border, which weighs as much as the surface.
-      const weight = quadricTrace(moved, 0);
-      moved[0] += weight;
-      moved[3] += weight;
-      moved[5] += weight;
-      addPlane(moved, 0, border, -weight);
-    }
-    placeInCell(moved, 0, reach, point);
-  }
-
-  /** The mean of the cell's vertices, or the nearest point to that on its border. */
-  private findAnchor(at: number, width: number): void {
-    const { sums } = this;
-    border[0] = border[1] = border[2] = 0;
-    const x = (anchor[0] = sums[at + POSITION] / sums[at + CORNERS]);
-    const y = (anchor[1] = sums[at + POSITION + 1] / sums[at + CORNERS]);
-    const z = (anchor[2] = sums[at + POSITION + 2] / sums[at + CORNERS]);
-    const ex = sums[at + DIRECTION],
-      ey = sums[at + DIRECTION + 1],
-      ez = sums[at + DIRECTION + 2],
-      length = ex * ex + ey * ey + ez * ez;
-    if (length < (SHORTEST_BORDER * width) ** 2) return;
-    const mx = sums[at + MOMENT] - (y * ez - z * ey),
-      my = sums[at + MOMENT + 1] - (z * ex - x * ez),
-      mz = sums[at + MOMENT + 2] - (x * ey - y * ex);
-    const dx = (ey * mz - ez * my) / length,
-      dy = (ez * mx - ex * mz) / length,
-      dz = (ex * my - ey * mx) / length;
-    if (dx * dx + dy * dy + dz * dz > width * width) return;
-    const scale = 1 / Math.sqrt(length);
-    anchor[0] += dx;
-    anchor[1] += dy;
-    anchor[2] += dz;
-    border[0] = scale * ex;
-    border[1] = scale * ey;
-    border[2] = scale * ez;
+  private clearCell(cell: number): void {
+    const { shapeSize, attributes } = this;
+    const { sums } = this.shapes;
+    const { size } = this.merger;
+    for (let at = shapeSize * cell, end = at + shapeSize; at < end; at++) sums[at] = 0;
+    for (let at = size * cell, end = at + size; at < end; at++) attributes[at] = 0;
   }
 }

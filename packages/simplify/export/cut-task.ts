@@ -1,17 +1,16 @@
 import { RecordWriter, withModelFile, type Records, type TaskContext, type TaskKind } from '../../disk/index.js';
 import {
+  decodeNormal,
   NODE_WORDS,
-  nodeColour,
-  nodeVolumeError,
   nodeLevel,
+  nodeVolumeError,
   NORMAL_WORD,
-  OWN_COLOUR,
   type Header,
   type Page,
 } from '../../format/index.js';
+import { MeshBuilder, type IndexedFormat, type IndexedMesh } from '../../mesh/index.js';
 import { walkCut, type CutVisitor } from '../../refine/index.js';
-import { LATTICE_BITS } from '../grid.js';
-import { faceWords, SPOOLED_VERTEX_WORDS } from '../spool/spool.js';
+import { ModelRows, schemaOf } from './model-rows.js';
 import { criterionOf, nearBox, type NodeTest, type Selection } from './selection.js';
 
 const PROGRESS_VERTICES = 2 ** 16;
@@ -23,15 +22,15 @@ export interface CutInput {
   /** Takes the vertices whose first leaf is from `from` up to `to`, and the triangles that go with them. */
   from: number;
   to: number;
+  pointType: IndexedFormat['pointType'];
   prefix: string;
 }
 
 export interface CutPiece {
-  vertices: Records;
+  /** Its faces have leaf numbers for corners. */
+  mesh: IndexedMesh;
   /** The first leaf of each vertex. */
   starts: Records;
-  /** With leaf numbers for corners. */
-  faces: Records;
   /** Whether every face has one colour of its own. */
   flat: boolean;
   /** Roughly, on the model's lattice: the area, and that times squared distance. */
@@ -39,22 +38,23 @@ export interface CutPiece {
   squaredError: number;
 }
 
-/** Spools a stretch of a cut. The stretches of any division, one after another, make the same files. */
+/** Lists a stretch of a cut. The stretches of any division, one after another, make the same files. */
 export const cutTask: TaskKind<CutInput, CutPiece> = {
   name: 'simplify.cut',
   module: import.meta.url,
   run: (input, context) =>
     withModelFile(input.path, async (model) => {
-      const spooler = new CutSpooler(model.header, input, context);
-      await walkCut(model, spooler, { from: input.from, to: input.to });
-      return spooler.finish();
+      const lister = new CutLister(model.header, input, context);
+      await walkCut(model, lister, { from: input.from, to: input.to });
+      return lister.finish();
     }),
 };
 
-class CutSpooler implements CutVisitor {
-  private readonly vertices: RecordWriter;
+class CutLister implements CutVisitor {
+  private readonly builder: MeshBuilder;
+  private readonly rows: ModelRows;
+  private readonly position = new Float64Array(3);
   private readonly starts: RecordWriter;
-  private readonly faces: RecordWriter;
   private readonly criterion: NodeTest;
   private readonly isInside: NodeTest;
   /** The area, and the squared error. */
@@ -69,9 +69,10 @@ class CutSpooler implements CutVisitor {
     { arena, progress }: TaskContext,
   ) {
     this.progress = progress;
-    this.vertices = new RecordWriter(`${input.prefix}.vertices`, SPOOLED_VERTEX_WORDS, arena);
+    const format = { schema: schemaOf(header), pointType: input.pointType, hasNormals: true };
+    this.builder = new MeshBuilder(input.prefix, format, arena);
+    this.rows = new ModelRows(header);
     this.starts = new RecordWriter(`${input.prefix}.starts`, 1, arena);
-    this.faces = new RecordWriter(`${input.prefix}.faces`, faceWords(header.colouring), arena);
     this.criterion = criterionOf(header, input.selection);
     this.isInside = nearBox(header, input.selection.box, 0);
   }
@@ -85,22 +86,18 @@ class CutSpooler implements CutVisitor {
   }
 
   vertex(page: Page, node: number): void {
-    const {
-      vertices,
-      starts,
-      sums,
-      header: { latticeDepth },
-    } = this;
+    const { builder, rows, position, starts, sums } = this;
+    const { latticeDepth, origin, step, min, max } = this.header;
     const { nodes } = page,
       at = NODE_WORDS * node,
       first = page.firstLeaf[node];
-    if (vertices.count % PROGRESS_VERTICES === 0)
+    if (starts.count % PROGRESS_VERTICES === 0)
       this.progress((first - this.input.from) / (this.input.to - this.input.from));
-    const to = vertices.reserve();
+    // Clamped, so that the lattice does not show on a model's flat sides.
     for (let axis = 0; axis < 3; axis++)
-      vertices.records[to + axis] = nodes[at + axis] << (LATTICE_BITS - latticeDepth);
-    vertices.records[to + 3] = nodeColour(nodes, at);
-    vertices.records[to + 4] = nodes[at + NORMAL_WORD];
+      position[axis] = Math.max(min[axis], Math.min(max[axis], origin[axis] + step * nodes[at + axis]));
+    rows.readNode(page, node);
+    decodeNormal(nodes[at + NORMAL_WORD], builder.normals, builder.addVertex(position, 0, rows.vertex, 0));
     starts.records[starts.reserve()] = first;
     if (!this.isInside(page, node)) return;
     // A node's error is the radius of a ball whose volume is its area times its distance from the surface.
@@ -112,27 +109,21 @@ class CutSpooler implements CutVisitor {
     if (!isLeaf) sums[1] += Math.min(volume / width, width * width) ** 2;
   }
 
-  triangles({ corners, repeats, faceColours }: Page, first: number, end: number): void {
-    const { faces } = this,
-      { records } = faces,
-      coloured = this.header.colouring === 'face';
-    for (let triangle = first; triangle < end; triangle++) {
+  triangles(page: Page, first: number, end: number): void {
+    const { builder, rows } = this;
+    const { corners, repeats, faceColours } = page;
+    for (let triangle = first, at = 3 * first; triangle < end; triangle++, at += 3) {
       if (faceColours[triangle] === 0) this.flat = false;
-      for (let copy = 0; copy <= repeats[triangle]; copy++) {
-        const to = faces.reserve();
-        records[to] = corners[3 * triangle];
-        records[to + 1] = corners[3 * triangle + 1];
-        records[to + 2] = corners[3 * triangle + 2];
-        if (coloured) records[to + 3] = faceColours[triangle] & (OWN_COLOUR - 1);
-      }
+      rows.readTriangle(page, triangle);
+      for (let copy = 0; copy <= repeats[triangle]; copy++)
+        builder.addFace(corners[at], corners[at + 1], corners[at + 2], rows.face, 0);
     }
   }
 
   finish(): CutPiece {
     return {
-      vertices: this.vertices.finish(),
+      mesh: this.builder.finish(),
       starts: this.starts.finish(),
-      faces: this.faces.finish(),
       flat: this.flat,
       area: this.sums[0],
       squaredError: this.sums[1],

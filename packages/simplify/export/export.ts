@@ -2,21 +2,23 @@ import { withJob, withModelFile, type Job, type JobOptions } from '../../disk/in
 import { OctolodError } from '../../errors/index.js';
 import type { Header } from '../../format/index.js';
 import type { Box } from '../../geometry/index.js';
-import { openMesh, outputFormatOf } from '../../mesh-io/index.js';
+import { outputFormatOf } from '../../mesh-io/index.js';
+import { indexedBytes, openIndexed, type IndexedFormat } from '../../mesh/index.js';
 import type { View } from '../../refine/index.js';
 import {
-  MeshOutput,
+  openOutput,
   parseTriangleCount,
+  writeSimplified,
   type OutputOptions,
   type OutputResult,
   type TriangleCount,
 } from '../output.js';
 import { scratchFor, simplifyMesh, type Simplified } from '../simplify-mesh.js';
-import { writeForReading } from '../spool/write-task.js';
 import { assembleTask } from './assemble-task.js';
 import { cutTask } from './cut-task.js';
+import { schemaOf } from './model-rows.js';
 import { rankTask } from './rank-task.js';
-import { criterionOf, type Selection } from './selection.js';
+import { criterionOf, cuttingSides, type Selection } from './selection.js';
 
 const DEFAULT_SIZE = { width: 1280, height: 720 };
 /** Each stretch decodes the pages above its own again, so more would waste time on a small cut. */
@@ -26,8 +28,6 @@ const STRETCH_LEAVES = 2 ** 18;
  * one.
  */
 const STRETCHES_PER_SPARE_THREAD = 3;
-/** At full resolution. Faces with colours are longer. */
-const SCRATCH_PER_TRIANGLE = { none: 24, vertex: 24, face: 28 };
 /** `triangles` starts from a cut of this many times the count, or at least the floor. */
 const CUT = { ratio: 12, floor: 20_000 };
 
@@ -55,8 +55,8 @@ export async function exportMesh(input: string, output: string, options: ExportO
   const bounds = boundsOf(header, selection.box);
   return withJob({ inputs: [input], output }, options, async (job) => {
     job.warm();
-    const file = new MeshOutput(job, output, header, options),
-      { colouring } = header;
+    const schema = schemaOf(header);
+    const file = openOutput(job, { ...header, schema }, output, options);
     const source = { job, path: input, header, bounds };
     let result: Simplified;
     if (targetFor) {
@@ -64,16 +64,19 @@ export async function exportMesh(input: string, output: string, options: ExportO
         expected = Math.min(triangles, header.triangles);
       if (!selection.box)
         file.check(
-          { triangles: expected, vertices: Math.ceil(expected / 2), colouring },
-          scratchFor({ triangles, fast: false }, header.triangles),
+          { triangles: expected, vertices: Math.ceil(expected / 2) },
+          scratchFor({ triangles, fast: false }, { ...header, schema }),
         );
       result = await reduceTo(triangles, source, selection.box);
     } else {
-      if (isWhole(selection, header)) file.check(header, SCRATCH_PER_TRIANGLE[colouring] * header.triangles);
-      result = await takeCut(source, selection);
+      // Floats halve the scratch, where the output will have them anyway and no edge is to be cut.
+      const pointType = header.singlePrecision && !selection.box ? 'float32' : 'float64';
+      if (isWhole(selection, header))
+        file.check(header, indexedBytes({ schema, pointType, hasNormals: true }, header.triangles));
+      result = await takeCut(source, selection, pointType);
     }
     return {
-      ...(await file.write({ ...result.spool, bounds: targetFor && !selection.box ? undefined : bounds })),
+      ...(await writeSimplified(file, result.mesh, job)),
       inputTriangles: header.triangles,
       error: result.error,
     };
@@ -132,7 +135,11 @@ interface Source {
   bounds: Box;
 }
 
-async function takeCut({ job, path, header }: Source, selection: Selection): Promise<Simplified> {
+async function takeCut(
+  { job, path, header }: Source,
+  selection: Selection,
+  pointType: IndexedFormat['pointType'],
+): Promise<Simplified> {
   if (header.vertices >= 2 ** 32)
     throw new OctolodError(
       'limit',
@@ -148,35 +155,34 @@ async function takeCut({ job, path, header }: Source, selection: Selection): Pro
     selection,
     from: startOf(index),
     to: startOf(index + 1),
+    pointType,
     prefix: job.scratch.path(`cut.${index}`),
   }));
-  const [spool] = await job.runPhase('assemble', assembleTask, 1, () => ({
-    header,
+  const [mesh] = await job.runPhase('assemble', assembleTask, 1, () => ({
     pieces,
-    box: selection.box,
+    leaves: header.vertices,
+    bounds: selection.box && cuttingSides(header, selection.box),
     prefix: job.scratch.path('cut'),
   }));
   const [squaredError, area] = (['squaredError', 'area'] as const).map((name) =>
     pieces.reduce((sum, piece) => sum + piece[name], 0),
   );
   // Rounding to the lattice adds a twelfth of a squared step.
-  return { spool, error: header.step * Math.sqrt((squaredError / area || 0) + 1 / 12) };
+  return { mesh, error: header.step * Math.sqrt((squaredError / area || 0) + 1 / 12) };
 }
 
 /** Takes a cut of several times the count, and simplifies that like any mesh. */
 async function reduceTo(triangles: number, source: Source, box: Box | undefined): Promise<Simplified> {
   const { job, path, header, bounds } = source;
-  const goal = { triangles, fast: false, weld: true },
+  const goal = { triangles, fast: false, weld: true, bounds: box && bounds },
     wanted = Math.max(CUT.floor, CUT.ratio * triangles);
   const [rank] =
     wanted >= header.triangles
       ? []
       : await job.runPhase('choose', rankTask, 1, () => ({ path, triangles: wanted, box }));
-  const cut = await takeCut(source, { rank, box });
-  if (cut.spool.faces.count <= triangles) return cut;
-  const cutPath = await writeForReading({ ...cut.spool, bounds }, job);
+  const cut = await takeCut(source, { rank, box }, 'float64');
+  if (cut.mesh.faces.count <= triangles) return cut;
   await job.renewThreads();
-  const mesh = await openMesh([cutPath], job);
-  const { spool, error } = await simplifyMesh(mesh, job, goal);
-  return { spool, error: Math.hypot(error, cut.error) };
+  const { mesh, error } = await simplifyMesh(await openIndexed(cut.mesh, header, job), job, goal);
+  return { mesh, error: Math.hypot(error, cut.error) };
 }

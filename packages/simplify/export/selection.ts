@@ -1,9 +1,9 @@
 import {
   NODE_WORDS,
   nodeColourError,
-  nodeVolumeError,
   nodeLevel,
   nodeRadius,
+  nodeVolumeError,
   SIZES_WORD,
   volumeErrorCode,
   type Header,
@@ -39,20 +39,18 @@ export function rankOf({ nodes }: Page, node: number): number {
   return Math.max(error > 0 ? error : LOWEST_RANK, ((sizes >> 8) & 255) - FLAT_HANDICAP);
 }
 
-/**
- * Lowest x, y, z and then highest. A side that cuts nothing off is infinitely far, so that rounding cannot make it cut.
- */
-export function boxOnLattice({ origin, step, min, max }: Header, box: Box): Float64Array {
+/** Least x, y, z and then greatest. A side that cuts nothing off is infinitely far, so rounding cannot make it cut. */
+export function cuttingSides({ min, max }: Header, box: Box): Float64Array {
   return Float64Array.of(
-    ...box.min.map((value, axis) => (value <= min[axis] ? -Infinity : (value - origin[axis]) / step)),
-    ...box.max.map((value, axis) => (value >= max[axis] ? Infinity : (value - origin[axis]) / step)),
+    ...box.min.map((value, axis) => (value <= min[axis] ? -Infinity : value)),
+    ...box.max.map((value, axis) => (value >= max[axis] ? Infinity : value)),
   );
 }
 
 /** Tests whether a node's vertex is within so many of its radii of the box. */
 export function nearBox(header: Header, box: Box | undefined, radii: number): NodeTest {
   if (!box) return () => true;
-  const bounds = boxOnLattice(header, box);
+  const bounds = cuttingSides(header, box).map((value, side) => (value - header.origin[side % 3]) / header.step);
   return ({ nodes }, node) => {
     const at = NODE_WORDS * node;
     let distance = 0;

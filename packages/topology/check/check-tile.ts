@@ -3,7 +3,7 @@ import type { Vector } from '../../geometry/index.js';
 import type { TileNodes } from '../sets/join-seams.js';
 import type { KeyedRuns } from '../sets/keyed-runs.js';
 import { findBorders, type TileBorders } from '../tiles/borders.js';
-import { Face, readFaces, type FaceSource } from '../tiles/face-records.js';
+import { Face, readFaces, type FaceSource, type TileSource } from '../tiles/face-records.js';
 import {
   anyFlag,
   edgeFlag,
@@ -15,10 +15,9 @@ import {
   PINCHED,
   type Links,
 } from '../tiles/links.js';
+import { copyFace, faceOfUse, faceOwner, loadTile, nextUse, type LoadedTile } from '../tiles/loaded-tile.js';
 import { Measure } from '../tiles/measure.js';
 import { findPatches, writePatchSeams } from '../tiles/patches.js';
-import type { TileSource } from '../tiles/soup.js';
-import { copyFace, faceOfUse, faceOwner, loadTile, nextUse, type Tile } from '../tiles/tile.js';
 import { DefectWriter } from './defect-mesh.js';
 import { emptyTally, perKind, Place, type DefectKind, type Tallies, type Tally } from './defects.js';
 
@@ -66,8 +65,8 @@ export const CHECK_TILE: TaskKind<
   },
 };
 
-export const CHECK_COLLAPSED: TaskKind<FaceSource, Tally> = {
-  name: 'topology.check-collapsed',
+export const CHECK_DEGENERATE: TaskKind<FaceSource, Tally> = {
+  name: 'topology.check-degenerate',
   module: import.meta.url,
   run(source, { arena }) {
     const tally = emptyTally();
@@ -77,7 +76,7 @@ export const CHECK_COLLAPSED: TaskKind<FaceSource, Tally> = {
   },
 };
 
-function measureTile(tile: Tile, origin: Vector): { faces: number; area: number; volume: number } {
+function measureTile(tile: LoadedTile, origin: Vector): { faces: number; area: number; volume: number } {
   const measure = new Measure(tile, origin);
   let faces = 0;
   for (let face = 0; face < tile.faces; face++) {
@@ -88,7 +87,7 @@ function measureTile(tile: Tile, origin: Vector): { faces: number; area: number;
   return { faces, area: measure.area, volume: measure.volume };
 }
 
-function countOwnVertices({ vertices, owners, index }: Tile): number {
+function countOwnVertices({ vertices, owners, index }: LoadedTile): number {
   let count = 0;
   for (let vertex = 0; vertex < vertices; vertex++) if (owners[vertex] === index) count++;
   return count;
@@ -101,7 +100,7 @@ class Inspector {
   private readonly place = new Place();
 
   constructor(
-    private readonly tile: Tile,
+    private readonly tile: LoadedTile,
     private readonly links: Links,
     private readonly writer?: DefectWriter,
   ) {}

@@ -1,6 +1,7 @@
 import { withJob, type Job, type JobOptions } from '../../disk/index.js';
 import type { Vector } from '../../geometry/index.js';
-import { openMesh, outputFormatOf, stageMesh, type Mesh, type ReadOptions } from '../../mesh-io/index.js';
+import { openMesh, outputFormatOf, type Mesh, type ReadOptions } from '../../mesh-io/index.js';
+import { MeshOutput } from '../../mesh/index.js';
 import { checkTolerance, mergePhases, mergeVertices } from '../merge/merge.js';
 import { joinSeams } from '../sets/join-seams.js';
 import type { RootCounts } from '../sets/label-nodes.js';
@@ -8,9 +9,8 @@ import { countHoles } from '../tiles/borders.js';
 import { originOf } from '../tiles/measure.js';
 import { readSoup, soupBytes, type TileOptions } from '../tiles/read-soup.js';
 import type { Soup } from '../tiles/soup.js';
-import { exactTolerance } from '../weld/layout.js';
-import { CHECK_COLLAPSED, CHECK_TILE, type TileCheck } from './check-tile.js';
-import { allDefects, WRITE_DEFECTS } from './defect-mesh.js';
+import { CHECK_DEGENERATE, CHECK_TILE, type TileCheck } from './check-tile.js';
+import { allDefects, LIST_DEFECTS } from './defect-mesh.js';
 import { DEFECT_KINDS, perKind, sumTallies, type DefectKind, type Tally } from './defects.js';
 
 export interface CheckOptions extends JobOptions, Pick<ReadOptions, 'offset'> {
@@ -69,7 +69,7 @@ export async function checkMesh(
     const mesh = await openMesh(inputs, job, { textures: false, describing: true, offset: options.offset });
     job.requireSpace({ scratch: soupBytes(mesh) * (tolerance > 0 ? 2 : 1), output: 0 });
     job.phases.expect({ reading: 2, checking: 3, ...mergePhases(tolerance) });
-    const read = await readSoup(mesh, job, { ...options, colours: false });
+    const read = await readSoup(mesh, job, { ...options, schema: [] });
     const { soup } = await mergeVertices(read.soup, job, tolerance);
     return checkSoup({ mesh, soup, dropped: read.dropped }, job, defects);
   });
@@ -93,7 +93,7 @@ async function checkSoup(
     keepDefects: defects !== undefined,
   }));
   const borders = tiles.map((tile) => tile.borders);
-  const [sides, networks, collapsed] = await Promise.all([
+  const [sides, networks, degenerate] = await Promise.all([
     joinSeams(job, {
       name: 'components',
       phase: 'joining components',
@@ -103,48 +103,37 @@ async function checkSoup(
       sided: true,
     }),
     joinSeams(job, { name: 'holes', phase: 'joining borders', tiles: borders, keyLimit: 3 * idLimit, grain }),
-    job.run(CHECK_COLLAPSED, 'all', soup.collapsedSource),
+    job.run(CHECK_DEGENERATE, 'all', soup.degenerateSource),
   ]);
   if (defects !== undefined) {
     const faces = allDefects(
       tiles.flatMap((tile) => tile.defectFaces ?? []),
       idLimit,
     );
-    const target = stageMesh(job, defects);
-    const tolerance = exactTolerance(target, {
-      floats: !soup.plan.format.doubles,
-      singlePrecision: mesh.singlePrecision,
-    });
-    const input = {
-      defects: faces,
-      collapsed: soup.collapsedSource,
-      target,
-      tolerance,
-      up: mesh.up,
-      prefix: job.scratch.path('defects'),
-    };
-    for (const warning of await job.run(WRITE_DEFECTS, 'all', input)) job.warn(warning);
+    const input = { defects: faces, degenerate: soup.degenerateSource, prefix: job.scratch.path('defects') };
+    const file = new MeshOutput(job, mesh, { path: defects, normals: false, exact: true, phase: 'writing' });
+    await file.write(await job.run(LIST_DEFECTS, 'all', input));
   }
-  return summarise({ tiles, sides, holes: countHoles(borders, networks), collapsed, dropped });
+  return summarise({ tiles, sides, holes: countHoles(borders, networks), degenerate, dropped });
 }
 
 function summarise({
   tiles,
   sides,
   holes,
-  collapsed,
+  degenerate,
   dropped,
 }: {
   tiles: TileCheck[];
   sides: RootCounts;
   holes: number;
-  collapsed: Tally;
+  degenerate: Tally;
   dropped: number;
 }): CheckResult {
   const total = (field: 'faces' | 'vertices' | 'area' | 'volume' | 'missingUses' | 'unbalancedEdges'): number =>
     tiles.reduce((sum, tile) => sum + tile[field], 0);
   const tallies = perKind((kind) =>
-    kind === 'degenerateTriangles' ? collapsed : sumTallies(tiles.map((tile) => tile.tallies[kind])),
+    kind === 'degenerateTriangles' ? degenerate : sumTallies(tiles.map((tile) => tile.tallies[kind])),
   );
   const counts = perKind((kind) => tallies[kind].count);
   const [faces, vertices] = [total('faces'), total('vertices')];

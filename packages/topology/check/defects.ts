@@ -1,5 +1,5 @@
 import type { Vector } from '../../geometry/index.js';
-import { hashPoint } from '../points/point-set.js';
+import { hashPoint } from '../../mesh/index.js';
 import type { Face } from '../tiles/face-records.js';
 
 /** In the order in which they colour a face that has several. */

@@ -12,16 +12,14 @@ import {
   type TaskKind,
 } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
-import { comparePoints, copyPoint } from '../points/box.js';
+import { comparePoints, copyPoint, loadKdTiling } from '../../mesh/index.js';
 import { readRows, type SetTable } from '../sets/gather.js';
 import { readLabels, SeamWriter, type TileLabels, type TileNodes } from '../sets/join-seams.js';
 import { asDoubles } from '../sets/keyed-runs.js';
 import { findRoot } from '../sets/union-find.js';
-import { Dealer, type Dealt } from '../tiles/dealer.js';
-import { Face } from '../tiles/face-records.js';
-import { Partition } from '../tiles/partition.js';
-import type { DealTarget, TileSource } from '../tiles/soup.js';
-import { copyFace, faceOwner, isShared, loadTile, useKey, type Tile } from '../tiles/tile.js';
+import type { TileSource } from '../tiles/face-records.js';
+import { copyFace, faceOwner, isShared, loadTile, useKey, type LoadedTile } from '../tiles/loaded-tile.js';
+import { SoupWriter, type AddedFaces, type SoupTarget } from '../tiles/soup-writer.js';
 import { NearPoints } from './near-points.js';
 
 /** A key or a node, a spare word, and three doubles. */
@@ -48,25 +46,25 @@ export const SEND_HALO: TaskKind<MergeInput, Run[]> = {
   run({ source, tolerance, prefix }, { arena }) {
     const tile = loadTile(source, arena);
     const { faces, vertices, corners, positions, owners, index } = tile;
-    const partition = Partition.load(source.partition);
+    const tiling = loadKdTiling(source.tiling);
     const capacity = Math.floor(HALO_BUFFER_BYTES / (4 * POINT_WORDS + 6));
-    const halo = new RunWriter(`${prefix}.halo`, { words: POINT_WORDS, bins: partition.cells, capacity }, arena);
+    const halo = new RunWriter(`${prefix}.halo`, { words: POINT_WORDS, bins: tiling.tiles, capacity }, arena);
     const doubles = asDoubles(halo.records);
     const seen = arena.uint8(vertices).fill(0);
     const sentUses = arena.int32(vertices);
-    const cellEnd = partition.cellBoxes().subarray(6 * index + 3);
+    const upperSides = tiling.bounds.subarray(6 * index + 3);
     const reach = REACH_MARGIN * tolerance;
     const box = new Float64Array(6);
     let [use, sent, sentVertices] = [0, 0, 0];
-    const send = (cell: number): void => {
-      if (cell <= index) return;
+    const send = (other: number): void => {
+      if (other <= index) return;
       if (++sent > MOST_TILES_REACHED * vertices + SPARE_POINTS) {
         throw new OctolodError(
           'limit',
           `a tolerance of ${tolerance} reaches across hundreds of thousands of triangles: give one well below the length of an edge`,
         );
       }
-      const at = halo.reserve(cell);
+      const at = halo.reserve(other);
       halo.records[at] = useKey(tile, use);
       copyPoint(positions, 3 * corners[use], doubles, at / 2 + 1);
     };
@@ -74,18 +72,18 @@ export const SEND_HALO: TaskKind<MergeInput, Run[]> = {
       const vertex = corners[use];
       if (seen[vertex] || owners[vertex] !== index) continue;
       seen[vertex] = 1;
-      // A later cell lies beyond an upper side of this one.
+      // A later tile lies beyond an upper side of this one.
       if (
-        positions[3 * vertex] + reach < cellEnd[0] &&
-        positions[3 * vertex + 1] + reach < cellEnd[1] &&
-        positions[3 * vertex + 2] + reach < cellEnd[2]
+        positions[3 * vertex] + reach < upperSides[0] &&
+        positions[3 * vertex + 1] + reach < upperSides[1] &&
+        positions[3 * vertex + 2] + reach < upperSides[2]
       )
         continue;
       for (let axis = 0; axis < 3; axis++) {
         box[axis] = positions[3 * vertex + axis] - reach;
         box[3 + axis] = positions[3 * vertex + axis] + reach;
       }
-      partition.visitCells(box, send);
+      tiling.visitTiles(box, send);
       sentUses[sentVertices++] = use;
     }
     writeWholeFile(`${prefix}.sent`, Int32Array.of(sentVertices), sentUses.subarray(0, sentVertices));
@@ -174,34 +172,29 @@ interface MoveInput {
   labels: TileLabels;
   /** Each set's least point. */
   table: SetTable;
-  target: DealTarget;
+  target: SoupTarget;
 }
 
-/** Moves every vertex to the least point of its group, and deals the tile's own faces again. */
-export const MOVE_VERTICES: TaskKind<MoveInput, Dealt & { moved: number }> = {
+/** Moves every vertex to the least point of its group, and writes the tile's own faces to a new soup. */
+export const MOVE_VERTICES: TaskKind<MoveInput, AddedFaces & { moved: number }> = {
   name: 'topology.move-vertices',
   module: import.meta.url,
   run(input, { arena }) {
-    const {
-      source,
-      prefix,
-      target: { format, partition },
-    } = input;
+    const { source, prefix, target } = input;
     const tile = loadTile(source, arena);
     const moved = moveVertices(tile, input, arena);
-    const dealer = new Dealer({ prefix: `${prefix}.moved`, format, partition: Partition.load(partition) }, arena);
-    const face = new Face();
+    const writer = new SoupWriter(`${prefix}.moved`, target, arena);
     for (let number = 0; number < tile.faces; number++) {
       if (faceOwner(tile, number) !== tile.index) continue;
-      copyFace(tile, number, face);
-      dealer.deal(face);
+      copyFace(tile, number, writer.face);
+      writer.add();
     }
-    return { ...dealer.finish(), moved };
+    return { ...writer.finish(), moved };
   },
 };
 
 function moveVertices(
-  { vertices, positions, owners, index }: Tile,
+  { vertices, positions, owners, index }: LoadedTile,
   { prefix, labels, table }: MoveInput,
   arena: Arena,
 ): number {

@@ -2,11 +2,11 @@
 // which depends on the order of the triangles. Here any chain of near vertices becomes its least one.
 import { RecordWriter, RunSet, type Job, type TaskKind } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
-import { comparePoints, copyPoint } from '../points/box.js';
+import { comparePoints, copyPoint } from '../../mesh/index.js';
 import { gatherBySet } from '../sets/gather.js';
 import { joinSeams, labelsOf } from '../sets/join-seams.js';
 import { readShare, type Share } from '../sets/keyed-runs.js';
-import { Soup } from '../tiles/soup.js';
+import type { Soup } from '../tiles/soup.js';
 import { GROUP_VERTICES, MOVE_VERTICES, POINT_WORDS, SEND_HALO } from './merge-tile.js';
 
 const ROW_WORDS = 6;
@@ -58,18 +58,17 @@ export async function mergeVertices(soup: Soup, job: Job, tolerance: number): Pr
     path: `${table.prefix}.${index}`,
   }));
 
-  const merged = new Soup(job, { ...soup.plan, name: 'merged' });
-  const dealt = await soup.runPhase('moving vertices', MOVE_VERTICES, (source) => ({
+  const merged = soup.successor('merged');
+  const added = await soup.runPhase('moving vertices', MOVE_VERTICES, (source) => ({
     source,
     table,
     prefix: prefixOf(source.index),
     labels: labelsOf(sets, source.index),
-    target: merged.dealTarget,
+    target: merged.target,
   }));
-  merged.takeCollapsed(soup);
-  soup.remove({ collapsed: false });
-  await merged.add(dealt);
-  return { soup: merged, moved: dealt.reduce((sum, { moved }) => sum + moved, 0) };
+  soup.remove();
+  await merged.add(added);
+  return { soup: merged, moved: added.reduce((sum, { moved }) => sum + moved, 0) };
 }
 
 /** Writes the least point of each set. */

@@ -1,5 +1,5 @@
 import type { Arena } from '../../disk/index.js';
-import { LEAF_POINTS, PointTree } from '../points/point-tree.js';
+import { LEAF_POINTS, PointTree } from '../../mesh/index.js';
 import { countUp, findRoot, unite } from '../sets/union-find.js';
 
 const NONE = -1;

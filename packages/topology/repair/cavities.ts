@@ -2,15 +2,13 @@
 // number of times. Solids that only overlap fail that. One that is inside an odd number of others is a cavity.
 import { orient2d, orient3d } from 'robust-predicates';
 import { readBins, RecordWriter, type Arena, type RunShape, type TaskKind } from '../../disk/index.js';
-import { boxHolds, copyPoint, emptyBox, growBox } from '../points/box.js';
-import { PointTree } from '../points/point-tree.js';
+import { boxHolds, copyPoint, emptyBox, growBox, loadKdTiling, PointTree } from '../../mesh/index.js';
 import { readRows, type SetTable } from '../sets/gather.js';
 import { readLabels, type TileLabels } from '../sets/join-seams.js';
 import { asDoubles, KeyedWriter, readShare, type KeyedRuns, type Share } from '../sets/keyed-runs.js';
-import { Partition } from '../tiles/partition.js';
+import type { TileSource } from '../tiles/face-records.js';
+import { faceOwner, type LoadedTile } from '../tiles/loaded-tile.js';
 import { findPatches } from '../tiles/patches.js';
-import type { TileSource } from '../tiles/soup.js';
-import { faceOwner, type Tile } from '../tiles/tile.js';
 import { PROBE_WORDS, PROBES } from './components.js';
 import { CLOSED, COMPONENT_WORDS, componentsOf, isOneSided, loadDistinctFaces } from './repair-tile.js';
 
@@ -48,7 +46,7 @@ export const CROSS_RAYS: TaskKind<CrossingInput, KeyedRuns> = {
     const reach = walls.reach();
     const batch = arena.uint32(PROBE_WORDS * READ_PROBES);
     const points = asDoubles(batch);
-    Partition.load(input.source.partition).visitCells(reach, (cell) =>
+    loadKdTiling(input.source.tiling).visitTiles(reach, (cell) =>
       readBins({ ...input.probes, from: cell, to: cell + 1 }, batch, (read) => {
         for (let at = 0; at < read * PROBE_WORDS; at += PROBE_WORDS) {
           if (!boxHolds(reach, points, at / 2 + 1)) continue;
@@ -67,7 +65,7 @@ export const CROSS_RAYS: TaskKind<CrossingInput, KeyedRuns> = {
 
 /** The tile's own faces of closed components. */
 class Walls {
-  private readonly tile: Tile;
+  private readonly tile: LoadedTile;
   private readonly faces: Int32Array;
   private readonly sides: Int32Array;
   private readonly components: Uint32Array;
@@ -137,7 +135,7 @@ class Walls {
 /**
  * Whether a ray up from a point crosses a face. Exact: a ray through an edge is moved aside by less than any distance.
  */
-function isAbove({ corners, positions: p }: Tile, face: number, points: Float64Array, at: number): boolean {
+function isAbove({ corners, positions: p }: LoadedTile, face: number, points: Float64Array, at: number): boolean {
   const x = points[at],
     y = points[at + 1];
   let turns = 0;

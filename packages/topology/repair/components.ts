@@ -1,15 +1,13 @@
 // Decides which way each component should face, from what each tile knows about its patches.
 import { RecordWriter, RunWriter, type Arena, type Run, type TaskKind } from '../../disk/index.js';
 import type { Vector } from '../../geometry/index.js';
-import { comparePoints, copyPoint } from '../points/box.js';
-import { hashPoint } from '../points/point-set.js';
+import { comparePoints, copyPoint, hashPoint, loadKdTiling } from '../../mesh/index.js';
 import type { TileNodes } from '../sets/join-seams.js';
 import { asDoubles, readShare, type Share } from '../sets/keyed-runs.js';
+import type { TileSource } from '../tiles/face-records.js';
+import { faceOwner, nextUse } from '../tiles/loaded-tile.js';
 import { Measure } from '../tiles/measure.js';
-import { Partition } from '../tiles/partition.js';
 import { findPatches, writePatchSeams, type PatchedTile } from '../tiles/patches.js';
-import type { TileSource } from '../tiles/soup.js';
-import { faceOwner, nextUse } from '../tiles/tile.js';
 import { CLOSED, COMPONENT_WORDS, loadDistinctFaces, TURNED } from './repair-tile.js';
 
 /** A component's probes are its extreme vertices: the least along x, y and z, then the greatest. */
@@ -104,17 +102,17 @@ function offerProbe(points: Float64Array, at: number, probes: Float64Array, firs
 
 /** Writes a share of the table of components, and the probes of the closed ones in the bins of their cells. */
 export const JUDGE_COMPONENTS: TaskKind<
-  { share: Share; partition: string; path: string },
+  { share: Share; tiling: string; path: string },
   { closed: number; probes: Run[] }
 > = {
   name: 'topology.judge-components',
   module: import.meta.url,
-  run({ share, partition: partitionPath, path }, { arena }) {
-    const partition = Partition.load(partitionPath);
+  run({ share, tiling: tilingPath, path }, { arena }) {
+    const tiling = loadKdTiling(tilingPath);
     const table = new RecordWriter(path, COMPONENT_WORDS, arena);
     const probes = new RunWriter(
       `${path}.probes`,
-      { words: PROBE_WORDS, bins: partition.cells, capacity: PROBE_BUFFER },
+      { words: PROBE_WORDS, bins: tiling.tiles, capacity: PROBE_BUFFER },
       arena,
     );
     const probePoints = asDoubles(probes.records);
@@ -129,7 +127,7 @@ export const JUDGE_COMPONENTS: TaskKind<
       if (rim !== 0) return;
       closed++;
       for (let probe = 0; probe < PROBES; probe++) {
-        const at = probes.reserve(partition.cellOf(extremes, 3 * probe));
+        const at = probes.reserve(tiling.tileOf(extremes, 3 * probe));
         probes.records[at] = component;
         probes.records[at + 1] = probe;
         copyPoint(extremes, 3 * probe, probePoints, at / 2 + 1);

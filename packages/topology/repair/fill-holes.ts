@@ -1,15 +1,13 @@
 import { countBins, type Arena, type Job, type TaskKind } from '../../disk/index.js';
-import { comparePoints, copyPoint } from '../points/box.js';
+import { comparePoints, copyPoint, copyWords } from '../../mesh/index.js';
 import { gatherBySet } from '../sets/gather.js';
 import { joinSeams } from '../sets/join-seams.js';
 import { readShare, type Share } from '../sets/keyed-runs.js';
 import { countHoles } from '../tiles/borders.js';
-import { Dealer, type Dealt } from '../tiles/dealer.js';
-import { Face } from '../tiles/face-records.js';
-import { Partition } from '../tiles/partition.js';
 import { refuseTooManyFaces } from '../tiles/read-soup.js';
-import type { DealTarget, Soup } from '../tiles/soup.js';
-import { END, END_POINT, LIST_EDGE_ENDS } from './edge-ends.js';
+import { SoupWriter, type AddedFaces, type SoupTarget } from '../tiles/soup-writer.js';
+import type { Soup } from '../tiles/soup.js';
+import { END, END_POINT, endWords, LIST_EDGE_ENDS } from './edge-ends.js';
 import { Network } from './network.js';
 import { followEachOther, LoopSpanner } from './span-loop.js';
 
@@ -44,7 +42,11 @@ export async function fillHoles(
   const holes = countHoles(tiles, networks);
   if (holes === 0 || maxEdges < 3) return { filledHoles: 0, addedTriangles: 0, remainingHoles: holes };
 
-  const shares = await gatherBySet(job, networks, { phase: 'gathering borders', prefix, words: END.words });
+  const shares = await gatherBySet(job, networks, {
+    phase: 'gathering borders',
+    prefix,
+    words: endWords(soup.plan.format.schema),
+  });
   // A border edge has two records, and adds at most one face.
   const firstIds = [idLimit];
   for (const { range } of shares)
@@ -57,7 +59,7 @@ export async function fillHoles(
     share: shares[index],
     maxEdges,
     firstId: firstIds[index],
-    target: soup.dealTarget,
+    target: soup.target,
     prefix: job.scratch.path(`fillings.${index}`),
   }));
   await soup.add(results);
@@ -73,12 +75,12 @@ interface FillInput {
   share: Share;
   maxEdges: number;
   firstId: number;
-  target: DealTarget;
+  target: SoupTarget;
   prefix: string;
 }
 
 /** `closed` is the fall in the count of holes. It can pass `filledHoles` where holes touch in a ring. */
-export const FILL_HOLES: TaskKind<FillInput, Dealt & Fillings & { closed: number }> = {
+export const FILL_HOLES: TaskKind<FillInput, AddedFaces & Fillings & { closed: number }> = {
   name: 'topology.fill-holes',
   module: import.meta.url,
   run(input, { arena }) {
@@ -91,36 +93,31 @@ export const FILL_HOLES: TaskKind<FillInput, Dealt & Fillings & { closed: number
       network.add(records, at);
     });
     closed += network.drain();
-    return { ...filler.dealer.finish(), ...filler.counts, closed };
+    return { ...filler.writer.finish(), ...filler.counts, closed };
   },
 };
 
 class Filler {
   readonly counts: Fillings = { filledHoles: 0, addedTriangles: 0 };
   readonly network: Network;
-  readonly dealer: Dealer;
+  readonly writer: SoupWriter;
   private readonly spanner: LoopSpanner;
   /** The record of each edge of the loop, at the vertex where the loop enters it. */
   private readonly loop: Int32Array;
-  private readonly face = new Face();
 
   constructor(
     private readonly input: FillInput,
     arena: Arena,
   ) {
-    const {
-      maxEdges,
-      prefix,
-      target: { format, partition },
-    } = input;
-    this.network = new Network((ends, from, to) => this.fill(ends, from, to), arena);
+    const { maxEdges, prefix, target } = input;
+    this.network = new Network((ends, from, to) => this.fill(ends, from, to), endWords(target.format.schema), arena);
     this.loop = arena.int32(maxEdges);
     this.spanner = new LoopSpanner(
       maxEdges,
       (first, second) => this.network.joined(this.loop[first], this.loop[second]),
       arena,
     );
-    this.dealer = new Dealer({ prefix, format, partition: Partition.load(partition) }, arena);
+    this.writer = new SoupWriter(prefix, target, arena);
   }
 
   private fill(ends: Int32Array, from: number, to: number): boolean {
@@ -129,14 +126,14 @@ class Filler {
     if (count > loop.length) return false;
     for (let place = 0; place < count; place++) {
       loop[place] = ends[from + place];
-      copyPoint(network.doubles, (loop[place] * END.words) / 2 + END_POINT.vertex, spanner.points, 3 * place);
+      copyPoint(network.doubles, (loop[place] * this.network.words) / 2 + END_POINT.vertex, spanner.points, 3 * place);
     }
     const triangles = spanner.span(count);
     if (this.foldsBack(count, triangles) || (count === 3 && this.repeatsFace())) return false;
     // The centre of a fan must be a coordinate that the soup can hold, and not −0.
     for (let at = 3 * count; triangles === count && at < 3 * count + 3; at++) {
       spanner.points[at] =
-        (this.input.target.format.doubles ? spanner.points[at] : Math.fround(spanner.points[at])) + 0;
+        (this.input.target.format.pointType === 'float64' ? spanner.points[at] : Math.fround(spanner.points[at])) + 0;
     }
     for (let triangle = 0; triangle < triangles; triangle++) this.addFace(triangle, count);
     this.counts.filledHoles++;
@@ -147,18 +144,20 @@ class Filler {
     const {
       network,
       loop,
-      face,
+      writer: { face },
       spanner: { corners, points },
     } = this;
     for (let corner = 0; corner < 3; corner++) {
       const place = corners[3 * triangle + corner],
         next = corners[3 * triangle + ((corner + 1) % 3)];
       copyPoint(points, 3 * place, face.positions, 3 * corner);
-      face.colours[corner] = network.records[loop[place % count] * END.words + END.colour];
+      // The centre of a fan takes the attributes of the loop's first vertex.
+      const row = loop[place % count] * network.words + END.row;
+      copyWords(network.records, row, face.rows, face.rowWords * corner, face.rowWords);
       if (place < count && next < count) network.join(loop[place], loop[next]);
     }
     face.id = this.input.firstId + this.counts.addedTriangles++;
-    this.dealer.deal(face);
+    this.writer.add();
   }
 
   /** Takes the mean, by length, of the cosine between the new face and the old one at each edge of the loop. */
@@ -172,7 +171,7 @@ class Filler {
         to = corners[first + ((at + 1) % 3)],
         apex = 3 * corners[first + ((at + 2) % 3)];
       if (from === count || to === count || !followEachOther(from, to, count)) continue;
-      const old = (this.loop[(from + 1) % count === to ? from : to] * END.words) / 2 + END_POINT.apex;
+      const old = (this.loop[(from + 1) % count === to ? from : to] * this.network.words) / 2 + END_POINT.apex;
       let edge = 0,
         mine = 0,
         theirs = 0,
@@ -202,7 +201,12 @@ class Filler {
   /** Whether a loop of three is the outline of one face. */
   private repeatsFace(): boolean {
     return (
-      comparePoints(this.network.doubles, (this.loop[0] * END.words) / 2 + END_POINT.apex, this.spanner.points, 6) === 0
+      comparePoints(
+        this.network.doubles,
+        (this.loop[0] * this.network.words) / 2 + END_POINT.apex,
+        this.spanner.points,
+        6,
+      ) === 0
     );
   }
 }

@@ -1,5 +1,5 @@
 import type { Arena } from '../../disk/index.js';
-import { PointSet } from '../points/point-set.js';
+import { PointSet } from '../../mesh/index.js';
 import { asDoubles } from '../sets/keyed-runs.js';
 import { LoopFinder, NO_END } from '../sets/loop-finder.js';
 import { findRoot, unite } from '../sets/union-find.js';
@@ -7,6 +7,8 @@ import { END, END_POINT, INNER, OUTWARD } from './edge-ends.js';
 
 /** A network with more records than this, two or more per border edge, is left as it is. */
 const MOST_ENDS = 2 ** 16;
+/** So is one whose records, with their attributes, take more words than this. */
+const MOST_WORDS = 2 ** 21;
 
 /** Takes the loop of the records `ends[from]` up to `ends[to]`, and says whether it filled it. */
 type LoopFiller = (ends: Int32Array, from: number, to: number) => boolean;
@@ -16,6 +18,7 @@ export class Network {
   readonly records: Uint32Array;
   readonly doubles: Float64Array;
   private count = 0;
+  private readonly capacity: number;
   private readonly points: PointSet;
   /** An edge is a point made of its vertices' numbers. Those of fillings are added too. */
   private readonly edges: PointSet;
@@ -32,12 +35,15 @@ export class Network {
 
   constructor(
     private readonly fill: LoopFiller,
+    /** The length of a record. */
+    readonly words: number,
     arena: Arena,
   ) {
-    this.records = arena.uint32(MOST_ENDS * END.words);
+    this.capacity = Math.min(MOST_ENDS, Math.floor(MOST_WORDS / words));
+    this.records = arena.uint32(this.capacity * words);
     this.doubles = asDoubles(this.records);
-    this.points = new PointSet(2 * MOST_ENDS, arena);
-    this.edges = new PointSet(2 * MOST_ENDS, arena);
+    this.points = PointSet.ofDoubles({ capacity: 2 * MOST_ENDS }, arena);
+    this.edges = PointSet.ofDoubles({ capacity: 2 * MOST_ENDS }, arena);
     this.loops = new LoopFinder(
       { ends: MOST_ENDS, vertices: 2 * MOST_ENDS },
       (end, arrival) => this.score(end, arrival),
@@ -53,14 +59,14 @@ export class Network {
   }
 
   add(source: Uint32Array, at: number): void {
-    if (this.count < MOST_ENDS)
-      for (let word = 0; word < END.words; word++) this.records[this.count * END.words + word] = source[at + word];
+    if (this.count < this.capacity)
+      for (let word = 0; word < this.words; word++) this.records[this.count * this.words + word] = source[at + word];
     this.count++;
   }
 
   /** Whether the vertices of two records have an edge between them. */
   joined(first: number, second: number): boolean {
-    return this.edges.has(this.pairOf(this.vertexOf[first], this.vertexOf[second]), 0);
+    return this.edges.find(this.pairOf(this.vertexOf[first], this.vertexOf[second]), 0) >= 0;
   }
 
   join(first: number, second: number): void {
@@ -73,7 +79,7 @@ export class Network {
    */
   drain(): number {
     let closed = 0;
-    if (this.count <= MOST_ENDS) {
+    if (this.count <= this.capacity) {
       this.connect();
       closed += this.countCycles();
       this.loops.visitLoops(this.offer);
@@ -93,17 +99,17 @@ export class Network {
     edges.clear(count);
     loops.clear();
     for (let end = 0; end < count; end++) {
-      vertexOf[end] = points.add(doubles, (end * END.words) / 2 + END_POINT.vertex);
+      vertexOf[end] = points.add(doubles, (end * this.words) / 2 + END_POINT.vertex);
       const known = edges.count;
       const edge = edges.add(
-        this.pairOf(vertexOf[end], points.add(doubles, (end * END.words) / 2 + END_POINT.neighbour)),
+        this.pairOf(vertexOf[end], points.add(doubles, (end * this.words) / 2 + END_POINT.neighbour)),
         0,
       );
       this.edgeOf[end] = edge;
       this.filled[edge] = 0;
       if (edge === known) {
         firstEnds[edge] = end;
-      } else if (records[end * END.words + END.kind] !== INNER) {
+      } else if (records[end * this.words + END.kind] !== INNER) {
         loops.addEnd(firstEnds[edge], vertexOf[firstEnds[edge]], end);
         loops.addEnd(end, vertexOf[end], firstEnds[edge]);
       }
@@ -114,8 +120,8 @@ export class Network {
   private score(end: number, arrival: number): number {
     const { records } = this;
     if (arrival === NO_END) return 0;
-    const mine = end * END.words,
-      last = arrival * END.words;
+    const mine = end * this.words,
+      last = arrival * this.words;
     return (
       2 * Number(records[mine + END.fan] !== records[last + END.fan]) +
       Number(records[mine + END.kind] !== records[last + END.kind])
@@ -133,7 +139,7 @@ export class Network {
     for (let vertex = 0; vertex < this.points.count; vertex++) parents[vertex] = vertex;
     let cycles = 0;
     for (let end = 0; end < this.count; end++) {
-      if (records[end * END.words + END.kind] !== OUTWARD || filled[edgeOf[end]]) continue;
+      if (records[end * this.words + END.kind] !== OUTWARD || filled[edgeOf[end]]) continue;
       const a = pairs[3 * edgeOf[end]] | 0,
         b = pairs[3 * edgeOf[end] + 1] | 0;
       if (findRoot(parents, a) === findRoot(parents, b)) cycles++;

@@ -45,7 +45,7 @@ export async function orientSoup(
   };
   const judged = await job.runPhase('judging components', JUDGE_COMPONENTS, shares.length, (index) => ({
     share: shares[index],
-    partition: soup.dealTarget.partition,
+    tiling: soup.target.tiling,
     path: `${components.prefix}.${index}`,
   }));
   const closed = judged.reduce((sum, share) => sum + share.closed, 0);

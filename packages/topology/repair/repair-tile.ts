@@ -1,10 +1,11 @@
 import type { Arena } from '../../disk/index.js';
+import { copyWords } from '../../mesh/index.js';
 import { readRows, type SetTable } from '../sets/gather.js';
 import { readLabels, type TileLabels } from '../sets/join-seams.js';
+import type { TileSource } from '../tiles/face-records.js';
 import { linkEdges, markDuplicates, type Links } from '../tiles/links.js';
+import { faceOwner, loadTile, type LoadedTile } from '../tiles/loaded-tile.js';
 import { findPatches } from '../tiles/patches.js';
-import type { TileSource } from '../tiles/soup.js';
-import { faceOwner, loadTile, type Tile } from '../tiles/tile.js';
 
 /** A component's row: its flags, a spare word, and its least z as a double. */
 export const COMPONENT_WORDS = 4;
@@ -28,23 +29,24 @@ export interface RepairCounts {
 }
 
 /** Loads a tile without its duplicate faces. Every tile that has one copy has them all, and keeps the same. */
-export function loadDistinctFaces(source: TileSource, arena: Arena): { tile: Tile; links: Links; duplicates: number } {
+export function loadDistinctFaces(
+  source: TileSource,
+  arena: Arena,
+): { tile: LoadedTile; links: Links; duplicates: number } {
   const tile = loadTile(source, arena);
   const mark = arena.mark();
   const links = linkEdges(tile, arena);
   const marked = markDuplicates(tile, links, arena);
   if (!marked.includes(1)) return { tile, links, duplicates: 0 };
-  const { ids, corners, colours } = tile;
+  const { ids, corners, rows, rowWords } = tile;
   let [kept, duplicates] = [0, 0];
   for (let face = 0; face < marked.length; face++) {
     if (marked[face]) {
       if (faceOwner(tile, face) === tile.index) duplicates++;
       continue;
     }
-    for (let corner = 0; corner < 3; corner++) {
-      corners[3 * kept + corner] = corners[3 * face + corner];
-      if (colours.length > 0) colours[3 * kept + corner] = colours[3 * face + corner];
-    }
+    copyWords(corners, 3 * face, corners, 3 * kept, 3);
+    copyWords(rows, 3 * rowWords * face, rows, 3 * rowWords * kept, 3 * rowWords);
     ids[kept++] = ids[face];
   }
   tile.faces = kept;
@@ -66,7 +68,7 @@ export function loadRepairedTile(
   source: TileSource,
   repair: TileRepair,
   arena: Arena,
-): { tile: Tile; repairs: RepairCounts } {
+): { tile: LoadedTile; repairs: RepairCounts } {
   const { tile, links, duplicates } = loadDistinctFaces(source, arena);
   const { sides } = findPatches(tile, links, { manifoldOnly: true }, arena);
   const labels = readLabels(repair.labels, arena);
@@ -81,16 +83,19 @@ export function loadRepairedTile(
       Number((rows[COMPONENT_WORDS * patch] & TURNED) !== 0) ^
       (cavities ? cavities[2 * patch] : 0);
     if (!turned || isOneSided(labels, patch)) continue;
-    swapNext(tile.corners, 3 * face + 1);
-    if (tile.colours.length > 0) swapNext(tile.colours, 3 * face + 1);
+    swapWithNext(tile.corners, 3 * face + 1, 1);
+    swapWithNext(tile.rows, 3 * face + 1, tile.rowWords);
     if (tile.ids[face] < repair.firstFill && faceOwner(tile, face) === tile.index) flippedTriangles++;
   }
   arena.release(tile.end);
   return { tile, repairs: { duplicateTriangles: duplicates, flippedTriangles } };
 }
 
-function swapNext(values: Int32Array | Uint32Array, at: number): void {
-  const value = values[at];
-  values[at] = values[at + 1];
-  values[at + 1] = value;
+/** Swaps item number `item` and the one after it, which have `words` words each. */
+function swapWithNext(values: Int32Array | Uint32Array, item: number, words: number): void {
+  for (let at = item * words; at < (item + 1) * words; at++) {
+    const value = values[at];
+    values[at] = values[at + words];
+    values[at + words] = value;
+  }
 }

@@ -1,6 +1,6 @@
 import { closeSync, openSync } from 'node:fs';
 import { readUpTo, removePath, writeAll, type Arena } from '../../disk/index.js';
-import { PointSet } from '../points/point-set.js';
+import { PointSet } from '../../mesh/index.js';
 import { LoopFinder, NO_END } from '../sets/loop-finder.js';
 import type { LayerWriter } from './layer-writer.js';
 import { Piece } from './piece.js';
@@ -47,7 +47,7 @@ export class Contours {
   ) {
     this.waiting = new PointFile(path, capacity, arena);
     this.loaded = new Piece(capacity, arena);
-    this.ends = new PointSet(2 * MOST_PIECES, arena);
+    this.ends = PointSet.ofDoubles({ capacity: 2 * MOST_PIECES }, arena);
     this.loops = new LoopFinder(
       { ends: 2 * MOST_PIECES, vertices: 2 * MOST_PIECES },
       (end, arrival) => this.score(end, arrival),

@@ -10,8 +10,8 @@ import {
 } from '../../disk/index.js';
 import { MAX_DEPTH, octcodeHigh, octcodeLow } from '../../geometry/index.js';
 import { ByteSink } from '../../mesh-io/index.js';
-import { FaceRecords, faceWords, readFaceRecords } from '../tiles/face-records.js';
-import { FaceWelder } from '../tiles/tile.js';
+import { faceLayout, FaceRecords, readFaceRecords } from '../tiles/face-records.js';
+import { FaceWelder } from '../tiles/loaded-tile.js';
 import { Contours, type ContourCounts } from './contours.js';
 import { JSON_FORMAT } from './json.js';
 import type { LayerWriter, Sheet } from './layer-writer.js';
@@ -96,7 +96,7 @@ class SlabCutter {
       contours,
       input: { planes },
     } = this;
-    const welder = new FaceWelder({ capacity: window.faces, colours: false }, arena);
+    const welder = new FaceWelder({ capacity: window.faces }, arena);
     this.readFaces(window, (records, at) => welder.add(records, at));
     const sweep = new Sweep(welder.finish(), planes, arena);
     for (let plane = window.from; plane < window.to; plane++) {
@@ -113,7 +113,7 @@ class SlabCutter {
       contours,
       input: { planes, capacity, path },
     } = this;
-    const words = faceWords(SLAB_FORMAT);
+    const words = faceLayout(SLAB_FORMAT).words;
     const batch = new FaceRecords(arena.uint32(words * Math.ceil(capacity / 2)), SLAB_FORMAT);
     const sorter = new ExternalSorter(
       { words: KEY_WORDS + words, keyWords: KEY_WORDS, prefix: `${path}.sort`, bytes: SORT_BYTES },
@@ -129,7 +129,7 @@ class SlabCutter {
     let held = 0;
     const cutBatch = (): void => {
       const mark = arena.mark();
-      const welder = new FaceWelder({ capacity: held / words, colours: false }, arena);
+      const welder = new FaceWelder({ capacity: held / words }, arena);
       for (let at = 0; at < held; at += words) welder.add(batch, at);
       new Sweep(welder.finish(), planes, arena).cut(plane, this.piece, contours.take);
       arena.release(mark);

@@ -28,7 +28,7 @@ export interface PlaneSpan {
 }
 
 /** Sets `span` to the planes that cut the face whose nine coordinates start at `positions[at]`. */
-export function findCuts(planes: Planes, positions: Float32Array | Float64Array, at: number, span: PlaneSpan): void {
+export function findCuts(planes: Planes, positions: ArrayLike<number>, at: number, span: PlaneSpan): void {
   const a = positions[at + 2],
     b = positions[at + 5],
     c = positions[at + 8];

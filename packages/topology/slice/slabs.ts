@@ -1,12 +1,12 @@
 // Partitioning along the slicing axis (McMains et al., section 10). A slab is a run of planes, with every face that
 // they cut.
-import { MEGABYTE, type Run, type TaskKind } from '../../disk/index.js';
+import { MEGABYTE, RunWriter, type Run, type TaskKind } from '../../disk/index.js';
 import { readPart, type Mesh, type MeshPart, type TriangleBatch } from '../../mesh-io/index.js';
-import { Face, FaceWriter, type FaceFormat } from '../tiles/face-records.js';
+import { Face, faceLayout, FaceRecords, isDegenerate, type FaceFormat } from '../tiles/face-records.js';
 import { findCuts, planeFrom, type Planes } from './planes.js';
 
 /** The faces' axes are turned, so that the slicing axis comes third. */
-export const SLAB_FORMAT: FaceFormat = { doubles: true, colours: false };
+export const SLAB_FORMAT: FaceFormat = { pointType: 'float64', schema: [] };
 
 /** Shares out the work of a coarse mesh with many planes, and bounds the planes of a slab. */
 const EVEN_SLABS = 16;
@@ -27,7 +27,7 @@ export function planSlabs(
   return [...starts].sort((a, b) => a - b);
 }
 
-interface DealInput {
+interface FillInput {
   part: MeshPart;
   axis: number;
   planes: Planes;
@@ -35,11 +35,14 @@ interface DealInput {
   prefix: string;
 }
 
-export const DEAL_TO_SLABS: TaskKind<DealInput, Run[]> = {
-  name: 'topology.deal-to-slabs',
+export const FILL_SLABS: TaskKind<FillInput, Run[]> = {
+  name: 'topology.fill-slabs',
   module: import.meta.url,
   async run({ part, axis, planes, starts, prefix }, { arena }) {
-    const writer = new FaceWriter(prefix, { format: SLAB_FORMAT, bins: starts.length - 1, bytes: BUFFER_BYTES }, arena);
+    const { words } = faceLayout(SLAB_FORMAT);
+    const capacity = Math.floor(BUFFER_BYTES / (4 * words + 6));
+    const writer = new RunWriter(prefix, { words, bins: starts.length - 1, capacity }, arena);
+    const records = new FaceRecords(writer.records, SLAB_FORMAT);
     const slabOf = arena.uint16(planes.count);
     starts.forEach((start, slab) => slabOf.fill(slab, start, starts[slab + 1]));
     const face = new Face();
@@ -56,8 +59,9 @@ export const DEAL_TO_SLABS: TaskKind<DealInput, Run[]> = {
           face.positions[corner + 1] = positions[at + corner + v] + 0;
           face.positions[corner + 2] = positions[at + corner + axis] + 0;
         }
-        if (!face.collapsed)
-          for (let slab = slabOf[span.from]; slab <= slabOf[span.to - 1]; slab++) writer.add(slab, face);
+        if (!isDegenerate(face.positions))
+          for (let slab = slabOf[span.from]; slab <= slabOf[span.to - 1]; slab++)
+            records.set(writer.reserve(slab), face);
       }
     });
     return writer.finish();

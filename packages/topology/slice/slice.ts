@@ -2,12 +2,12 @@ import { extname } from 'node:path';
 import { RunSet, withJob, type JobOptions } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import { measureMesh, openMesh, scanMesh, type ReadOptions } from '../../mesh-io/index.js';
-import { faceWords } from '../tiles/face-records.js';
+import { faceLayout } from '../tiles/face-records.js';
 import type { TileOptions } from '../tiles/read-soup.js';
 import type { ContourCounts } from './contours.js';
 import { AXES, type Axis, type Sheet } from './layer-writer.js';
 import type { Planes } from './planes.js';
-import { DEAL_TO_SLABS, planSlabs, SLAB_FORMAT } from './slabs.js';
+import { FILL_SLABS, planSlabs, SLAB_FORMAT } from './slabs.js';
 
 const MOST_LAYERS = 1_000_000;
 const SLAB_FACES = 2 ** 15;
@@ -65,14 +65,14 @@ export async function sliceMesh(
 
     const starts = planSlabs(mesh, { axis, planes, slabFaces });
     const slabs = starts.slice(1).map((_, slab) => job.scratch.path(`slab.${slab}`));
-    const dealt = await scanMesh(mesh, job, {
+    const filled = await scanMesh(mesh, job, {
       phase: 'reading',
-      kind: DEAL_TO_SLABS,
+      kind: FILL_SLABS,
       last: true,
       inputOf: (part, index) => ({ part, axis, planes, starts, prefix: job.scratch.path(`faces.${index}`) }),
     });
     const { CUT_SLAB, JOIN_SLABS } = await import('./cut-slab.js');
-    const runs = new RunSet(dealt.flat(), { words: faceWords(SLAB_FORMAT), bins: slabs.length });
+    const runs = new RunSet(filled.flat(), { words: faceLayout(SLAB_FORMAT).words, bins: slabs.length });
     const counts = await job.runPhase('slicing', CUT_SLAB, slabs.length, (slab) => ({
       faces: runs.select(slab),
       from: starts[slab],

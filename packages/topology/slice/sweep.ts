@@ -1,6 +1,6 @@
 import { RadixSorter, type Arena } from '../../disk/index.js';
 import { linkEdges } from '../tiles/links.js';
-import { faceOfUse, nextUse, previousUse, type Faces } from '../tiles/tile.js';
+import { faceOfUse, nextUse, previousUse, type Faces } from '../tiles/loaded-tile.js';
 import type { Piece } from './piece.js';
 import { heightOf, planeFrom, type Planes } from './planes.js';
 

@@ -1,5 +1,6 @@
 // Stages three and four of McMains et al., a tile at a time. An edge-use is linked by the tile that
 // owns its root vertex, which may not be the tile that owns its face.
+import { hasColour } from '../../attributes/index.js';
 import {
   countBins,
   FileWriter,
@@ -13,11 +14,11 @@ import {
   type Run,
   type TaskKind,
 } from '../../disk/index.js';
-import { copyPoint } from '../points/box.js';
+import { copyPoint } from '../../mesh/index.js';
 import { asDoubles } from '../sets/keyed-runs.js';
 import { linkEdges, type Linkable } from '../tiles/links.js';
-import { faceOfUse } from '../tiles/tile.js';
-import { readWeldedTile, type WeldedFiles, type WeldedTile } from '../weld/welded-tile.js';
+import { faceOfUse } from '../tiles/loaded-tile.js';
+import { readWeldedTile, vertexRowWords, type WeldedFiles, type WeldedTile } from '../weld/welded-tile.js';
 import { encodeHeader, offsetsOf, USE, VERTEX } from './file.js';
 
 /** A face's number and its three vertices. */
@@ -100,6 +101,7 @@ export const LINK_TILE: TaskKind<TileInput & { received: BinRange }, Run[]> = {
 
     const vertexRows = arena.uint32(VERTEX.words * tile.ownVertices);
     const positions = asDoubles(vertexRows);
+    const [coloured, rowWords] = [hasColour(input.welded.schema), vertexRowWords(input.welded.schema)];
     const useRows = arena.uint32(USE.words * ownUses);
     for (let use = 0; use < ownUses; use++) useRows[USE.words * use + USE.root] = tile.numbers[tile.corners[use]];
     const firstFaces = Uint32Array.from(tiles, (summary) => summary.firstFace);
@@ -111,7 +113,7 @@ export const LINK_TILE: TaskKind<TileInput & { received: BinRange }, Run[]> = {
     for (let vertex = 0; vertex < tile.ownVertices; vertex++) {
       copyPoint(tile.positions, 3 * vertex, positions, (VERTEX.words / 2) * vertex);
       vertexRows[VERTEX.words * vertex + VERTEX.firstUse] = numberOf(uses[starts[vertex]]);
-      vertexRows[VERTEX.words * vertex + VERTEX.colour] = tile.colours.length > 0 ? tile.colours[vertex] : 0;
+      vertexRows[VERTEX.words * vertex + VERTEX.colour] = coloured ? tile.vertexRows[rowWords * vertex] : 0;
       for (let place = starts[vertex]; place < starts[vertex + 1]; place++) {
         const use = uses[place];
         const rows = use < ownUses ? useRows : post.records;
@@ -141,9 +143,9 @@ function withReceivedFaces(tile: WeldedTile, received: Uint32Array, firstVertex:
   const spare = arena.uint32(2 * faces);
   let count = 0;
   for (let use = 0; use < corners.length; use++) if (!isOwn(corners[use])) spare[count++] = corners[use];
-  const borrowed = spare.subarray(0, count).sort();
+  const ghosts = spare.subarray(0, count).sort();
   for (let use = 0; use < corners.length; use++)
-    corners[use] = isOwn(corners[use]) ? corners[use] - firstVertex : ownVertices + placeIn(borrowed, corners[use]);
+    corners[use] = isOwn(corners[use]) ? corners[use] - firstVertex : ownVertices + placeIn(ghosts, corners[use]);
   const owners = arena
     .int32(ownVertices + count)
     .fill(1)
@@ -196,7 +198,7 @@ export const WRITE_TOPOLOGY: TaskKind<{ welded: WeldedFiles; links: Run[]; path:
       arena.release(mark);
       progress(index / tiles.length);
     });
-    file.writeAt(encodeHeader({ vertices, faces, edges, colours: welded.colouring !== 'none' }), 0);
+    file.writeAt(encodeHeader({ vertices, faces, edges, colours: hasColour(welded.schema) }), 0);
     file.finish();
     return edges;
   },

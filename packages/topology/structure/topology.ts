@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync } from 'node:fs';
 import { explainFileError, MEGABYTE, readUpTo } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { Vector } from '../../geometry/index.js';
-import { nextUse, previousUse } from '../tiles/tile.js';
+import { nextUse, previousUse } from '../tiles/loaded-tile.js';
 import { decodeHeader, HEADER_BYTES, offsetsOf, USE, VERTEX, type TopologyHeader } from './file.js';
 import { PageCache } from './page-cache.js';
 

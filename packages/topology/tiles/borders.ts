@@ -3,7 +3,7 @@ import type { Arena } from '../../disk/index.js';
 import { SeamWriter, type NodeSets, type TileNodes } from '../sets/join-seams.js';
 import { countUp, findRoot, unite } from '../sets/union-find.js';
 import { anyFlag, ON_BORDER, type Links } from './links.js';
-import { nextUse, previousUse, useKey, type Tile } from './tile.js';
+import { nextUse, previousUse, useKey, type LoadedTile } from './loaded-tile.js';
 
 export interface TileBorders extends TileNodes {
   /** Of the vertices that the tile owns: how many are on a border, and how many border edges start at them. */
@@ -13,7 +13,7 @@ export interface TileBorders extends TileNodes {
 
 /** Makes a node of each piece of a network in the tile. `nodes` is set for each owned vertex on a border. */
 export function findBorders(
-  tile: Tile,
+  tile: LoadedTile,
   links: Links,
   plan: { prefix: string; idLimit: number },
   arena: Arena,

@@ -1,82 +1,80 @@
-// A face on disk is a number that no other face has, its corners' colours if the mesh has any, and nine coordinates.
-import { readBins, RunWriter, type Arena, type BinRange, type Run } from '../../disk/index.js';
-
-const READ_FACES = 2048;
+// A face on disk is its three corners, a number that no other face has, and a row of attributes for each corner.
+import type { Schema } from '../../attributes/index.js';
+import type { Arena, BinRange } from '../../disk/index.js';
+import {
+  coordinateShift,
+  coordinatesOf,
+  copyWords,
+  readTile,
+  recordLayout,
+  type Coordinates,
+  type RecordLayout,
+} from '../../mesh/index.js';
 
 export interface FaceFormat {
-  /** Otherwise every coordinate is exactly a 32-bit float, and is stored as one. */
-  doubles: boolean;
-  colours: boolean;
+  /** Floats only if every coordinate is exactly one. */
+  pointType: 'float32' | 'float64';
+  schema: Schema;
+}
+
+export const faceLayout = (format: FaceFormat): RecordLayout => recordLayout({ ...format, points: 3, tagWords: 1 });
+
+/** Whether two corners of the triangle that starts at `p[at]` are the same point. */
+export function isDegenerate(p: Float64Array, at = 0): boolean {
+  return (
+    (p[at] === p[at + 3] && p[at + 1] === p[at + 4] && p[at + 2] === p[at + 5]) ||
+    (p[at + 3] === p[at + 6] && p[at + 4] === p[at + 7] && p[at + 5] === p[at + 8]) ||
+    (p[at + 6] === p[at] && p[at + 7] === p[at + 1] && p[at + 8] === p[at + 2])
+  );
 }
 
 /** One face, for reuse. */
 export class Face {
   id = 0;
   readonly positions = new Float64Array(9);
-  readonly colours = new Uint32Array(3);
+  /** One row per corner. */
+  readonly rows: Uint32Array;
 
-  /** Whether two corners are the same point. */
-  get collapsed(): boolean {
-    const p = this.positions;
-    return (
-      (p[0] === p[3] && p[1] === p[4] && p[2] === p[5]) ||
-      (p[3] === p[6] && p[4] === p[7] && p[5] === p[8]) ||
-      (p[6] === p[0] && p[7] === p[1] && p[8] === p[2])
-    );
+  /** By default it has no attributes. */
+  constructor(readonly rowWords = 0) {
+    this.rows = new Uint32Array(3 * rowWords);
   }
 }
 
-/** Doubles start at an even word. */
-const headWords = ({ doubles, colours }: FaceFormat): number => (colours ? 4 : doubles ? 2 : 1);
-export const faceWords = (format: FaceFormat): number => headWords(format) + (format.doubles ? 18 : 9);
-
-/** A buffer of face records. A record is named by the index of its first word, which is its face's number. */
+/** A buffer of face records. A record is named by the index of its first word. */
 export class FaceRecords {
   readonly size: number;
-  readonly coordinates: Float32Array | Float64Array;
-  readonly coloured: boolean;
-  private readonly head: number;
+  readonly coordinates: Coordinates;
+  readonly idAt: number;
+  readonly rowsAt: number;
   private readonly shift: number;
 
   constructor(
     readonly words: Uint32Array,
     format: FaceFormat,
   ) {
-    this.size = faceWords(format);
-    this.head = headWords(format);
-    this.shift = Number(format.doubles);
-    this.coloured = format.colours;
-    this.coordinates = format.doubles
-      ? new Float64Array(words.buffer as ArrayBuffer, words.byteOffset, words.length >> 1)
-      : new Float32Array(words.buffer as ArrayBuffer, words.byteOffset, words.length);
+    ({ words: this.size, tagAt: this.idAt, rowsAt: this.rowsAt } = faceLayout(format));
+    this.shift = coordinateShift(format.pointType);
+    this.coordinates = coordinatesOf(words, format.pointType);
   }
 
   /** Where a record's nine coordinates start in `coordinates`. */
   coordinatesAt(at: number): number {
-    return (at + this.head) >> this.shift;
+    return at >> this.shift;
   }
 
   get(at: number, face: Face): void {
     const { words, coordinates } = this;
-    face.id = words[at];
-    if (this.coloured) for (let corner = 0; corner < 3; corner++) face.colours[corner] = words[at + 1 + corner];
-    for (let i = 0, from = this.coordinatesAt(at); i < 9; i++) face.positions[i] = coordinates[from + i];
+    face.id = words[at + this.idAt];
+    copyWords(words, at + this.rowsAt, face.rows, 0, face.rows.length);
+    for (let i = 0, from = at >> this.shift; i < 9; i++) face.positions[i] = coordinates[from + i];
   }
 
-  set(at: number, { id, positions, colours }: Face): void {
+  set(at: number, { id, positions, rows }: Face): void {
     const { words, coordinates } = this;
-    words[at] = id;
-    if (this.coloured) for (let corner = 0; corner < 3; corner++) words[at + 1 + corner] = colours[corner];
-    const to = this.coordinatesAt(at);
-    coordinates[to] = positions[0];
-    coordinates[to + 1] = positions[1];
-    coordinates[to + 2] = positions[2];
-    coordinates[to + 3] = positions[3];
-    coordinates[to + 4] = positions[4];
-    coordinates[to + 5] = positions[5];
-    coordinates[to + 6] = positions[6];
-    coordinates[to + 7] = positions[7];
-    coordinates[to + 8] = positions[8];
+    words[at + this.idAt] = id;
+    copyWords(rows, 0, words, at + this.rowsAt, rows.length);
+    for (let i = 0, to = at >> this.shift; i < 9; i++) coordinates[to + i] = positions[i];
   }
 }
 
@@ -86,19 +84,25 @@ export interface FaceSource {
   ranges: BinRange[];
 }
 
+/** What a task needs to load one tile. */
+export interface TileSource extends FaceSource {
+  index: number;
+  faces: number;
+  /** For `loadKdTiling`. */
+  tiling: string;
+}
+
 /** Reads faces in batches. */
 export function readFaceRecords(
   { format, ranges }: FaceSource,
   arena: Arena,
   visit: (records: FaceRecords, count: number) => void,
 ): void {
-  const mark = arena.mark();
-  const records = new FaceRecords(arena.uint32(READ_FACES * faceWords(format)), format);
-  for (const range of ranges) readBins(range, records.words, (count) => visit(records, count));
-  arena.release(mark);
+  let records: FaceRecords | undefined;
+  readTile(ranges, arena, (words, count) => visit((records ??= new FaceRecords(words, format)), count));
 }
 
-/** Reads faces one at a time. */
+/** Reads faces one at a time, without their attributes. */
 export function readFaces(source: FaceSource, arena: Arena, visit: (face: Face) => void): void {
   const face = new Face();
   readFaceRecords(source, arena, (records, count) => {
@@ -107,36 +111,4 @@ export function readFaces(source: FaceSource, arena: Arena, visit: (face: Face) 
       visit(face);
     }
   });
-}
-
-/** Writes faces to the bins of runs. */
-export class FaceWriter {
-  private readonly writer: RunWriter;
-  private readonly records: FaceRecords;
-
-  constructor(
-    prefix: string,
-    { format, bins, bytes }: { format: FaceFormat; bins: number; bytes: number },
-    arena: Arena,
-  ) {
-    const words = faceWords(format);
-    this.writer = new RunWriter(prefix, { words, bins, capacity: Math.floor(bytes / (4 * words + 6)) }, arena);
-    this.records = new FaceRecords(this.writer.records, format);
-  }
-
-  add(bin: number, face: Face): void {
-    this.records.set(this.writer.reserve(bin), face);
-  }
-
-  finish(): Run[] {
-    return this.writer.finish();
-  }
-}
-
-/** What a task needs to load one tile. */
-export interface TileSource extends FaceSource {
-  index: number;
-  faces: number;
-  /** The path of the saved `Partition`. */
-  partition: string;
 }

@@ -1,6 +1,6 @@
 import type { Arena } from '../../disk/index.js';
 import { findRoot, unite } from '../sets/union-find.js';
-import { faceOfUse, nextUse, previousUse, type Tile } from './tile.js';
+import { faceOfUse, nextUse, previousUse, type LoadedTile } from './loaded-tile.js';
 
 /** Vertex flags. */
 export const ON_BORDER = 1;
@@ -9,10 +9,10 @@ export const ON_NON_MANIFOLD_EDGE = 2;
 export const PINCHED = 4;
 export const ON_MISORIENTED_EDGE = 8;
 
-/** The sibling of an edge-use between two borrowed vertices, whose other faces the tile may lack. */
+/** The sibling of an edge-use between two ghost vertices, whose other faces the tile may lack. */
 export const UNKNOWN = -1;
 
-export type Linkable = Pick<Tile, 'faces' | 'vertices' | 'corners' | 'owners' | 'index'>;
+export type Linkable = Pick<LoadedTile, 'faces' | 'vertices' | 'corners' | 'owners' | 'index'>;
 
 /** The loop edge-use structure of one tile. It is complete around every vertex that the tile owns. */
 export interface Links {
@@ -21,7 +21,7 @@ export interface Links {
   uses: Int32Array;
   /** The next use of the same edge. The list ascends, and its last use leads back to the first. */
   siblings: Int32Array;
-  /** Per vertex. Zero if it is borrowed. */
+  /** Per vertex. Zero for a ghost. */
   flags: Uint8Array;
 }
 

@@ -1,6 +1,6 @@
 import type { Vector } from '../../geometry/index.js';
 import type { Mesh } from '../../mesh-io/index.js';
-import type { Faces } from './tile.js';
+import type { Faces } from './loaded-tile.js';
 
 /** Adds up the area of faces, and the signed volume between them and a point. */
 export class Measure {

@@ -1,7 +1,7 @@
 import type { Arena } from '../../disk/index.js';
 import { SeamWriter, type TileNodes } from '../sets/join-seams.js';
 import { UNKNOWN, type Links } from './links.js';
-import { faceOfUse, isShared, nextUse, type Tile } from './tile.js';
+import { faceOfUse, isShared, nextUse, type LoadedTile } from './loaded-tile.js';
 
 /** The pieces of components that lie in one tile. */
 export interface Patches {
@@ -15,14 +15,14 @@ export interface Patches {
 }
 
 export interface PatchedTile {
-  tile: Tile;
+  tile: LoadedTile;
   links: Links;
   patches: Patches;
 }
 
 /** Floods across edges. Orientation means nothing across a non-manifold edge, so repair stops at those. */
 export function findPatches(
-  tile: Tile,
+  tile: LoadedTile,
   { siblings }: Links,
   { manifoldOnly }: { manifoldOnly: boolean },
   arena: Arena,
@@ -94,7 +94,7 @@ function addSharedFaces({ tile, links, patches: { sides } }: PatchedTile, seams:
  * Whether just two tiles have a face, and both know it to lie next to one with a lower number, which can then speak for
  * it.
  */
-function followsAnother({ corners, owners, ids }: Tile, { siblings }: Links, face: number): boolean {
+function followsAnother({ corners, owners, ids }: LoadedTile, { siblings }: Links, face: number): boolean {
   let crossings = 0;
   let follows = false;
   for (let use = 3 * face; use < 3 * face + 3; use++) {
@@ -106,7 +106,7 @@ function followsAnother({ corners, owners, ids }: Tile, { siblings }: Links, fac
   return follows && crossings === 2;
 }
 
-function joinOwnSides({ faces, ids }: Tile, { sides, order, oneSided }: Patches, seams: SeamWriter): void {
+function joinOwnSides({ faces, ids }: LoadedTile, { sides, order, oneSided }: Patches, seams: SeamWriter): void {
   for (let next = 0; next < faces; next++) {
     const patch = sides[order[next]] >> 1;
     if (!oneSided[patch] || (next > 0 && sides[order[next - 1]] >> 1 === patch)) continue;

@@ -1,10 +1,11 @@
+import { rowWords, type Schema } from '../../attributes/index.js';
 import type { Job, TaskKind } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
-import { closeMesh, readPart, scanMesh, type Mesh, type MeshPart, type TriangleBatch } from '../../mesh-io/index.js';
-import { Dealer, type Dealt } from './dealer.js';
-import { Face, faceWords, type FaceFormat } from './face-records.js';
-import { Partition, planCells } from './partition.js';
-import { MOST_FACES, Soup, type DealTarget, type TileSizes } from './soup.js';
+import { closeMesh, readPart, scanMesh, type Mesh, type MeshPart } from '../../mesh-io/index.js';
+import { planRegions } from '../../mesh/index.js';
+import { faceLayout, type FaceFormat } from './face-records.js';
+import { SoupWriter, type AddedFaces, type SoupTarget } from './soup-writer.js';
+import { MOST_FACES, Soup, SOUP_PLANNER, type TileSizes } from './soup.js';
 
 /** A tile this small stays in the processor's cache. A huge mesh gets larger ones, and so fewer reads. */
 const SMALLEST_TARGET = 2 ** 15;
@@ -12,6 +13,8 @@ const LARGEST_TARGET = 2 ** 16;
 const WANTED_TILES = 1024;
 /** Even as loose triangles, this many fit the smallest arena in every stage. */
 const TILE_LIMIT = 7 * 2 ** 14;
+/** What a face then has of that arena, in bytes, and what each word of its rows beyond the first adds in all stages. */
+const FACE_BYTES = { base: 400, perWord: 44 };
 /** More sample points than this make tiles no more even. */
 const SAMPLES_PER_TILE = 128;
 /** Faces that straddle tiles are stored more than once. */
@@ -22,20 +25,18 @@ export interface TileOptions {
   tileFaces?: number;
 }
 
-function tileSizes(triangles: number, { tileFaces }: TileOptions): TileSizes {
+function tileSizes(triangles: number, schema: Schema, { tileFaces }: TileOptions): TileSizes {
   if (tileFaces) return { target: tileFaces, limit: 2 * tileFaces };
-  return {
-    target: Math.min(LARGEST_TARGET, Math.max(SMALLEST_TARGET, Math.ceil(triangles / WANTED_TILES))),
-    limit: TILE_LIMIT,
-  };
+  const { base, perWord } = FACE_BYTES;
+  const scale = base / (base + perWord * Math.max(0, rowWords(schema) - 1));
+  const target = Math.min(scale * LARGEST_TARGET, Math.max(SMALLEST_TARGET, triangles / WANTED_TILES));
+  return { target: Math.ceil(target), limit: Math.floor(scale * TILE_LIMIT) };
 }
 
 /** About how much scratch a mesh takes as a soup. */
-export function soupBytes({ triangles, singlePrecision, colouring, scratchBytes }: Mesh): number {
-  return (
-    scratchBytes +
-    SPACE_MARGIN * triangles * 4 * faceWords({ doubles: !singlePrecision, colours: colouring !== 'none' })
-  );
+export function soupBytes({ triangles, singlePrecision, schema, scratchBytes }: Mesh): number {
+  const { words } = faceLayout({ pointType: singlePrecision ? 'float32' : 'float64', schema });
+  return scratchBytes + SPACE_MARGIN * triangles * 4 * words;
 }
 
 export function refuseTooManyFaces(faces: number): void {
@@ -46,44 +47,48 @@ export function refuseTooManyFaces(faces: number): void {
     );
 }
 
-/** Reads a mesh into tiles (McMains et al., stage one). `dropped` counts triangles with a corner that is not finite. */
+/**
+ * Reads a mesh into tiles (McMains et al., stage one), with the attributes of `options.schema`. `dropped` counts
+ * triangles with a corner that is not finite.
+ */
 export async function readSoup(
   mesh: Mesh,
   job: Job,
-  options: TileOptions & { colours: boolean },
+  options: TileOptions & { schema: Schema },
 ): Promise<{ soup: Soup; dropped: number }> {
   refuseTooManyFaces(mesh.triangles);
-  const sizes = tileSizes(mesh.triangles, options);
+  const { schema } = options;
+  const sizes = tileSizes(mesh.triangles, schema, options);
   const tiles = Math.ceil(mesh.triangles / sizes.target);
-  const cells = planCells(thinSample(mesh.sample, SAMPLES_PER_TILE * tiles), tiles);
+  const regions = planRegions(SOUP_PLANNER, thinSample(mesh.sample, SAMPLES_PER_TILE * tiles), tiles);
   const firstIds = [0];
   for (const part of mesh.parts) firstIds.push(firstIds[firstIds.length - 1] + part.triangles);
 
   const attempt = async (name: string, format: FaceFormat): Promise<{ soup: Soup; dropped: number } | undefined> => {
-    const soup = new Soup(job, { name, format, cells, sizes, idLimit: mesh.triangles });
+    const soup = new Soup(job, { name, format, sizes, idLimit: mesh.triangles }, regions);
     const results = await scanMesh(mesh, job, {
       phase: 'reading',
-      kind: DEAL_PART,
+      kind: READ_PART,
       inputOf: (part, index) => ({
-        part,
+        part: { ...part, schema },
         firstId: firstIds[index],
-        target: soup.dealTarget,
+        target: soup.target,
         prefix: job.scratch.path(`${name}.${index}`),
       }),
     });
     if (results.some(({ exact }) => !exact)) {
-      for (const { runs } of results) for (const { path } of runs) job.scratch.remove(path);
+      for (const { runs, degenerate } of results)
+        for (const { path } of [...runs, ...degenerate]) job.scratch.remove(path);
       return undefined;
     }
     await soup.add(results);
     return { soup, dropped: results.reduce((sum, { dropped }) => sum + dropped, 0) };
   };
-  const colours = options.colours && mesh.colouring !== 'none';
   // The sample can miss the few coordinates that need doubles. Then the mesh is read again.
   const floats = mesh.sample.every((value) => Math.fround(value) === value)
-    ? await attempt('floats', { doubles: false, colours })
+    ? await attempt('floats', { pointType: 'float32', schema })
     : undefined;
-  const read = floats ?? (await attempt('doubles', { doubles: true, colours }));
+  const read = floats ?? (await attempt('doubles', { pointType: 'float64', schema }));
   if (!read) throw new Error('doubles hold every coordinate');
   closeMesh(mesh, job);
   return read;
@@ -99,43 +104,19 @@ function thinSample(sample: Float64Array, wanted: number): Float64Array {
   return thin;
 }
 
-/** Copies one triangle of a batch. Returns whether floats hold its coordinates exactly. */
-function takeFace({ positions, rows: colours }: TriangleBatch, triangle: number, face: Face): boolean {
-  let floats = true;
-  for (let i = 0; i < 9; i++) {
-    // Adding zero turns −0 into 0.
-    const value = positions[9 * triangle + i] + 0;
-    face.positions[i] = value;
-    if (Math.fround(value) !== value) floats = false;
-  }
-  if (colours.length > 0)
-    for (let corner = 0; corner < 3; corner++) face.colours[corner] = colours[3 * triangle + corner];
-  return floats;
-}
-
-export const DEAL_PART: TaskKind<
-  { part: MeshPart; firstId: number; target: DealTarget; prefix: string },
-  Dealt & { exact: boolean; dropped: number }
+export const READ_PART: TaskKind<
+  { part: MeshPart; firstId: number; target: SoupTarget; prefix: string },
+  AddedFaces & { exact: boolean; dropped: number }
 > = {
-  name: 'topology.deal-part',
+  name: 'topology.read-part',
   module: import.meta.url,
-  async run({ part, firstId, target: { format, partition }, prefix }, { arena }) {
-    const dealer = new Dealer({ prefix, format, partition: Partition.load(partition) }, arena);
-    const face = new Face();
-    face.id = firstId;
-    let exact = true;
+  async run({ part, firstId, target, prefix }, { arena }) {
+    const writer = new SoupWriter(prefix, target, arena);
+    let [id, exact] = [firstId, true];
     const { dropped } = await readPart(part, arena, (batch) => {
-      exact &&= dealBatch(batch, face, dealer) || format.doubles;
+      exact &&= writer.addTriangles(batch, id);
+      id += batch.count;
     });
-    return { ...dealer.finish(), exact, dropped };
+    return { ...writer.finish(), exact, dropped };
   },
 };
-
-function dealBatch(batch: TriangleBatch, face: Face, dealer: Dealer): boolean {
-  let floats = true;
-  for (let triangle = 0; triangle < batch.count; triangle++, face.id++) {
-    if (!takeFace(batch, triangle, face)) floats = false;
-    dealer.deal(face);
-  }
-  return floats;
-}

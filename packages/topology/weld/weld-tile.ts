@@ -1,9 +1,16 @@
-import { RunWriter, type Arena, type TaskKind } from '../../disk/index.js';
-import type { Vector } from '../../geometry/index.js';
-import type { Colouring } from '../../mesh-io/index.js';
-import { boxAround, copyPoint } from '../points/box.js';
-import { sortIntoTree } from '../points/point-tree.js';
-import { loadRepairedTile, type TileRepair, type RepairCounts } from '../repair/repair-tile.js';
+import {
+  RangeFinder,
+  RowMerger,
+  schemaPer,
+  type RowChoice,
+  type Schema,
+  type ValueRange,
+} from '../../attributes/index.js';
+import type { Arena, TaskKind } from '../../disk/index.js';
+import { triangleArea, type Box } from '../../geometry/index.js';
+import { boxAround, copyPoint, copyWords, loadKdTiling, plainBox, SeamSender, sortIntoTree } from '../../mesh/index.js';
+import { loadRepairedTile, type RepairCounts, type TileRepair } from '../repair/repair-tile.js';
+import type { TileSource } from '../tiles/face-records.js';
 import {
   accumulate,
   anyFlag,
@@ -13,80 +20,95 @@ import {
   ON_NON_MANIFOLD_EDGE,
   type Links,
 } from '../tiles/links.js';
-import { Partition } from '../tiles/partition.js';
-import type { TileSource } from '../tiles/soup.js';
-import { faceOwner, isShared, loadTile, type Tile } from '../tiles/tile.js';
-import { boxEnds } from './layout.js';
-import { allocateTile, LOAN, loansPrefix, saveTile, type SavedTile, type TileCounts } from './welded-tile.js';
+import { faceOfUse, faceOwner, isShared, loadTile, type LoadedTile } from '../tiles/loaded-tile.js';
+import {
+  allocateTile,
+  saveTile,
+  seamsOf,
+  SENT,
+  vertexRowWords,
+  type SavedTile,
+  type TileCounts,
+} from './welded-tile.js';
 
 const UNNUMBERED = -1;
 
 export interface TileWeld {
   counts: TileCounts;
-  min: Vector;
-  max: Vector;
+  box?: Box;
+  ranges: ValueRange[];
   repairs?: RepairCounts;
 }
 
 /**
- * Numbers a tile's vertices and faces, saves them, and lends its vertices to the later tiles that share faces with it.
+ * Numbers a tile's vertices and faces, saves them, and sends the numbers on to the tiles that share its faces.
  */
-export const WELD_TILE: TaskKind<
-  { source: TileSource; colouring: Colouring; prefix: string; repair?: TileRepair },
-  TileWeld
-> = {
+export const WELD_TILE: TaskKind<{ source: TileSource; prefix: string; repair?: TileRepair }, TileWeld> = {
   name: 'topology.weld-tile',
   module: import.meta.url,
-  run({ source, colouring, prefix, repair }, { arena }) {
+  run({ source, prefix, repair }, { arena }) {
+    const { schema } = source.format;
     const { tile, repairs } = repair
       ? loadRepairedTile(source, repair, arena)
       : { tile: loadTile(source, arena), repairs: undefined };
     const links = linkEdges(tile, arena);
-    const { counts, numbers, lentCorners } = numberVertices(tile, arena);
-    const saved = allocateTile(counts, colouring, arena);
-    const numbered = { tile, links, numbers, edgeUses: countEdgeUses(tile, links, arena), saved };
+    const { counts, numbers, sentCorners } = numberVertices(tile, arena);
+    const saved = allocateTile(counts, schema, arena);
+    const numbered = { tile, links, numbers, edgeUses: countEdgeUses(tile, links, arena), saved, schema };
     copyVertices(numbered);
     copyFaces(numbered, arena);
     saveTile(saved, prefix, tile.index);
-    const bins = Partition.load(source.partition).cells;
-    lend(
-      numbered,
-      new RunWriter(loansPrefix(prefix, tile.index), { words: LOAN.words, bins, capacity: lentCorners }, arena),
-    );
-    return { counts, ...boxEnds(boxAround(saved.positions, { from: 0, to: counts.vertices })), repairs };
+    const seams = seamsOf(prefix, loadKdTiling(source.tiling).tiles, schema);
+    sendNumbers(numbered, new SeamSender(seams, { tile: tile.index, corners: sentCorners }, arena));
+    const finder = new RangeFinder(schema);
+    finder.add(tile.rows, 3 * tile.faces);
+    return {
+      counts,
+      ranges: finder.ranges,
+      box: plainBox(boxAround(saved.positions, { from: 0, to: counts.vertices })),
+      repairs,
+    };
   },
 };
 
 interface Numbered {
-  tile: Tile;
+  tile: LoadedTile;
   links: Links;
   /** Per vertex of `tile`, its number in `saved`. */
   numbers: Int32Array;
   edgeUses: Int32Array;
   saved: SavedTile;
+  schema: Schema;
 }
 
-function numberVertices(tile: Tile, arena: Arena): { counts: TileCounts; numbers: Int32Array; lentCorners: number } {
+function numberVertices(
+  tile: LoadedTile,
+  arena: Arena,
+): { counts: TileCounts; numbers: Int32Array; sentCorners: number } {
   const { corners, owners, index } = tile;
   const numbers = arena.int32(tile.vertices).fill(UNNUMBERED);
   const vertices = numberOwnVertices(tile, numbers, arena);
-  let [faces, borrowedVertices, borrowedCorners, lentCorners] = [0, 0, 0, 0];
+  let [faces, ghostVertices, ghostCorners, sentCorners] = [0, 0, 0, 0];
   for (let face = 0; face < tile.faces; face++) {
     const own = faceOwner(tile, face) === index;
     if (own) faces++;
     if (!isShared(tile, face)) continue;
     for (let use = 3 * face; use < 3 * face + 3; use++) {
       const vertex = corners[use];
-      if (!own && owners[vertex] === index) lentCorners++;
+      if (!own && owners[vertex] === index) sentCorners++;
       if (!own || owners[vertex] === index) continue;
-      borrowedCorners++;
-      if (numbers[vertex] === UNNUMBERED) numbers[vertex] = vertices + borrowedVertices++;
+      ghostCorners++;
+      if (numbers[vertex] === UNNUMBERED) numbers[vertex] = vertices + ghostVertices++;
     }
   }
-  return { counts: { vertices, faces, borrowedVertices, borrowedCorners }, numbers, lentCorners };
+  return { counts: { vertices, faces, ghostVertices, ghostCorners }, numbers, sentCorners };
 }
 
-function numberOwnVertices({ vertices, positions, owners, index }: Tile, numbers: Int32Array, arena: Arena): number {
+function numberOwnVertices(
+  { vertices, positions, owners, index }: LoadedTile,
+  numbers: Int32Array,
+  arena: Arena,
+): number {
   const mark = arena.mark();
   const own = { points: arena.float64(3 * vertices), numbers: arena.int32(vertices) };
   let count = 0;
@@ -102,7 +124,7 @@ function numberOwnVertices({ vertices, positions, owners, index }: Tile, numbers
 }
 
 /** Right for every edge-use rooted at a vertex that the tile owns. */
-function countEdgeUses({ faces }: Tile, links: Links, arena: Arena): Int32Array {
+function countEdgeUses({ faces }: LoadedTile, links: Links, arena: Arena): Int32Array {
   const { siblings } = links;
   const counts = arena.int32(3 * faces).fill(2);
   if (!anyFlag(links, ON_BORDER | ON_NON_MANIFOLD_EDGE)) return counts;
@@ -115,36 +137,28 @@ function countEdgeUses({ faces }: Tile, links: Links, arena: Arena): Int32Array 
   return counts;
 }
 
-/** The mean of the colours that `picks[from]` up to `picks[to]` name. */
-function meanColour(colours: Uint32Array, picks: Int32Array, from: number, to: number): number {
-  let red = 0,
-    green = 0,
-    blue = 0;
-  for (let at = from; at < to; at++) {
-    const colour = colours[picks[at]];
-    red += colour & 255;
-    green += (colour >> 8) & 255;
-    blue += (colour >> 16) & 255;
-  }
-  return (
-    Math.round(red / (to - from)) | (Math.round(green / (to - from)) << 8) | (Math.round(blue / (to - from)) << 16)
-  );
-}
-
-function copyVertices({ tile, links: { starts, uses, flags }, numbers, saved }: Numbered): void {
+function copyVertices({ tile, links: { starts, uses, flags }, numbers, saved, schema }: Numbered): void {
+  const merger = new RowMerger(schema, schemaPer(schema, 'vertex'));
+  const { positions, corners } = tile;
+  const areaOf = (use: number): number => {
+    const first = 3 * faceOfUse(use);
+    return triangleArea(positions, 3 * corners[first], 3 * corners[first + 1], 3 * corners[first + 2]);
+  };
+  const around: RowChoice = { rows: tile.rows, picks: uses, from: 0, to: 0, areaOf };
   for (let vertex = 0; vertex < tile.vertices; vertex++) {
     const number = numbers[vertex];
     if (number === UNNUMBERED) continue;
     copyPoint(tile.positions, 3 * vertex, saved.positions, 3 * number);
     saved.valences[number] = starts[vertex + 1] - starts[vertex];
     saved.vertexFlags[number] = flags[vertex];
-    if (saved.colours.length > 0)
-      saved.colours[number] = meanColour(tile.colours, uses, starts[vertex], starts[vertex + 1]);
+    around.from = starts[vertex];
+    around.to = starts[vertex + 1];
+    merger.merge(around, saved.vertexRows, merger.words * number);
   }
 }
 
 /** A counting sort of the tile's own faces by their greatest vertex. */
-function copyFaces({ tile, numbers, edgeUses, saved }: Numbered, arena: Arena): void {
+function copyFaces({ tile, numbers, edgeUses, saved, schema }: Numbered, arena: Arena): void {
   const { faces, corners, owners, index } = tile;
   const mark = arena.mark();
   const greatest = arena.int32(faces);
@@ -157,8 +171,10 @@ function copyFaces({ tile, numbers, edgeUses, saved }: Numbered, arena: Arena): 
     next[greatest[face] + 1]++;
   }
   accumulate(next);
+  const merger = new RowMerger(schema, schemaPer(schema, 'face'));
   const faceUses = new Int32Array(3);
-  for (let face = 0, borrowed = 0; face < faces; face++) {
+  const inFace: RowChoice = { rows: tile.rows, picks: faceUses, from: 0, to: 3, areaOf: () => 1 };
+  for (let face = 0, ghost = 0; face < faces; face++) {
     if (greatest[face] === UNNUMBERED) continue;
     const number = next[greatest[face]]++;
     for (let corner = 0; corner < 3; corner++) {
@@ -166,30 +182,30 @@ function copyFaces({ tile, numbers, edgeUses, saved }: Numbered, arena: Arena): 
       saved.corners[3 * number + corner] = numbers[corners[use]];
       saved.edgeUses[3 * number + corner] = edgeUses[use];
       if (owners[corners[use]] === index) continue;
-      saved.borrowed[borrowed] = 3 * number + corner;
-      saved.lenders[borrowed++] = owners[corners[use]];
+      saved.ghostCorners[ghost] = 3 * number + corner;
+      saved.ghostOwners[ghost++] = owners[corners[use]];
     }
-    if (saved.faceColours.length > 0) saved.faceColours[number] = meanColour(tile.colours, faceUses, 0, 3);
+    merger.merge(inFace, saved.faceRows, merger.words * number);
   }
   arena.release(mark);
 }
 
-function lend({ tile, numbers, edgeUses, saved }: Numbered, loans: RunWriter): void {
+function sendNumbers({ tile, numbers, edgeUses, saved, schema }: Numbered, sender: SeamSender): void {
   const { faces, corners, owners, index } = tile;
-  const { records } = loans;
+  const { records } = sender;
+  const words = vertexRowWords(schema);
   for (let face = 0; face < faces; face++) {
-    const borrower = faceOwner(tile, face);
-    if (borrower === index) continue;
+    const owner = faceOwner(tile, face);
+    if (owner === index) continue;
     for (let use = 3 * face; use < 3 * face + 3; use++) {
       if (owners[corners[use]] !== index) continue;
-      const at = loans.reserve(borrower);
       const number = numbers[corners[use]];
-      records[at + LOAN.number] = number;
-      records[at + LOAN.valence] = saved.valences[number];
-      records[at + LOAN.flags] = saved.vertexFlags[number];
-      records[at + LOAN.colour] = saved.colours.length > 0 ? saved.colours[number] : 0;
-      records[at + LOAN.edgeUses] = edgeUses[use];
+      const at = sender.send(owner, number);
+      records[at + SENT.valence] = saved.valences[number];
+      records[at + SENT.flags] = saved.vertexFlags[number];
+      records[at + SENT.edgeUses] = edgeUses[use];
+      copyWords(saved.vertexRows, words * number, records, at + SENT.row, words);
     }
   }
-  loans.finish();
+  sender.finish();
 }

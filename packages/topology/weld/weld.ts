@@ -1,13 +1,12 @@
+import { rowWords, unionOfRanges } from '../../attributes/index.js';
 import type { Job } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
-import type { Mesh } from '../../mesh-io/index.js';
+import { unionOf, type Mesh } from '../../mesh-io/index.js';
 import { checkTolerance, mergePhases, mergeVertices } from '../merge/merge.js';
-import { emptyBox, growBox } from '../points/box.js';
 import type { Orientation } from '../repair/orient.js';
 import { originOf } from '../tiles/measure.js';
 import { readSoup, soupBytes, type TileOptions } from '../tiles/read-soup.js';
 import type { Soup } from '../tiles/soup.js';
-import { boxEnds } from './layout.js';
 import { WELD_TILE, type TileWeld } from './weld-tile.js';
 import type { WeldedFiles } from './welded-tile.js';
 
@@ -71,26 +70,25 @@ export function weldPhases({ tolerance = 0, repair }: WeldOptions): Record<strin
   };
 }
 
-/** Turns an open mesh into an indexed one in the job's scratch folder, and closes it. */
+/** Welds an open mesh into tiles in the job's scratch folder, and closes it. */
 export async function weldMesh(mesh: Mesh, job: Job, options: WeldOptions & TileOptions = {}): Promise<WeldedMesh> {
   const { tolerance = 0, repair = false, maxHoleEdges = DEFAULT_MAX_HOLE_EDGES } = options;
-  job.requireSpace({ scratch: soupBytes(mesh) + WELDED_BYTES_PER_FACE * mesh.triangles, output: 0 });
-  const read = await readSoup(mesh, job, { ...options, colours: true });
+  const weldedBytes = (WELDED_BYTES_PER_FACE + 4 * rowWords(mesh.schema)) * mesh.triangles;
+  job.requireSpace({ scratch: soupBytes(mesh) + weldedBytes, output: 0 });
+  const read = await readSoup(mesh, job, { ...options, schema: mesh.schema });
   const { soup, moved } = await mergeVertices(read.soup, job, tolerance);
-  const degenerateTriangles = soup.collapsedFaces;
+  const degenerateTriangles = soup.degenerateFaces;
   const { fillings, orientation } = repair ? await repairSoup(soup, job, { mesh, maxHoleEdges }) : {};
 
-  const { colouring, up } = mesh;
   const prefix = job.scratch.path('welded');
   const results = await soup.runPhase('welding', WELD_TILE, (source) => ({
     source,
-    colouring,
     prefix,
     repair: orientation?.repairOf(source.index),
   }));
-  soup.remove({ collapsed: true });
-  const files = { ...joinTiles(results), colouring, up, floats: !soup.plan.format.doubles, prefix };
-  if (files.triangles === 0) {
+  soup.remove();
+  const box = unionOf(results.map((tile) => tile.box));
+  if (!box) {
     throw new OctolodError(
       'input',
       `no triangle is left, because each has two corners at one vertex${tolerance > 0 ? ': lower --tolerance' : ''}`,
@@ -106,7 +104,12 @@ export async function weldMesh(mesh: Mesh, job: Job, options: WeldOptions & Tile
     ...fillings,
   };
   return {
-    ...files,
+    ...numberTiles(results),
+    ...box,
+    schema: mesh.schema,
+    ranges: unionOfRanges(results.map(({ ranges }) => ranges)),
+    floats: soup.plan.format.pointType === 'float32',
+    prefix,
     changes: {
       inputTriangles: mesh.triangles,
       nonFiniteTriangles: read.dropped,
@@ -131,15 +134,13 @@ async function repairSoup(
   return { fillings, orientation: await orientSoup(soup, job, { origin: originOf(mesh), firstFill: mesh.triangles }) };
 }
 
-function joinTiles(results: TileWeld[]): Pick<WeldedFiles, 'vertices' | 'triangles' | 'min' | 'max' | 'tiles'> {
-  const box = emptyBox();
+function numberTiles(results: TileWeld[]): Pick<WeldedFiles, 'vertices' | 'triangles' | 'tiles'> {
   let [vertices, triangles] = [0, 0];
-  const tiles = results.map(({ counts, min, max }) => {
-    const summary = { ...counts, min, max, firstVertex: vertices, firstFace: triangles };
+  const tiles = results.map(({ counts }) => {
+    const summary = { ...counts, firstVertex: vertices, firstFace: triangles };
     vertices += counts.vertices;
     triangles += counts.faces;
-    if (counts.vertices > 0) for (const end of [min, max]) growBox(box, Float64Array.from(end), 0);
     return summary;
   });
-  return { vertices, triangles, ...boxEnds(box), tiles };
+  return { vertices, triangles, tiles };
 }

@@ -16,6 +16,7 @@ import {
   Scalar,
   surveyTask,
   tallyTask,
+  unzipTask,
   wholeNumbersTask,
   type MeshPart,
 } from '../mesh-io/index.js';
@@ -134,6 +135,7 @@ export function meshTasks(paths: PathSchemas): KnownTask[] {
   const decodedTexture = object({ ...textureLook, images: array(object({ number: count, tile: count.optional() })) });
   return [
     known(inspectTask, object({ name: z.string(), original: source, unpacked: scratch, points: flag, alone: flag })),
+    known(unzipTask, object({ name: z.string(), path: source, folder: scratch, allowedBytes: count })),
     known(tallyTask, object({ ...fileInFormat, span: object(span) })),
     known(
       parseTask,

@@ -4,7 +4,7 @@ import { listFields, mayBeChosen, MOST_FIELD_WORDS, type FieldChoice } from './f
 import { widerType } from './tables/field-values.js';
 
 const MOST_LISTED = 24;
-const NORMALS = 'normals';
+const [NORMALS, GROUPS] = ['normals', 'the names of groups'];
 
 /** A reader fills this in while it opens a file. */
 export class FileNotes {
@@ -29,16 +29,25 @@ export class FileNotes {
   widen(fields: Schema): void {
     for (const wider of fields) {
       const index = this.fields.findIndex((field) => isSameAttribute(field, wider));
+      if (index < 0) continue;
       this.fields[index] = { ...this.fields[index], type: widerType(this.fields[index].type, wider.type) };
     }
   }
 
   skip(...things: string[]): void {
-    for (const thing of things) this.unused.add(thing);
+    for (const thing of things) this.unused.add(thing.replace(/\p{Cc}/gu, ' ').slice(0, 200));
   }
 
   skipNormals(): void {
     this.unused.add(NORMALS);
+  }
+
+  skipGroups(): void {
+    this.unused.add(GROUPS);
+  }
+
+  skipUvs(): void {
+    this.unused.add('texture coordinates, as there is no image');
   }
 }
 
@@ -49,13 +58,11 @@ export interface FieldUse {
 }
 
 /** What the files hold that is neither used nor a field. */
-export const unusedIn = (notes: readonly FileNotes[]): string[] => [
-  ...new Set(notes.flatMap(({ unused }) => [...unused])),
-];
+const unusedIn = (notes: readonly FileNotes[]): string[] => [...new Set(notes.flatMap(({ unused }) => [...unused]))];
 
 /**
- * The warning that names what was left out, if anything was. Normals are worked out again from the faces, so they alone
- * deserve a warning only where everything was to be kept.
+ * The warning that names what was left out, if anything was. Normals are worked out again from the faces, and groups
+ * do not show, so those alone deserve a warning only where everything was to be kept.
  */
 export function describeUnused(notes: readonly FileNotes[], { offered, kept, choice }: FieldUse): string | undefined {
   const left = offered.filter((field) => !kept.some((other) => isSameAttribute(field, other)));
@@ -66,7 +73,7 @@ export function describeUnused(notes: readonly FileNotes[], { offered, kept, cho
       choice === 'all' ? `at most ${MOST_FIELD_WORDS} can be kept` : 'keep with --field NAME or --field all';
     things.unshift(`the field${left.length > 1 ? 's' : ''} ${listFields(left, offered)} (${remedy})`);
   }
-  if (things.every((thing) => thing === NORMALS && choice !== 'all')) return undefined;
+  if (things.every((thing) => (thing === NORMALS || thing === GROUPS) && choice !== 'all')) return undefined;
   const holders = notes.filter(
     ({ unused, fields }) =>
       unused.size > 0 || fields.some((field) => left.some((other) => isSameAttribute(field, other))),

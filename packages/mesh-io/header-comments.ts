@@ -1,6 +1,7 @@
 // Comments in the headers of PLY, OBJ, OFF and STL files, as metadata and back.
 import type { Metadata } from '../attributes/index.js';
-import { unitNamed } from './metadata.js';
+import { crsNamed, unitNamed } from './metadata.js';
+import { decodeText } from './text/decoding.js';
 
 const MOST_COMMENTS = 64;
 const LONGEST_COMMENT = 2000;
@@ -25,7 +26,7 @@ export function metadataInComments(lines: readonly string[], keepOthers = false)
   for (const line of lines.map((text) => oneLine(text).slice(0, LONGEST_COMMENT))) {
     const [, word = '', value = ''] = STATEMENT.exec(line) ?? [];
     const key = STATED.find((name) => word.toLowerCase().startsWith(name));
-    const stated = key === 'unit' ? unitNamed(value) : value;
+    const stated = key === 'unit' ? unitNamed(value) : key === 'crs' ? crsNamed(value) : value;
     if (key && stated && metadata[key] === undefined) metadata[key] = stated;
     else if (line && !OWN.test(line) && (MEANINGFUL.test(line) || (keepOthers && !SIGNATURE.test(line))))
       comments.push(line);
@@ -34,10 +35,12 @@ export function metadataInComments(lines: readonly string[], keepOthers = false)
 }
 
 /** The `#` comments at the start of a text file, whose first bytes are `head`. */
-export function leadingComments(head: string): string[] {
-  const lines = head.split(/[\r\n]+/).slice(0, -1);
+export function leadingComments(head: Buffer): string[] {
+  const lines = decodeText(head.subarray(0, Math.max(head.lastIndexOf('\n'), head.lastIndexOf('\r')) + 1))
+    .split(/[\r\n]+/)
+    .slice(0, -1);
   const end = lines.findIndex((line) => /^\s*(v\s|[-\d])/i.test(line));
-  return lines.slice(0, end < 0 ? undefined : end).flatMap((line) => /^\s*#+(.*)$/.exec(line)?.[1] ?? []);
+  return lines.slice(0, end < 0 ? undefined : end).flatMap((line) => /^\s*#+(.*)$/.exec(line)?.[1].trim() ?? []);
 }
 
 /** The lines that `metadataInComments` reads back. */

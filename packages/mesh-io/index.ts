@@ -10,8 +10,10 @@ export {
   type MeshInfo,
   type MeshMeasures,
 } from './measure-mesh.js';
-export { inspectTask, parseTask, tallyTask } from './open-file.js';
-export { guessUp, openMesh } from './open-mesh.js';
+export { inspectTask, parseTask, tallyTask } from './open-tasks.js';
+export { unzipTask } from './unzip.js';
+export { guessUp } from './placement.js';
+export { openMesh } from './open-mesh.js';
 export { openTables } from './open-tables.js';
 export { blocksOfRecords } from './source.js';
 export type { Slot, StoredField } from './tables/layout.js';

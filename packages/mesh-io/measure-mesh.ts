@@ -13,6 +13,8 @@ import type { Box, UpAxis } from '../geometry/index.js';
 import { Extent, triangleArea, unionOf } from './extent.js';
 import type { Colouring, Mesh, MeshPart, TriangleBatch } from './mesh.js';
 import { openMesh } from './open-mesh.js';
+import { isPointCloudError } from './point-cloud-error.js';
+import { openPoints } from './points.js';
 import { readSettings, type ReadOptions } from './read-options.js';
 import { readPart } from './read-part.js';
 import { Reading } from './reading.js';
@@ -40,6 +42,8 @@ export interface FieldInfo extends Attribute {
 export interface MeshInfo extends Box, Metadata {
   /** The inputs' formats, with commas between them. */
   format: string;
+  /** Only for a point cloud, which has no triangles. */
+  points?: number;
   /** As read: polygons are triangulated, and degenerate triangles count. */
   triangles: number;
   /** Those with a NaN or infinite corner, which are not in `triangles`. */
@@ -112,30 +116,60 @@ export async function glanceAtMesh({ parts }: Mesh, job: Job): Promise<Box | und
   ).box;
 }
 
-/** Counts and measures the triangles of files and folders, as one model. */
+async function describeMesh(inputs: string[], job: Job, settings: ReadOptions): Promise<MeshInfo> {
+  const mesh = await openMesh(inputs, job, { ...settings, describing: true });
+  const { dropped, ranges, ...measures } = await measureMesh(mesh, job);
+  if (dropped > 0) job.warn(`${dropped} triangles with a NaN or infinite corner were dropped`);
+  const fields = mesh.schema.flatMap((field, index) => {
+    const [min, max] = ranges[index] ?? [null, null];
+    return isField(field) ? { ...field, name: uniqueName(mesh.schema, field), min, max } : [];
+  });
+  return {
+    format: mesh.formats.join(', '),
+    triangles: mesh.triangles - dropped,
+    nonFiniteTriangles: dropped,
+    ...measures,
+    colouring: mesh.colouring,
+    up: mesh.up,
+    ...mesh.metadata,
+    ...(fields.length > 0 && { fields }),
+  };
+}
+
+async function describePoints(inputs: string[], job: Job, { up = 'z', offset }: ReadOptions): Promise<MeshInfo> {
+  const { count, box, coloured, formats, metadata } = await openPoints(inputs, job, { offset, describing: true });
+  if (!box) throw new OctolodError('input', `${inputs[0]} has no points with finite coordinates: export it again`);
+  const colouring = coloured ? 'vertex' : 'none';
+  return {
+    format: formats.join(', '),
+    points: count,
+    triangles: 0,
+    nonFiniteTriangles: 0,
+    ...box,
+    area: 0,
+    colouring,
+    up,
+    ...metadata,
+  };
+}
+
+/**
+ * Counts and measures files, folders and archives as one model: its triangles, box, area and fields, or for a point
+ * cloud its points. It reads all of the input, but no textures.
+ *
+ * @example
+ * import { meshInfo } from 'octolod';
+ *
+ * const { triangles, area, fields = [] } = await meshInfo('statue.ply');
+ * console.log(triangles, area, fields.map(({ name, min, max }) => `${name}: ${min} to ${max}`));
+ */
 export async function meshInfo(
   paths: string | readonly string[],
   options: JobOptions & Pick<ReadOptions, 'up' | 'offset'> = {},
 ): Promise<MeshInfo> {
   const settings = readSettings({ up: options.up, offset: options.offset, textures: false, fields: 'all' });
   const inputs = [paths].flat();
-  return withJob({ inputs }, options, async (job) => {
-    const mesh = await openMesh(inputs, job, { ...settings, describing: true });
-    const { dropped, ranges, ...measures } = await measureMesh(mesh, job);
-    if (dropped > 0) job.warn(`${dropped} triangles with a NaN or infinite corner were dropped`);
-    const fields = mesh.schema.flatMap((field, index) => {
-      const [min, max] = ranges[index] ?? [null, null];
-      return isField(field) ? { ...field, name: uniqueName(mesh.schema, field), min, max } : [];
-    });
-    return {
-      format: mesh.formats.join(', '),
-      triangles: mesh.triangles - dropped,
-      nonFiniteTriangles: dropped,
-      ...measures,
-      colouring: mesh.colouring,
-      up: mesh.up,
-      ...mesh.metadata,
-      ...(fields.length > 0 && { fields }),
-    };
-  });
+  const run = (describe: typeof describeMesh): Promise<MeshInfo> =>
+    withJob({ inputs }, options, (job) => describe(inputs, job, settings));
+  return run(describeMesh).catch((error) => (isPointCloudError(error) ? run(describePoints) : Promise.reject(error)));
 }

@@ -16,7 +16,7 @@ const UNIT_SPELLINGS = Object.entries({
   km: /^kilomet(er|re)s?$/,
   in: /^inch(es)?$/,
   ft: /^(foot|feet)$/,
-  'us-ft': /^(ftus|usft|us[ _-]?(survey)?[ _-]?(foot|feet|ft))$/,
+  'us-ft': /^(ftus|usft|foot_us|us[ _-]?(survey)?[ _-]?(foot|feet|ft))$/,
   yd: /^yards?$/,
   mi: /^miles?$/,
 });

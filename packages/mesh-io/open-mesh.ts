@@ -1,14 +1,15 @@
 import { schemaPer, type Schema } from '../attributes/index.js';
 import type { Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
-import type { Box, UpAxis } from '../geometry/index.js';
+import { pointCloudError } from './point-cloud-error.js';
 import { chooseFields, uniteFields } from './field-choice.js';
 import { describeUnused } from './file-notes.js';
 import { markFloatLabels } from './float-labels.js';
 import type { Mesh } from './mesh.js';
 import { combineMetadata } from './metadata.js';
-import { openFiles } from './open-file.js';
+import { openFiles, warnOfPlacement } from './open-file.js';
 import { colouringOf, planParts } from './parts.js';
+import { guessUp } from './placement.js';
 import { readSettings, type ReadOptions } from './read-options.js';
 import { formatNamed } from './readers/formats.js';
 import { OPEN_PHASE, Reading } from './reading.js';
@@ -16,9 +17,6 @@ import { joinScratchBytes } from './scan-mesh.js';
 import { hasTextures, countTriangles, isIndexed, scratchFilesOf, type Piece } from './source.js';
 import { survey } from './survey.js';
 import { bakeTextures } from './textures/bake.js';
-
-/** Map coordinates are at least this far from their origin, and no ground is this high. */
-const MAP_DISTANCE = 10_000;
 
 export interface OpenOptions extends ReadOptions {
   /** Says that nothing will be written, so that nothing can be lost, and what is not read needs no warning. */
@@ -55,6 +53,9 @@ export async function openMesh(inputs: readonly string[], job: Job, options: Ope
   const parts = await planParts(files, reading, 'parts', fields);
   const { box, finite, singlePrecision, sample } = await survey(files, parts, reading);
   if (!box) throw new OctolodError('input', `${files[0].name} has no vertex with finite coordinates: export it again`);
+  const warn = (message: string): void => job.warn(message);
+  const metadata = combineMetadata(notes, settings, warn);
+  warnOfPlacement(opened, box, { offset: settings.offset, crs: metadata.crs, takesCrs: !options.describing }, warn);
   for (const part of parts) part.finite = finite;
   const scratch = scratchFilesOf(files, job.scratch.folder);
   job.phases.report(OPEN_PHASE, 1);
@@ -63,7 +64,7 @@ export async function openMesh(inputs: readonly string[], job: Job, options: Ope
     ...box,
     colouring: colouringOf(files),
     schema: parts[0].schema,
-    metadata: combineMetadata(notes, settings, (message) => job.warn(message)),
+    metadata,
     up: settings.up ?? files[0].up ?? formatNamed(formats[0]).up ?? guessUp(box),
     singlePrecision,
     sample,
@@ -94,17 +95,10 @@ function keepFilesWithFaces(files: Piece[], job: Job): Piece[] {
   };
   const kept = files.filter(({ blocks }) => blocks.length > 0);
   if (kept.length === 0) {
-    const remedy =
-      isIndexed(files[0]) && files[0].vertices.count > 0
-        ? 'make a surface of it first, with octolod triangulate or a scanning program'
-        : 'export it again as a mesh';
-    throw new OctolodError('input', `${describe(files[0])}: ${remedy}`);
+    const [first] = files;
+    if (isIndexed(first) && first.vertices.count > 0) throw pointCloudError(first.name, first.vertices.count);
+    throw new OctolodError('input', `${describe(first)}: export it again as a mesh`);
   }
   for (const file of files) if (file.blocks.length === 0) job.warn(`${describe(file)}, and was left out`);
   return kept;
-}
-
-export function guessUp({ min, max }: Box): UpAxis {
-  const [x, y, z] = min.map((low, axis) => Math.max(0, low, -max[axis]));
-  return Math.min(x, y) > MAP_DISTANCE && z < MAP_DISTANCE ? 'z' : 'y';
 }

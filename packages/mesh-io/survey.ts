@@ -131,7 +131,7 @@ function groupVertices(files: readonly Piece[], trianglesPerSample: number): Str
   let held = Infinity;
   for (const { vertices, blocks, offset } of files.filter(isIndexed)) {
     const table = { ...vertices, fields: undefined };
-    const every = (trianglesPerSample * table.count) / Math.max(1, countTriangles(blocks));
+    const every = blocks.length > 0 ? (trianglesPerSample * table.count) / countTriangles(blocks) : table.count;
     for (let from = 0; from < table.count; from += VERTICES_PER_TASK) {
       const to = Math.min(table.count, from + VERTICES_PER_TASK);
       if (held + to - from > VERTICES_PER_TASK || groups[groups.length - 1].length === TABLES_PER_TASK) {

@@ -9,8 +9,11 @@ import { wideEncodingOf } from './text/decoding.js';
 const HEAD_BYTES = 2 ** 14;
 const CHUNK_BYTES = 2 ** 16;
 /** Meshes shrink to a tenth at best, unless they repeat one triangle. A bomb shrinks to a thousandth. */
-const MOST_EXPANSION = 200;
+export const MOST_EXPANSION = 200;
 const ALWAYS_UNPACKED = 256 * MEGABYTE;
+
+/** The most that this many compressed bytes may unpack to. */
+export const allowedToUnpack = (bytes: number): number => Math.max(ALWAYS_UNPACKED, MOST_EXPANSION * bytes);
 
 export const readHead = ({ path, size }: InputFile): Buffer =>
   withFileReader(path, (reader) => reader.read(Buffer.alloc(Math.min(HEAD_BYTES, size))));
@@ -41,7 +44,7 @@ export async function unpack(
   const input = createReadStream(permitted(original), { highWaterMark: CHUNK_BYTES });
   const gunzip = createGunzip({ chunkSize: CHUNK_BYTES });
   const refuseBomb = (): void => {
-    if (output.position <= Math.max(ALWAYS_UNPACKED, MOST_EXPANSION * input.bytesRead)) return;
+    if (output.position <= allowedToUnpack(input.bytesRead)) return;
     throw new OctolodError(
       'limit',
       `${name}, byte ${input.bytesRead}: it unpacks to over ${MOST_EXPANSION} times its size, like a gzip bomb: if it is a real mesh, unpack it first`,

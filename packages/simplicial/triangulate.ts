@@ -13,7 +13,7 @@ import { isSolidFile, solidTargetOf, stageSolid } from './output/solid-files.js'
 import { LARGEST_MIN_ANGLE } from './terrain/refine.js';
 import { triangulateTask, type Goal, type TaskResult } from './triangulate-task.js';
 
-export interface TriangulateOptions extends JobOptions, PointOptions, Pick<ReadOptions, 'up'> {
+export interface TriangulateOptions extends JobOptions, PointOptions, Pick<ReadOptions, 'up' | 'offset'> {
   /** Terrain: from the border inward, removes triangles with an edge longer than this, as seen from above. */
   maxEdge?: number;
   /** Terrain: adds points until no angle, as seen from above, is below this many degrees. At most 34. */

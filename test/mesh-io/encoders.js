@@ -1,4 +1,7 @@
 // Writes the shapes of test/support/shapes.js in each input format, sharing no code with the readers.
+import { deflateRawSync } from 'node:zlib';
+import CRC32 from 'crc-32';
+
 const SETTERS = {
   char: 'Int8',
   int8: 'Int8',
@@ -178,6 +181,51 @@ export async function compressedGlb({ points, faces }, compression) {
     'meshopt.encoder': MeshoptEncoder,
   };
   return new NodeIO().registerExtensions([extension]).registerDependencies(encoders).writeBinary(document);
+}
+
+/** Files by name, deflated. `wide` puts sizes and offsets in ZIP64's records, and `claimed` lies about the sizes. */
+export function zip(files, { wide = false, claimed } = {}) {
+  const words = (Type, ...values) => Buffer.from(Type.from(values, Type === BigUint64Array ? BigInt : Number).buffer);
+  const [short, int, long] = [Uint16Array, Uint32Array, BigUint64Array].map((Type) => words.bind(null, Type));
+  const narrow = (value) => (wide ? -1 : value);
+  let [body, directory] = [Buffer.alloc(0), Buffer.alloc(0)];
+  for (const [text, content] of Object.entries(files)) {
+    const [name, plain] = [Buffer.from(text), Buffer.from(content)];
+    const [packed, size, at] = [deflateRawSync(plain), claimed ?? plain.length, body.length];
+    const extra = wide ? Buffer.concat([short(1, 24), long(size, packed.length, at)]) : Buffer.alloc(0);
+    const shared = [
+      short(45, 0, 8, 0, 33),
+      int(CRC32.buf(plain), narrow(packed.length), narrow(size)),
+      short(name.length, extra.length),
+    ];
+    body = Buffer.concat([body, int(0x04034b50), ...shared, name, extra, packed]);
+    directory = Buffer.concat([
+      directory,
+      int(0x02014b50),
+      short(45),
+      ...shared,
+      short(0, 0, 0),
+      int(0, narrow(at)),
+      name,
+      extra,
+    ]);
+  }
+  const count = Object.keys(files).length;
+  const wideEnd = [
+    int(0x06064b50),
+    long(44),
+    short(45, 45),
+    int(0, 0),
+    long(count, count, directory.length, body.length),
+  ];
+  const locator = [int(0x07064b50, 0), long(body.length + directory.length), int(1)];
+  const end = [
+    int(0x06054b50, 0),
+    short(narrow(count), narrow(count)),
+    int(narrow(directory.length), narrow(body.length)),
+    short(0),
+  ];
+  return Buffer.concat([body, directory, ...(wide ? [...wideEnd, ...locator] : []), ...end]);
 }
 
 /** Every encoding of every format, by a file name. */

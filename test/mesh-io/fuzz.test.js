@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { cube } from '../support/shapes.js';
-import { compressedGlb, ENCODERS, mutate, obj, ply, SQUARE, TRIANGLE, typed } from './encoders.js';
+import { compressedGlb, ENCODERS, mutate, obj, ply, SQUARE, TRIANGLE, typed, zip } from './encoders.js';
 import { fixtures, soupOf } from './reading.js';
 
 const ROUNDS = Number(process.env.OCTOLOD_FUZZ_ROUNDS ?? 60);
@@ -38,6 +38,9 @@ const SEEDS = {
     'v 0 0 0\r\nv -1.25 0.1 0\r\nv 0\t12345678.012345678 1. \r\nv 4 5 6\r\nf 1//1 2//1 3//1\r\nf 4/1 3/1 2/1 \r\n',
   'draco.glb': await compressedGlb(cube(2), 'draco'),
   'meshopt.glb': await compressedGlb(cube(2), 'meshopt'),
+  'shape.zip': zip({ 'a/b.obj': obj(SQUARE), 'c.txt': '' }),
+  'wide.zip': zip({ 'b.obj': obj(SQUARE) }, { wide: true }),
+  'painted.obj': `# SPACE=RAS\n${obj(TRIANGLE)}#MRGB ff102030ff405060\n#MRGB ff708090\n`,
   'shape.obj.gz': gzipSync(obj(cube(1))),
 };
 

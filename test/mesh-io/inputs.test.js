@@ -97,7 +97,7 @@ describe('any input', () => {
 
   it('refuses empty and unknown files, endless lines, broken gzip and gzip bombs', async () => {
     await refuses('a.ply', '', /is empty/);
-    await refuses('a.fbx', 'Kaydara FBX Binary', /not a mesh in a known format/);
+    await refuses('a.dat', 'Who knows', /not a mesh in a known format/);
     await refuses('a.xyz', '1 2 3\n', /point cloud/);
     await refuses('a.obj', `v 1 1 ${'1'.repeat(1e6)}`, /line 1: the line runs on/);
     await refuses('a.obj', `${obj(SQUARE)}${'x'.repeat(5e6)}`, /line 7: the line runs on/);

@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { Arena, withJob } from '../../dist/packages/disk/index.js';
-import { openPoints, readPoints } from '../../dist/packages/mesh-io/index.js';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
+import { readCloud } from './reading.js';
 
 const POINTS = [
   [500100.25, 5400200.5, 12.5],
@@ -83,21 +82,23 @@ const COLOURED = {
 
 describe('point text', () => {
   const path = suiteFolder();
-  const arena = new Arena(2 ** 22);
 
-  function read(files, options) {
+  /** The warning that names unused columns has a test of its own. */
+  async function read(files, options) {
     const inputs = Object.entries(files).map(([name, content]) => (writeFileSync(path(name), content), path(name)));
-    const read = { points: [], colours: [], warnings: [] };
-    return withJob({ inputs }, { threads: 1, onWarning: (message) => read.warnings.push(message) }, async (job) => {
-      readPoints(await openPoints(inputs, job, options), arena, ({ count, positions, rows: colours }) => {
-        for (let i = 0; i < count; i++) {
-          read.points.push([...positions.subarray(3 * i, 3 * i + 3)]);
-          if (colours.length > 0) read.colours.push([0, 8, 16].map((shift) => (colours[i] >> shift) & 255));
-        }
-      });
-      return read;
-    });
+    const { points, colours, warnings } = await readCloud(inputs, options);
+    return { points, colours, warnings: warnings.filter((message) => !/left out the column/.test(message)) };
   }
+
+  it('names the columns that it does not use', async () => {
+    writeFileSync(
+      path('more.csv'),
+      table((x, y, z) => [x, y, z, 7, 0.5].join(), 'x,y,z,class,depth_error'),
+    );
+    assert.deepEqual((await readCloud(path('more.csv'))).warnings, [
+      `${path('more.csv')}: left out the columns class, depth_error`,
+    ]);
+  });
 
   for (const [name, content] of Object.entries({ ...PLAIN, ...COLOURED })) {
     it(`reads ${name}`, async () =>
@@ -177,7 +178,7 @@ describe('point text', () => {
     await refused(`${table(joined(';'))}\n1,234;5;6`, /line 4: "1,234" could have decimals or thousands/);
     await refused('x,y,z\n1,5,2,5,3,5\n4,5,5,5,6,5', /both separators and decimal marks/);
     await refused('name,town\nAda,Ely\n', /has no points/);
-    await refused(Buffer.from([80, 75, 3, 4, 0, 0, 7]), /not text/);
+    await refused(Buffer.from([80, 75, 0, 0, 7]), /not text/);
   });
 
   it('reads every digit of a file that is parsed in several spans', async () => {

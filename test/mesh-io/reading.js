@@ -4,7 +4,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isField, RowLayout, uniqueName } from '../../dist/packages/attributes/index.js';
 import { Arena, MEGABYTE, withJob } from '../../dist/packages/disk/index.js';
-import { openMesh, readPart, scanMesh } from '../../dist/packages/mesh-io/index.js';
+import { openMesh, openPoints, readPart, readPoints, scanMesh } from '../../dist/packages/mesh-io/index.js';
 
 const arenas = { usual: new Arena(44 * MEGABYTE, { forKernels: true }), withoutKernels: new Arena(44 * MEGABYTE) };
 const throughJson = (value) => JSON.parse(JSON.stringify(value));
@@ -80,6 +80,22 @@ export async function read(inputs, options) {
     fields,
     dropped: found.results.reduce((sum, { dropped }) => sum + dropped, 0),
   };
+}
+
+/** Gives `points` and `colours` as three numbers each. */
+export function readCloud(inputs, options) {
+  const [paths, points, colours, warnings] = [[inputs].flat(), [], [], []];
+  const jobOptions = { tmp: dirname(paths[0]), onWarning: (message) => warnings.push(message) };
+  return withJob({ inputs: paths, runner: inlineRunner() }, jobOptions, async (job) => {
+    const cloud = await openPoints(paths, job, options);
+    readPoints(cloud, arenas.usual, ({ count, positions, rows }) => {
+      for (let i = 0; i < count; i++) {
+        points.push([...positions.subarray(3 * i, 3 * i + 3)]);
+        if (rows.length > 0) colours.push([0, 8, 16].map((shift) => (rows[i] >> shift) & 255));
+      }
+    });
+    return { cloud, points, colours, warnings };
+  });
 }
 
 /** Takes the function from `suiteFolder`. */

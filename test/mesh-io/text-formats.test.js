@@ -154,8 +154,8 @@ describe('reading OBJ', () => {
     );
     assert.deepEqual([mesh.colouring, colours], ['face', [GREY, RED, GREEN, GREY].map(flat)]);
     assert.deepEqual(
-      warnings.map((message) => /(\S+) is missing/.exec(message)[1]),
-      ['lost.mtl'],
+      warnings.map((message) => /(\S+) is (missing|not defined)/.exec(message)[1]),
+      ['lost.mtl', 'unknown'],
     );
   });
 

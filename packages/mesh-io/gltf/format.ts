@@ -1,9 +1,8 @@
 // glTF and GLB. The code that reads them is loaded only when there is one to read.
 import { dirname } from 'node:path';
-import { MEGABYTE, memoryForArena } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { MeshFormat, Opening } from '../readers/format.js';
-import type { InputFile } from '../source.js';
+import { requireMemory } from '../readers/whole-parts.js';
 import { combineTables } from '../tables/combine.js';
 import type { Texture } from '../textures/texture.js';
 import { GLB_MAGIC, memoryForJson } from './container.js';
@@ -14,13 +13,7 @@ const SIGNATURE = /^(\xef\xbb\xbf)?\s*\{[^]*"(asset|accessors|scenes|meshes|buff
 
 type GltfOpening = Opening<GltfPlan, never, string[]>;
 
-function requireMemory({ name }: InputFile, needed: number, available: number): void {
-  if (needed <= available) return;
-  throw new OctolodError(
-    'limit',
-    `${name} needs ${Math.ceil(needed / MEGABYTE)} MB, as its JSON and each compressed part are read whole: give --memory ${memoryForArena(needed)} or more, or save it as uncompressed GLB`,
-  );
-}
+const READ_WHOLE = 'its JSON and each compressed part are read whole';
 
 function findBuffers({ buffers }: GltfHeader, { file, find }: GltfOpening): (string | null)[] {
   return buffers.map((uri) => {
@@ -46,7 +39,7 @@ export const gltf: MeshFormat<GltfHeader, GltfPlan, never, string[]> = {
   recognises: (head) => head.toString('latin1', 0, 4) === GLB_MAGIC || SIGNATURE.test(head.toString('latin1')),
   memoryToInspect: memoryForJson,
   async inspect(file, arena) {
-    requireMemory(file, memoryForJson(file), arena.capacity);
+    requireMemory(file, memoryForJson(file), arena, READ_WHOLE);
     return (await import('./inspect.js')).inspectGltf(file);
   },
   memoryFor: ({ memory }) => memory,
@@ -59,7 +52,7 @@ export const gltf: MeshFormat<GltfHeader, GltfPlan, never, string[]> = {
     for (const image of new Set(wanted.map((use) => use.image))) {
       const uri = header.images[image];
       if (uri === null) embedded.push(image);
-      else images.set(image, findImages(file.original, uri));
+      else images.set(image, findImages(file.original, uri, header.images.length === 1));
     }
     const found = wanted.filter(({ image }) => images.get(image)?.length !== 0);
     const { cuts, memory } = header;
@@ -84,8 +77,7 @@ export const gltf: MeshFormat<GltfHeader, GltfPlan, never, string[]> = {
     return { ...combineTables(written, { local: ['vertices', 'uvs'] }), textures, up: header.up };
   },
   async parse(plan, { file, tables, arena }) {
-    // What is held whole stands in for the arena, which is left all but untouched.
-    requireMemory(file, plan.memory, arena.capacity);
+    requireMemory(file, plan.memory, arena, READ_WHOLE);
     return (await import('./parse.js')).parseGltf(file, plan, tables);
   },
 };

@@ -1,9 +1,8 @@
 import { OctolodError } from '../../errors/index.js';
 import { fullValueFor } from '../colour.js';
-import type { NumberColumn, TextLayout } from './layout.js';
+import { guessColour } from './guess-colour.js';
+import type { TextLayout } from './layout.js';
 import { colourColumnsIn, namesXAndY, positionColumnsIn } from './names.js';
-
-const MOST_RETURNS = 7;
 
 export interface PointOptions {
   /**
@@ -36,7 +35,7 @@ export function checkColumnChoice(choice: readonly (string | number)[] | undefin
 /** Takes the user's choice, or else the header's names, or else the first columns of numbers. */
 export function chooseColumns(
   layout: TextLayout,
-  file: { name: string; isPts: boolean },
+  file: { name: string; extension: string },
   choice?: readonly (string | number)[],
 ): Columns {
   const { header, numbers } = layout;
@@ -59,17 +58,15 @@ export function chooseColumns(
   if (namesXAndY(header)) return { ...named, ...namedPosition(layout, named.colour) };
   const guessed = guessPosition(layout);
   const hasNames = header.length >= numbers.length && !header.some((name) => /^[\d.]+$/.test(name));
-  return {
-    ...guessed,
-    ...(hasNames
-      ? named
-      : {
-          colour: guessColour(
-            numbers.filter(({ column }) => column > Math.max(...guessed.position)),
-            file.isPts,
-          ),
-        }),
-  };
+  if (hasNames) return { ...guessed, ...named };
+  const { doubt, ...found } = guessColour(
+    numbers.filter(({ column }) => column > Math.max(...guessed.position)),
+    file.extension,
+  );
+  const aboutColour =
+    doubt &&
+    `${doubt}, so red, green and blue were taken from columns ${found.colour.map((column) => column + 1).join(', ')}`;
+  return { ...guessed, ...found, doubt: [guessed.doubt, aboutColour].filter(Boolean).join('; and ') || undefined };
 }
 
 function columnNamed(name: string, { header, numbers }: TextLayout, file: string): number {
@@ -113,41 +110,4 @@ function guessPosition({ numbers, headerMisfits }: TextLayout): Pick<Columns, 'p
     position,
     doubt: reason && `${reason}, so x, y and z are columns ${position.map((column) => column + 1).join(', ')}`,
   };
-}
-
-/** Lidar has a return's number and then the number of returns. */
-function findReturns(columns: readonly NumberColumn[]): number {
-  const countsReturns = (column?: NumberColumn): boolean =>
-    column !== undefined && column.isWhole && column.least >= 1 && column.most <= MOST_RETURNS;
-  return columns.findIndex(
-    (column, at) => countsReturns(column) && countsReturns(columns[at + 1]) && column.most <= columns[at + 1].most,
-  );
-}
-
-/**
- * Three neighbouring columns of bytes. Of four, as in PTS, the first is an intensity, unless the last is an opaque
- * alpha.
- */
-function guessColour(rest: readonly NumberColumn[], isPts: boolean): number[] {
-  const returns = isPts ? -1 : findReturns(rest);
-  if (returns >= 0)
-    return (
-      [rest.slice(0, returns), rest.slice(returns + 2)]
-        .map((others) => guessColour(others, false))
-        .find(({ length }) => length > 0) ?? []
-    );
-  const areBytes = (from: number, count: number): boolean =>
-    from + count <= rest.length &&
-    rest.slice(from, from + count).every(({ isWhole, least, most }) => isWhole && least >= 0 && most <= 255);
-  const found = rest.findIndex(
-    (_, from) => areBytes(from, 3) && rest.slice(from, from + 3).some(({ most }) => most > 1),
-  );
-  if (isPts && rest.length === 4 && areBytes(1, 3)) return rest.slice(1).map(({ column }) => column);
-  if (found < 0) return [];
-  const fourth = rest[found + 3];
-  const hasIntensity = found === 0 && areBytes(0, 4) && fourth.least < 255 && rest.length !== 6;
-  return rest
-    .slice(found + Number(hasIntensity))
-    .slice(0, 3)
-    .map(({ column }) => column);
 }

@@ -2,6 +2,7 @@
 import { withFileReader } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { MeshFormat } from '../readers/format.js';
+import { extensionOf } from '../readers/unread-formats.js';
 import type { InputFile, Span } from '../source.js';
 import { looksLikeText, UTF8_MARK } from '../text/decoding.js';
 import { withScanner } from '../text/scanner.js';
@@ -44,11 +45,16 @@ export const pointText: MeshFormat<ReturnType<typeof inspect>, { span: Span; for
   recognises: looksLikeText,
   inspect,
 
-  async open(layout, { file, columns: choice, warn, parse }) {
+  async open(layout, { file, columns: choice, notes, warn, parse }) {
     const { separator, spansLines, decimalMark, groupsThousands, spans, declared } = layout;
-    const isPts = /\.pts(\.gz)?$/i.test(file.name);
-    const columns = chooseColumns(layout, { name: file.name, isPts }, choice);
+    const extension = extensionOf(file.name);
+    const columns = chooseColumns(layout, { name: file.name, extension }, choice);
     if (columns.doubt) warn(`${columns.doubt}: choose otherwise with --columns`);
+    const used = [...columns.position, ...columns.colour];
+    const unused = layout.numbers.flatMap(({ column }) =>
+      used.includes(column) ? [] : layout.header[column] || column + 1,
+    );
+    if (unused.length > 0 && !choice) notes.skip(`the column${unused.length > 1 ? 's' : ''} ${unused.join(', ')}`);
     const format = {
       ...columns,
       separator,
@@ -70,7 +76,8 @@ export const pointText: MeshFormat<ReturnType<typeof inspect>, { span: Span; for
         `skipped ${skipped === 1 ? 'a line' : `${skipped} lines`} of text among the points, the first with "${example}"`,
       );
     const promised = parsed.reduce((sum, { extra }) => sum + extra.declared, declared ?? NaN);
-    if (isPts && count < promised) warn(`it promises ${promised} points and holds ${count}, so it may be cut off`);
+    if (extension === 'pts' && count < promised)
+      warn(`it promises ${promised} points and holds ${count}, so it may be cut off`);
     return {
       vertices: { count, segments, decimal: true },
       blocks: [],

@@ -22,7 +22,11 @@ export interface NumberColumn {
   column: number;
   least: number;
   most: number;
+  /** Whether every cell is written as a whole number, and whether every value is one, as `200.0` is. */
   isWhole: boolean;
+  isIntegral: boolean;
+  /** Whether it and the next two columns are a unit vector in every row. */
+  startsNormal: boolean;
   isDistinct: boolean;
   /** Whether each value is one more than the last. */
   isCounting: boolean;
@@ -66,6 +70,9 @@ function usualRows(rows: readonly Row[]): { usual: Row[]; score: number } {
   });
 }
 
+const isUnitVector = (cells: string[]): boolean =>
+  Math.abs(Math.hypot(...cells.map((cell) => numberIn(cell) ?? NaN)) - 1) < 0.002;
+
 function describeColumns(rows: readonly Row[]): NumberColumn[] {
   const width = Math.max(...rows.map(({ cells }) => cells.length));
   return Array.from({ length: width }, (_, column) => column).flatMap((column) => {
@@ -80,6 +87,8 @@ function describeColumns(rows: readonly Row[]): NumberColumn[] {
       least: values.length > 0 ? Math.min(...values) : 0,
       most: values.length > 0 ? Math.max(...values) : 0,
       isWhole: cells.every((cell) => /^[+-]?\d+$/.test(cell)),
+      isIntegral: values.every(Number.isInteger),
+      startsNormal: rows.every((row) => isUnitVector(row.cells.slice(column, column + 3))),
       isDistinct: new Set(values).size === values.length,
       isCounting: values.every((value, row) => value === values[0] + row),
     };

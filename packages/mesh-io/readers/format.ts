@@ -1,6 +1,7 @@
 import type { Arena } from '../../disk/index.js';
 import type { UpAxis } from '../../geometry/index.js';
 import type { FileNotes } from '../file-notes.js';
+import type { ImageClues } from '../guess-files.js';
 import type { TriangleBatch } from '../mesh.js';
 import type { Block, InputFile, Source, Span } from '../source.js';
 import type { FullValues, TableWriter, WrittenTables } from '../tables/table-writer.js';
@@ -20,8 +21,12 @@ export interface Opening<Plan = unknown, Tally = unknown, Extra = unknown> {
   warn(message: string): void;
   /** Finds a file that the file `owner` names, and makes the job depend on it. */
   find(owner: string, name: string): string | undefined;
-  /** The same for a texture's images, with a warning if there are none. */
-  findImages(owner: string, name: string): Texture['images'];
+  /** The same for a texture's images, with a guess or a warning if there are none. `sole` is as in `ImageClues`. */
+  findImages(owner: string, name: string, sole?: boolean): Texture['images'];
+  /** The image that plainly belongs to the file, if there is one, with a warning that says so. */
+  guessImages(clues?: ImageClues): Texture['images'];
+  /** Deletes scratch files that `parse` made, and that the source will not use. */
+  discard(paths: string[]): void;
   /** Runs `MeshFormat.tally` on each span, in parallel. */
   tally(spans: Span[]): Promise<Tally[]>;
   /** Runs `MeshFormat.parse` on each plan, in parallel. `full` is the least that colour channels run to. */

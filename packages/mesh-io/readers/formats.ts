@@ -1,27 +1,36 @@
 import { extname } from 'node:path';
 import { OctolodError } from '../../errors/index.js';
+import { pointCloudError } from '../point-cloud-error.js';
 import { oseq } from '../oseq/format.js';
 import { pointText } from '../point-text/format.js';
 import type { MeshFormat } from './format.js';
+import { e57 } from '../clouds/e57.js';
+import { las } from '../clouds/las.js';
+import { ptx } from '../clouds/ptx.js';
 import { gltf } from '../gltf/format.js';
 import { obj } from './obj.js';
 import { off } from './off.js';
 import { ply } from './ply.js';
 import { stl } from './stl.js';
+import { refusalOf } from './unread-formats.js';
 
 /** Those with the surest signatures come first. */
 const FORMATS: MeshFormat[] = [oseq, ply, gltf, off, stl, obj];
-const POINT_FILE = /\.(xyz[a-z]*|csv|tsv|pts|txt|asc|las|laz|e57|pcd)(\.gz)?$/i;
+/** Besides text, these hold points and no faces. */
+const CLOUD_FORMATS: MeshFormat[] = [las, e57, ptx];
+const POINT_FILE = /\.(xyz[a-z]*|csv|tsv|pts|txt|asc|las|laz|e57|ptx)(\.gz)?$/i;
+
+export const isPointFile = (name: string): boolean => POINT_FILE.test(name);
 
 export function formatNamed(name: string): MeshFormat {
-  const format = [...FORMATS, pointText].find((candidate) => candidate.name === name);
+  const format = [...FORMATS, ...CLOUD_FORMATS, pointText].find((candidate) => candidate.name === name);
   if (!format) throw new OctolodError('version', `this release does not read the format ${name}`);
   return format;
 }
 
-export function formatByExtension(path: string): MeshFormat | undefined {
+export function formatByExtension(path: string, among = FORMATS): MeshFormat | undefined {
   const extension = extname(path.toLowerCase().replace(/\.gz$/, ''));
-  return FORMATS.find(({ extensions }) => extensions.includes(extension));
+  return among.find(({ extensions }) => extensions.includes(extension));
 }
 
 export const FORMAT_LIST = FORMATS.map(({ name }) => name).join(', ');
@@ -30,15 +39,15 @@ export const FORMAT_LIST = FORMATS.map(({ name }) => name).join(', ');
 export function detectFormat(name: string, head: Buffer, size: number): MeshFormat {
   if (size === 0) throw new OctolodError('input', `${name} is empty: export or copy it again`);
   const named = formatByExtension(name);
-  const format = named?.recognises(head, size)
+  const recognised = named?.recognises(head, size)
     ? named
-    : (FORMATS.find((candidate) => candidate.recognises(head, size)) ?? named);
-  if (format) return format;
-  if (POINT_FILE.test(name))
-    throw new OctolodError(
-      'input',
-      `${name} has no faces: it is a point cloud, so make a surface of it first, as with octolod triangulate`,
-    );
+    : FORMATS.find((candidate) => candidate.recognises(head, size));
+  if (recognised) return recognised;
+  const refusal = refusalOf(name, head);
+  if (refusal) throw refusal;
+  if (CLOUD_FORMATS.some((format) => format.recognises(head, size))) throw pointCloudError(name);
+  if (named) return named;
+  if (isPointFile(name)) throw pointCloudError(name);
   throw new OctolodError('input', `${name} is not a mesh in a known format: convert it to one of ${FORMAT_LIST}`);
 }
 
@@ -47,8 +56,13 @@ export function detectFormat(name: string, head: Buffer, size: number): MeshForm
  * its name counts first.
  */
 export function detectPointFormat(name: string, head: Buffer, size: number): MeshFormat {
+  const cloud = CLOUD_FORMATS.find((format) => format.recognises(head, size));
+  if (cloud) return cloud;
   const candidates = POINT_FILE.test(name) ? [ply] : FORMATS;
   const isMesh =
-    size === 0 || formatByExtension(name) || candidates.some((candidate) => candidate.recognises(head, size));
-  return isMesh ? detectFormat(name, head, size) : pointText;
+    size === 0 ||
+    formatByExtension(name) ||
+    refusalOf(name, head) ||
+    candidates.some((candidate) => candidate.recognises(head, size));
+  return isMesh ? detectFormat(name, head, size) : (formatByExtension(name, CLOUD_FORMATS) ?? pointText);
 }

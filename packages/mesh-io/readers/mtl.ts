@@ -2,6 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { MEGABYTE } from '../../disk/index.js';
 import { fullValueFor, packColour } from '../colour.js';
+import { guessLibrary } from '../guess-files.js';
 import { decodeText, parseOddNumber } from '../text/decoding.js';
 import type { Texture } from '../textures/texture.js';
 import type { Opening } from './format.js';
@@ -12,6 +13,8 @@ const COLOUR_MAPS = ['map_kd', 'map_ke', 'map_ka'];
 
 export interface Material {
   colour?: number;
+  /** The keywords of its maps that are not colour. */
+  otherMaps?: string[];
   map?: Pick<Texture, 'wrap' | 'transform'> & { library: string; name: string };
 }
 
@@ -57,6 +60,8 @@ function parseLibrary(path: string, materials: Map<string, Material>): void {
     } else if (rank >= 0 && rank <= mapRank && rest) {
       material.map = parseMap(rest, path);
       mapRank = rank;
+    } else if (rank < 0 && rest && /^(map_\w+|bump|norm|disp|decal|refl)$/i.test(keyword)) {
+      (material.otherMaps ??= []).push(keyword);
     } else if (/^kd$/i.test(keyword)) {
       const [red, green = red, blue = red] = numbersIn(rest.replace(/#.*/, ''));
       if (Number.isFinite(red + green + blue))
@@ -65,31 +70,43 @@ function parseLibrary(path: string, materials: Map<string, Material>): void {
   }
 }
 
-/** Reads the libraries that `mtllib` lines name. One line may name several, or one with spaces in its name. */
-export function readMaterials(
-  lines: readonly string[],
-  { file, find, warn }: Pick<Opening, 'file' | 'find' | 'warn'>,
-): Map<string, Material> {
+type Finder = Pick<Opening, 'file' | 'find' | 'warn'>;
+
+/** One line may name several libraries, or one with spaces in its name. */
+function findLibraries(lines: readonly string[], wanted: boolean, { file, find, warn }: Finder): string[] {
+  const names = lines
+    .flatMap((line) => (find(file.original, line) ? [line] : line.split(/(?<=\.mtl"?)\s+/i)))
+    .filter((name) => !name.startsWith('#'));
+  const paths = names.map((name) => find(file.original, name));
+  const guess = wanted && !paths.some(Boolean) ? guessLibrary(file.original, names[0]) : undefined;
+  if (guess && find(file.original, guess)) {
+    warn(
+      `${names.length > 0 ? `the material file ${names[0]} is missing` : 'it names no material file'}, so ${basename(guess)} was taken`,
+    );
+    return [guess];
+  }
+  for (const name of names.filter((_, index) => !paths[index]))
+    warn(
+      `the material file ${name} is missing, so its colours and textures are left out: put it in ${dirname(file.original)}`,
+    );
+  return paths.filter((path) => path !== undefined);
+}
+
+/** Reads the libraries that `mtllib` lines name. If there are none and materials are `wanted`, it looks for one. */
+export function readMaterials(lines: readonly string[], wanted: boolean, finder: Finder): Map<string, Material> {
   const materials = new Map<string, Material>();
-  for (const line of lines) {
-    const names = find(file.original, line) ? [line] : line.split(/(?<=\.mtl"?)\s+/i);
-    for (const name of names.filter((text) => !text.startsWith('#'))) {
-      const path = find(file.original, name);
-      try {
-        if (!path)
-          warn(
-            `the material file ${name} is missing, so its colours and textures are left out: put it in ${dirname(file.original)}`,
-          );
-        else if (statSync(path).size > LARGEST_LIBRARY)
-          warn(
-            `${basename(path)} is over ${LARGEST_LIBRARY / MEGABYTE} MB, too large for a material file, and was left out`,
-          );
-        else parseLibrary(path, materials);
-      } catch (error) {
-        warn(
-          `the material file ${name} cannot be read, and was left out (${error instanceof Error ? error.message : error})`,
+  for (const path of findLibraries(lines, wanted, finder)) {
+    const name = basename(path);
+    try {
+      if (statSync(path).size <= LARGEST_LIBRARY) parseLibrary(path, materials);
+      else
+        finder.warn(
+          `${name} is over ${LARGEST_LIBRARY / MEGABYTE} MB, too large for a material file, and was left out`,
         );
-      }
+    } catch (error) {
+      finder.warn(
+        `the material file ${name} cannot be read, and was left out (${error instanceof Error ? error.message : error})`,
+      );
     }
   }
   return materials;

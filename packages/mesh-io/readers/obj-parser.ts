@@ -3,6 +3,7 @@ import { describeBadIndex, describeLargeFace, HAS_TEXTURE, MOST_CORNERS } from '
 import { NO_COLOUR, type TableWriter } from '../tables/table-writer.js';
 import type { TriangleLines } from '../text/plain-lines.js';
 import { LOWER_CASE, type Scanner } from '../text/scanner.js';
+import { PaintReader, readPaint } from './obj-paint.js';
 
 const SPACE = 32,
   HASH = 35,
@@ -12,6 +13,15 @@ const SPACE = 32,
   LETTER_T = 116,
   LETTER_V = 118;
 const MOST_NAMES = 2 ** 16;
+
+const UNUSED = Object.entries({
+  l: 'lines',
+  p: 'points',
+  curv: 'curves',
+  curv2: 'curves',
+  surf: 'free-form surfaces',
+  vc: 'vc colours',
+});
 
 enum Line {
   Vertex,
@@ -29,6 +39,13 @@ export interface ObjCounts {
 export interface ObjTally extends ObjCounts {
   /** Whether a vertex has a colour. */
   coloured: boolean;
+  /** How many colours its `#MRGB` lines hold. */
+  painted: number;
+  normals: boolean;
+  /** How many `g` and `o` lines it has. */
+  groups: number;
+  /** What else it holds that is not read. */
+  unused: string[];
   libraries: string[];
   /** The materials used, each once, and the one in force at the end. */
   materials: string[];
@@ -45,6 +62,8 @@ export interface ObjPlan {
   total: ObjCounts;
   styles: [material: string, styles: Styles][];
   firstStyles: Styles;
+  /** The file of colours from `collectPaint`. */
+  paint?: string;
 }
 
 /** Takes the keyword of the lines that make up most of a file. */
@@ -66,7 +85,12 @@ export function tallyObj(scanner: Scanner): ObjTally {
   let vertices = 0,
     uvs = 0,
     faces = 0,
+    painted = 0,
+    groups = 0,
+    normals = false,
     coloured = false;
+  const unused = new Set<string>();
+  scanner.onComment = () => readPaint(scanner, () => painted++);
   let lastMaterial: string | undefined;
   for (; scanner.nextWord(); scanner.skipLine()) {
     const keyword = scanner.bytes[scanner.at];
@@ -79,12 +103,27 @@ export function tallyObj(scanner: Scanner): ObjTally {
     else if (line === Line.Uv) uvs++;
     else if (line === Line.Vertex) {
       if (vertices++ === 0) coloured = scanner.readNumbers(0, 6) === 6;
-    } else if (scanner.accept('usemtl')) materials.add((lastMaterial = scanner.readName()));
+    } else if (scanner.accept('vn')) normals = true;
+    else if (scanner.accept('usemtl')) materials.add((lastMaterial = scanner.readName()));
     else if (scanner.accept('mtllib')) libraries.add(scanner.readName());
+    else if (scanner.accept('g') || scanner.accept('o')) groups++;
+    else for (const [word, thing] of UNUSED) if (scanner.accept(word)) unused.add(thing);
     if (line === Line.Other && materials.size + libraries.size > MOST_NAMES)
       scanner.fail(`there are more than ${MOST_NAMES} materials`);
   }
-  return { vertices, uvs, faces, coloured, libraries: [...libraries], materials: [...materials], lastMaterial };
+  return {
+    vertices,
+    uvs,
+    faces,
+    coloured,
+    painted,
+    normals,
+    groups,
+    unused: [...unused],
+    libraries: [...libraries],
+    materials: [...materials],
+    lastMaterial,
+  };
 }
 
 export class ObjParser {
@@ -96,6 +135,7 @@ export class ObjParser {
   /** The numbers on the last vertex's line. */
   private columns = 3;
   private readonly triangleLines: TriangleLines;
+  private paint?: PaintReader;
 
   constructor(
     private readonly scanner: Scanner,
@@ -109,6 +149,16 @@ export class ObjParser {
   }
 
   parse(): void {
+    const { paint, before } = this.plan;
+    this.paint = paint === undefined ? undefined : new PaintReader(paint, before.vertices);
+    try {
+      this.parseLines();
+    } finally {
+      this.paint?.close();
+    }
+  }
+
+  private parseLines(): void {
     const { scanner } = this;
     const wantsUvs = this.plan.total.uvs > 0;
     for (; scanner.nextWord(); scanner.skipLine()) {
@@ -149,8 +199,9 @@ export class ObjParser {
   }
 
   private addVertex(values: Float64Array, at: number): void {
+    const painted = this.paint ? this.paint.next() : NO_COLOUR;
     // A fourth number alone is a weight for curves.
-    this.tables.addVertex(values, at, this.columns === 6 ? this.tables.colourOf(values, at + 3, 'vertex') : NO_COLOUR);
+    this.tables.addVertex(values, at, this.columns === 6 ? this.tables.colourOf(values, at + 3, 'vertex') : painted);
   }
 
   private parseUv(): void {

@@ -1,75 +1,79 @@
 import { UP_AXES, type UpAxis } from '../../geometry/index.js';
-import { NEUTRAL } from '../colour.js';
+import { leadingComments, metadataInComments } from '../header-comments.js';
 import type { Span } from '../source.js';
 import { combineTables } from '../tables/combine.js';
-import { HAS_COLOUR, HAS_TEXTURE } from '../tables/layout.js';
 import { looksLikeText } from '../text/decoding.js';
 import { withScanner } from '../text/scanner.js';
 import { splitText } from '../text/spans.js';
-import type { Texture } from '../textures/texture.js';
 import { readHead } from '../unpack.js';
 import type { MeshFormat, Opening } from './format.js';
-import { readMaterials } from './mtl.js';
+import { collectPaint } from './obj-paint.js';
 import { ObjParser, tallyObj, type ObjCounts, type ObjPlan, type ObjTally, type Styles } from './obj-parser.js';
+import { chooseStyles } from './obj-styles.js';
 
 const SIGNATURE = /(^(\xef\xbb\xbf)?|[\r\n])[ \t]*(v[ \t]+[-+.\d]|mtllib[ \t])/;
 const UNSTYLED: Styles = [0, 0];
 
-/**
- * A texture wins over vertex colours, and those over a material's colour: writers of either often add a grey material.
- */
-function chooseStyles(
-  tallies: ObjTally[],
-  opening: Opening<ObjPlan, ObjTally>,
-): { styles: Map<string, Styles>; textures: Texture[] } {
-  const materials = readMaterials([...new Set(tallies.flatMap(({ libraries }) => libraries))].filter(Boolean), opening);
-  const mapsWanted = opening.textures && tallies.some(({ uvs }) => uvs > 0);
-  const vertexColours = tallies.some(({ coloured }) => coloured);
-  const styles = new Map<string, Styles>();
-  const textures: Texture[] = [];
-  for (const name of new Set(tallies.flatMap((tally) => tally.materials))) {
-    const { colour, map } = materials.get(name) ?? {};
-    // Black under a texture is a placeholder.
-    const shown = map && colour === 0 ? undefined : colour;
-    const plain = shown === undefined || vertexColours ? 0 : HAS_COLOUR | shown;
-    const images = map && mapsWanted ? opening.findImages(map.library, map.name) : [];
-    if (map && images.length > 0)
-      textures.push({ images, wrap: map.wrap, transform: map.transform, fallback: shown ?? NEUTRAL });
-    styles.set(name, [images.length > 0 ? HAS_TEXTURE | (textures.length - 1) : plain, plain]);
-  }
-  return { styles, textures };
+/** One span to parse, or the spans whose ZBrush colours are to be collected first. */
+type Plan = ObjPlan | { painted: Span[] };
+type ObjOpening = Opening<Plan, ObjTally, string | undefined>;
+
+/** Returns the path of the collected colours, if there are any. */
+async function findPaint(spans: Span[], tallies: ObjTally[], { parse, warn }: ObjOpening): Promise<string | undefined> {
+  const [colours, vertices] = (['painted', 'vertices'] as const).map((key) =>
+    tallies.reduce((sum, tally) => sum + tally[key], 0),
+  );
+  if (colours === 0) return undefined;
+  if (colours !== vertices)
+    warn(`its #MRGB lines have ${colours} colours for ${vertices} vertices, and were taken in order`);
+  return (await parse([{ painted: spans.filter((_, index) => tallies[index].painted > 0) }]))[0].extra;
 }
 
-export const obj: MeshFormat<{ spans: Span[]; up?: UpAxis }, ObjPlan, ObjTally> = {
+export const obj: MeshFormat<{ spans: Span[]; up?: UpAxis; comments: string[] }, Plan, ObjTally, string | undefined> = {
   name: 'OBJ',
   extensions: ['.obj'],
   recognises: (head) => looksLikeText(head) && SIGNATURE.test(head.toString('latin1')),
   inspect(file) {
-    const noted = /^# up (\S+)/m.exec(readHead(file).toString('latin1'))?.[1];
-    return { spans: splitText(file), up: UP_AXES.find((axis) => axis === noted) };
+    const comments = leadingComments(readHead(file));
+    return { spans: splitText(file), comments, up: UP_AXES.find((axis) => comments.includes(`up ${axis}`)) };
   },
-  async open({ spans, up }, opening) {
+  async open({ spans, up, comments }, opening) {
+    const { notes } = opening;
     const tallies = await opening.tally(spans);
-    const { styles, textures } = chooseStyles(tallies, opening);
+    notes.metadata = metadataInComments(comments);
+    notes.skip(...tallies.flatMap(({ unused }) => unused));
+    if (tallies.some(({ normals }) => normals)) notes.skipNormals();
+    if (tallies.reduce((sum, { groups }) => sum + groups, 0) > 2) notes.skipGroups();
+    const { byName, first, textures } = chooseStyles(tallies, opening);
+    const paint = await findPaint(spans, tallies, opening);
     const total: ObjCounts = { vertices: 0, uvs: 0, faces: 0 };
-    let current = UNSTYLED;
+    let current = first;
     const plans = tallies.map((tally, index): ObjPlan => {
       const plan: ObjPlan = {
         span: spans[index],
         before: { ...total },
         total,
-        styles: tally.materials.map((name) => [name, styles.get(name) ?? UNSTYLED]),
+        styles: tally.materials.map((name) => [name, byName.get(name) ?? UNSTYLED]),
         firstStyles: current,
+        paint,
       };
       total.vertices += tally.vertices;
       total.uvs += textures.length > 0 ? tally.uvs : 0;
       total.faces += tally.faces;
-      if (tally.lastMaterial !== undefined) current = styles.get(tally.lastMaterial) ?? UNSTYLED;
+      if (tally.lastMaterial !== undefined) current = byName.get(tally.lastMaterial) ?? UNSTYLED;
       return plan;
     });
-    return { ...combineTables(await opening.parse(plans), { decimal: true }), textures, up };
+    const written = await opening.parse(plans);
+    if (paint) opening.discard([paint]);
+    return { ...combineTables(written, { decimal: true }), textures, up };
   },
   tally: tallyObj,
-  parse: (plan, { file, tables, arena }) =>
-    withScanner(file, plan.span, arena, (scanner) => new ObjParser(scanner, plan, tables).parse()),
+  parse(plan, { file, tables, arena }) {
+    if ('span' in plan) {
+      withScanner(file, plan.span, arena, (scanner) => new ObjParser(scanner, plan, tables).parse());
+      return undefined;
+    }
+    collectPaint(file, plan.painted, `${tables.prefix}.paint`, arena);
+    return `${tables.prefix}.paint`;
+  },
 };

@@ -1,10 +1,12 @@
 import { OctolodError } from '../../errors/index.js';
+import { leadingComments, metadataInComments } from '../header-comments.js';
 import type { Span } from '../source.js';
 import { combineTables } from '../tables/combine.js';
 import { describeBadIndex, describeLargeFace, HAS_COLOUR, MOST_CORNERS } from '../tables/layout.js';
 import { NO_COLOUR, type TableWriter } from '../tables/table-writer.js';
 import { withScanner, type Scanner } from '../text/scanner.js';
 import { countLines, runningTotals, splitText } from '../text/spans.js';
+import { readHead } from '../unpack.js';
 import type { MeshFormat } from './format.js';
 
 const SIGNATURE = /^(\xef\xbb\xbf)?(\s|#[^\r\n]*[\r\n])*(ST)?[CN]{0,2}4?n?OFF(?![a-z])/i;
@@ -71,16 +73,20 @@ function parseFace(scanner: Scanner, face: number, vertices: number, tables: Tab
   );
 }
 
-export const off: MeshFormat<OffHeader, OffPlan, number> = {
+export const off: MeshFormat<OffHeader & { comments: string[] }, OffPlan, number> = {
   name: 'OFF',
   extensions: ['.off', '.coff', '.noff'],
   recognises: (head) => SIGNATURE.test(head.toString('latin1')),
   inspect: (file, arena) =>
     withScanner(file, { from: splitText(file)[0].from, to: file.size }, arena, (scanner) => ({
       ...readHeader(scanner),
+      comments: leadingComments(readHead(file)),
       spans: splitText(file, scanner.position),
     })),
-  async open({ spans, ...header }, { file, tally, parse }) {
+  async open({ spans, comments, ...header }, { file, textures, notes, tally, parse }) {
+    notes.metadata = metadataInComments(comments);
+    if (header.beforeColour > 4) notes.skipNormals();
+    if (header.afterColour > 0 && textures) notes.skipUvs();
     const firstLines = runningTotals(await tally(spans));
     const lines = firstLines[spans.length];
     if (lines < header.vertices + header.faces) {

@@ -36,8 +36,7 @@ export function fieldsOfFile({ elements }: PlyHeader, faceColours: boolean): Att
   return [...of(vertexElementOf(elements)), ...uniteFields(elements.filter(isFaces).map(of))];
 }
 
-/** `uvsUnused` says that textures are wanted and none was found. */
-export function noteUnused(elements: readonly PlyElement[], notes: FileNotes, uvsUnused: boolean): void {
+export function noteUnused(elements: readonly PlyElement[], notes: FileNotes): void {
   for (const element of elements.filter(({ count }) => count > 0)) {
     if (kindOf(element) === 'other') {
       notes.skip(`the ${element.name} element`);
@@ -48,8 +47,6 @@ export function noteUnused(elements: readonly PlyElement[], notes: FileNotes, uv
       if (role === Role.Normal) notes.skipNormals();
       else if (role === Role.Unused) notes.skip(`the ${element.name} list ${name}`);
       else if (role === Role.Field && kindOf(element) === 'tristrips') notes.skip(`the strips' property ${name}`);
-      else if (uvsUnused && (role === Role.U || role === Role.CornerUvs))
-        notes.skip('texture coordinates with no image');
     });
   }
 }

@@ -1,7 +1,17 @@
+import { schemaPer } from '../../attributes/index.js';
+import type { Arena } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import { NEUTRAL } from '../colour.js';
+import { numberedImages } from '../guess-files.js';
 import { metadataInComments } from '../header-comments.js';
-import { BLOCK_TRIANGLES, blocksOfRecords, type InputFile, type Source, type Span } from '../source.js';
+import {
+  BLOCK_TRIANGLES,
+  blocksOfRecords,
+  type IndexedPiece,
+  type InputFile,
+  type Source,
+  type Span,
+} from '../source.js';
 import { combineTables } from '../tables/combine.js';
 import { HAS_TEXTURE, type VertexSegment } from '../tables/layout.js';
 import type { FullValues, TableWriter, WrittenTables } from '../tables/table-writer.js';
@@ -9,6 +19,14 @@ import { withScanner } from '../text/scanner.js';
 import { countLines, runningTotals, splitText } from '../text/spans.js';
 import type { Texture } from '../textures/texture.js';
 import type { MeshFormat, Opening } from './format.js';
+import {
+  ARTEC_ELEMENTS,
+  MAPPING_FIELDS,
+  mappingHeaderOf,
+  overlay,
+  planOverlays,
+  type OverlayPlan,
+} from './ply-artec.js';
 import { faceLayoutOf, placeElements, vertexLayoutOf, type PlacedElement } from './ply-binary.js';
 import { TextCursor, withBinaryCursor, type LineUse, type PlyCursor } from './ply-cursor.js';
 import { PLY_SIGNATURE, readPlyHeader, type PlyElement, type PlyHeader } from './ply-header.js';
@@ -35,7 +53,8 @@ interface PlyPlan {
   place: { span: Span; lines: LineUse } | { byte: number; littleEndian: boolean };
 }
 
-type PlyOpening = Opening<PlyPlan, number> & { reading: PlyReading; full: FullValues };
+type Plan = PlyPlan | OverlayPlan;
+type PlyOpening = Opening<Plan, number> & { reading: PlyReading; full: FullValues };
 
 function checkElements({ name }: InputFile, elements: PlyElement[]): void {
   const refuse = (cause: string): never => {
@@ -49,32 +68,51 @@ function checkElements({ name }: InputFile, elements: PlyElement[]): void {
     refuse('its faces have no vertex_indices list');
 }
 
+/** The images of each texture that the file names, or that plainly belong to it. */
+function findTextures(
+  { elements, textureFiles }: PlyHeader,
+  isArtec: boolean,
+  opening: Opening<Plan, number>,
+): Texture['images'][] {
+  const { original } = opening.file;
+  const numbered = isArtec && textureFiles.length === 0 ? numberedImages(original) : [];
+  const names = [...textureFiles, ...numbered];
+  if (names.length > 0) return names.map((name) => opening.findImages(original, name, names.length === 1));
+  return isColoured(vertexElementOf(elements)) ? [] : [opening.guessImages()].filter(({ length }) => length > 0);
+}
+
 function chooseReading(
   header: PlyHeader,
-  opening: Opening<PlyPlan, number>,
+  isArtec: boolean,
+  opening: Opening<Plan, number>,
 ): { reading: PlyReading; textures: Texture[] } {
   const { elements, textureFiles } = header;
+  const { notes } = opening;
   const vertex = vertexElementOf(elements);
-  const uvs = elements.some((element) => isFaces(element) && hasRoles(element, [Role.CornerUvs]))
-    ? 'corner'
-    : hasRoles(vertex, UV)
-      ? 'vertex'
-      : undefined;
+  const hasCornerUvs = elements.some((element) => isFaces(element) && hasRoles(element, [Role.CornerUvs]));
+  const uvs = isArtec ? undefined : hasCornerUvs ? 'corner' : hasRoles(vertex, UV) ? 'vertex' : undefined;
+  const found = opening.textures && (uvs || isArtec) ? findTextures(header, isArtec, opening) : [];
   const textures: Texture[] = [];
-  const textureStyles = (opening.textures && uvs ? textureFiles : []).map((name) => {
-    const images = opening.findImages(opening.file.original, name);
-    return images.length > 0
+  const textureStyles = found.map((images) =>
+    images.length > 0
       ? HAS_TEXTURE | (textures.push({ images, wrap: ['repeat', 'repeat'], fallback: NEUTRAL }) - 1)
-      : 0;
-  });
+      : 0,
+  );
+  noteUnused(
+    elements.filter(({ name }) => !(isArtec && ARTEC_ELEMENTS.includes(name))),
+    notes,
+  );
+  if (opening.textures && (uvs || isArtec) && found.length === 0) notes.skipUvs();
+  if (opening.textures && !uvs && !isArtec)
+    notes.skip(...textureFiles.map((name) => `the texture ${name}, as there are no texture coordinates`));
   // Where a file has both, its face colours are usually a copy or a default.
   const faceColours = !isColoured(vertex);
-  noteUnused(elements, opening.notes, opening.textures && textureFiles.length === 0);
+  const fields = notes.offer(fieldsOfFile(header, faceColours));
   return {
     reading: {
       vertices: vertex?.count ?? 0,
       faceColours,
-      fields: opening.notes.offer(fieldsOfFile(header, faceColours)),
+      fields,
       uvs: textures.length > 0 ? uvs : undefined,
       textureStyles,
     },
@@ -170,41 +208,71 @@ function parseRuns({ reading, runs }: PlyPlan, cursor: PlyCursor, tables: TableW
   for (const { element, from, to } of runs) new ElementParser(element, reading, cursor, tables).parse(from, to);
 }
 
-export const ply: MeshFormat<InspectedPly, PlyPlan, number> = {
+function withBody(file: InputFile, header: PlyHeader, arena: Arena): InspectedPly {
+  checkElements(file, header.elements);
+  const isText = header.encoding === 'ascii';
+  return {
+    ...header,
+    body: isText ? { spans: splitText(file, header.bodyAt) } : { placed: placeElements(file, header, arena) },
+  };
+}
+
+async function openBody(
+  { body, ...header }: InspectedPly,
+  reading: PlyReading,
+  opening: Opening<Plan, number>,
+): Promise<IndexedPiece> {
+  const full = {
+    vertex: leastFullValue(vertexElementOf(header.elements)),
+    face: leastFullValue(header.elements.find(isFaces)),
+  };
+  const plyOpening = { ...opening, reading, full };
+  const written = await ('spans' in body
+    ? openText(header, body.spans, plyOpening)
+    : openBinary(header, body.placed, plyOpening));
+  const source = combineTables(written, { decimal: 'spans' in body, local: reading.uvs === 'corner' ? ['uvs'] : [] });
+  return { ...source, format: ply.name, name: opening.file.name, file: 0 };
+}
+
+/** Returns the faces with the texture coordinates of an Artec file. */
+async function layMappingOver(
+  faces: IndexedPiece,
+  header: InspectedPly,
+  reading: PlyReading,
+  opening: Opening<Plan, number>,
+): Promise<IndexedPiece> {
+  const vertices = vertexElementOf(header.elements)?.count ?? 0;
+  const { textureStyles } = reading;
+  const mapping = await openBody(
+    header,
+    { vertices, faceColours: false, fields: MAPPING_FIELDS, textureStyles: [] },
+    opening,
+  );
+  const plans = planOverlays({ faces, mapping, textureStyles, fields: schemaPer(reading.fields, 'face') });
+  const blocks = (await opening.parse(plans)).flatMap((written) => written.blocks);
+  opening.discard([...faces.blocks, ...mapping.blocks].map(({ path }) => path));
+  return { ...faces, blocks, uvs: mapping.vertices };
+}
+
+export const ply: MeshFormat<InspectedPly & { mapping?: InspectedPly }, Plan, number> = {
   name: 'PLY',
   extensions: ['.ply'],
   recognises: (head) => PLY_SIGNATURE.test(head.toString('latin1')),
   inspect(file, arena) {
     const header = readPlyHeader(file);
-    checkElements(file, header.elements);
-    return {
-      ...header,
-      body:
-        header.encoding === 'ascii'
-          ? { spans: splitText(file, header.bodyAt) }
-          : { placed: placeElements(file, header, arena) },
-    };
+    const mapping = mappingHeaderOf(header);
+    return { ...withBody(file, header, arena), mapping: mapping && withBody(file, mapping, arena) };
   },
-  async open({ body, ...header }, opening): Promise<Source> {
-    const { reading, textures } = chooseReading(header, opening);
+  async open({ mapping, ...header }, opening): Promise<Source> {
     opening.notes.metadata = metadataInComments(header.comments, true);
-    const full = {
-      vertex: leastFullValue(vertexElementOf(header.elements)),
-      face: leastFullValue(header.elements.find(isFaces)),
-    };
-    const plyOpening = { ...opening, reading, full };
-    const written =
-      'spans' in body
-        ? await openText(header, body.spans, plyOpening)
-        : await openBinary(header, body.placed, plyOpening);
-    return {
-      ...combineTables(written, { decimal: 'spans' in body, local: reading.uvs === 'corner' ? ['uvs'] : [] }),
-      textures,
-      up: header.up,
-    };
+    const { reading, textures } = chooseReading(header, mapping !== undefined, opening);
+    const plain = await openBody(header, reading, opening);
+    const source = mapping && textures.length > 0 ? await layMappingOver(plain, mapping, reading, opening) : plain;
+    return { ...source, textures, up: header.up };
   },
   tally: countLines,
   parse(plan, { file, tables, arena }) {
+    if ('mapping' in plan) return overlay(plan, tables, arena);
     const { place } = plan;
     if ('span' in place)
       return withScanner(file, place.span, arena, (scanner) =>

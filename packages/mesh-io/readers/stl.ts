@@ -1,3 +1,4 @@
+import { metadataInComments } from '../header-comments.js';
 import type { Span } from '../source.js';
 import { combineTables } from '../tables/combine.js';
 import { describeLargeFace, MOST_CORNERS } from '../tables/layout.js';
@@ -16,6 +17,10 @@ const FACET_START = /[\r\n](?=[ \t]*facet\s)/i;
 /** Many binary files start with "solid" too, so what follows decides. */
 const isText = (head: Buffer, size: number): boolean =>
   !fitsCount(head, size) && looksLikeText(head) && !head.subarray(0, 84).includes(0);
+
+/** A binary header may hold Materialise's colours, which are no text and mean nothing in another file. */
+const commentsIn = (header = ''): string[] =>
+  header.replace(/(COLOR|MATERIAL)=[^]*/, (rest) => /SPACE=\w+/.exec(rest)?.[0] ?? '').split(/;|[^ -~]+/);
 
 /** A solid's name may be any words, but some files go on to the first facet on the same line. */
 function skipName(scanner: Scanner): void {
@@ -60,16 +65,23 @@ function parseText(scanner: Scanner, soup: SoupWriter): void {
   if (corners > 0) scanner.fail('the file is cut off before a facet\'s "endloop"');
 }
 
-export const stl: MeshFormat<BinaryStl | { spans: Span[] }, Span> = {
+export const stl: MeshFormat<(BinaryStl | { spans: Span[] }) & { comments: string[] }, Span> = {
   name: 'STL',
   extensions: ['.stl', '.stla', '.stlb'],
   up: 'z',
   recognises: (head, size) => fitsCount(head, size) || TEXT_START.test(head.toString('latin1')),
   inspect(file, arena) {
     const head = readHead(file);
-    return isText(head, file.size) ? { spans: splitText(file, 0, FACET_START) } : inspectBinary(file, head, arena);
+    const start = head.toString('latin1');
+    if (!isText(head, file.size))
+      return { ...inspectBinary(file, head, arena), comments: commentsIn(start.slice(0, 80)) };
+    return {
+      spans: splitText(file, 0, FACET_START),
+      comments: commentsIn(/solid(.*?)(\bfacet\s|[\r\n])/i.exec(start)?.[1]),
+    };
   },
-  async open(header, { file, warn, parse }) {
+  async open(header, { file, notes, warn, parse }) {
+    notes.metadata = metadataInComments(header.comments);
     if ('spans' in header) return combineTables(await parse(header.spans), { decimal: true, local: ['vertices'] });
     const { stated, stored, triangles } = header;
     if (stated !== stored)

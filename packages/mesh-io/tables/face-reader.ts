@@ -100,7 +100,7 @@ export class FaceReader {
   }
 
   /** Puts each face's fields in the rows of its three corners. */
-  decodeFields({ rows: words, layout: { schema, offsets, words: size } }: Corners): void {
+  decodeFields({ rows: words, layout: { schema, offsets, words: size } }: Omit<Corners, 'positions'>): void {
     const { view, start, count } = this;
     const { layout } = this.block;
     for (let index = 0; index < schema.length; index++) {

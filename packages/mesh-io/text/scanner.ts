@@ -38,6 +38,8 @@ export class Scanner {
   at = 0;
   /** The index in `bytes` past the last that was read. Only the scanner changes it. */
   end = 0;
+  /** Called by `nextWord` at the `#` of each comment. It may read on within the line. */
+  onComment?: () => void;
   private readonly view: DataView;
   private readonly reader: FileReader;
   /** The file position of `bytes[0]`. */
@@ -76,8 +78,10 @@ export class Scanner {
       if (at >= this.refillAt) {
         if (at >= this.end && this.base + this.end >= this.span.to) return false;
         this.refill();
-      } else if (bytes[at] === HASH) this.skipLine();
-      else return true;
+      } else if (bytes[at] === HASH) {
+        this.onComment?.();
+        this.skipLine();
+      } else return true;
     }
   }
 

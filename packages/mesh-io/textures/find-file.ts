@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { FIRST_TILE, TILES_PER_ROW } from './texture.js';
 
 /** Where exporters and archives put images, beside the model. */
-const IMAGE_FOLDERS = ['textures', 'texture', 'images', 'maps'];
+export const IMAGE_FOLDERS = ['textures', 'texture', 'images', 'maps'];
 const UDIM_MARK = /<udim>|%\(udim\)d|<uvtile>/i;
 /** The first tile's own number stands for the set in files from programs that know no mark. */
 const FIRST_TILE_NAME = /(?<=[._])1001(?=\.\w+$)/;
@@ -19,7 +19,7 @@ function attempt<Result>(look: () => Result): Result | undefined {
   }
 }
 
-const namesIn = (folder: string): string[] => attempt(() => readdirSync(folder).sort()) ?? [];
+export const namesIn = (folder: string): string[] => attempt(() => readdirSync(folder).sort()) ?? [];
 const isFile = (path: string): boolean => attempt(() => statSync(path).isFile()) ?? false;
 
 /** Follows `relative` from `folder`, taking a name in another letter case where the exact one is missing. */

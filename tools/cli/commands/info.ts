@@ -9,7 +9,7 @@ import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
 import { withUpFlag } from '../read-flags.js';
 import { formatBytes, formatCount } from '../terminal.js';
 
-const COUNTS = ['triangles', 'nonFiniteTriangles', 'vertices', 'pages', 'bytes'];
+const COUNTS = ['points', 'triangles', 'nonFiniteTriangles', 'vertices', 'pages', 'bytes'];
 
 const show = (value: unknown): string =>
   typeof value === 'number' ? String(Number(value.toPrecision(12))) : String(value).replace(/\p{Cc}/gu, ' ');
@@ -60,7 +60,12 @@ async function describe(inputs: string[], flags: JobFlags & ReadOptions): Promis
   const { meshInfo } = await import('../../../packages/mesh-io/index.js');
   await runLongJob(flags, async (options) => {
     const info = await meshInfo(inputs, { ...options, up: flags.up, offset: flags.offset });
-    return { result: info, text: tabulate(info), count: info.triangles };
+    return {
+      result: info,
+      text: tabulate(info),
+      count: info.points ?? info.triangles,
+      unit: info.points ? 'points' : undefined,
+    };
   });
 }
 

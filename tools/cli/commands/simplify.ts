@@ -3,7 +3,7 @@ import type { SimplifyOptions } from '../../../packages/simplify/index.js';
 import { parseWholeNumber } from '../arguments.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
 import { describeOutput, withOutputFlags } from '../mesh-output.js';
-import { withReadFlags } from '../read-flags.js';
+import { withMetadataFlags, withReadFlags } from '../read-flags.js';
 import { withSequenceFlags } from '../sequence-flags.js';
 
 type SimplifyFlags = JobFlags & SimplifyOptions & { output: string };
@@ -17,11 +17,12 @@ export function registerSimplify(program: Command): void {
     .option('--depth <N>', 'cluster on a uniform grid of 2^N cells a side', parseWholeNumber)
     .option('--stream', 'collapse edges in a moving buffer: keeps the topology, and can write .oseq')
     .option('--buffer <N>', 'with --stream, hold at most N triangles (default: as many as help)', parseWholeNumber);
-  withJobFlags(withReadFlags(withSequenceFlags(command))).action((inputs: string[], flags: SimplifyFlags) =>
-    runLongJob(flags, async (options) => {
-      const { simplify } = await import('../../../packages/simplify/index.js');
-      const result = await simplify(inputs, flags.output, { ...flags, ...options });
-      return { result, text: describeOutput(flags.output, result), count: result.inputTriangles };
-    }),
+  withJobFlags(withMetadataFlags(withReadFlags(withSequenceFlags(command)))).action(
+    (inputs: string[], flags: SimplifyFlags) =>
+      runLongJob(flags, async (options) => {
+        const { simplify } = await import('../../../packages/simplify/index.js');
+        const result = await simplify(inputs, flags.output, { ...flags, ...options });
+        return { result, text: describeOutput(flags.output, result), count: result.inputTriangles };
+      }),
   );
 }

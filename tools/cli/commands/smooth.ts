@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { SmoothOptions } from '../../../packages/sequence/index.js';
 import { parseWholeNumber } from '../arguments.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
-import { withTextureFlag } from '../read-flags.js';
+import { withMetadataFlags, withTextureFlag } from '../read-flags.js';
 import { withSequenceFlags } from '../sequence-flags.js';
 import { plural } from '../terminal.js';
 
@@ -14,7 +14,7 @@ export function registerSmooth(program: Command): void {
     .requiredOption('-o, --output <OUT>', 'the smoothed mesh: .ply, .stl, .obj, .glb or .oseq')
     .option('--iterations <N>', 'more remove coarser noise (default: 10)', parseWholeNumber)
     .option('--ascii', 'write PLY or STL as text');
-  withJobFlags(withTextureFlag(withSequenceFlags(command))).action(
+  withJobFlags(withMetadataFlags(withTextureFlag(withSequenceFlags(command)))).action(
     (inputs: string[], flags: SmoothOptions & JobFlags & { output: string }) =>
       runLongJob(flags, async (job) => {
         const { smooth } = await import('../../../packages/sequence/index.js');

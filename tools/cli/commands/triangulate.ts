@@ -20,7 +20,7 @@ export function registerTriangulate(program: Command): void {
   const command = program
     .command('triangulate')
     .description('mesh a point cloud: as a terrain, as tetrahedra, or as an alpha shape')
-    .argument('<POINTS...>', 'XYZ, CSV or PTS text, or the vertices of PLY, OBJ, OFF or glTF')
+    .argument('<POINTS...>', 'LAS, LAZ, E57, PTX, XYZ, CSV or PTS, or the vertices of PLY, OBJ, OFF or glTF')
     .requiredOption('-o, --output <OUT>', '.ply, .stl, .obj or .glb; for tetrahedra .vtk, .vtu, or .node with .ele')
     .option('--max-edge <L>', 'trim triangles with a longer edge from the border of the terrain', parseNumber)
     .option('--min-angle <A>', 'add points to the terrain until no angle is below A degrees (at most 34)', parseNumber)

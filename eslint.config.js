@@ -13,6 +13,7 @@ const LAYERS = [
   'sheets',
   'format',
   'refine',
+  'exhibit',
   'disk',
   'mesh-io',
   'mesh',

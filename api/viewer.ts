@@ -4,10 +4,16 @@ export type { Fetch } from '../packages/refine/index.js';
 export {
   OctolodViewer,
   VIEWER_DEFAULTS,
+  VIEWER_STRINGS,
+  type MeasuredPoints,
+  type MeasureKind,
   type Measurement,
   type RakingLight,
   type Reading,
+  type ScreenshotOptions,
   type Section,
+  type StandardView,
+  type TourStop,
   type Vector,
   type ViewerError,
   type ViewerEventMap,
@@ -15,5 +21,6 @@ export {
   type ViewerModel,
   type ViewerSettings,
   type ViewerStats,
+  type ViewerStrings,
   type Viewpoint,
 } from '../viewer/index.js';

@@ -1,40 +1,81 @@
 import { OctolodError } from '../packages/errors/index.js';
+import {
+  checkTour,
+  isVector,
+  STANDARD_VIEWS,
+  type StandardView,
+  type TourStop,
+  type Viewpoint,
+} from '../packages/exhibit/index.js';
 import type { Vector } from '../packages/geometry/index.js';
 import type { Fetch } from '../packages/refine/index.js';
-import { isVector, parseVector, type Viewpoint } from './camera/view.js';
+import { showStop } from './annotations/tour-panel.js';
+import type { Spot } from './camera/lens.js';
+import { parseVector } from './camera/view.js';
 import { ViewerBase, type ViewerError, type ViewerEventDetails } from './events.js';
 import type { Reading } from './fields/shown-field.js';
+import type { MeasuredPoints, Measurement } from './measuring/measurement.js';
+import { Notebook } from './measuring/notebook.js';
 import type { ViewerModel, ViewerStats } from './model-info.js';
-import type { Measurement } from './ruler.js';
-import { Session } from './session.js';
+import { Opener } from './opener.js';
+import type { ScreenshotOptions } from './overlay/picture.js';
+import { Photographer } from './overlay/photographer.js';
+import { profileFile } from './section/profile.js';
 import { ATTRIBUTE_SETTINGS, checkSettings, parseSetting, VIEWER_DEFAULTS, type ViewerSettings } from './settings.js';
 import type { Stage } from './stage.js';
-import { buildInterface, type Interface } from './ui/interface.js';
+import { completeStrings, parseStrings, VIEWER_STRINGS, type ViewerStrings } from './strings.js';
+import { Interface } from './ui/interface.js';
 
-/** A file that is replaced more often than this is still being written. */
-const REOPENINGS = { most: 3, milliseconds: 30_000 };
+/** The attributes that describe one model, and do not suit another. */
+const MODEL_ATTRIBUTES = ['eye', 'target', 'label', 'alt', 'poster', 'up', 'unit', 'section', 'field', 'field-range'];
+const OTHER_ATTRIBUTES = ['src', 'label', 'alt', 'poster', 'loading', 'eye', 'target', 'tools', 'strings'];
 
-/** `<octolod-viewer src="statue.olod">`. It holds a worker and a WebGL context only while it is in a document. */
+/**
+ * Shows an `.olod` file. It holds a worker and a WebGL context only while it is in a document.
+ *
+ * @example
+ * const viewer = document.createElement('octolod-viewer');
+ * viewer.src = 'statue.olod';
+ * document.body.append(viewer);
+ * await viewer.settled();
+ */
 export class OctolodViewer extends ViewerBase {
-  static readonly observedAttributes = ['src', 'label', 'eye', 'target', ...Object.keys(ATTRIBUTE_SETTINGS)];
+  static readonly observedAttributes = [...OTHER_ATTRIBUTES, ...Object.keys(ATTRIBUTE_SETTINGS)];
 
-  readonly #interface: Interface;
   #settings = VIEWER_DEFAULTS;
+  #strings = VIEWER_STRINGS;
   #fetch?: Fetch;
-  #file?: Blob;
-  #session?: Session;
-  /** Where the next stage starts. */
-  #view: Partial<Viewpoint> = {};
+  #tour: readonly TourStop[] = [];
+  #tourStop = -1;
   /** Whether the view and the tools were set for a model, so that they do not suit another. */
   #hasShownModel = false;
-  #opening = false;
-  #reopenedAt: number[] = [];
-  #waiters: { resolve: () => void; reject: (error: Error) => void }[] = [];
+  /** Restores the last model that was on screen before `open`. */
+  #restore?: () => void;
   readonly #retryWhenOnline = (): void => this.retry();
+  readonly #photographer = new Photographer(this, () => this.#requireStage());
+  readonly #notebook: Notebook = new Notebook(this, (event) => {
+    this.#stage?.wake();
+    this.#report(event);
+  });
+  readonly #opener: Opener = new Opener(this, () => ({
+    surface: this.#interface.surface,
+    frame: this.#interface.frame,
+    scrollGuard: this.#interface.scrollGuard,
+    settings: () => this.#settings,
+    obstacles: () => this.#interface.obstacles(),
+    subjects: (model) => ({ ...this.#notebook.subjects(model), lift: this.#interface.gaugeLift }),
+    fetch: this.#fetch && ((url, init) => (this.#fetch ?? fetch)(url, init)),
+    notify: (event) => this.#report(event),
+    onClick: (spot) => {
+      void this.#notebook.click(() => this.read(spot.x, spot.y));
+      this.#emit('surfaceclick', spot);
+    },
+  }));
+  readonly #interface: Interface = new Interface(this);
 
   constructor() {
     super();
-    this.#interface = buildInterface(this);
+    this.#interface.rebuild();
   }
 
   get src(): string {
@@ -53,11 +94,22 @@ export class OctolodViewer extends ViewerBase {
   set fetch(replacement: Fetch | undefined) {
     const changesRoute = !replacement !== !this.#fetch;
     this.#fetch = replacement;
-    if (changesRoute || !this.#stage) this.#reopen();
+    if (changesRoute || !this.#stage) this.#opener.reopen();
   }
 
   get settings(): Readonly<ViewerSettings> {
     return this.#settings;
+  }
+
+  /** Every text of the interface. Set any of them, and the rest stay English. */
+  get strings(): Readonly<ViewerStrings> {
+    return this.#strings;
+  }
+
+  set strings(changes: Partial<ViewerStrings> | string | undefined) {
+    this.#strings = typeof changes === 'string' ? parseStrings(changes) : completeStrings(changes);
+    this.#interface.rebuild();
+    this.#stage?.wake();
   }
 
   /** Missing until a model has opened. Setting it moves the camera at once. */
@@ -66,79 +118,123 @@ export class OctolodViewer extends ViewerBase {
   }
 
   set view(view: Partial<Viewpoint> | undefined) {
-    const { eye, target } = view ?? {};
-    if ([eye, target].some((point) => point !== undefined && !isVector(point)))
-      throw new OctolodError('usage', 'eye and target must each be three numbers');
-    this.#view = { eye, target };
-    this.#stage?.camera.lookAt(this.#view);
+    this.glideTo(view ?? {});
     this.#stage?.camera.arrive();
-    this.#stage?.wake();
   }
 
   get model(): ViewerModel | undefined {
-    return this.#session?.model;
+    return this.#opener.session?.model;
   }
 
   get stats(): ViewerStats {
-    return this.#session?.stats ?? { triangles: 0, bytesFetched: 0, requests: 0, residentBytes: 0 };
+    return this.#opener.session?.stats ?? { triangles: 0, bytesFetched: 0, requests: 0, residentBytes: 0 };
   }
 
+  /** The latest of `measurements`. */
   get measurement(): Measurement {
-    return this.#stage?.ruler.measurement ?? { points: [] };
+    return this.measurements.at(-1) ?? { points: [] };
+  }
+
+  get measurements(): Measurement[] {
+    return this.#notebook.measurements;
+  }
+
+  set measurements(list: readonly MeasuredPoints[]) {
+    this.#notebook.replace(list);
+  }
+
+  /** Annotations and saved views, shown as numbered pins and a tour. */
+  get tour(): readonly TourStop[] {
+    return this.#tour;
+  }
+
+  set tour(stops: readonly TourStop[]) {
+    this.#tour = Object.freeze(checkTour(stops ?? []));
+    if (this.#tourStop >= this.#tour.length) this.#tourStop = -1;
+    this.#report('tourchange');
+  }
+
+  /** The index of the stop on show, or -1. Setting it goes there. */
+  get tourStop(): number {
+    return this.#tourStop;
+  }
+
+  set tourStop(index: number) {
+    if (index !== -1 && !(index in this.#tour))
+      throw new OctolodError('usage', `the tour has ${this.#tour.length} stops, and none with the index ${index}`);
+    this.#tourStop = index;
+    if (index >= 0) showStop(this, this.#tour[index]);
+    this.#report('tourchange');
   }
 
   /** Where the visitor last clicked while a field was on show. */
   get reading(): Reading | undefined {
-    return this.#stage?.reading;
+    return this.#notebook.reading;
   }
 
   /** Why this browser shows less than the model has. */
   get warning(): string | undefined {
-    return this.#stage?.lacksTexture
-      ? 'this browser has no WebGL 2, so it shows only rough colours of the texture'
-      : undefined;
+    return this.#stage?.lacksTexture ? this.#strings.lacksTexture : undefined;
   }
 
   /** Why the model, or some of its detail, is missing. */
   get error(): ViewerError | undefined {
-    return this.#session?.error;
+    return this.#opener.session?.error;
+  }
+
+  get canGoBack(): boolean {
+    return this.#restore !== undefined;
   }
 
   configure(changes: Partial<ViewerSettings>): void {
     checkSettings(changes);
+    const stopsMeasuring = this.#settings.measuring && changes.measuring === false;
     this.#settings = Object.freeze({ ...this.#settings, ...structuredClone(changes) });
+    if (stopsMeasuring) this.#notebook.replace([]);
     this.#stage?.applySettings();
     this.#emit('settingschange', this.#settings);
   }
 
   /** Shows another model, from its first view. A local file is read by slices, and goes nowhere. */
   open(source: string | Blob): void {
-    for (const name of ['eye', 'target', 'label', 'up', 'field', 'field-range']) this.removeAttribute(name);
-    this.configure({ up: 'auto', field: null, fieldRange: null });
+    if (this.#stage) this.#restore = this.#remember();
+    for (const name of MODEL_ATTRIBUTES) this.removeAttribute(name);
+    this.configure({ up: 'auto', unit: null, field: null, fieldRange: null });
     if (typeof source === 'string') return this.setAttribute('src', source);
     this.removeAttribute('src');
     this.#changeModel(source);
   }
 
-  /** Glides back to the view of the whole model. */
-  reset(): void {
-    this.#stage?.camera.goHome();
+  /** Returns to the model that was on screen before `open`, as it was. */
+  goBack(): void {
+    this.#restore?.();
+    this.#restore = undefined;
+  }
+
+  /** Glides to a view of the whole model: the first one, or from a side. */
+  reset(side?: StandardView): void {
+    this.#stage?.camera.goHome(typeof side === 'string' && Object.hasOwn(STANDARD_VIEWS, side) ? side : undefined);
+    this.#stage?.wake();
+  }
+
+  glideTo({ eye, target }: Partial<Viewpoint>): void {
+    if ([eye, target].some((point) => point !== undefined && !isVector(point)))
+      throw new OctolodError('usage', 'eye and target must each be three numbers');
+    this.#opener.view = { eye, target };
+    this.#stage?.camera.lookAt({ eye, target });
     this.#stage?.wake();
   }
 
   /** After an error, asks again for what is missing. */
   retry(): void {
-    if (this.error && !this.#session?.resume()) this.#reopen();
+    if (this.error && !this.#opener.session?.resume()) this.#opener.reopen();
     this.#report('progress');
   }
 
   /** Resolves when the screen shows all that the view needs, and rejects with `error` if it cannot. */
   settled(): Promise<void> {
     this.#stage?.resize();
-    return new Promise((resolve, reject) => {
-      this.#waiters.push({ resolve, reject });
-      this.#answerWaiters();
-    });
+    return this.#opener.settled();
   }
 
   /** The point of the finest data under a spot, given in CSS pixels from the element's top left. */
@@ -148,40 +244,61 @@ export class OctolodViewer extends ViewerBase {
 
   /** As `pick`, with the value of each field at that point. */
   async read(x: number, y: number): Promise<Reading | undefined> {
-    return this.#requireStage().read({ x, y });
+    return this.#requireStage().inspector.read({ x, y });
   }
 
-  /** A PNG of the model as it is on screen, without the controls. It waits for the texture that the view needs. */
-  async screenshot({ transparent = false } = {}): Promise<Blob> {
-    if (this.#stage?.texture) await this.#settledOrMoved();
-    return this.#requireStage().screenshot(transparent ? undefined : getComputedStyle(this).backgroundColor);
+  /** Where a point is, in CSS pixels from the element's top left. Undefined behind the eye, or with no model. */
+  project(point: Vector): Spot | undefined {
+    if (!isVector(point))
+      throw new OctolodError('usage', `a point must be three numbers, got ${JSON.stringify(point)}`);
+    const lens = this.#stage?.camera.lens;
+    return lens?.faces(point) ? lens.spotOf(point) : undefined;
+  }
+
+  /** Whether a point is neither behind the eye, nor behind the model, nor cut away. */
+  sees(point: Vector): boolean {
+    return this.project(point) !== undefined && this.#requireStage().inspector.sees(point);
+  }
+
+  /** The section at full resolution, as a drawing. Undefined if there is none, or it misses the model. */
+  async profile(format: 'svg' | 'dxf'): Promise<Blob | undefined> {
+    const { inspector } = this.#requireStage();
+    const unit = this.#settings.unit ?? this.model?.unit;
+    return inspector.plane && profileFile({ ...(await inspector.profile(inspector.plane)), unit }, format);
+  }
+
+  /** A PNG of the model, without the controls. */
+  screenshot(options: ScreenshotOptions = {}): Promise<Blob> {
+    return this.#photographer.take(options);
   }
 
   connectedCallback(): void {
     // A page may set these before the element is defined, and they then hide its accessors.
-    for (const name of ['fetch', 'src', 'view']) {
+    for (const name of ['fetch', 'src', 'view', 'strings', 'measurements', 'tour']) {
       const early = Object.getOwnPropertyDescriptor(this, name);
       if (early && Reflect.deleteProperty(this, name)) Reflect.set(this, name, early.value);
     }
     addEventListener('online', this.#retryWhenOnline);
-    this.#reopen();
+    this.#opener.reopen();
   }
 
   disconnectedCallback(): void {
     removeEventListener('online', this.#retryWhenOnline);
-    this.#close();
-    for (const { reject } of this.#waiters.splice(0)) reject(new OctolodError('aborted', 'the viewer was removed'));
+    this.#opener.leave();
   }
 
   attributeChangedCallback(name: string, _: string | null, text: string | null): void {
-    if (name === 'src') this.#changeModel(undefined);
+    if (Object.hasOwn(ATTRIBUTE_SETTINGS, name)) this.configure(parseSetting(ATTRIBUTE_SETTINGS[name], text));
+    else if (name === 'src') this.#changeModel(undefined);
     else if (name === 'eye' || name === 'target') this.view = this.#viewFromAttributes();
-    else if (name === 'label') this.#interface.refresh();
-    else this.configure(parseSetting(ATTRIBUTE_SETTINGS[name], text));
+    else if (name === 'strings') this.strings = text ?? undefined;
+    else if (name === 'tools') this.#interface.rebuild();
+    else if (name === 'loading' && !this.#opener.session) this.#opener.reopen();
+    else this.#interface.refresh();
   }
 
   get #stage(): Stage | undefined {
-    return this.#session?.stage;
+    return this.#opener.session?.stage;
   }
 
   #requireStage(): Stage {
@@ -189,98 +306,56 @@ export class OctolodViewer extends ViewerBase {
     return this.#stage;
   }
 
-  /** A view that keeps moving never settles. */
-  async #settledOrMoved(): Promise<void> {
-    const view = JSON.stringify(this.view);
-    const done = new AbortController();
-    await new Promise<unknown>((resolve) => {
-      this.addEventListener('viewchange', () => JSON.stringify(this.view) !== view && resolve(undefined), done);
-      this.settled().then(resolve, resolve);
-    });
-    done.abort();
-  }
-
   #viewFromAttributes(): Partial<Viewpoint> {
     return { eye: parseVector(this.getAttribute('eye')), target: parseVector(this.getAttribute('target')) };
   }
 
+  #remember(): () => void {
+    const { view, settings, measurements, tour } = this;
+    const [source, attributes] = [this.#opener.source, MODEL_ATTRIBUTES.map((name) => this.getAttribute(name))];
+    return () => {
+      this.open(source);
+      attributes.forEach((text, index) => text !== null && this.setAttribute(MODEL_ATTRIBUTES[index], text));
+      this.configure(settings);
+      Object.assign(this, { view, measurements, tour });
+    };
+  }
+
   #changeModel(file: Blob | undefined): void {
-    this.#file = file;
-    this.#reopen();
+    this.#opener.file = file;
+    this.#opener.reopen();
     if (!this.#hasShownModel) return;
     this.#hasShownModel = false;
-    this.#view = this.#viewFromAttributes();
-    this.configure({ section: null, frozen: false, measuring: false });
+    this.#opener.view = this.#viewFromAttributes();
+    this.#tourStop = -1;
+    this.#notebook.clear();
+    this.configure({ ...parseSetting('section', this.getAttribute('section')), frozen: false, measuring: false });
   }
 
-  #close(): void {
-    const camera = this.#stage?.camera;
-    if (camera) this.#view = camera.atHome ? {} : camera.view;
-    this.#session?.close();
-    this.#session = undefined;
-  }
-
-  /** Waits for the running script, which may be about to set `fetch` or other attributes. */
-  #reopen(): void {
-    this.#close();
-    if (this.#opening) return;
-    this.#opening = true;
-    queueMicrotask(() => {
-      this.#opening = false;
-      const source = this.#file ?? this.src;
-      if (this.isConnected && source) this.#startSession(source);
-      this.#report('progress');
-    });
-  }
-
-  #startSession(source: string | Blob): void {
-    const { surface, frame } = this.#interface;
-    this.#session = new Session({
-      surface,
-      frame,
-      settings: () => this.#settings,
-      fetch: this.#fetch && ((url, init) => (this.#fetch ?? fetch)(url, init)),
-      notify: (event) => this.#report(event),
-      onReplaced: () => {
-        const now = performance.now();
-        this.#reopenedAt = [...this.#reopenedAt.filter((time) => now - time < REOPENINGS.milliseconds), now];
-        if (this.#reopenedAt.length <= REOPENINGS.most) this.#reopen();
-        return this.#opening;
-      },
-    });
-    this.#session.open(source);
-  }
-
-  #report(event: Exclude<keyof ViewerEventDetails, 'settingschange'>): void {
+  #report(event: Exclude<keyof ViewerEventDetails, 'settingschange' | 'surfaceclick'>): void {
     if (event === 'load') {
       this.#hasShownModel = true;
-      this.view = this.#view;
+      // The first view keeps clear of the controls, so they must be laid out first.
+      this.#interface.refresh();
+      this.view = this.#opener.view;
     }
     const details = {
-      load: this.model,
-      error: this.error,
-      progress: this.stats,
-      viewchange: this.view,
-      measure: this.measurement,
-      reading: this.reading,
+      load: () => this.model,
+      error: () => this.error,
+      progress: () => this.stats,
+      viewchange: () => this.view,
+      measure: () => this.measurement,
+      reading: () => this.reading,
+      tourchange: () => this.#tourStop,
     };
-    this.#emit(event, details[event]);
-    this.#answerWaiters();
+    this.#emit(event, details[event]());
+    // A listener may have added a tour, whose panel takes room too.
+    if (event === 'load' && this.#stage?.camera.atHome) this.view = {};
+    this.#opener.answerWaiters();
   }
 
   #emit(event: keyof ViewerEventDetails, detail: unknown): void {
-    const waiting = this.#opening || this.#session?.settled === false;
-    this.#interface.refresh(waiting);
+    this.#interface.refresh(this.#opener.state);
     this.dispatchEvent(new CustomEvent(event, { detail }));
-  }
-
-  #answerWaiters(): void {
-    const { error } = this;
-    const hasSource = this.#file !== undefined || this.src !== '';
-    if (hasSource && !this.#session?.settled) return;
-    for (const { resolve, reject } of this.#waiters.splice(0)) {
-      if (error) reject(error);
-      else resolve();
-    }
   }
 }

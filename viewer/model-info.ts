@@ -7,6 +7,11 @@ import { describeFields } from './fields/shown-field.js';
 export interface ViewerModel {
   /** Of its file, without the extension. */
   name: string;
+  /** As `build` was told, or the input said. */
+  title?: string;
+  credit?: string;
+  unit?: string;
+  crs?: string;
   triangles: number;
   min: Vector;
   max: Vector;
@@ -34,8 +39,13 @@ export interface ViewerStats {
 export function describeModel(header: Header, source: URL | Blob): ViewerModel {
   const { triangles, min, max, origin, step, up, colouring, fileSize } = header;
   const name = fileNameOf(source).replace(/\.olod$/i, '');
+  const { title, credit, unit, crs } = header.metadata;
+  const stated = Object.entries({ title, credit, unit, crs }).filter(
+    ([, text]) => typeof text === 'string' && text !== '',
+  );
   return {
     name,
+    ...Object.fromEntries(stated),
     triangles,
     min: [...min],
     max: [...max],

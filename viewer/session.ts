@@ -2,13 +2,14 @@ import { OctolodError } from '../packages/errors/index.js';
 import type { Header } from '../packages/format/index.js';
 import type { Fetch } from '../packages/refine/index.js';
 import { isTextureInfo } from '../packages/sheets/index.js';
+import { checkBrowser } from './browser-support.js';
 import { describeModel, type ViewerModel, type ViewerStats } from './model-info.js';
 import { Stage, type StageHost } from './stage.js';
 import { ModelStream } from './stream/model-stream.js';
 
-export interface SessionHost extends Pick<StageHost, 'surface' | 'frame' | 'settings'> {
+export interface SessionHost extends Omit<StageHost, 'texture' | 'onFailure'> {
   fetch?: Fetch;
-  notify(event: 'viewchange' | 'progress' | 'measure' | 'reading' | 'load' | 'error'): void;
+  notify(event: 'viewchange' | 'progress' | 'load' | 'error'): void;
   /** The host now has another build. Returns whether it has been opened in place of this one. */
   onReplaced(): boolean;
 }
@@ -36,6 +37,7 @@ export class Session {
 
   open(given: string | Blob): void {
     try {
+      checkBrowser();
       const source = typeof given === 'string' ? resolveUrl(given) : given;
       this.stream = new ModelStream(
         { source: source instanceof URL ? source.href : source, fetch: this.host.fetch },
@@ -83,6 +85,7 @@ export class Session {
 
   private noteStatus(): void {
     if (this.stream?.status.settled && !this.stream.status.lacking) this.error = undefined;
+    this.stage?.rest();
     this.host.notify('progress');
   }
 
@@ -116,7 +119,7 @@ function resolveUrl(text: string): URL {
   if (url.protocol === 'file:')
     throw new OctolodError(
       'network',
-      'a page on disk may not read its model: put the folder on a web host, or open the .olod file here',
+      'a page on disk may not read its model: run `octolod serve` on this folder, put the folder on a web host, or open the .olod file here',
     );
   return url;
 }

@@ -1,8 +1,11 @@
 import { OctolodError } from '../packages/errors/index.js';
+import { isVector } from '../packages/exhibit/index.js';
 import { UP_AXES, type UpAxis } from '../packages/geometry/index.js';
 import { DEFAULT_BUDGET, DEFAULT_STORAGE_BYTES, DEFAULT_TAU } from '../packages/refine/index.js';
+import { MEASURE_KINDS, type MeasureKind } from './measuring/measurement.js';
+import { AXES, type Section } from './section/plane.js';
 
-export const AXES = ['x', 'y', 'z'] as const;
+export type { Section };
 
 /** In degrees, relative to the screen. */
 export interface RakingLight {
@@ -10,14 +13,6 @@ export interface RakingLight {
   direction: number;
   /** From 0, grazing the screen, to 90, from the eye. */
   height: number;
-}
-
-/** Hides everything above `position` on `axis`, or below it if flipped. */
-export interface Section {
-  axis: (typeof AXES)[number];
-  /** In the model's coordinates. */
-  position: number;
-  flipped?: boolean;
 }
 
 export interface ViewerSettings {
@@ -33,6 +28,9 @@ export interface ViewerSettings {
   /** The lowest and highest value that its colours span. `null` is all of its values. */
   fieldRange: [number, number] | null;
   navigation: 'orbit' | 'fly';
+  projection: 'perspective' | 'orthographic';
+  /** Names the unit of the model's coordinates, in place of its own. */
+  unit: string | null;
   /** `auto` follows the file. */
   up: UpAxis | 'auto';
   /** Replaces the `lighting`. */
@@ -40,6 +38,8 @@ export interface ViewerSettings {
   section: Section | null;
   /** Whether a click places a measuring point. */
   measuring: boolean;
+  /** What those points measure. */
+  measure: MeasureKind;
   /** Keeps the triangles as they are while the camera moves. */
   frozen: boolean;
   triangleBudget: number;
@@ -59,10 +59,13 @@ export const VIEWER_DEFAULTS: Readonly<ViewerSettings> = Object.freeze({
   field: null,
   fieldRange: null,
   navigation: 'orbit',
+  projection: 'perspective',
+  unit: null,
   up: 'auto',
   light: null,
   section: null,
   measuring: false,
+  measure: 'distance',
   frozen: false,
   triangleBudget: DEFAULT_BUDGET.triangles,
   memoryBudget: 512,
@@ -79,6 +82,10 @@ export const ATTRIBUTE_SETTINGS: Readonly<Record<string, keyof ViewerSettings>> 
   field: 'field',
   'field-range': 'fieldRange',
   navigation: 'navigation',
+  projection: 'projection',
+  unit: 'unit',
+  light: 'light',
+  section: 'section',
   up: 'up',
   'triangle-budget': 'triangleBudget',
   'memory-budget': 'memoryBudget',
@@ -115,6 +122,9 @@ const RULES: Record<keyof ViewerSettings, Rule> = {
     (range) => Array.isArray(range) && range.length === 2 && range.every(Number.isFinite) && range[0] <= range[1],
   ),
   navigation: oneOf('orbit', 'fly'),
+  projection: oneOf('perspective', 'orthographic'),
+  unit: { expected: "null or a unit's name", allows: (value) => value === null || typeof value === 'string' },
+  measure: oneOf(...MEASURE_KINDS),
   up: oneOf('auto', ...UP_AXES),
   light: nullOr<RakingLight>(
     '{ direction, height }',
@@ -122,7 +132,10 @@ const RULES: Record<keyof ViewerSettings, Rule> = {
   ),
   section: nullOr<Section>(
     '{ axis, position }',
-    ({ axis, position }) => AXES.includes(axis) && Number.isFinite(position),
+    ({ axis, position, normal }) =>
+      AXES.includes(axis) &&
+      Number.isFinite(position) &&
+      (normal === undefined || (isVector(normal) && Math.hypot(...normal) > 0)),
   ),
   measuring: oneOf(true, false),
   frozen: oneOf(true, false),
@@ -140,10 +153,34 @@ export function checkSettings(changes: Partial<ViewerSettings>): void {
   }
 }
 
+const toNumber = (text?: string | null): number => (text?.trim() ? Number(text) : NaN);
+
+/** The settings whose attribute is a list with commas. */
+const LISTS: Partial<Record<keyof ViewerSettings, (parts: string[]) => unknown>> = {
+  fieldRange: (parts) => parts.map(toNumber),
+  light: ([direction, height]) => ({ direction: toNumber(direction), height: toNumber(height) }),
+  // `z,1.5`, or `-z,1.5` if flipped, and then perhaps the three numbers of a normal.
+  section: ([axis, position, ...normal]) => ({
+    axis: axis.trim().replace(/^-/, ''),
+    position: toNumber(position),
+    flipped: axis.trim().startsWith('-'),
+    ...(normal.length > 0 && { normal: normal.map(toNumber) }),
+  }),
+};
+
 /** As with HTML's own attributes, text that is missing or makes no sense gives the default. */
 export function parseSetting(name: keyof ViewerSettings, text: string | null): Partial<ViewerSettings> {
-  const toNumber = (part?: string | null): number => (part?.trim() ? Number(part) : NaN);
   const isNumber = typeof VIEWER_DEFAULTS[name] === 'number';
-  const value = name === 'fieldRange' ? text?.split(',').map(toNumber) : isNumber ? toNumber(text) : text;
+  const value = text === null ? undefined : (LISTS[name]?.(text.split(',')) ?? (isNumber ? toNumber(text) : text));
   return { [name]: RULES[name].allows(value) ? value : VIEWER_DEFAULTS[name] };
+}
+
+/** The text of a setting's attribute. Undefined for the default. */
+export function formatSetting(name: keyof ViewerSettings, settings: ViewerSettings): string | undefined {
+  const { light, section } = settings;
+  if (settings[name] === VIEWER_DEFAULTS[name]) return undefined;
+  if (name === 'light') return `${light?.direction},${light?.height}`;
+  if (name !== 'section' || !section) return String(settings[name]);
+  const normal = section.normal?.map((value) => Number(value.toPrecision(9))) ?? [];
+  return [`${section.flipped ? '-' : ''}${section.axis}`, section.position, ...normal].join();
 }

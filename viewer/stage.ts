@@ -1,47 +1,49 @@
-import type { UpAxis, Vector } from '../packages/geometry/index.js';
+import type { Frame } from '../packages/exhibit/index.js';
+import type { UpAxis } from '../packages/geometry/index.js';
 import type { CutUpdate } from '../packages/refine/index.js';
 import type { TextureInfo } from '../packages/sheets/index.js';
 import { Camera } from './camera/camera.js';
 import type { Lens, Size, Spot } from './camera/lens.js';
-import { Pilot } from './camera/pilot.js';
-import { along } from './camera/vectors.js';
+import { Pilot, type PilotHost } from './camera/pilot.js';
+import { offerContext } from './draw/context-pool.js';
 import { Cut } from './draw/cut.js';
 import { Governor } from './draw/governor.js';
-import { clipOf, sightLine } from './draw/lattice.js';
 import { Pacer } from './draw/pacer.js';
-import { castRay, distanceToVertices } from './draw/probe.js';
+import type { Scene } from './draw/renderer.js';
 import { pixelRatio, Screen } from './draw/screen.js';
-import { formatValue, shownField, type Reading } from './fields/shown-field.js';
+import { shownField } from './fields/shown-field.js';
+import { Inspector } from './inspector.js';
 import type { ViewerModel } from './model-info.js';
-import { Ruler } from './ruler.js';
+import { marksFor, type Subjects } from './overlay/marks.js';
+import { Overlay } from './overlay/overlay.js';
+import { blankPicture, pictureSize, tilesOf, toPng } from './overlay/picture.js';
 import type { ViewerSettings } from './settings.js';
+import type { ModelStream } from './stream/model-stream.js';
+import { viewRequest } from './stream/view-request.js';
 import type { SheetUpdate } from './texturing/gpu-layout.js';
 import { SheetInbox } from './texturing/sheet-inbox.js';
-import type { ModelStream } from './stream/model-stream.js';
-import { Overlay } from './ui/overlay.js';
 
-export interface StageHost {
-  /** Holds the picture, and takes the gestures. */
-  surface: HTMLElement;
-  /** Holds the surface and the controls. */
-  frame: HTMLElement;
+export interface StageHost extends PilotHost {
   texture?: TextureInfo;
   settings(): ViewerSettings;
-  notify(event: 'viewchange' | 'progress' | 'measure' | 'reading'): void;
+  /** What the first view must keep clear of. */
+  obstacles(): Pick<Frame, 'foot' | 'caption'>;
+  /** What to draw over the model. */
+  subjects(model: ViewerModel): Subjects;
+  onClick(spot: Spot): void;
+  notify(event: 'viewchange' | 'progress'): void;
   /** Nothing more can be drawn. */
   onFailure(error: Error): void;
 }
 
 /** The first step of a glide, which has no frame before it. */
 const FIRST_FRAME_MILLISECONDS = 16;
-const BEHIND_SURFACE = 1.01;
 
 /** An open model on screen. It asks for frames only while something changes. */
 export class Stage {
   readonly camera: Camera;
   readonly cut = new Cut();
-  readonly ruler: Ruler;
-  reading?: Reading;
+  readonly inspector: Inspector;
   private readonly screen: Screen;
   private readonly sheets: SheetInbox;
   private readonly overlay: Overlay;
@@ -54,53 +56,45 @@ export class Stage {
   private frameRequest?: number;
   private lastFrame?: number;
   /** Since the last drawing. */
-  private lookChanged = false;
+  private lookChanged = true;
   private cutChanged = false;
   /** What was last drawn, and what the cut is refined for. They part when the cut is frozen. */
   private drawnLens?: Lens;
   private refined?: { lens: Lens; request: string };
+  /** A picture that is being refined for, in place of the screen. */
+  private exposure?: { lens: Lens; size: Size };
   private up: UpAxis;
-  private latestReading?: Promise<unknown>;
 
   constructor(
     private readonly stream: ModelStream,
     private readonly model: ViewerModel,
     private readonly host: StageHost,
   ) {
+    const { settings } = host;
     this.sheets = new SheetInbox(stream);
     this.screen = new Screen(host.surface, {
       onRestore: () => {
-        if (host.texture) this.sheets.restart();
+        if (host.texture && this.drawnLens) this.sheets.restart();
         this.redraw();
       },
       onFailure: host.onFailure,
+      isIdle: () => this.settled,
+      draw: () => this.screen.draw(this.sceneFor(this.drawnLens ?? this.camera.lens, performance.now())),
+      wake: () => this.wake(),
     });
-    this.overlay = new Overlay(host.surface, model);
+    this.overlay = new Overlay(host.surface);
     this.up = this.chosenUp();
-    this.camera = new Camera(model, this.up, this.size());
-    this.ruler = new Ruler(() => {
-      this.wake();
-      host.notify('measure');
-    });
-    this.pilot = new Pilot(
-      {
-        camera: this.camera,
-        settings: host.settings,
-        surfaceAt: (spot) => this.surfaceAt(spot),
-        clearance: () => this.clearance(),
-        mark: (spot) => void this.mark(spot),
-        wake: () => this.wake(),
-      },
-      host,
-      this.listening.signal,
-    );
+    const camera = (this.camera = new Camera(model, { up: this.up, window: this.window(), obstacles: host.obstacles }));
+    this.inspector = new Inspector({ stream, model, cut: this.cut, camera, settings });
+    const cockpit = { camera, settings, inspector: this.inspector, click: host.onClick, wake: () => this.wake() };
+    this.pilot = new Pilot(cockpit, host, this.listening.signal);
     this.resizes.observe(host.surface);
     this.wake();
   }
 
   /** Whether the screen shows all that this view needs. */
   get settled(): boolean {
-    return this.stream.status.settled && this.frameRequest === undefined && this.screen.renderer !== undefined;
+    return this.stream.status.settled && this.frameRequest === undefined && !this.isOutdated && !this.screen.isLost;
   }
 
   /** Whether the model has a texture that this browser cannot draw. */
@@ -117,6 +111,7 @@ export class Stage {
 
   receiveSheets(update: SheetUpdate): void {
     this.sheets.receive(update);
+    this.cutChanged = true;
     this.wake();
   }
 
@@ -125,17 +120,27 @@ export class Stage {
     this.wake();
   }
 
+  /** Takes a context at once, if it has given its own up. The texture then has to come again. */
+  claimContext(): void {
+    this.screen.claim({ urgent: true });
+  }
+
+  /** Lets another viewer have the context, if this one has no more use for it. */
+  rest(): void {
+    if (this.settled) offerContext();
+  }
+
   applySettings(): void {
     if (this.up !== this.chosenUp()) this.camera.setUp((this.up = this.chosenUp()));
-    if (!this.host.settings().measuring) this.ruler.clear();
+    this.resize();
     this.redraw();
   }
 
   /** Call when the window may have changed shape. */
   resize(): void {
-    const [size, old] = [this.size(), this.camera.lens.size];
-    if (size.width === old.width && size.height === old.height) return;
-    this.camera.resize(size);
+    const [window, { size, orthographic }] = [this.window(), this.camera.lens];
+    if (window.width === size.width && window.height === size.height && window.orthographic === orthographic) return;
+    this.camera.resize(window);
     this.redraw();
   }
 
@@ -149,19 +154,27 @@ export class Stage {
     });
   }
 
-  /** The finest data at a spot. */
-  async read(spot: Spot): Promise<Reading | undefined> {
-    const ray = sightLine(this.camera.lens, spot, this.host.settings().section);
-    // Stopping just behind the surface on screen saves fetching the far side of the model.
-    const far = Math.min(ray.far, BEHIND_SURFACE * castRay(this.cut.batches, ray, this.model));
-    let t = await this.stream.pick({ ...ray, far });
-    if (t === Infinity && far < ray.far) t = await this.stream.pick({ ...ray, near: far });
-    return t < Infinity ? { point: along(ray.origin, ray.direction, t), values: {} } : undefined;
+  /** Refines the present view for a picture of this width, until it is called without one. */
+  expose(width?: number): void {
+    const { lens } = this.camera;
+    this.exposure = width === undefined ? undefined : { lens, size: pictureSize(lens.size, width) };
+    if (!this.listening.signal.aborted) this.wake();
   }
 
-  screenshot(background: string | undefined): Promise<Blob> {
-    this.draw(this.camera.lens, performance.now());
-    return this.screen.toPng(background);
+  /** Of the exposure, or else of the screen. */
+  screenshot({ background, marks }: { background?: string; marks: boolean }): Promise<Blob> {
+    const { screen, exposure } = this;
+    const lens = exposure?.lens ?? this.camera.lens;
+    this.claimContext();
+    const scene = this.sceneFor(lens, performance.now());
+    const size = exposure?.size ?? screen.pixelsFor(lens.size);
+    const picture = blankPicture(size, background);
+    for (const tile of exposure ? tilesOf(size) : [undefined])
+      picture.drawImage(screen.draw({ ...scene, tile }), tile?.x ?? 0, tile?.y ?? 0);
+    if (exposure) this.draw(this.camera.lens, performance.now());
+    if (marks)
+      this.overlay.paint(picture, marksFor(lens, this.host.subjects(this.model)), size.width / lens.size.width);
+    return toPng(picture);
   }
 
   dispose(): void {
@@ -173,23 +186,14 @@ export class Stage {
     this.screen.dispose();
   }
 
-  private async mark(spot: Spot): Promise<void> {
-    const settings = this.host.settings();
-    const readsField = shownField(this.model, settings) !== undefined;
-    if (!settings.measuring && !readsField) return;
-    // The stream reports why a pick failed.
-    const reading = (this.latestReading = this.read(spot).catch(() => undefined));
-    if (settings.measuring) void this.ruler.mark(reading.then((found) => found?.point));
-    const found = await reading;
-    if (!readsField || reading !== this.latestReading || this.listening.signal.aborted) return;
-    this.reading = found;
-    this.wake();
-    this.host.notify('reading');
+  private get isOutdated(): boolean {
+    return this.lookChanged || this.cutChanged || this.cut.isWaiting;
   }
 
-  private size(): Size {
+  private window(): Size & { orthographic: boolean } {
     const { clientWidth, clientHeight } = this.host.surface;
-    return { width: clientWidth || 1, height: clientHeight || 1 };
+    const orthographic = this.host.settings().projection === 'orthographic';
+    return { width: clientWidth || 1, height: clientHeight || 1, orthographic };
   }
 
   private chosenUp(): UpAxis {
@@ -202,29 +206,8 @@ export class Stage {
     this.wake();
   }
 
-  private surfaceAt(spot: Spot): Vector | undefined {
-    const ray = sightLine(this.camera.lens, spot, this.host.settings().section);
-    const t = castRay(this.cut.batches, ray, this.model);
-    return t < Infinity ? along(ray.origin, ray.direction, t) : undefined;
-  }
-
-  /** Vertices alone would miss the middle of a large flat wall. */
-  private clearance(): number {
-    const { lens } = this.camera;
-    const ahead = castRay(this.cut.batches, sightLine(lens, lens.centre, this.host.settings().section), this.model);
-    const nearest = Math.min(ahead, distanceToVertices(this.cut.batches, lens.eye, this.model));
-    return nearest < Infinity ? nearest : lens.pose.distance;
-  }
-
   private runFrame(now: number): void {
-    const {
-      camera,
-      cut,
-      governor,
-      host,
-      pacer,
-      screen: { renderer },
-    } = this;
+    const { camera, cut, governor, host, pacer, screen } = this;
     const settings = host.settings();
     const interval = now - (this.lastFrame ?? now - FIRST_FRAME_MILLISECONDS);
     pacer.noteFrame(interval);
@@ -233,71 +216,55 @@ export class Stage {
     const { lens } = camera;
     const moved = lens.pose !== this.drawnLens?.pose;
     governor.observe({ now, moved, drawn: cut.triangles, frameRate: settings.frameRate });
-    if (!settings.frozen || !this.refined) this.refineFor(lens, settings);
+    if (!settings.frozen || !this.refined) this.refineFor(lens);
+    this.lookChanged ||= moved;
+    if (this.isOutdated) screen.claim({ urgent: moved && this.drawnLens !== undefined && screen.isOnScreen() });
 
+    const { renderer } = screen;
     const isFirstPicture = cut.epoch === 0;
     const shown = renderer !== undefined && cut.advance(renderer.store, now);
     if (this.sheets.advance(renderer?.sheets) || shown) this.cutChanged = true;
     const isFinal = this.stream.status.settled && !cut.isWaiting;
-    if (moved || this.lookChanged || (this.cutChanged && (isFirstPicture || isFinal || pacer.isRested(now))))
-      this.draw(lens, now);
+    const isDue = this.lookChanged || (this.cutChanged && (isFirstPicture || isFinal || pacer.isRested(now)));
+    if (renderer && isDue) this.draw(lens, now);
     if (shown) this.stream.acknowledge(cut.freed);
-    const field = shownField(this.model, settings)?.field;
-    this.overlay.draw(lens, {
-      pin: field &&
-        this.reading && { point: this.reading.point, text: formatValue(field, this.reading.values[field.name]) },
-      measurement: this.ruler.measurement,
-      frozenLens: settings.frozen ? this.refined?.lens : undefined,
-    });
+    const frozenLens = settings.frozen ? this.refined?.lens : undefined;
+    this.overlay.draw(marksFor(lens, { ...host.subjects(this.model), frozenLens }));
 
     const goesOn =
-      this.cutChanged ||
-      camera.gliding ||
-      this.pilot.underWay ||
-      governor.watching ||
-      (cut.isWaiting && renderer !== undefined);
+      camera.gliding || this.pilot.underWay || (renderer !== undefined && (this.isOutdated || governor.watching));
     this.frameRequest = undefined;
     this.lastFrame = goesOn ? now : undefined;
     if (goesOn) this.wake();
+    this.rest();
     if (moved) host.notify('viewchange');
     if (shown || !goesOn) host.notify('progress');
+  }
+
+  private sceneFor(lens: Lens, now: number): Scene {
+    const { cut, model, texture, inspector } = this;
+    const cap = inspector.facesSection(lens) ? inspector.section?.fans : undefined;
+    return { cut, lens, model, texture, settings: this.host.settings(), plane: inspector.plane, cap, now };
   }
 
   private draw(lens: Lens, now: number): void {
     const { cut, pacer } = this;
     if (pacer.isSlow) cut.finishMorphs();
-    this.screen.draw({ cut, lens, model: this.model, texture: this.texture, settings: this.host.settings(), now });
+    this.screen.draw(this.sceneFor(lens, now));
     pacer.noteDrawing(now);
     this.drawnLens = lens;
     this.lookChanged = false;
     this.cutChanged = cut.isMorphing(now);
   }
 
-  private refineFor(lens: Lens, settings: ViewerSettings): void {
-    // A raking light is for relief that is seen head-on, which the usual metric leaves coarse.
-    const view = {
-      eye: lens.eye,
-      target: lens.pose.target,
-      up: lens.axes.up,
-      ...lens.size,
-      tau: settings.tau,
-      goal: 'picture' as const,
-      moving: this.governor.inMotion,
-      clip: settings.section ? clipOf(settings.section) : undefined,
-      ignoreColour: settings.colouring !== 'model',
-      isotropic: settings.light !== null,
-    };
-    const budget = {
-      triangles: Math.min(settings.triangleBudget, this.governor.affordable),
-      bytes: settings.memoryBudget * 2 ** 20,
-      storageBytes: settings.storageBudget * 2 ** 20,
-    };
-    const sheets = this.texture && {
-      pixelRatio: pixelRatio(),
-      unlit: !settings.light && settings.lighting !== 'studio',
-    };
-    const request = JSON.stringify([view, budget, sheets]);
-    if (request !== this.refined?.request) this.stream.setView(view, budget, sheets);
+  private refineFor(onScreen: Lens): void {
+    const { exposure, model } = this;
+    const { lens, size } = exposure ?? { lens: onScreen, size: onScreen.size };
+    const governor = exposure ? { affordable: Infinity, inMotion: false } : this.governor;
+    const texturePixelRatio = this.texture && (exposure ? 1 : pixelRatio());
+    const wanted = viewRequest({ lens, size, texturePixelRatio, model, settings: this.host.settings(), governor });
+    const request = JSON.stringify(wanted);
+    if (request !== this.refined?.request) this.stream.setView(...wanted);
     this.refined = { lens, request };
   }
 }

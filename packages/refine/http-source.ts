@@ -23,6 +23,8 @@ const HTTP_DEFAULTS = { retryDelays: [250, 500, 1000, 2000], stallTimeout: 20_00
 /** The file's first bytes hold its build id, and so tell one build from another. */
 const IDENTITY_BYTES = 256;
 const PROBE_MILLISECONDS = 3000;
+/** A visitor is told of a longer Retry-After, and not left to wait. */
+const LONGEST_WAIT_MILLISECONDS = 60_000;
 
 /** Reads a file on a web host by range requests, with bounded retries, and never from two builds. */
 export class HttpSource implements ByteSource {
@@ -34,10 +36,11 @@ export class HttpSource implements ByteSource {
   /** False once the host has said `Cache-Control: no-store`. */
   mayBeStored = true;
   private identity?: Uint8Array;
-  /** A small file that came in one reply. */
+  /** A file that came in one reply: a tiny one, or a small one from a host without ranges. */
   private whole?: Uint8Array;
   private readonly trustedStamps = new Set<string>();
   private replaced = false;
+  private quietUntil = 0;
 
   constructor(
     readonly url: string,
@@ -62,13 +65,14 @@ export class HttpSource implements ByteSource {
         this.identity = bytes.slice(0, IDENTITY_BYTES);
         this.whole = bytes.length === size ? bytes.slice() : undefined;
       }
-      return bytes;
+      return bytes.length > length ? bytes.slice(0, length) : bytes;
     }, signal);
   }
 
   /** Asks the host. Pages that fail their checksums are the only sign of a new file where it sends no dates or tags. */
   async wasReplaced(signal?: AbortSignal): Promise<boolean> {
-    if (!this.replaced) await this.compareIdentity(signal).catch(() => undefined);
+    // Asking would download it again, and no more of it is needed.
+    if (!this.replaced && !this.whole) await this.compareIdentity(signal).catch(() => undefined);
     return this.replaced;
   }
 
@@ -77,17 +81,24 @@ export class HttpSource implements ByteSource {
     const { identity } = this;
     if (!identity?.length) return;
     const { bytes } = await this.request(0, identity.length, signal);
-    if (bytes.some((byte, at) => byte !== identity[at])) this.replaced = true;
+    if (bytes.subarray(0, identity.length).some((byte, at) => byte !== identity[at])) this.replaced = true;
   }
 
   private async retrying<Result>(attempt: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
     const { retryDelays = HTTP_DEFAULTS.retryDelays } = this.options;
     for (let failures = 0; ; failures++) {
       try {
+        // One reply's Retry-After holds back every request.
+        while (performance.now() < this.quietUntil && !signal?.aborted)
+          await pause(this.quietUntil - performance.now(), signal);
         return await attempt();
       } catch (error) {
         signal?.throwIfAborted();
         if (!(error instanceof TransientError)) throw error;
+        const { retryAfter = 0 } = error;
+        if (retryAfter > LONGEST_WAIT_MILLISECONDS)
+          throw new OctolodError('network', `the host is busy: try again in ${Math.ceil(retryAfter / 60_000)} minutes`);
+        this.quietUntil = Math.max(this.quietUntil, performance.now() + retryAfter);
         if (failures === retryDelays.length) throw await this.explain(error, signal);
         // Jitter keeps requests that failed together from returning together.
         await pause(retryDelays[failures] * (0.75 + Math.random() / 2), signal);

@@ -2,6 +2,8 @@
 // Across origins a page may see only the status, Content-Length and Last-Modified, so the other
 // headers are checked where they are present and never required.
 import { OctolodError } from '../errors/index.js';
+import { decodeHeader } from '../format/index.js';
+import { joinBytes } from './byte-source.js';
 
 /** The part of `fetch` that reading a model needs. `init` must reach the real one. */
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
@@ -28,6 +30,9 @@ export interface RangeReply {
 
 /** A failure that asking again may cure. */
 export class TransientError extends OctolodError {
+  /** The milliseconds that the host asked to be left alone for. */
+  retryAfter?: number;
+
   constructor(message: string, options?: ErrorOptions) {
     super('network', message, options);
   }
@@ -37,7 +42,9 @@ export class TransientError extends OctolodError {
 export class UnansweredError extends TransientError {}
 
 const TRANSIENT_STATUSES = [408, 425, 429];
-const IGNORES_RANGE = 'the host ignores Range requests and sends the whole file: use a host that serves byte ranges';
+/** From a host without ranges, a model up to this size is loaded whole. */
+const LARGEST_WHOLE_BYTES = 64 * 2 ** 20;
+const IGNORES_RANGE = `the host ignores Range requests, and this file is too large to load whole: run \`octolod serve\`, or use a host that serves byte ranges`;
 export const COMPRESSES = 'the host compresses byte ranges: turn compression off for .olod files';
 
 export async function requestRange(request: RangeRequest): Promise<RangeReply> {
@@ -62,12 +69,11 @@ export async function requestRange(request: RangeRequest): Promise<RangeReply> {
   if (status === 200) {
     if (headers.get('Content-Type')?.startsWith('text/html'))
       throw new OctolodError('network', 'the host sent a web page in place of the model: check the address');
-    // A file that is shorter than the range may rightly come whole.
-    if (offset > 0 || Number(headers.get('Content-Length')) > length) throw wholeFileError(headers);
-    const bytes = await readBody(response, request, () => wholeFileError(headers));
+    if (offset > 0) throw wholeFileError(headers);
+    const bytes = await readWhole(response, request);
     return { bytes, size: bytes.length, stamp, storable };
   }
-  if (status !== 206) throw statusError(status);
+  if (status !== 206) throw statusError(status, headers);
   if (isCompressed(headers)) throw new OctolodError('network', COMPRESSES);
   if (start !== undefined && Number(start) !== offset)
     throw new TransientError(`the host sent bytes from ${start}, expected from ${offset}`);
@@ -92,9 +98,19 @@ function wholeFileError(headers: Headers): OctolodError {
   );
 }
 
-function statusError(status: number): OctolodError {
+/** Retry-After is a number of seconds, or a date on the host's clock. */
+function retryAfter(headers: Headers): number | undefined {
+  const text = headers.get('Retry-After')?.trim() ?? '';
+  const now = Date.parse(headers.get('Date') ?? '') || Date.now();
+  const milliseconds = /^\d+$/.test(text) ? 1000 * Number(text) : Date.parse(text) - now;
+  return milliseconds > 0 ? milliseconds : undefined;
+}
+
+function statusError(status: number, headers: Headers): OctolodError {
   if (status >= 500 || TRANSIENT_STATUSES.includes(status))
-    return new TransientError(`the host keeps failing (HTTP ${status}): try again later`);
+    return Object.assign(new TransientError(`the host keeps failing (HTTP ${status}): try again later`), {
+      retryAfter: retryAfter(headers),
+    });
   if (status === 404 || status === 410)
     return new OctolodError('network', `the model was not found (HTTP ${status}): check the address`);
   if (status === 401 || status === 403)
@@ -105,24 +121,50 @@ function statusError(status: number): OctolodError {
   return new OctolodError('network', `the host answered HTTP ${status}, expected 206`);
 }
 
-/** Stops at the first byte too many, so that a file of gigabytes is never downloaded. */
-async function readBody(
-  { body }: Response,
-  { length, onBytes }: RangeRequest,
-  tooLong: () => Error,
-): Promise<Uint8Array> {
-  const bytes = new Uint8Array(length);
+async function* piecesOf({ body }: Response, { onBytes }: RangeRequest): AsyncGenerator<Uint8Array> {
   const reader = body?.getReader();
-  let filled = 0;
   while (reader) {
     const { done, value } = await reader.read().catch((cause: unknown) => {
       throw new TransientError('the connection keeps dropping, or the host compresses byte ranges', { cause });
     });
-    if (done) break;
+    if (done) return;
     onBytes(value.length);
-    if (filled + value.length > length) throw tooLong();
-    bytes.set(value, filled);
-    filled += value.length;
+    yield value;
+  }
+}
+
+/** Stops at the first byte too many, so that a file of gigabytes is never downloaded. */
+async function readBody(response: Response, request: RangeRequest, tooLong: () => Error): Promise<Uint8Array> {
+  const bytes = new Uint8Array(request.length);
+  let filled = 0;
+  for await (const piece of piecesOf(response, request)) {
+    if (filled + piece.length > bytes.length) throw tooLong();
+    bytes.set(piece, filled);
+    filled += piece.length;
   }
   return bytes.subarray(0, filled);
+}
+
+/** Goes on past the range only if the file is a model whose header says that it is small: Content-Length may not. */
+async function readWhole(response: Response, request: RangeRequest): Promise<Uint8Array> {
+  const pieces: Uint8Array[] = [];
+  let [filled, limit] = [0, request.length];
+  for await (const piece of piecesOf(response, request)) {
+    pieces.push(piece);
+    filled += piece.length;
+    if (filled > limit && limit === request.length) limit = statedSize(joinBytes(pieces));
+    if (filled > limit || limit > LARGEST_WHOLE_BYTES) throw wholeFileError(response.headers);
+  }
+  if (limit > request.length && filled < limit)
+    throw new TransientError(`the host keeps sending short replies: got ${filled} bytes, expected ${limit}`);
+  return joinBytes(pieces);
+}
+
+function statedSize(start: Uint8Array): number {
+  try {
+    return decodeHeader(start).fileSize;
+  } catch (error) {
+    if (error instanceof OctolodError && error.code === 'version') throw error;
+    return 0;
+  }
 }

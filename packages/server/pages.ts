@@ -1,39 +1,56 @@
 // Every address in these pages is relative, so that they work under any sub-path.
+import type { TourStop } from '../exhibit/index.js';
+import { ICON, SCRIPTS, STYLE_SHEET } from './assets.js';
 import type { ListedModel } from './catalogue.js';
-import { SCRIPTS } from './scripts.js';
 
 /** Tells a page of ours, which may be replaced, from someone's own. */
 export const GENERATOR_TAG = '<meta name="generator" content="octolod">';
 
-const ICON =
-  'data:image/svg+xml,' +
-  encodeURIComponent(
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M8 0 1 9l8 2z" fill="#e9c98f"/><path d="m8 0 7 8-6 3z" fill="#b9935a"/><path d="m1 9 8 2 6-3-7 8z" fill="#7d6340"/></svg>',
-  );
-
-const BASE_STYLE =
-  'html{background:#17181b;color:#ece8e1;color-scheme:dark;font:16px/1.5 system-ui,sans-serif}body{margin:0}';
-const VIEWER_STYLE =
-  'octolod-viewer{position:fixed;inset:0;width:100%;height:100%}noscript{display:block;padding:2rem}';
-const LIST_STYLE = `main{max-width:40rem;margin:12vh auto;padding:0 1.25rem}
-h1{font:400 2rem Georgia,serif;overflow-wrap:anywhere}ul{padding:0;list-style:none}li{border-top:1px solid #ffffff1a}
-a{display:flex;gap:1rem;justify-content:space-between;padding:.9rem 0;color:inherit;text-decoration:none;overflow-wrap:anywhere}
-a:hover,a:focus-visible{color:#e9c98f}small,p{flex:none;color:#a5a29c}`;
+export interface ViewerPage {
+  title: string;
+  /** Without it, the page shows the model that its address names. */
+  fileName?: string;
+  /** Shown over the model, in place of the title that is stored in it. */
+  label?: string;
+  /** Offers the tool that places annotations. */
+  editable?: boolean;
+  tour?: readonly TourStop[];
+  /** The viewer's `strings`, and in `lang` their language. */
+  strings?: Record<string, string>;
+  /** For link previews. `url` is the page's own address, where that is known. */
+  preview?: { poster: string; width: number; height: number; description?: string; url?: string };
+}
 
 const escapeHtml = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
+/** Leaves out those that are undefined. */
+const attributes = (values: Record<string, string | undefined>): string =>
+  Object.entries(values)
+    .map(([name, value]) => (value === undefined ? '' : ` ${name}="${escapeHtml(value)}"`))
+    .join('');
+
 export const titleOf = (fileName: string): string => fileName.replace(/\.olod$/i, '');
 
-function page({ title, style, body }: { title: string; style: string; body: string }): string {
+function page({
+  title,
+  lang = 'en',
+  head = [],
+  body,
+}: {
+  title: string;
+  lang?: string;
+  head?: string[];
+  body: string;
+}): string {
   return `<!doctype html>
-<html lang="en">
+<html${attributes({ lang })}>
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1, viewport-fit=cover">
-${GENERATOR_TAG}
+${[GENERATOR_TAG, ...head].join('\n')}
 <title>${escapeHtml(title)}</title>
 <link rel="icon" href="${ICON}">
-<style>${BASE_STYLE}${style}</style>
+<link rel="stylesheet" href="${STYLE_SHEET}">
 </head>
 <body>
 ${body}
@@ -42,16 +59,40 @@ ${body}
 `;
 }
 
-/** Without `fileName`, the page shows the model that its address names. */
-export function viewerPage({ title, fileName }: { title: string; fileName?: string }): string {
-  const source =
-    fileName === undefined ? '' : ` src="${escapeHtml(encodeURIComponent(fileName))}" label="${escapeHtml(title)}"`;
+function previewTags(
+  title: string,
+  { poster, width, height, description, url }: NonNullable<ViewerPage['preview']>,
+): string[] {
+  const image = url === undefined ? poster : new URL(poster, url).href;
+  const graph = { type: 'website', title, description, url, image, 'image:width': width, 'image:height': height };
+  return [
+    ...Object.entries(graph)
+      .filter(([, value]) => value !== undefined)
+      .map(([name, value]) => `<meta${attributes({ property: `og:${name}`, content: String(value) })}>`),
+    '<meta name="twitter:card" content="summary_large_image">',
+    ...(description === undefined ? [] : [`<meta${attributes({ name: 'description', content: description })}>`]),
+  ];
+}
+
+export function viewerPage({ title, fileName, label, editable, tour, strings, preview }: ViewerPage): string {
+  const { lang, noscript = 'This 3D model needs JavaScript.', ...viewerStrings } = strings ?? {};
+  const viewer = attributes({
+    src: fileName && encodeURIComponent(fileName),
+    label,
+    poster: preview?.poster,
+    tools: editable ? 'default annotate' : undefined,
+    strings: strings && JSON.stringify(viewerStrings),
+    // For the page's script.
+    'data-tour': tour && JSON.stringify(tour),
+  });
+  const picture = preview ? `<img${attributes({ src: preview.poster, alt: title })}>` : '';
   const body = [
-    `<octolod-viewer${source}></octolod-viewer>`,
-    '<noscript>This 3D model needs JavaScript.</noscript>',
+    `<main><h1 class="unseen">${escapeHtml(title)}</h1>`,
+    `<octolod-viewer${viewer}></octolod-viewer>`,
+    `<noscript>${escapeHtml(noscript)}${picture}</noscript></main>`,
     ...SCRIPTS.map((name) => `<script src="${name}"></script>`),
   ];
-  return page({ title, style: VIEWER_STYLE, body: body.join('\n') });
+  return page({ title, lang, head: preview && previewTags(title, preview), body: body.join('\n') });
 }
 
 export function listPage(title: string, models: ListedModel[]): string {
@@ -63,5 +104,5 @@ export function listPage(title: string, models: ListedModel[]): string {
     items.length > 0
       ? `<ul>\n${items.join('\n')}\n</ul>`
       : '<p>This folder has no .olod files. Make one with <code>octolod build</code>.</p>';
-  return page({ title, style: LIST_STYLE, body: `<main>\n<h1>${escapeHtml(title)}</h1>\n${list}\n</main>` });
+  return page({ title, body: `<main class="list">\n<h1>${escapeHtml(title)}</h1>\n${list}\n</main>` });
 }

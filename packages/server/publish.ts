@@ -11,13 +11,21 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { explainFileError, isSameFile, MEGABYTE, withJob, type Job, type JobOptions } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
+import { parseTour } from '../exhibit/index.js';
+import { ASSETS, readAsset } from './assets.js';
 import { checkModelFile, publicName } from './model-file.js';
 import { GENERATOR_TAG, titleOf, viewerPage } from './pages.js';
-import { scriptPath, SCRIPTS } from './scripts.js';
+import { drawPoster, POSTER_SIZE } from './poster.js';
 
-export interface PublishOptions extends Pick<JobOptions, 'signal' | 'onProgress'> {
-  /** The page's title, also shown over the model. Default: the file's name. */
+export interface PublishOptions extends Pick<JobOptions, 'signal' | 'onProgress' | 'onWarning'> {
+  /** The page's title, also shown over the model. Default: the one stored in the model, or else the file's name. */
   title?: string;
+  /** A JSON file of annotations and saved views, as the viewer of `serve` downloads it. */
+  annotations?: string;
+  /** A JSON file of replacements for the viewer's strings, with their language in `lang`. */
+  strings?: string;
+  /** Where the site will be. Most link previews need it to find the poster. */
+  url?: string;
 }
 
 export interface PublishResult {
@@ -27,6 +35,7 @@ export interface PublishResult {
 }
 
 const PAGE = 'index.html';
+const POSTER = 'octolod-poster.jpg';
 
 /**
  * Writes a static site that shows `model` into `folder`, ready to upload to a plain web host. It replaces an earlier
@@ -39,8 +48,13 @@ const PAGE = 'index.html';
  * console.log(`upload ${files.join(', ')}: ${bytes} bytes`);
  */
 export async function publish(model: string, folder: string, options: PublishOptions = {}): Promise<PublishResult> {
-  await checkModelFile(model);
+  const { metadata } = await checkModelFile(model);
   const fileName = publicName(model);
+  const title = options.title ?? metadata.title ?? titleOf(fileName);
+  const tour = readSideFile(options.annotations, parseTour);
+  const strings = readSideFile(options.strings, parseStrings);
+  const url = options.url === undefined ? undefined : folderUrl(options.url);
+  const files = [PAGE, ...ASSETS, fileName];
   const [page, copy] = [join(folder, PAGE), join(folder, fileName)];
   prepareFolder(folder);
   await withJob({ inputs: [model], output: page }, options, async (job) => {
@@ -51,11 +65,49 @@ export async function publish(model: string, folder: string, options: PublishOpt
       );
     }
     if (!isSameFile(model, copy)) await copyModel(model, job.stage(copy), job);
-    for (const name of SCRIPTS) writeFileSync(job.stage(join(folder, name)), readFileSync(scriptPath(name)));
-    writeFileSync(job.stage(page), viewerPage({ title: options.title ?? titleOf(fileName), fileName }));
+    for (const name of ASSETS) writeFileSync(job.stage(join(folder, name)), readAsset(name));
+    const poster = await drawPoster(model, job.signal).catch((error: Error) => {
+      // A model that is at fault must not be published, but a missing image library need not stop the site.
+      if (error instanceof OctolodError) throw error;
+      job.warn(`the site has no poster: ${error.message}`);
+    });
+    if (poster) {
+      writeFileSync(job.stage(join(folder, POSTER)), poster);
+      files.push(POSTER);
+    }
+    const preview = poster ? { poster: POSTER, ...POSTER_SIZE, description: metadata.credit, url } : undefined;
+    writeFileSync(job.stage(page), viewerPage({ title, label: title, fileName, tour, strings, preview }));
   });
-  const files = [PAGE, ...SCRIPTS, fileName];
   return { files, bytes: files.reduce((sum, name) => sum + statSync(join(folder, name)).size, 0) };
+}
+
+function readSideFile<Value>(path: string | undefined, parse: (text: string) => Value): Value | undefined {
+  if (path === undefined) return undefined;
+  try {
+    return parse(readFileSync(path, 'utf8'));
+  } catch (error) {
+    if (error instanceof OctolodError) throw new OctolodError(error.code, `${path}: ${error.message}`);
+    throw error instanceof SyntaxError
+      ? new OctolodError('input', `${path}: ${error.message}`)
+      : explainFileError(error, path);
+  }
+}
+
+function parseStrings(text: string): Record<string, string> {
+  const strings: unknown = JSON.parse(text.replace(/^\uFEFF/, ''));
+  const isObject = typeof strings === 'object' && strings !== null && !Array.isArray(strings);
+  if (isObject && Object.values(strings).every((value) => typeof value === 'string'))
+    return strings as Record<string, string>;
+  throw new OctolodError('input', 'expected an object of texts, such as { "lang": "de", "measure": "Messen" }');
+}
+
+/** The poster is found relative to this, so a folder's address must end in a slash. */
+function folderUrl(text: string): string {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url?.protocol.startsWith('http'))
+    throw new OctolodError('usage', `the site's address must start with https:// or http://, got ${text}`);
+  if (!/(\/|\.html)$/.test(url.pathname)) url.pathname += '/';
+  return url.href;
 }
 
 function prepareFolder(folder: string): void {

@@ -7,9 +7,9 @@ import express, {
   type RequestHandler,
   type Response,
 } from 'express';
+import { ASSETS, readAsset } from './assets.js';
 import type { Catalogue, ListedModel } from './catalogue.js';
 import { listPage, titleOf, viewerPage } from './pages.js';
-import { scriptPath, SCRIPTS } from './scripts.js';
 
 /** The paths come from the catalogue, and may well pass through a folder like `.cache`. */
 const SEND_OPTIONS = { dotfiles: 'allow', cacheControl: false } as const;
@@ -22,12 +22,11 @@ export function createSite(catalogue: Catalogue, host: string): Express {
   if (isLoopback(host)) site.use(refuseForeignNames);
   site.use(setCommonHeaders);
   site.get(['/', '/index.html'], async (request, response) => {
-    const title = titleOf(catalogue.name);
-    if (!catalogue.isFolder) response.send(viewerPage({ title, fileName: catalogue.name }));
-    else
-      response.send('src' in request.query ? viewerPage({ title }) : listPage(catalogue.name, await catalogue.list()));
+    const page = { title: titleOf(catalogue.name), editable: true };
+    if (!catalogue.isFolder) response.send(viewerPage({ ...page, fileName: catalogue.name }));
+    else response.send('src' in request.query ? viewerPage(page) : listPage(catalogue.name, await catalogue.list()));
   });
-  for (const name of SCRIPTS) site.get(`/${name}`, (_, response) => response.sendFile(scriptPath(name), SEND_OPTIONS));
+  for (const name of ASSETS) site.get(`/${name}`, (_, response) => response.type(name).send(readAsset(name)));
   site.get('/:name', async (request, response, next) => {
     const model = await catalogue.find(request.params.name);
     if (model) sendModel(model, request, response);

@@ -1,7 +1,12 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
+import { decodeHeader, encodeHeader } from '../../dist/packages/format/index.js';
 import { HttpSource } from '../../dist/packages/refine/index.js';
+import { dataPath } from '../support/data.js';
 import { endlessReply, PASSING_FAULTS, startHost } from '../support/host.js';
+import { until } from '../support/process.js';
 import { seeded } from '../support/random.js';
 
 const bytesFrom = (seed, length) => {
@@ -103,6 +108,32 @@ describe('HttpSource', () => {
     await readsRight(0, 65_536);
     await readsRight(700, 300);
     assert.equal(host.log.length, 1);
+  });
+
+  it('refuses a model that comes whole if its header says that it is large', async () => {
+    const start = readFileSync(dataPath('golden/version-1.olod'));
+    const huge = encodeHeader({ ...decodeHeader(start), fileSize: 1e9 });
+    host.fault = (exchange) => void Object.assign(exchange, { status: 200, body: Buffer.concat([huge, FILE]) });
+    await assert.rejects(source.read(0, 1000), /too large to load whole: run `octolod serve`/);
+  });
+
+  it('waits as long as Retry-After says, with every request, unless that is minutes', async () => {
+    const times = [];
+    const busyFor = (seconds) => (exchange) => {
+      if (times.push(performance.now()) === 1)
+        Object.assign(exchange, { status: 429, headers: { 'Retry-After': seconds } });
+    };
+    host.fault = busyFor(1);
+    await Promise.all([
+      readsRight(0, 10),
+      until(() => times.length > 0)
+        .then(() => sleep(300))
+        .then(() => readsRight(50, 10)),
+    ]);
+    assert.ok(times.length >= 3 && times.slice(1).every((time) => time - times[0] > 990), String(times));
+    times.length = 0;
+    host.fault = busyFor(600);
+    await assert.rejects(source.read(0, 10), /busy: try again in 10 minutes/);
   });
 
   it('names a host that compresses ranges', async () => {

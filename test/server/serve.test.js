@@ -90,7 +90,7 @@ describe('serve', () => {
     );
     assert.equal(links.length, 2);
     for (const link of links) {
-      assert.match((await ask(folder, `/${link.search}`)).text, /<octolod-viewer>/);
+      assert.match((await ask(folder, `/${link.search}`)).text, /<octolod-viewer tools="[^"]*">/);
       assert.deepEqual((await ask(folder, new URL(link.searchParams.get('src'), link).pathname)).body, model);
     }
   });

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from '../../dist/api/index.js';
 import { viewerPage } from '../../dist/packages/server/pages.js';
-import { scriptPath, SCRIPTS } from '../../dist/packages/server/scripts.js';
+import { ASSETS, readAsset } from '../../dist/packages/server/assets.js';
 import { launchChromium } from '../../dist/tools/browser/launch.js';
 import { settledPicture } from '../../dist/tools/browser/picture.js';
 import { startHost } from '../support/host.js';
@@ -20,13 +20,13 @@ const models = new Map();
 let launching, folder;
 
 /** Builds `makeMesh()` once for each name, and returns the `.olod` file's path. */
-export function modelFile(name = 'ball', makeMesh = () => bumpyBall(80)) {
+export function modelFile(name = 'ball', makeMesh = () => bumpyBall(80), options = {}) {
   folder ??= mkdtempSync(join(tmpdir(), 'octolod-test-'));
   const path = join(folder, `${name}.olod`);
   if (!models.has(name))
     models.set(
       name,
-      build([writePly(join(folder, `${name}.ply`), makeMesh())], path, { threads: 1 }).then(() => path),
+      build([writePly(join(folder, `${name}.ply`), makeMesh())], path, { threads: 1, ...options }).then(() => path),
     );
   return models.get(name);
 }
@@ -52,6 +52,23 @@ class Tab {
   configure = (changes) => this.run((viewer, changes) => viewer.configure(changes), changes);
   picture = (selector) => settledPicture(this.page, selector);
   press = (name) => this.page.getByRole('button', { name, exact: true }).click();
+
+  async openAdvanced() {
+    await this.press('More');
+    await this.page.getByText('Advanced').click();
+  }
+
+  /** Presses a button, and returns the name and the bytes of what it downloads. */
+  async download(name) {
+    const [download] = await Promise.all([this.page.waitForEvent('download'), this.press(name)]);
+    return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
+  }
+
+  /** Clicks where a point of the model is, or some pixels to the right of it. */
+  async clickAt(point, aside = 0) {
+    const { x, y } = await this.run((viewer, point) => viewer.project(point), point);
+    await this.page.mouse.click(x + aside, y);
+  }
 
   /** Waits until it has settled. */
   state = () =>
@@ -91,7 +108,7 @@ export function viewerSuite() {
     suite.host = await startHost({
       '/index.html': viewerPage({ title: 'Model', fileName: 'model.olod' }),
       '/model.olod': await modelBytes(),
-      ...Object.fromEntries(SCRIPTS.map((name) => [`/${name}`, readFileSync(scriptPath(name))])),
+      ...Object.fromEntries(ASSETS.map((name) => [`/${name}`, readAsset(name)])),
     });
   });
   afterEach(async () => {

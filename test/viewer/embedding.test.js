@@ -54,14 +54,14 @@ describe('viewer: opening and embedding', () => {
     );
     try {
       const tab = await suite.open(FRONT);
-      await tab.press('More');
+      await tab.openAdvanced();
       await tab.page.getByLabel('Address of a model').fill(other.url('/far.olod'));
       await tab.press('Open address');
       await tab.configure({ tau: 0.1 });
       assert.equal((await tab.state()).model.name, 'far');
       assert.ok(other.log.length > 1 && other.log.every(({ method }) => method === 'GET'));
       assert.equal(await tab.page.evaluate(() => crossOriginIsolated), false);
-      await tab.page.waitForURL(/src=http.+far\.olod/);
+      await tab.page.waitForURL(({ search }) => search === '');
     } finally {
       await other.close();
     }

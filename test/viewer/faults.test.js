@@ -42,7 +42,11 @@ describe('viewer: faults', () => {
     assert.match(await (await suite.open()).complaint(), /compresses byte ranges/);
     const other = await startHost(suite.host.files, { headers: { 'Access-Control-Allow-Origin': '*' } });
     other.fault = compress;
-    const complaint = await (await suite.open(`src=${other.url('/model.olod')}`)).complaint().finally(other.close);
+    const complaint = await (
+      await suite.embed(`<octolod-viewer src="${other.url('/model.olod')}"></octolod-viewer>`)
+    )
+      .complaint()
+      .finally(other.close);
     assert.match(complaint, /compresses byte ranges/);
   });
 
@@ -61,6 +65,19 @@ describe('viewer: faults', () => {
     assert.match(await (await suite.open()).complaint(), /version 9, newer/);
     suite.host.files['/model.olod'] = Buffer.from('ply\nformat ascii 1.0\n');
     assert.match(await (await suite.open()).complaint(), /Not an \.olod file/);
+  });
+
+  it('says that there is no WebAssembly', async () => {
+    const tab = await suite.open('', { prepare: () => delete window.WebAssembly });
+    assert.match(await tab.complaint(), /WebAssembly is off or too old/);
+  });
+
+  it("names an empty reply from a page's own fetch", async () => {
+    const tab = await suite.embed('<octolod-viewer src="model.olod"></octolod-viewer>');
+    for (const status of [204, 304]) {
+      await tab.run((viewer, status) => void (viewer.fetch = async () => new Response(null, { status })), status);
+      assert.match(await tab.complaint(), new RegExp(`answered HTTP ${status}`));
+    }
   });
 
   it('says that there is no WebGL', async () => {

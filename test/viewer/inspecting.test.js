@@ -14,8 +14,9 @@ describe('viewer: inspecting', () => {
   it('shades smooth, flat or as a wireframe, at the detail that is asked for', async () => {
     const tab = await suite.open(FRONT);
     const fine = await tab.state();
-    await tab.press('Display');
+    await tab.openAdvanced();
     await tab.page.getByRole('slider', { name: 'Detail' }).fill('-3');
+    await tab.press('Display');
     const coarse = await tab.state();
     assert.ok(coarse.settings.tau === 8 && coarse.triangles < fine.triangles / 4);
     const pictures = [];
@@ -75,7 +76,7 @@ describe('viewer: inspecting', () => {
 
   it('stands the model on another axis', async () => {
     const tab = await suite.open('up=y');
-    await tab.press('Display');
+    await tab.openAdvanced();
     await tab.page.getByRole('radio', { name: 'Z', exact: true }).check();
     const { eye } = await tab.state();
     assert.ok(eye[1] < -2 && eye[2] > 0, String(eye));
@@ -126,29 +127,31 @@ describe('viewer: inspecting', () => {
     ];
     await tab.page.mouse.click(20, 100);
     for (const spot of spots) await tab.page.mouse.click(...spot);
-    await tab.page.getByText('Distance').waitFor();
+    await tab.page.locator('.measurement strong', { hasText: /\d/ }).waitFor();
     const { measurement, triangles } = await tab.state();
     const expected = spots.map((spot) => firstHit(mesh, view.eye, sightThrough(view, SIZE, ...spot)));
     assert.ok(triangles <= 100);
     assertNear(measurement.points.flat(), expected.flat(), 5e-4);
     assertNear(Number(await tab.page.locator('.measurement strong').innerText()), gap(...expected), 5e-4);
-    assert.match(await tab.page.getByRole('row', { name: 'From' }).innerText(), /512344\.\d{3}/);
+    await tab.page.getByText('Details').click();
+    assert.match(await tab.page.getByRole('row').nth(1).innerText(), /512344\.\d{3}/);
     await tab.press('Measure');
     assert.deepEqual((await tab.state()).measurement, { points: [] });
   });
 
-  it('cuts a section, shows the inside, and picks what is left', async () => {
+  it('cuts a section on either side of any axis', async () => {
     const tab = await suite.open(FRONT);
     const whole = await tab.picture();
     await tab.press('Section');
     assert.equal(pixelAt(await tab.picture(), 240, 180)[3], 255);
-    assert.ok((await tab.run((viewer) => viewer.pick(240, 180)))[2] < -0.8);
+    assertNear(await tab.run((viewer) => viewer.pick(240, 180)), [0, 0, 0], 1e-9);
     await tab.page.getByRole('radio', { name: 'X' }).check();
     const sides = async () => {
       const picture = await tab.picture();
       return [200, 280].map((x) => pixelAt(picture, x, 180)[3]);
     };
     assert.deepEqual(await sides(), [255, 0]);
+    await tab.page.getByText('Angle and profile').click();
     await tab.page.getByLabel('Keep the other side').check();
     assert.deepEqual(await sides(), [0, 255]);
     await tab.page.getByRole('slider', { name: 'Position' }).fill('0.9');
@@ -178,7 +181,7 @@ describe('viewer: inspecting', () => {
     await tab.state();
     const { keyboard } = tab.page;
     const focused = () => tab.run((viewer) => viewer.shadowRoot.activeElement.innerText);
-    for (const name of ['Reset', 'Fly', 'Light', 'Measure', 'Section', 'Display', 'More']) {
+    for (const name of ['Reset', 'View', 'Light', 'Measure', 'Section', 'Display', 'More']) {
       await keyboard.press('Tab');
       assert.equal(await focused(), name);
     }
@@ -195,7 +198,7 @@ describe('viewer: inspecting', () => {
       coverage(picture) > 0.1 &&
         shareOf(picture, (red, green, blue, alpha, x) => alpha > 0 && (x < 4 || x > 315)) === 0,
     );
-    for (const name of ['Fly', 'Light', 'Measure', 'Section', 'Display', 'More']) {
+    for (const name of ['View', 'Light', 'Measure', 'Section', 'Display', 'More']) {
       const button = tab.page.getByRole('button', { name, exact: true });
       await button.tap();
       const { width, height } = await button.boundingBox();

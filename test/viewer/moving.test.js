@@ -75,7 +75,9 @@ describe('viewer: moving', () => {
     const [tab] = await start();
     await tab.page.keyboard.press('w');
     assertNear((await tab.state()).eye, [0, 0, 4], 1e-9);
-    await tab.press('Fly');
+    await tab.press('View');
+    await tab.page.getByLabel('Fly').check();
+    await tab.press('View');
     const tap = async (key, z) => {
       await tab.moveTo([0, 0, z], [0, 0, 0]);
       // Down and up within one frame is a step of fixed length.

@@ -129,7 +129,7 @@ describe('viewer: refining', () => {
   it('freezes the cut to be seen from outside, coloured by level', async () => {
     const tab = await suite.open(NEAR);
     const inside = await tab.state();
-    await tab.press('Display');
+    await tab.openAdvanced();
     await tab.page.getByLabel('Freeze detail').check();
     const outside = await tab.moveTo([4, 0, 3], [0, 0, 0]);
     assert.deepEqual([outside.triangles, outside.requests], [inside.triangles, inside.requests]);

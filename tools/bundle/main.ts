@@ -37,5 +37,5 @@ await Promise.all([
   build({ ...SHARED, entryPoints: ['api/refine.ts'], format: 'esm', outfile: 'dist/browser/refine.js' }),
   // Plain scripts, unlike modules, also run in a page that is opened from disk or loads them from another origin.
   build({ ...viewer, format: 'iife', outfile: 'dist/browser/octolod-viewer.js' }),
-  build({ ...SHARED, entryPoints: ['viewer/page.ts'], format: 'iife', outfile: 'dist/browser/octolod-page.js' }),
+  build({ ...SHARED, entryPoints: ['viewer/page/main.ts'], format: 'iife', outfile: 'dist/browser/octolod-page.js' }),
 ]);

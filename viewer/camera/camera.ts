@@ -1,20 +1,27 @@
-import type { Box, UpAxis, Vector } from '../../packages/geometry/index.js';
-import { homePose } from './home.js';
-import { Lens, type Size } from './lens.js';
 import {
+  along,
   axesOf,
+  between,
   blend,
+  difference,
+  distance,
   eyeOf,
   fromLocal,
   gapBetween,
+  homePose,
   poseOf,
   toLocal,
   turntableOf,
   type Axes,
+  type Frame,
   type Pose,
-} from './pose.js';
-import { along, between, difference, distance } from './vectors.js';
-import type { Viewpoint } from './view.js';
+  type StandardView,
+  type Viewpoint,
+} from '../../packages/exhibit/index.js';
+import type { Box, UpAxis, Vector } from '../../packages/geometry/index.js';
+import { Lens } from './lens.js';
+
+type Window = Omit<Frame, 'foot' | 'caption'>;
 
 /** The time in which a glide covers 63% of what is left. */
 const GLIDE_SECONDS = 0.08;
@@ -32,23 +39,28 @@ export class Camera {
   atHome = true;
   readonly closest: number;
   private readonly farthest: number;
+  private readonly obstacles: () => Pick<Frame, 'foot' | 'caption'>;
+  private window: Window;
+  /** The side that the model is seen from while `atHome`, if not the first view's. */
+  private side?: StandardView;
   private table: Axes;
   private goal: Pose;
   private shown: Pose;
 
   constructor(
     private readonly model: Box & { step: number },
-    up: UpAxis,
-    private size: Size,
+    { up, window, obstacles }: { up: UpAxis; window: Window; obstacles: () => Pick<Frame, 'foot' | 'caption'> },
   ) {
+    this.window = window;
+    this.obstacles = obstacles;
     this.table = turntableOf(up);
-    this.shown = this.goal = homePose(model, this.table, size);
+    this.shown = this.goal = this.home();
     this.closest = Math.min(CLOSEST * model.step, this.goal.distance / 1000);
     this.farthest = FARTHEST * distance(model.min, model.max);
   }
 
   get lens(): Lens {
-    return new Lens(this.shown, this.table, this.size);
+    return new Lens(this.shown, this.table, this.window);
   }
 
   /** Where it is going. */
@@ -74,25 +86,27 @@ export class Camera {
     if (this.gliding) this.moveTo(this.shown);
   }
 
-  resize(size: Size): void {
-    this.size = size;
-    if (this.atHome) this.shown = this.goal = homePose(this.model, this.table, size);
+  resize(window: Window): void {
+    this.window = window;
+    if (this.atHome) this.shown = this.goal = this.home();
   }
 
   setUp(up: UpAxis): void {
     const { view } = this;
     this.table = turntableOf(up);
-    this.shown = this.goal = this.atHome ? homePose(this.model, this.table, this.size) : poseOf(view, this.table);
+    this.shown = this.goal = this.atHome ? this.home() : poseOf(view, this.table);
   }
 
-  goHome(): void {
-    this.goal = homePose(this.model, this.table, this.size);
+  goHome(side?: StandardView): void {
+    this.side = side;
+    this.goal = this.home();
     this.atHome = true;
   }
 
   /** A missing eye or target is that of the first view. */
   lookAt({ eye, target }: Partial<Viewpoint>): void {
-    const home = homePose(this.model, this.table, this.size);
+    this.side = undefined;
+    const home = this.home();
     const pose = poseOf({ eye: eye ?? eyeOf(home, this.table), target: target ?? home.target }, this.table);
     if ((eye || target) && pose.distance > 0 && Number.isFinite(pose.distance)) this.moveTo(pose);
     else this.goHome();
@@ -128,20 +142,29 @@ export class Camera {
     this.moveTo({
       ...this.goal,
       target: point,
-      distance: Math.max(this.closest, share * distance(point, this.view.eye)),
+      distance: Math.max(
+        this.closest,
+        share * (this.window.orthographic ? this.goal.distance : distance(point, this.view.eye)),
+      ),
     });
   }
 
   /** Slides the target along the line of sight, which leaves the picture as it is. */
   aimAsDeepAs(point: Vector): void {
     const slide = (pose: Pose): Pose => {
-      const { eye, axes } = new Lens(pose, this.table, this.size);
+      const { eye, axes } = new Lens(pose, this.table, this.window);
       const depth = -toLocal(difference(point, eye), axes)[2];
+      // An orthographic picture's scale is the distance, so there the eye slides too.
+      if (this.window.orthographic) return { ...pose, target: along(eye, axes.back, -depth) };
       return depth > 0 ? { ...pose, target: along(eye, axes.back, -depth), distance: depth } : pose;
     };
     const { gliding } = this;
     this.goal = slide(this.goal);
     this.shown = gliding ? slide(this.shown) : this.goal;
+  }
+
+  private home(): Pose {
+    return homePose(this.model, this.table, { ...this.window, ...this.obstacles() }, this.side);
   }
 
   private moveTo(pose: Pose): void {

@@ -1,5 +1,5 @@
+import { along } from '../../packages/exhibit/index.js';
 import type { Vector } from '../../packages/geometry/index.js';
-import { along } from './vectors.js';
 
 /** By place on the keyboard, whatever its layout, and along the camera's axes. */
 const DIRECTIONS: Partial<Record<string, Vector>> = {

@@ -1,4 +1,5 @@
 import type { Spot } from './lens.js';
+import type { ScrollGuard } from './scroll-guard.js';
 
 /** What a mouse, pen or fingers mean. */
 export interface GestureListener {
@@ -24,7 +25,11 @@ const TRACKPAD_PINCH = { gain: 5, below: 50 };
 
 const gap = (a: Spot, b: Spot): number => Math.hypot(a.x - b.x, a.y - b.y);
 
-export function watchGestures(surface: HTMLElement, listener: GestureListener, signal: AbortSignal): void {
+export function watchGestures(
+  surface: HTMLElement,
+  listener: GestureListener,
+  { scrollGuard, signal }: { scrollGuard: ScrollGuard; signal: AbortSignal },
+): void {
   const pointers = new Map<number, Spot>();
   let mayBeTap = false;
   let lastTap: { spot: Spot; time: number } | undefined;
@@ -44,6 +49,7 @@ export function watchGestures(surface: HTMLElement, listener: GestureListener, s
     if (event.isTrusted) surface.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, spotOf(event));
     mayBeTap = pointers.size === 1 && event.button === 0;
+    if (event.pointerType !== 'touch' || pointers.size > 1) scrollGuard.engage(event);
     listener.grab(grip());
   };
 
@@ -52,7 +58,14 @@ export function watchGestures(surface: HTMLElement, listener: GestureListener, s
     if (!previous) return;
     const spot = spotOf(event);
     if (mayBeTap && gap(previous, spot) <= (event.pointerType === 'mouse' ? TAP_SLOP.mouse : TAP_SLOP.finger)) return;
+    const isSwipe =
+      mayBeTap && event.pointerType === 'touch' && Math.abs(spot.y - previous.y) > Math.abs(spot.x - previous.x);
     mayBeTap = false;
+    if (isSwipe && scrollGuard.yields) {
+      pointers.delete(event.pointerId);
+      return scrollGuard.onHint('touch');
+    }
+    scrollGuard.engage(event);
     const before = grip();
     pointers.set(event.pointerId, spot);
     const after = grip();
@@ -67,6 +80,7 @@ export function watchGestures(surface: HTMLElement, listener: GestureListener, s
     const earlier = lastTap;
     lastTap = undefined;
     if (!mayBeTap || event.type === 'pointercancel') return;
+    scrollGuard.engage(event);
     const spot = spotOf(event);
     if (
       earlier &&
@@ -81,12 +95,20 @@ export function watchGestures(surface: HTMLElement, listener: GestureListener, s
   };
 
   const scroll = (event: WheelEvent): void => {
+    if (!event.ctrlKey && !event.metaKey && scrollGuard.yields) return scrollGuard.onHint('mouse');
     event.preventDefault();
     const pixels = event.deltaY * WHEEL_UNITS[event.deltaMode];
     const gain = event.ctrlKey && Math.abs(pixels) < TRACKPAD_PINCH.below ? TRACKPAD_PINCH.gain : 1;
     listener.scroll(spotOf(event), Math.exp(pixels * gain * ZOOM_PER_PIXEL));
   };
 
+  // The style sheet lets a vertical swipe scroll the page. This takes that back where the gesture is the model's.
+  const keepTouch = (event: TouchEvent): void => {
+    if (event.cancelable && !scrollGuard.yields) event.preventDefault();
+  };
+
+  scrollGuard.watchPage(signal);
+  surface.addEventListener('touchmove', keepTouch, { signal, passive: false });
   surface.addEventListener('pointerdown', press, { signal });
   surface.addEventListener('pointermove', move, { signal });
   surface.addEventListener('pointerup', release, { signal });

@@ -1,23 +1,33 @@
+import { distance } from '../../packages/exhibit/index.js';
 import type { Vector } from '../../packages/geometry/index.js';
 import type { ViewerSettings } from '../settings.js';
 import type { Camera } from './camera.js';
 import { FlightKeys } from './flight-keys.js';
 import { watchGestures, type GestureListener } from './gestures.js';
 import type { Spot } from './lens.js';
-import { distance } from './vectors.js';
+import type { ScrollGuard } from './scroll-guard.js';
 
 /** What the pilot needs of the viewer around it. */
 export interface Cockpit {
   camera: Camera;
   settings(): ViewerSettings;
-  /** The surface on screen at a spot. */
-  surfaceAt(spot: Spot): Vector | undefined;
-  /** How far the nearest surface is from the eye. */
-  clearance(): number;
-  /** A click. */
-  mark(spot: Spot): void;
+  inspector: {
+    /** The surface on screen at a spot. */
+    surfaceAt(spot: Spot): Vector | undefined;
+    /** How far the nearest surface is from the eye. */
+    clearance(): number;
+  };
+  click(spot: Spot): void;
   /** Asks for a frame. */
   wake(): void;
+}
+
+export interface PilotHost {
+  /** Holds the picture, and takes the gestures. */
+  surface: HTMLElement;
+  /** Holds the surface and the controls. */
+  frame: HTMLElement;
+  scrollGuard: ScrollGuard;
 }
 
 /** Radians for a drag as long as the window is high. */
@@ -45,15 +55,17 @@ export class Pilot implements GestureListener {
   /** Keys count anywhere in `frame`, so that they still work after a click on a button. */
   constructor(
     private readonly cockpit: Cockpit,
-    { surface, frame }: Record<'surface' | 'frame', HTMLElement>,
+    { surface, frame, scrollGuard }: PilotHost,
     signal: AbortSignal,
   ) {
     this.camera = cockpit.camera;
-    watchGestures(surface, this, signal);
+    watchGestures(surface, this, { scrollGuard, signal });
     frame.addEventListener(
       'keydown',
       (event) => {
-        const isForControl = event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement;
+        const isForControl = (event.composedPath()[0] as Element).matches(
+          'input, select, textarea, [contenteditable], .story',
+        );
         if (
           isForControl ||
           event.ctrlKey ||
@@ -90,7 +102,7 @@ export class Pilot implements GestureListener {
   fly(now: number): void {
     if (!this.keys.active) return;
     const { camera } = this;
-    const clearance = Math.max(camera.closest, this.cockpit.clearance());
+    const clearance = Math.max(camera.closest, this.cockpit.inspector.clearance());
     const speed = clearance * (this.fast ? FLYING_SPEED.fast : FLYING_SPEED.normal);
     camera.aimAsDeepAs(camera.lens.pointAt(camera.lens.centre, clearance));
     camera.shift(this.keys.take(now).map((seconds) => seconds * speed) as Vector);
@@ -98,7 +110,7 @@ export class Pilot implements GestureListener {
 
   grab(spot: Spot): void {
     this.camera.halt();
-    this.held = this.cockpit.surfaceAt(spot) ?? this.camera.view.target;
+    this.held = this.cockpit.inspector.surfaceAt(spot) ?? this.camera.view.target;
   }
 
   turn(dx: number, dy: number): void {
@@ -110,7 +122,7 @@ export class Pilot implements GestureListener {
 
   slide(dx: number, dy: number): void {
     const { lens } = this.camera;
-    const perPixel = lens.pixel * Math.abs(lens.depthOf(this.held));
+    const perPixel = lens.pixelAt(Math.abs(lens.depthOf(this.held)));
     this.camera.shift([-dx * perPixel, dy * perPixel, 0]);
     this.follow();
   }
@@ -122,17 +134,17 @@ export class Pilot implements GestureListener {
 
   scroll(spot: Spot, factor: number): void {
     const { lens } = this.camera;
-    this.camera.zoom(this.cockpit.surfaceAt(spot) ?? lens.pointAt(spot, lens.pose.distance), factor);
+    this.camera.zoom(this.cockpit.inspector.surfaceAt(spot) ?? lens.pointAt(spot, lens.pose.distance), factor);
     this.cockpit.wake();
   }
 
   tap(spot: Spot): void {
-    this.cockpit.mark(spot);
+    this.cockpit.click(spot);
   }
 
   doubleTap(spot: Spot): void {
     if (this.cockpit.settings().measuring) return this.tap(spot);
-    const point = this.cockpit.surfaceAt(spot);
+    const point = this.cockpit.inspector.surfaceAt(spot);
     if (point) this.camera.focus(point, FOCUS_SHARE);
     this.cockpit.wake();
   }
@@ -152,9 +164,15 @@ export class Pilot implements GestureListener {
     if (arrow) this.step(arrow, shiftKey);
     else if (zoom) this.scroll(centre, zoom);
     else if (key === 'Home' || key === '0') this.camera.goHome();
-    else if (key === 'Enter' && onSurface) this.doubleTap(centre);
+    else if (key === 'Enter' && onSurface) this.enter(centre);
     else return this.flying && this.keys.press(code);
     return true;
+  }
+
+  /** Stands for a click and a double click at once, so that the keyboard can do what either does. */
+  private enter(spot: Spot): void {
+    if (!this.cockpit.settings().measuring) this.tap(spot);
+    this.doubleTap(spot);
   }
 
   private step([x, y]: [number, number], slides: boolean): void {

@@ -7,7 +7,7 @@ export type Context = WebGLRenderingContext | WebGL2RenderingContext;
 export const isWebGl2 = (gl: Context): gl is WebGL2RenderingContext => 'texStorage3D' in gl;
 
 export function openContext(canvas: HTMLCanvasElement): Context {
-  const options: WebGLContextAttributes = { antialias: true, powerPreference: 'high-performance' };
+  const options: WebGLContextAttributes = { antialias: true, stencil: true, powerPreference: 'high-performance' };
   const gl = canvas.getContext('webgl2', options) ?? canvas.getContext('webgl', options);
   if (gl && (isWebGl2(gl) || gl.getExtension('OES_standard_derivatives'))) return gl;
   throw new OctolodError(

@@ -4,7 +4,15 @@ import { SHEET_SHADER } from '../texturing/sheet-shader.js';
 
 /** Each is a macro of the shader. What is not in use is compiled out, as it would slow every pixel. */
 export type Feature =
-  'TEXTURED' | 'FIELD' | 'LABELS' | 'STUDIO' | 'STUDIO_WHERE_PLAIN' | 'RAKING' | 'NORMALS' | 'SECTIONED';
+  | 'TEXTURED'
+  | 'FIELD'
+  | 'LABELS'
+  | 'STUDIO'
+  | 'STUDIO_WHERE_PLAIN'
+  | 'RAKING'
+  | 'NORMALS'
+  | 'SECTIONED'
+  | 'ORTHOGRAPHIC';
 
 export const FRAGMENT_SHADER = `
 uniform float faceted, ink;
@@ -79,7 +87,13 @@ vec3 toSrgb(vec3 light) {
 }
 
 void main() {
+#ifdef ORTHOGRAPHIC
+  vec3 toEye = vec3(0.0, 0.0, 1.0);
+  float depth = 1.0; // a pixel has the same width at any depth
+#else
   vec3 toEye = unit(-vPlace.xyz);
+  float depth = -vPlace.z;
+#endif
   vec3 face = faceNormal(toEye);
   // A line has no face, and so no derivatives to find one from.
   vec3 normal = ink > 0.0 ? faceforward(unit(vNormal), -toEye, vNormal) : surfaceNormal(face, toEye);
@@ -90,7 +104,7 @@ void main() {
 #endif
   float plain = 0.0; // how much of the pixel is known to have no texture
 #ifdef TEXTURED
-  vec4 texel = sheetColour(vPlace.xyz, -vPlace.z * pixelAngle, face, toEye);
+  vec4 texel = sheetColour(vPlace.xyz, depth * pixelAngle, face, toEye);
   if (texel.a != NOTHING && ink == 0.0) {
     plain = 1.0 - texel.a;
     colour = texel.rgb + plain * colour;

@@ -1,10 +1,13 @@
 import { mat4 } from 'gl-matrix';
 import type createREGL from 'regl';
+import { difference } from '../../packages/exhibit/index.js';
 import type { Vector } from '../../packages/geometry/index.js';
-import { DEFAULT_FIELD_OF_VIEW } from '../../packages/refine/index.js';
+import type { Batch } from '../../packages/refine/index.js';
 import type { TextureInfo } from '../../packages/sheets/index.js';
 import type { Lens } from '../camera/lens.js';
-import { difference } from '../camera/vectors.js';
+import type { PictureTile } from '../overlay/picture.js';
+import { Cap } from '../section/cap.js';
+import { heightAbove, type Plane } from '../section/plane.js';
 import type { ViewerSettings } from '../settings.js';
 import { GpuSheets } from '../texturing/gpu-sheets.js';
 import { sheetUniforms } from '../texturing/sheet-uniforms.js';
@@ -12,7 +15,7 @@ import { isWebGl2, reglFor, shadersFor, type Context } from './context.js';
 import type { Cut } from './cut.js';
 import { FRAGMENT_SHADER, type Feature } from './fragment-shader.js';
 import { GpuBatches, type Drawable } from './gpu-batches.js';
-import { sectionPlane, toLattice, type Lattice } from './lattice.js';
+import { toLattice, type Lattice } from './lattice.js';
 import { lookOf, type Surface, type Uniforms } from './look.js';
 import { ATTRIBUTES, VERTEX_SHADER } from './vertex-shader.js';
 import { findVisible } from './visibility.js';
@@ -24,10 +27,14 @@ export interface Scene {
   /** Only if it is on show. */
   texture?: TextureInfo;
   settings: ViewerSettings;
+  /** Of the section, and the triangles of its cap if that is in sight. */
+  plane?: Plane;
+  cap?: Float32Array;
+  /** Draws only this part of a picture. */
+  tile?: PictureTile;
   now: number;
 }
 
-const DEGREE = Math.PI / 180;
 /** How much darker than the surface a wireframe's lines are. */
 const INK = 0.58;
 
@@ -41,6 +48,7 @@ export class Renderer {
   private readonly behindLines: createREGL.DrawCommand;
   private uniforms: Uniforms = {};
   private epoch = 0;
+  private cap?: Cap;
 
   constructor(private readonly gl: Context) {
     this.regl = reglFor(gl);
@@ -50,19 +58,27 @@ export class Renderer {
   }
 
   draw(scene: Scene): void {
-    const { regl, store } = this;
+    const { regl } = this;
     const { batches, near, far } = findVisible(scene.cut.batches, scene.lens, scene.model);
-    const { width, height } = scene.lens.size;
     regl.poll();
     regl.clear({ color: [0, 0, 0, 0], depth: 1 });
-    if (batches.length === 0) return;
-    const projection = mat4.perspective(mat4.create(), DEFAULT_FIELD_OF_VIEW * DEGREE, width / height, near, far);
+    // The cap can fill a window in which there is no surface.
+    const projection = batches.length > 0 ? projectionOf(scene, near, far) : projectionOf(scene, 1, 2);
+    const place = { projection, ...placeUniforms(scene) };
+    if (batches.length > 0) this.drawSurface(scene, batches, place);
+    if (scene.cap?.length) (this.cap ??= new Cap(regl, this.gl)).draw(scene.cap, place);
+  }
+
+  private drawSurface(scene: Scene, batches: Batch[], place: Uniforms): void {
+    const { store } = this;
     const look = lookOf(scene.model, scene.settings);
-    this.uniforms = { projection, ink: 0, ...placeUniforms(scene), ...look.uniforms };
+    this.uniforms = { ...place, ink: 0, ...look.uniforms };
+    if (scene.lens.orthographic) look.features.push('ORTHOGRAPHIC');
     if (scene.texture && this.sheets?.isEmpty === false) {
-      const { eye, axes, pixel } = scene.lens;
+      const { eye, axes, size, orthographic } = scene.lens;
       const frame = { eye, axes: [axes.right, axes.up, axes.back], unit: scene.model.step };
-      const pixelAngle = (pixel * height) / this.gl.drawingBufferHeight;
+      const pixel = scene.lens.pixelAt(1) / (orthographic ? scene.model.step : 1);
+      const pixelAngle = (pixel * size.height) / (scene.tile?.whole.height ?? this.gl.drawingBufferHeight);
       Object.assign(this.uniforms, { pixelAngle }, this.sheets.uniforms, sheetUniforms(scene.texture, frame));
       look.features.push('TEXTURED');
     }
@@ -99,16 +115,25 @@ export class Renderer {
   }
 }
 
-function placeUniforms({ cut, lens, model, settings, now }: Scene): Uniforms {
+/** From view space, in lattice units. */
+function projectionOf({ lens, model, tile }: Scene, near: number, far: number): mat4 {
+  const { x, y, width, height, whole } = tile ?? { x: 0, y: 0, ...lens.size, whole: lens.size };
+  // The width of a pixel of the picture, on the near plane.
+  const pixel = (lens.pixelAt(near * model.step) * lens.size.height) / (model.step * whole.height);
+  const [left, top] = [pixel * (x - whole.width / 2), pixel * (whole.height / 2 - y)];
+  const [right, bottom] = [left + pixel * width, top - pixel * height];
+  return (lens.orthographic ? mat4.ortho : mat4.frustum)(mat4.create(), left, right, bottom, top, near, far);
+}
+
+function placeUniforms({ cut, lens, model, plane, now }: Scene): Uniforms {
   const eye = toLattice(lens.eye, model);
   const eyeWhole = eye.map((value) => Math.fround(Math.round(value))) as Vector;
   const { right, up, back } = lens.axes;
-  const plane = settings.section && sectionPlane(settings.section, lens.eye);
   return {
     eyeWhole,
     eyeFraction: difference(eye, eyeWhole),
     rotation: [0, 1, 2].flatMap((axis) => [right[axis], up[axis], back[axis]]),
-    section: plane ? [...plane.normal, plane.offset / model.step] : [0, 0, 0, 0],
+    section: plane ? [...plane.normal, heightAbove(plane, lens.eye) / model.step] : [0, 0, 0, 0],
     ...Object.fromEntries(cut.morphWeights(now).map((weight, age) => [`morph[${age}]`, weight])),
   };
 }

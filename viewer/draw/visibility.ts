@@ -1,7 +1,7 @@
+import { along, scaled } from '../../packages/exhibit/index.js';
 import type { Vector } from '../../packages/geometry/index.js';
 import type { Batch } from '../../packages/refine/index.js';
-import { HALF_TANGENT, type Lens } from '../camera/lens.js';
-import { along, scaled } from '../camera/vectors.js';
+import type { Lens } from '../camera/lens.js';
 import { toLattice, type Lattice } from './lattice.js';
 
 export interface Visible {
@@ -23,26 +23,34 @@ const MARGIN = 1.1;
 export function findVisible(all: Iterable<Batch>, lens: Lens, lattice: Lattice): Visible {
   const eye = toLattice(lens.eye, lattice);
   const { right, up, back } = lens.axes;
-  const [forward, halfWidth] = [scaled(back, -1), lens.centre.x * lens.pixel];
-  const inward = [-1, 1].flatMap((sign) => [
-    along(scaled(forward, halfWidth), right, sign),
-    along(scaled(forward, HALF_TANGENT), up, sign),
-  ]);
+  const forward = scaled(back, -1);
+  // A side of the frustum is `normal · (point − eye) + offset >= 0`. In perspective all pass through the eye.
+  const sides = [-1, 1].flatMap((sign) =>
+    [right, up].map((axis) => {
+      const half = lens.pixelAt(1) * (axis === right ? lens.centre.x : lens.centre.y);
+      return lens.orthographic
+        ? { normal: scaled(axis, sign), offset: half / lattice.step }
+        : { normal: along(scaled(forward, half), axis, sign), offset: 0 };
+    }),
+  );
   const found: { batch: Batch; depth: number }[] = [];
-  let [nearest, farthest] = [Infinity, 0];
+  let [nearest, farthest] = [Infinity, lens.orthographic ? -Infinity : 0];
   for (const batch of all) {
-    if (inward.some((normal) => reach(batch.bounds, eye, normal) < 0)) continue;
+    if (sides.some(({ normal, offset }) => reach(batch.bounds, eye, normal) + offset < 0)) continue;
     const depth = -reach(batch.bounds, eye, back);
     nearest = Math.min(nearest, depth);
     farthest = Math.max(farthest, reach(batch.bounds, eye, forward));
     found.push({ batch, depth });
   }
+  const batches = found.sort((a, b) => a.depth - b.depth).map(({ batch }) => batch);
+  const room = 1 + (MARGIN - 1) * (farthest - nearest);
+  if (lens.orthographic) return { batches, near: nearest - room, far: farthest + room };
   const far = MARGIN * farthest;
   const near = Math.max(
     nearest / MARGIN,
     Math.min(far / DEPTH_RANGE, (NEAR_SHARE * lens.pose.distance) / lattice.step),
   );
-  return { batches: found.sort((a, b) => a.depth - b.depth).map(({ batch }) => batch), near, far };
+  return { batches, near, far };
 }
 
 /** How far a box extends from the eye in a direction. */

@@ -9,6 +9,9 @@ interface Call {
 
 type ReplyPart = { status: number; headers: [string, string][] } | Uint8Array | 'end' | 'failed';
 
+/** A `Response` with one of these may not be given a body. */
+const BODILESS_STATUSES = [204, 205, 304];
+
 /** In the page. Returns the port for `borrowFetch`. */
 export function lendFetch(fetch: Fetch, closing: AbortSignal): MessagePort {
   const { port1, port2 } = new MessageChannel();
@@ -58,7 +61,8 @@ export function borrowFetch(lender: MessagePort): Fetch {
             if (data === 'failed') fail(new TypeError("the page's fetch failed"));
             else if (data === 'end') pieces.close();
             else if (data instanceof Uint8Array) pieces.enqueue(data);
-            else resolve(new Response(body, data));
+            else if (data.status < 200) fail(new TypeError("the page's fetch gave a reply that cannot be read"));
+            else resolve(new Response(BODILESS_STATUSES.includes(data.status) ? null : body, data));
             if (data === 'end') reply.close();
           };
         },

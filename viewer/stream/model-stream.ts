@@ -1,6 +1,7 @@
 import { OctolodError, unpackError } from '../../packages/errors/index.js';
 import type { Header } from '../../packages/format/index.js';
 import type { CutUpdate, Fetch, Ray, View } from '../../packages/refine/index.js';
+import type { SectionRequest } from '../section/finest-section.js';
 import type { SheetUpdate } from '../texturing/gpu-layout.js';
 import type { SheetRequest } from '../texturing/sheet-feed.js';
 import { lendFetch } from './lent-fetch.js';
@@ -25,8 +26,8 @@ export class ModelStream {
   status: StreamStatus = { settled: false, lacking: false, residentBytes: 0, bytesFetched: 0, requests: 0 };
   private readonly worker: Worker;
   private readonly closing = new AbortController();
-  private readonly picks = new Map<number, { resolve: (t: number) => void; reject: (error: Error) => void }>();
-  private lastPick = 0;
+  private readonly questions = new Map<number, { resolve: (value: unknown) => void; reject: (error: Error) => void }>();
+  private lastQuestion = 0;
   private serial = 0;
 
   /** Without `fetch`, requests cost the page's thread nothing. */
@@ -47,7 +48,7 @@ export class ModelStream {
       );
     };
     const pageFetch = fetch && lendFetch(fetch, this.closing.signal);
-    this.post({ type: 'open', source, pageFetch }, pageFetch ? [pageFetch] : []);
+    this.post({ type: 'open', source, referrer: location.href, pageFetch }, pageFetch ? [pageFetch] : []);
   }
 
   /** The budget's bytes are for pages, batches and sheets together. */
@@ -78,17 +79,27 @@ export class ModelStream {
 
   /** The `t` of a ray's first hit on the finest data, or Infinity. */
   pick(ray: Ray): Promise<number> {
-    return new Promise((resolve, reject) => {
-      this.picks.set(++this.lastPick, { resolve, reject });
-      this.post({ type: 'pick', id: this.lastPick, ray });
-    });
+    return this.ask((id) => ({ type: 'pick', id, ray }));
+  }
+
+  /** The segments in which the finest data crosses a plane. */
+  section(request: SectionRequest): Promise<Float64Array> {
+    return this.ask((id) => ({ type: 'section', id, request }));
   }
 
   dispose(): void {
     this.worker.onmessage = this.worker.onerror = null;
     this.worker.terminate();
     this.closing.abort();
-    for (const { reject } of this.picks.values()) reject(new OctolodError('aborted', 'the model was closed'));
+    for (const { reject } of this.questions.values()) reject(new OctolodError('aborted', 'the model was closed'));
+  }
+
+  private ask<Answer>(question: (id: number) => ToWorker): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      if (this.closing.signal.aborted) throw new OctolodError('aborted', 'the model was closed');
+      this.questions.set(++this.lastQuestion, { resolve: resolve as (value: unknown) => void, reject });
+      this.post(question(this.lastQuestion));
+    });
   }
 
   private post(message: ToWorker, transfer: Transferable[] = []): void {
@@ -108,10 +119,10 @@ export class ModelStream {
       case 'status':
         this.status = { ...message.status, settled: message.status.settled && message.serial === this.serial };
         return this.listener.onStatus();
-      case 'picked':
-        if ('error' in message) this.picks.get(message.id)?.reject(unpackError(message.error));
-        else this.picks.get(message.id)?.resolve(message.t);
-        this.picks.delete(message.id);
+      case 'answer':
+        if ('error' in message) this.questions.get(message.id)?.reject(unpackError(message.error));
+        else this.questions.get(message.id)?.resolve(message.value);
+        this.questions.delete(message.id);
     }
   }
 }

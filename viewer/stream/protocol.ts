@@ -1,6 +1,7 @@
 import type { PackedError } from '../../packages/errors/index.js';
 import type { Header } from '../../packages/format/index.js';
 import type { CutUpdate, Ray, RefinerBudget, View } from '../../packages/refine/index.js';
+import type { SectionRequest } from '../section/finest-section.js';
 import type { SheetUpdate } from '../texturing/gpu-layout.js';
 import type { SheetRequest } from '../texturing/sheet-feed.js';
 
@@ -21,7 +22,7 @@ export interface StreamBudget extends RefinerBudget {
 
 export type ToWorker =
   /** With `pageFetch`, a port to the page's own `fetch`. */
-  | { type: 'open'; source: string | Blob; pageFetch?: MessagePort }
+  | { type: 'open'; source: string | Blob; referrer?: string; pageFetch?: MessagePort }
   | { type: 'view'; serial: number; view: View; budget: StreamBudget; sheets?: SheetRequest }
   /** `freed` are the buffers of the batches that it replaced. */
   | { type: 'shown'; freed: ArrayBuffer[] }
@@ -29,6 +30,7 @@ export type ToWorker =
   /** The page has a new context, which holds no sheets. */
   | { type: 'sheets-lost'; serial: number; generation: number }
   | { type: 'retry'; serial: number }
+  | { type: 'section'; id: number; request: SectionRequest }
   | { type: 'pick'; id: number; ray: Ray };
 
 export type FromWorker =
@@ -39,5 +41,6 @@ export type FromWorker =
   | { type: 'sheets'; update: SheetUpdate }
   /** `serial` is that of the latest view or retry. */
   | { type: 'status'; serial: number; status: StreamStatus }
-  | { type: 'picked'; id: number; t: number }
-  | { type: 'picked'; id: number; error: PackedError };
+  /** To a `pick` or a `section`. */
+  | { type: 'answer'; id: number; value: unknown }
+  | { type: 'answer'; id: number; error: PackedError };

@@ -9,10 +9,11 @@ import {
   Refiner,
   type ByteSource,
   type Model,
-  type Ray,
+  type Fetch,
   type View,
 } from '../../packages/refine/index.js';
 import { MORPH_MILLISECONDS } from '../draw/vertex-shader.js';
+import { finestSection } from '../section/finest-section.js';
 import type { SheetUpdate } from '../texturing/gpu-layout.js';
 import { SheetFeed } from '../texturing/sheet-feed.js';
 import { refinerBudget } from './budget.js';
@@ -85,7 +86,9 @@ class Refinery {
   }
 
   receive(message: Exclude<ToWorker, { type: 'open' }>): void {
-    if (message.type === 'pick') return void this.pick(message);
+    if (message.type === 'pick') return void this.answer(message.id, () => pickFinest(this.model, message.ray));
+    if (message.type === 'section')
+      return void this.answer(message.id, () => finestSection(this.model, message.request));
     if (message.type === 'shown') {
       this.awaitsShowing = false;
       this.refiner.recycle(message.freed);
@@ -175,13 +178,13 @@ class Refinery {
     });
   }
 
-  private async pick({ id, ray }: { id: number; ray: Ray }): Promise<void> {
+  private async answer(id: number, find: () => Promise<unknown>): Promise<void> {
     try {
-      const t = await patiently(() => pickFinest(this.model, ray), this.model.source);
+      const value = await patiently(find, this.model.source);
       this.report();
-      post({ type: 'picked', id, t });
+      post({ type: 'answer', id, value });
     } catch (error) {
-      post({ type: 'picked', id, error: packError(error) });
+      post({ type: 'answer', id, error: packError(error) });
       await this.diagnose(error);
     }
   }
@@ -199,10 +202,12 @@ class Refinery {
 
 let refinery: Refinery | undefined;
 
-async function open({ source: given, pageFetch }: Extract<ToWorker, { type: 'open' }>): Promise<void> {
+async function open({ source: given, referrer, pageFetch }: Extract<ToWorker, { type: 'open' }>): Promise<void> {
+  // A worker that was made from a blob sends no Referer by itself, and hotlink protection would refuse it.
+  const ownFetch: Fetch = (url, init) => fetch(url, { ...init, referrer });
   const source =
     typeof given === 'string'
-      ? new HttpSource(given, { fetch: pageFetch && borrowFetch(pageFetch) })
+      ? new HttpSource(given, { fetch: pageFetch ? borrowFetch(pageFetch) : ownFetch })
       : new BlobSource(given);
   const cached = source instanceof HttpSource ? new CachedSource(source, { bytes: 0 }) : source;
   const model = await patiently(() => openModel(cached), cached);

@@ -7,7 +7,7 @@ import { button } from './inputs.js';
 /** Chooses the field to colour by. It is hidden for a model that has none. */
 export function fieldChoice(viewer: ControlledViewer): Widget {
   const select = html('select');
-  const element = html('label', { class: 'row' }, html('span', {}, 'Field'), select);
+  const element = html('label', { class: 'row' }, html('span', {}, viewer.strings.field), select);
   let names: string[] = [];
   select.addEventListener('change', () =>
     viewer.configure({ field: names[select.selectedIndex - 1] ?? null, fieldRange: null }),
@@ -18,7 +18,9 @@ export function fieldChoice(viewer: ControlledViewer): Widget {
       const current = viewer.model?.fields.map(({ name }) => name) ?? [];
       element.hidden = current.length === 0;
       if (JSON.stringify(current) !== JSON.stringify(names))
-        select.replaceChildren(...['None', ...(names = current)].map((name) => html('option', {}, name)));
+        select.replaceChildren(
+          ...[viewer.strings.noField, ...(names = current)].map((name) => html('option', {}, name)),
+        );
       select.selectedIndex = 1 + names.findIndex((name) => name === viewer.settings.field);
     },
   };
@@ -26,14 +28,14 @@ export function fieldChoice(viewer: ControlledViewer): Widget {
 
 /** The two ends of the range that the colours span. */
 export function rangeInputs(viewer: ControlledViewer): Widget {
-  const inputs = ['Lowest value', 'Highest value'].map((label) =>
+  const inputs = [viewer.strings.lowest, viewer.strings.highest].map((label) =>
     html('input', { type: 'number', step: 'any', 'aria-label': label }),
   );
-  const whole = button('All', () => viewer.configure({ fieldRange: null }));
+  const whole = button(viewer.strings.wholeRange, () => viewer.configure({ fieldRange: null }));
   const element = html(
     'div',
-    { class: 'row', role: 'group', 'aria-label': 'Range' },
-    html('span', {}, 'Range'),
+    { class: 'row', role: 'group', 'aria-label': viewer.strings.range },
+    html('span', {}, viewer.strings.range),
     ...inputs,
     whole,
   );

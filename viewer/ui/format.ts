@@ -1,4 +1,5 @@
-import { decimalsFor } from '../camera/view.js';
+import type { ViewerError } from '../events.js';
+import type { ViewerStrings } from '../strings.js';
 
 const COUNT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 
@@ -9,8 +10,6 @@ export function formatBytes(bytes: number): string {
   return bytes < 2 ** 30 ? `${(bytes / 2 ** 20).toFixed(1)} MB` : `${(bytes / 2 ** 30).toFixed(1)} GB`;
 }
 
-/** As many decimals as the file's lattice bears out. */
-export const formatLength = (length: number, { step }: { step: number }): string => length.toFixed(decimalsFor(step));
-
-/** Errors are worded to follow "error:". */
-export const asSentence = (message: string): string => `${message.charAt(0).toUpperCase()}${message.slice(1)}.`;
+/** An error as a sentence. Messages are worded to follow "error:". */
+export const explain = ({ code, message }: ViewerError, strings: ViewerStrings): string =>
+  (code && strings[`error.${code}`]) || `${message.charAt(0).toUpperCase()}${message.slice(1)}.`;

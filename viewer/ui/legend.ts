@@ -1,5 +1,6 @@
 import { colourOf, PALETTE_COLOURS, type ColourMap } from '../fields/colour-map.js';
 import { formatValue, shownField } from '../fields/shown-field.js';
+import { fillIn, type ViewerStrings } from '../strings.js';
 import type { ControlledViewer } from './controlled-viewer.js';
 import { html, setText, type Widget } from './dom.js';
 
@@ -16,10 +17,13 @@ function styled(element: HTMLElement, name: string, value: string): HTMLElement 
   return element;
 }
 
-const swatch = (map: ColourMap, value: number): HTMLElement =>
-  html('li', {}, styled(html('i'), 'background', cssColour(map, value)), formatValue(map.field, value));
+const textOf = ({ field }: ColourMap, value: number, strings: ViewerStrings): string =>
+  Number.isNaN(value) ? strings.noValue : formatValue(field, value);
 
-function ramp(map: ColourMap): HTMLElement[] {
+const swatch = (map: ColourMap, value: number, strings: ViewerStrings): HTMLElement =>
+  html('li', {}, styled(html('i'), 'background', cssColour(map, value)), textOf(map, value, strings));
+
+function ramp(map: ColourMap, strings: ViewerStrings): HTMLElement[] {
   const { field, range } = map;
   const [low, high] = range;
   const stops = Array.from({ length: GRADIENT_STOPS }, (_, at) =>
@@ -35,24 +39,27 @@ function ramp(map: ColourMap): HTMLElement[] {
   if (zero > ZERO_CLEARANCE && zero < 1 - ZERO_CLEARANCE)
     ends.append(styled(html('span', { class: 'zero' }, '0'), 'left', `${100 * zero}%`));
   const bar = styled(html('div', { class: 'bar' }), 'background', `linear-gradient(90deg, ${stops})`);
-  return [bar, ends, html('ul', {}, swatch(map, NaN))];
+  return [bar, ends, html('ul', {}, swatch(map, NaN, strings))];
 }
 
-function swatches(map: ColourMap): HTMLElement[] {
+function swatches(map: ColourMap, strings: ViewerStrings): HTMLElement[] {
   const { field, range } = map;
   const first = Math.ceil(Math.max(field.min, range[0]));
   const count = Math.floor(Math.min(field.max, range[1])) - first + 1;
   const labels = Array.from({ length: Math.min(Math.max(0, count), PALETTE_COLOURS) }, (_, at) => first + at);
-  const list = html('ul', {}, ...[...labels, NaN].map((label) => swatch(map, label)));
-  return count > PALETTE_COLOURS ? [list, html('p', {}, `Colours repeat up to ${first + count - 1}.`)] : [list];
+  const list = html('ul', {}, ...[...labels, NaN].map((label) => swatch(map, label, strings)));
+  return count > PALETTE_COLOURS
+    ? [list, html('p', {}, fillIn(strings.coloursRepeat, { last: first + count - 1 }))]
+    : [list];
 }
 
 /** What the colours of the field on show mean, and its value where the visitor last clicked. */
 export function legend(viewer: ControlledViewer): Widget {
+  const { strings } = viewer;
   const [name, key, value] = [html('strong'), html('div'), html('p', { role: 'status' })];
   const element = html(
     'div',
-    { class: 'legend', part: 'legend', role: 'group', 'aria-label': 'Legend' },
+    { class: 'legend', part: 'legend', role: 'group', 'aria-label': strings.legend },
     name,
     key,
     value,
@@ -69,11 +76,13 @@ export function legend(viewer: ControlledViewer): Widget {
       setText(name, field.name);
       setText(
         value,
-        read === undefined ? 'Click the surface for a value.' : `At the point: ${formatValue(field, read)}`,
+        read === undefined
+          ? strings.clickForValue
+          : fillIn(strings.valueAtPoint, { value: textOf(map, read, strings) }),
       );
       if (drawn === JSON.stringify([field, range])) return;
       drawn = JSON.stringify([field, range]);
-      key.replaceChildren(...(field.isLabel ? swatches(map) : ramp(map)));
+      key.replaceChildren(...(field.isLabel ? swatches(map, strings) : ramp(map, strings)));
     },
   };
 }

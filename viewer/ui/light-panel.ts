@@ -18,18 +18,21 @@ export function lightPanel(viewer: ControlledViewer): Widget[] {
       text: () => `${Math.round(light()[name])}°`,
     });
   const sliders = group(html('div', { class: 'stack' }), [
-    angle('Direction', 'direction', 360),
-    angle('Height', 'height', 90),
+    angle(viewer.strings.direction, 'direction', 360),
+    angle(viewer.strings.height, 'height', 90),
   ]);
   return [
-    group(html('div', { class: 'beside' }), [dome(light, (moved) => viewer.configure({ light: moved })), sliders]),
+    group(html('div', { class: 'beside' }), [
+      dome(viewer.strings.dragLight, light, (moved) => viewer.configure({ light: moved })),
+      sliders,
+    ]),
   ];
 }
 
 /** The sky over the screen, seen from above: the rim grazes, and the middle shines from the eye. */
-function dome(get: () => RakingLight, set: (light: RakingLight) => void): Widget {
+function dome(title: string, get: () => RakingLight, set: (light: RakingLight) => void): Widget {
   const sun = html('div', { class: 'sun' });
-  const element = html('div', { class: 'dome', title: 'Drag to move the light', 'aria-hidden': 'true' }, sun);
+  const element = html('div', { class: 'dome', title, 'aria-hidden': 'true' }, sun);
   const drag = ({ clientX, clientY }: PointerEvent): void => {
     const { left, top, width, height } = element.getBoundingClientRect();
     const [x, y] = [(2 * (clientX - left)) / width - 1, 1 - (2 * (clientY - top)) / height];

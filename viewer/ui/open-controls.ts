@@ -1,21 +1,9 @@
 import type { ControlledViewer } from './controlled-viewer.js';
 import { html } from './dom.js';
-import { button } from './inputs.js';
+import { filePicker } from './inputs.js';
 
-export function openFileButton(viewer: ControlledViewer): HTMLElement {
-  const picker = html('input', { type: 'file', accept: '.olod', hidden: '' });
-  picker.addEventListener('change', () => {
-    if (picker.files?.length) viewer.open(picker.files[0]);
-    // Or choosing the same file again, after rebuilding it, would be no change.
-    picker.value = '';
-  });
-  return html(
-    'span',
-    { class: 'contents' },
-    button('Open file', () => picker.click()),
-    picker,
-  );
-}
+export const openFileButton = (viewer: ControlledViewer): HTMLElement =>
+  filePicker(viewer.strings.openFile, (file) => viewer.open(file));
 
 export function openAddressForm(viewer: ControlledViewer): HTMLElement {
   const address = html('input', {
@@ -23,9 +11,9 @@ export function openAddressForm(viewer: ControlledViewer): HTMLElement {
     inputmode: 'url',
     required: '',
     placeholder: 'https://…/model.olod',
-    'aria-label': 'Address of a model',
+    'aria-label': viewer.strings.address,
   });
-  const form = html('form', { class: 'row' }, address, html('button', { class: 'action' }, 'Open address'));
+  const form = html('form', { class: 'row' }, address, html('button', { class: 'action' }, viewer.strings.openAddress));
   form.addEventListener('submit', (event) => {
     event.preventDefault();
     viewer.open(address.value.trim());

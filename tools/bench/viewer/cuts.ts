@@ -1,9 +1,8 @@
 // Cuts made by the worker's refinement code, without a browser, and the pixels that they cover.
 import { setImmediate } from 'node:timers/promises';
 import { Refiner, VERTEX_LAYOUT, type Batch, type Model, type RefinerBudget } from '../../../packages/refine/index.js';
-import { homePose } from '../../../viewer/camera/home.js';
+import { homePose, turntableOf } from '../../../packages/exhibit/index.js';
 import { Lens } from '../../../viewer/camera/lens.js';
-import { turntableOf } from '../../../viewer/camera/pose.js';
 import { WINDOW } from './visit.js';
 
 const UNLIMITED: RefinerBudget = { triangles: Infinity, bytes: 2 ** 31 };

@@ -1,6 +1,6 @@
 // gl-matrix makes 32-bit arrays, too coarse for survey coordinates. These give it plain ones to fill.
 import { vec3, type ReadonlyVec3 } from 'gl-matrix';
-import type { Vector } from '../../packages/geometry/index.js';
+import type { Vector } from '../geometry/index.js';
 
 const fresh = (): Vector => [0, 0, 0];
 
@@ -12,3 +12,8 @@ export const between = (a: ReadonlyVec3, b: ReadonlyVec3, share: number): Vector
   vec3.lerp(fresh(), a, b, share) as Vector;
 export const cross = (a: ReadonlyVec3, b: ReadonlyVec3): Vector => vec3.cross(fresh(), a, b) as Vector;
 export const { dot, distance } = vec3;
+export const unit = (a: ReadonlyVec3): Vector => vec3.normalize(fresh(), a) as Vector;
+
+export function isVector(values: unknown): values is Vector {
+  return Array.isArray(values) && values.length === 3 && values.every(Number.isFinite);
+}

@@ -1,6 +1,11 @@
-import type { UpAxis, Vector } from '../../packages/geometry/index.js';
+import type { UpAxis, Vector } from '../geometry/index.js';
 import { along, between, cross, difference, distance, dot, scaled } from './vectors.js';
-import type { Viewpoint } from './view.js';
+
+/** In the model's coordinates. */
+export interface Viewpoint {
+  eye: Vector;
+  target: Vector;
+}
 
 /** Three unit vectors. A camera looks along `-back`. */
 export interface Axes {

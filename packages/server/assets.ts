@@ -1,7 +1,7 @@
 // The files beside a page. None is inline, so that a content security policy need allow only the page's own origin.
 import { readFileSync } from 'node:fs';
 
-/** The bundles that `npm run build` makes, in the order that a page loads them: the element, then the page around it. */
+/** The bundles of `npm run build`, in the order that a page loads them: the element, then the page around it. */
 export const SCRIPTS = ['octolod-viewer.js', 'octolod-page.js'];
 export const STYLE_SHEET = 'octolod-page.css';
 export const ICON = 'octolod-icon.svg';

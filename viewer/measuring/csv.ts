@@ -8,7 +8,7 @@ const HEADER =
 const asText = (text: string): string =>
   /^\w*$/.test(text) ? text : `"${text.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
 
-/** One row for each point. A measurement's figures are in the row of its first point, so that a column can be summed. */
+/** One row for each point. A measurement's figures are in the row of its first point, so a column can be summed. */
 export function measurementsAsCsv(measurements: readonly Measurement[], units: Units): string {
   const rows = measurements
     .filter(({ points }) => points.length > 0)

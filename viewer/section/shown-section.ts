@@ -4,7 +4,7 @@ import { unpackPositions, type Batch } from '../../packages/refine/index.js';
 import { chainSegments, sliceTriangles } from './contours.js';
 import { axisVector, heightAbove, type Plane } from './plane.js';
 
-/** Where the triangles on screen cross the section's plane, in lattice units. It slices only the batches that are new. */
+/** Where the triangles on screen cross the section's plane, in lattice units. It slices only new batches. */
 export class ShownSection {
   segments: number[] = [];
   /**

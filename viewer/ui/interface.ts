@@ -45,7 +45,7 @@ export class Interface {
     surface.append(html('div', { class: 'crosshair' }));
     frame.append(this.keys, ...this.layers.map(({ element }) => element), this.hint);
     acceptDrops(viewer, frame);
-    // The focus ring and the crosshair are for someone who steers by keys, not for a page that has just taken the focus.
+    // The focus ring and the crosshair are for someone who steers by keys, not for a page that just took the focus.
     frame.addEventListener('keyup', () => frame.classList.add('by-keys'));
     frame.addEventListener('pointerdown', () => frame.classList.remove('by-keys'));
     new ResizeObserver(([{ contentRect }]) => {

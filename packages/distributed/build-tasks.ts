@@ -43,7 +43,6 @@ export function buildTasks(paths: PathSchemas): KnownTask[] {
       mergeTask,
       object({
         crowns,
-        leaves: count,
         range,
         last: z.boolean(),
         settings,

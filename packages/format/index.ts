@@ -1,4 +1,4 @@
-export { MAX_PAGE_NODES, MAX_PAGE_TRIANGLES, OWN_COLOUR, WIDE } from './coding.js';
+export { MAX_PAGE_NODES, MAX_PAGE_TRIANGLES, OWN_COLOUR } from './coding.js';
 export { MAX_DESCRIPTION_BYTES, MAX_FIELDS, type Description, type ModelField } from './description.js';
 export {
   decodeHeader,

@@ -5,29 +5,18 @@ import type { Address, KernelCode } from '../wasm/index.js';
 /** Each function is described where assembly/ defines it. Truth comes back as 1 or 0. */
 export interface Kernel {
   configure(depth: number, latticeDepth: number, coloured: boolean, faceColoured: boolean): void;
-  decode(roots: number, links: Address, streams: Address, end: Address, vertices: number): number;
+  decodeVersion1(streams: Address, end: Address, leaves: number): void;
+  decodeVersion2(streams: Address, end: Address, leaves: number): void;
   pageAddress(): Address;
 }
 
 export const KERNEL: KernelCode<Kernel> = { name: 'format', base64: KERNEL_BASE64 };
 
-/** The size of the kernel's `Decoding`, and each field's index in an array of the field's own size. */
-export const DECODING_LAYOUT = {
-  bytes: 44,
-  words: 11,
-  word: {
-    nodes: 0,
-    firstLeaf: 1,
-    leafCount: 2,
-    firstChild: 3,
-    firstTriangle: 4,
-    frontier: 5,
-    corners: 6,
-    repeats: 7,
-    faceColours: 8,
-    nodeCount: 9,
-    frontierCount: 10,
-  },
+/** The size of the kernel's `HandedDown`, and each field's index in an array of the field's own size. */
+export const HANDED_DOWN_LAYOUT = {
+  bytes: 16,
+  words: 4,
+  word: { median: 0, next: 1, previous: 2, origin: 3 },
 } as const;
 
 /** The size of the kernel's `NodeWords`, and each field's index in an array of the field's own size. */
@@ -35,4 +24,39 @@ export const NODE_WORDS_LAYOUT = {
   bytes: 24,
   words: 6,
   word: { x: 0, y: 1, z: 2, normal: 3, colour: 4, sizes: 5 },
+} as const;
+
+/** The size of the kernel's `PageArrays`, and each field's index in an array of the field's own size. */
+export const PAGE_ARRAYS_LAYOUT = {
+  bytes: 108,
+  words: 27,
+  word: {
+    rootCount: 0,
+    nodeCount: 1,
+    nodes: 2,
+    firstLeaf: 3,
+    leafCount: 4,
+    firstChild: 5,
+    firstTriangle: 6,
+    frontier: 7,
+    frontierCount: 8,
+    triangleCount: 9,
+    corners: 10,
+    repeats: 11,
+    faceColours: 12,
+    heirs: 13,
+    inherited: 14,
+    inheritedCount: 15,
+    inheritedFrom: 16,
+    inheritedTriangle: 17,
+    inheritedCorners: 18,
+    inheritedHeirs: 19,
+    childCount: 20,
+    childRoots: 21,
+    handedEnds: 22,
+    handedDown: 23,
+    links: 24,
+    nextLink: 25,
+    linksEnd: 26,
+  },
 } as const;

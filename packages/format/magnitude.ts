@@ -17,10 +17,12 @@ export function magnitudeCode(log2: number): Int {
   return largest(0, smallest(LARGEST_MAGNITUDE, truncate(4 * log2 + CODE_OF_ONE + 0.5)));
 }
 
-/**
- * An inner node's coordinates are multiples of 2 to this power: a step about as long as its
- * mean distance from the surface, which is its error volume over its cell's cross-section.
- */
-export function positionShift(errorCode: Int, cellBits: Int): Int {
-  return largest(0, smallest(cellBits - 3, ((3 * (errorCode - CODE_OF_ONE)) >> 2) + 2 - 2 * cellBits));
+/** 4·log2 of a node's mean distance from its surface: the volume of its error over its cell's cross-section. */
+export function distanceLog2(volumeErrorCode: Int, cellBits: Int): Int {
+  return 3 * (volumeErrorCode - CODE_OF_ONE) + 8 - 8 * cellBits;
+}
+
+/** An inner node's height is a multiple of 2 to this power: a step about as long as that distance. */
+export function positionShift(volumeErrorCode: Int, cellBits: Int): Int {
+  return largest(0, smallest(cellBits - 3, distanceLog2(volumeErrorCode, cellBits) >> 2));
 }

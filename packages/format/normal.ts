@@ -1,5 +1,5 @@
 // Word 3 of a node: the normal in octahedral form, and the curvature matrix K of equation 12.
-import { Doubles, magnitude, type Int } from '../geometry/index.js';
+import { Doubles, largest, magnitude, smallest, type Int } from '../geometry/index.js';
 
 /** The parts of a stored normal are whole numbers whose magnitudes sum to this. */
 export const NORMAL_UNIT = 127;
@@ -8,7 +8,8 @@ export const UPWARD = NORMAL_UNIT | (NORMAL_UNIT << 8);
 
 export const SPREAD_SHIFT = 16;
 export const AXES_SHIFT = 20;
-/** Marks a leaf on a crease or a corner. */
+export const VOLUME_ERROR_SHIFT = 25;
+/** Marks a vertex on a crease or a corner. */
 export const SHARP_SPREAD = 15;
 /** Nodes with at least this spread code also say how the spread is oriented. */
 export const ORIENTED_SPREAD = 13;
@@ -42,6 +43,19 @@ export function normalZ(word: Int): Int {
 export function normalAcross(word: Int, z: Int): Int {
   const flat = (word & 255) - NORMAL_UNIT;
   return flat + ((flat >> 31) | 1) * (z & (z >> 31));
+}
+
+/** The inverse of the two above, for |x| + |y| ≤ `NORMAL_UNIT`. `isLower` says that z is negative. */
+export function normalWord(x: Int, y: Int, isLower: boolean): Int {
+  const fold = isLower ? NORMAL_UNIT - magnitude(x) - magnitude(y) : 0;
+  return (NORMAL_UNIT + x + ((x >> 31) | 1) * fold) | ((NORMAL_UNIT + y + ((y >> 31) | 1) * fold) << 8);
+}
+
+/**
+ * An inner node's x and y are multiples of 2 to this power: the more its normals spread, the less precise their mean.
+ */
+export function normalShift(spreadCode: Int): Int {
+  return largest(0, smallest(3, (spreadCode - 8) >> 1));
 }
 
 /** Writes the unit normal at `target[at]`. */

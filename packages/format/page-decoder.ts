@@ -2,23 +2,17 @@
 import { OctolodError } from '../errors/index.js';
 import { EmbeddedKernel } from '../wasm/index.js';
 import type { Header } from './header.js';
-import { DECODING_LAYOUT, KERNEL, type Kernel as Decoder } from './kernel-exports.js';
+import { HANDED_DOWN_LAYOUT, KERNEL, PAGE_ARRAYS_LAYOUT, type Kernel as Decoder } from './kernel-exports.js';
 import { NODE_WORDS } from './node.js';
 import { corrupt, unframePage, type FramedBody } from './page-frame.js';
-import type { Page, PageAddress } from './page.js';
+import type { ChildPage, Page, PageAddress } from './page.js';
 
-const ARRAYS = [
-  'nodes',
-  'firstLeaf',
-  'leafCount',
-  'firstChild',
-  'firstTriangle',
-  'frontier',
-  'corners',
-  'repeats',
-  'faceColours',
-] as const;
-type ArrayName = (typeof ARRAYS)[number];
+type PageField = keyof typeof PAGE_ARRAYS_LAYOUT.word;
+/** The arrays that the kernel and `Page` both have. */
+type ArrayName = {
+  [Name in PageField & keyof Page]: Page[Name] extends ArrayBufferView ? Name : never;
+}[PageField & keyof Page];
+
 /** The decoder reads a word at a time, up to the end. */
 const READ_AHEAD = 8;
 
@@ -29,12 +23,12 @@ export function decodePage(bytes: Uint8Array, address: PageAddress, header: Head
   const kernel = (decoder ??= loadDecoder()),
     { end } = kernel;
   try {
-    const { children, ...body } = unframePage(bytes, address, header);
+    const body = unframePage(bytes, address, header);
     decodeBody(kernel, { bytes, header, ...body }, page);
-    const handedDown = children.reduce((sum, child) => sum + child.roots, 0);
+    const handedDown = body.children.reduce((sum, child) => sum + child.roots, 0);
     if (handedDown !== page.frontierCount)
       throw corrupt(`its children take ${handedDown} nodes, and it leaves ${page.frontierCount}`);
-    page.children = children;
+    page.children = body.children;
   } catch (error) {
     if (!(error instanceof OctolodError || error instanceof WebAssembly.RuntimeError)) throw error;
     throw corrupt(
@@ -55,44 +49,60 @@ function loadDecoder(): EmbeddedKernel<Decoder> {
   return kernel;
 }
 
-function decodeBody(
-  kernel: EmbeddedKernel<Decoder>,
-  { bytes, header, links, streams, end }: FramedBody & { bytes: Uint8Array; header: Header },
-  page: Page,
-): void {
-  const { exports, memory } = kernel,
-    { rootCount } = page;
-  const field = (name: keyof typeof DECODING_LAYOUT.word): number =>
-    new Uint32Array(memory.buffer, exports.pageAddress())[DECODING_LAYOUT.word[name]];
-  /** The first `length` values of an array, as bytes: the page's, and the kernel's. */
-  const both = (name: ArrayName, length: number): [Uint8Array, Uint8Array] => {
-    const size = length * page[name].BYTES_PER_ELEMENT;
-    return [new Uint8Array(page[name].buffer, 0, size), new Uint8Array(memory.buffer, field(name), size)];
-  };
-  const input = kernel.allocate(bytes.length + READ_AHEAD);
-  new Uint8Array(memory.buffer).set(bytes, input);
-  for (const [own, kernels] of [
-    both('nodes', NODE_WORDS * rootCount),
-    both('firstLeaf', rootCount),
-    both('leafCount', rootCount),
-  ])
-    kernels.set(own);
+type Body = FramedBody & { bytes: Uint8Array; header: Header; children: ChildPage[] };
 
-  exports.configure(header.depth, header.latticeDepth, header.colouring !== 'none', header.colouring === 'face');
-  const triangles = exports.decode(rootCount, input + links, input + streams, input + end, header.vertices);
-  const nodes = (page.nodeCount = field('nodeCount'));
-  page.frontierCount = field('frontierCount');
-  page.reserveTriangles(triangles);
-  const lengths: Record<ArrayName, number> = {
-    nodes: NODE_WORDS * nodes,
-    firstLeaf: nodes,
-    leafCount: nodes,
-    firstChild: nodes,
-    firstTriangle: nodes + 1,
-    frontier: page.frontierCount,
-    corners: 3 * triangles,
-    repeats: triangles,
-    faceColours: triangles,
+function decodeBody(kernel: EmbeddedKernel<Decoder>, body: Body, page: Page): void {
+  const { exports, memory } = kernel,
+    { header, children } = body;
+  const base = exports.pageAddress() / 4;
+  // Any allocation may replace the buffer.
+  const get = (name: PageField): number => new Int32Array(memory.buffer)[base + PAGE_ARRAYS_LAYOUT.word[name]];
+  const set = (name: PageField, value: number): void =>
+    void (new Int32Array(memory.buffer)[base + PAGE_ARRAYS_LAYOUT.word[name]] = value);
+  const copyIn = (array: ArrayBufferView, to = kernel.allocate(array.byteLength + READ_AHEAD)): number => {
+    new Uint8Array(memory.buffer).set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), to);
+    return to;
   };
-  for (const [own, kernels] of ARRAYS.map((name) => both(name, lengths[name]))) own.set(kernels);
+  const copyOut = (name: ArrayName, length: number): void => {
+    if (page[name].length < length) Object.assign(page, { [name]: grown(page[name], length) });
+    const { buffer, BYTES_PER_ELEMENT } = page[name];
+    new Uint8Array(buffer).set(new Uint8Array(memory.buffer, get(name), length * BYTES_PER_ELEMENT));
+  };
+
+  const input = copyIn(body.bytes),
+    { rootCount } = page;
+  copyIn(page.nodes.subarray(0, NODE_WORDS * rootCount), get('nodes'));
+  copyIn(page.firstLeaf.subarray(0, rootCount), get('firstLeaf'));
+  copyIn(page.leafCount.subarray(0, rootCount), get('leafCount'));
+  set('rootCount', rootCount);
+  set('inherited', copyIn(page.inherited));
+  set('inheritedCount', (page.inheritedCount = page.inherited.length / HANDED_DOWN_LAYOUT.words));
+  set('childRoots', copyIn(Int32Array.from(children, (child) => child.roots)));
+  set('childCount', children.length);
+  set('links', input + body.links);
+  set('linksEnd', input + body.streams);
+  exports.configure(header.depth, header.latticeDepth, header.colouring !== 'none', header.colouring === 'face');
+  const decode = header.version === 1 ? exports.decodeVersion1 : exports.decodeVersion2;
+  decode(input + body.streams, input + body.end, header.vertices);
+
+  const nodes = (page.nodeCount = get('nodeCount')),
+    triangles = get('triangleCount');
+  copyOut('nodes', NODE_WORDS * nodes);
+  for (const name of ['firstLeaf', 'leafCount', 'firstChild'] as const) copyOut(name, nodes);
+  copyOut('firstTriangle', nodes + 1);
+  copyOut('frontier', (page.frontierCount = get('frontierCount')));
+  copyOut('corners', 3 * triangles);
+  for (const name of ['repeats', 'faceColours', 'heirs'] as const) copyOut(name, triangles);
+  copyOut('inheritedCorners', 3 * page.inheritedCount);
+  for (const name of ['inheritedFrom', 'inheritedTriangle', 'inheritedHeirs'] as const)
+    copyOut(name, page.inheritedCount);
+  copyOut('handedEnds', children.length);
+  copyOut('handedDown', HANDED_DOWN_LAYOUT.words * (page.handedEnds[children.length - 1] ?? 0));
+}
+
+/** An empty array of the same type, with room to spare for the next page. */
+function grown(array: Page[ArrayName], length: number): Page[ArrayName] {
+  return new (array.constructor as new (length: number) => Page[ArrayName])(
+    Math.max(length, 2 * array.length, 2 ** 10),
+  );
 }

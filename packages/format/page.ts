@@ -1,7 +1,8 @@
 import { MAX_PAGE_NODES } from './coding.js';
+import { HANDED_DOWN_LAYOUT } from './kernel-exports.js';
 import { LARGEST_MAGNITUDE } from './magnitude.js';
 import { COLOUR_WORD, NODE_WORDS, NORMAL_WORD, OCTANT_COUNTS, SIZES_WORD } from './node.js';
-import { UPWARD } from './normal.js';
+import { UPWARD, VOLUME_ERROR_SHIFT } from './normal.js';
 
 /** Where a page is in the file. */
 export interface PageAddress {
@@ -14,10 +15,15 @@ export interface ChildPage extends PageAddress {
   roots: number;
 }
 
-/** All that decoding a child page needs of its roots. Only `Page` reads it. */
+/**
+ * All that decoding a page needs of the pages above it. Only `Page` reads it: two counts, the roots, and the triangles
+ * that are handed down.
+ */
 export type SavedRoots = Int32Array;
+const SAVED_COUNTS = 2;
 /** A node's words, and its first leaf and its number of leaves as doubles. */
 const SAVED_WORDS = NODE_WORDS + 4;
+const HANDED_WORDS = HANDED_DOWN_LAYOUT.words;
 
 /**
  * A page in memory, reused from one page to the next. It starts with its roots, unexpanded nodes
@@ -63,22 +69,19 @@ export class Page {
   frontierCount = 0;
   children: ChildPage[] = [];
 
+  /** @internal The decoder's records of the triangles that this page inherits, and of those that it hands down. */
+  inherited: Int32Array = new Int32Array(0);
+  /** @internal */
+  handedDown = new Int32Array(0);
+  /** @internal By child page: where its records in `handedDown` end. */
+  handedEnds = new Int32Array(0);
+
   get triangleCount(): number {
     return this.firstTriangle[this.nodeCount];
   }
 
   childCount(node: number): number {
     return OCTANT_COUNTS[this.nodes[NODE_WORDS * node + SIZES_WORD] >>> 24];
-  }
-
-  /** Makes room, and may drop the triangles that are there. */
-  reserveTriangles(count: number): void {
-    if (count <= this.repeats.length) return;
-    const capacity = Math.max(count, 2 * this.repeats.length, 2 ** 13);
-    this.corners = new Float64Array(3 * capacity);
-    this.repeats = new Uint32Array(capacity);
-    this.faceColours = new Int32Array(capacity);
-    this.heirs = new Int32Array(capacity).fill(-1);
   }
 
   /** Copies a node's words in, without its octants, which belong to its expansion. */
@@ -99,13 +102,22 @@ export class Page {
     this.firstLeaf[0] = 0;
     this.leafCount[0] = vertices;
     this.rootCount = 1;
+    this.inherited = new Int32Array(0);
   }
 
-  /** Copies `count` nodes of the frontier from `first`, for a child page that is decoded once this page is gone. */
+  /** Copies what the child page with these `count` roots needs, so that it can be decoded once this page is gone. */
   saveRoots(first: number, count: number): SavedRoots {
-    const saved = new Int32Array(SAVED_WORDS * count),
+    let child = 0;
+    for (let before = 0; before < first; child++) before += this.children[child].roots;
+    const handed = this.handedDown.subarray(
+      HANDED_WORDS * (this.handedEnds[child - 1] ?? 0),
+      HANDED_WORDS * this.handedEnds[child],
+    );
+    const saved = new Int32Array(SAVED_COUNTS + SAVED_WORDS * count + handed.length),
       doubles = new Float64Array(saved.buffer);
-    for (let root = 0, at = 0; root < count; root++, at += SAVED_WORDS) {
+    saved.set([count, handed.length]);
+    saved.set(handed, saved.length - handed.length);
+    for (let root = 0, at = SAVED_COUNTS; root < count; root++, at += SAVED_WORDS) {
       const node = this.frontier[first + root];
       for (let word = 0; word < NODE_WORDS; word++) saved[at + word] = this.nodes[NODE_WORDS * node + word];
       doubles[(at + NODE_WORDS) / 2] = this.firstLeaf[node];
@@ -116,8 +128,9 @@ export class Page {
 
   restoreRoots(saved: SavedRoots): void {
     const doubles = new Float64Array(saved.buffer);
-    this.rootCount = saved.length / SAVED_WORDS;
-    for (let root = 0, at = 0; root < this.rootCount; root++, at += SAVED_WORDS) {
+    this.rootCount = saved[0];
+    this.inherited = saved.subarray(saved.length - saved[1]);
+    for (let root = 0, at = SAVED_COUNTS; root < this.rootCount; root++, at += SAVED_WORDS) {
       this.setNode(root, saved, at);
       this.firstLeaf[root] = doubles[(at + NODE_WORDS) / 2];
       this.leafCount[root] = doubles[(at + NODE_WORDS) / 2 + 1];
@@ -130,4 +143,11 @@ export class Page {
   }
 }
 
-const TOP_NODE = Int32Array.of(0, 0, 0, UPWARD, -1 << 24, LARGEST_MAGNITUDE * 0x010101);
+const TOP_NODE = Int32Array.of(
+  0,
+  0,
+  0,
+  UPWARD | (LARGEST_MAGNITUDE << VOLUME_ERROR_SHIFT),
+  -1 << 24,
+  LARGEST_MAGNITUDE * 0x010101,
+);

@@ -12,7 +12,8 @@ export interface Kernel {
   clusterCount(): number;
   configure(depth: number, latticeDepth: number, coloured: boolean, faceColoured: boolean): void;
   crownLinks(crown: Address): Address;
-  encodeFilledPage(wide: boolean, spans: Address): void;
+  encodeBelowCrown(frontier: Address, roots: number, childRoots: Address, childCount: number): Address;
+  encodeFilledPage(inherited: Address, inheritedCount: number, childRoots: Address, childCount: number): Address;
   endLeafOf(node: Address): number;
   endRange(x: number, y: number, z: number): void;
   fillPage(roots: number, budget: number): void;
@@ -41,5 +42,33 @@ export const CROWN_LAYOUT = {
   word: { rootCount: 0, nodeCount: 1, triangleCount: 2, linkCount: 3 },
 } as const;
 
+/** The size of the kernel's `HandedDown`, and each field's index in an array of the field's own size. */
+export const HANDED_DOWN_LAYOUT = {
+  bytes: 16,
+  words: 4,
+  word: { median: 0, next: 1, previous: 2, origin: 3 },
+} as const;
+
 /** The size of the kernel's `Kept`, and each field's index in an array of the field's own size. */
 export const KEPT_LAYOUT = { bytes: 20, words: 5, word: { a: 0, b: 1, c: 2, repeats: 3, colour: 4 } } as const;
+
+/** The size of the kernel's `PageJob`, and each field's index in an array of the field's own size. */
+export const PAGE_JOB_LAYOUT = {
+  bytes: 52,
+  words: 13,
+  word: {
+    nodes: 0,
+    roots: 1,
+    count: 2,
+    inherited: 3,
+    inheritedCount: 4,
+    childRoots: 5,
+    childCount: 6,
+    body: 7,
+    bodyEnd: 8,
+    links: 9,
+    linksEnd: 10,
+    handedDown: 11,
+    handedEnds: 12,
+  },
+} as const;

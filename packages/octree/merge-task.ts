@@ -1,5 +1,4 @@
 import { readJsonFile, readWholeFile, type TaskKind } from '../disk/index.js';
-import { WIDE } from '../format/index.js';
 import { crownCounts } from './crown.js';
 import { unitFiles, type Directory, type Unit } from './draft.js';
 import { loadTreeKernel } from './kernel.js';
@@ -15,8 +14,6 @@ const PAGE_SHARE = 0.5;
 export interface MergeInput {
   /** Neighbouring units, in octcode order. A unit's leaf numbers count from `leafBase`. */
   crowns: { name: string; leafBase: number }[];
-  /** In the whole model. */
-  leaves: number;
   range: CellRange;
   /** Whether this makes the root page. */
   last: boolean;
@@ -31,7 +28,7 @@ export interface MergeInput {
 export const mergeTask: TaskKind<MergeInput, Unit> = {
   name: 'build.merge',
   module: import.meta.url,
-  run({ crowns: units, leaves, range, last, settings, folder, table, name }, { arena }) {
+  run({ crowns: units, range, last, settings, folder, table, name }, { arena }) {
     const kernel = loadTreeKernel(arena, settings, range);
     const crowns = units.map(({ name, leafBase }) => {
       const at = readWholeFile(unitFiles(folder, name).crown, arena).byteOffset;
@@ -68,7 +65,6 @@ export const mergeTask: TaskKind<MergeInput, Unit> = {
       sizes,
       fanOut: FAN_OUT,
       orphans,
-      wide: leaves >= WIDE,
     });
     return last ? paginator.writeWhole() : paginator.writeBelowCrown();
   },

@@ -55,7 +55,6 @@ export async function mergeCrowns(job: Job, tiles: readonly PlacedTile[], settin
         crowns: group.map((crown) => ({ name: crown.name, leafBase: crown.leafBase })),
         range: { start, end: groups[index + 1]?.[0].start ?? null },
         last: isLast,
-        leaves,
         settings,
         folder,
         table,

@@ -5,6 +5,7 @@ import { FileWriter, writeJsonFile, writeWholeFile, type Arena } from '../disk/i
 import { framedLength, MAX_PAGE_NODES } from '../format/index.js';
 import { crownCounts } from './crown.js';
 import { unitFiles, type Directory, type DraftPage, type Orphan, type Unit } from './draft.js';
+import { HANDED_DOWN_LAYOUT, PAGE_JOB_LAYOUT } from './kernel-exports.js';
 import type { Address, Kernel } from './kernel.js';
 import type { Sizes } from './settings.js';
 
@@ -23,14 +24,21 @@ export interface Pagination {
   fanOut: number;
   /** Finished pages under the forest, in leaf order. */
   orphans: readonly Orphan[];
-  /** Whether the model has so many leaves that their numbers need more room to encode. */
-  wide: boolean;
+}
+
+/** A page to write. Its address is completed when it is written. */
+interface PlannedPage {
+  roots: Int32Array;
+  /** The nodes under its roots that no page holds yet. */
+  weight: number;
+  /** The kernel's records of the triangles that its parent hands down to it. */
+  inherited: Int32Array;
 }
 
 /** Writes one unit's draft from the kernel's forest. */
 export class Paginator {
-  /** Pages to write, breadth first. An address is completed when its page is written. */
-  private readonly queue: { roots: Int32Array; weight: number; address: Orphan }[] = [];
+  /** Breadth first. */
+  private readonly queue = new Map<Orphan, PlannedPage>();
   private readonly frontier: Int32Array;
 
   constructor(private readonly job: Pagination) {
@@ -48,7 +56,14 @@ export class Paginator {
       new Uint8Array(arena.buffer, crown, kernel.crownLinks(crown) + 8 * links - crown),
     );
     arena.release(mark);
-    return { ...this.write(this.divide(this.takeFrontier(), 0)), crownNodes, crownTriangles };
+    const frontier = this.takeFrontier(),
+      pages = this.divide(frontier, 0);
+    if (pages.length > 0) {
+      const roots = this.inArena(pages.map((page) => page.roots));
+      this.handDown(kernel.encodeBelowCrown(this.frontier.byteOffset, frontier.length, roots, pages.length), pages);
+      arena.release(mark);
+    }
+    return { ...this.write(pages), crownNodes, crownTriangles };
   }
 
   /** Writes all of the one tree, starting with the root page. */
@@ -94,29 +109,33 @@ export class Paginator {
 
   /** Writes the planned pages and all below them. */
   private write(orphans: Orphan[]): Omit<Unit, 'crownNodes' | 'crownTriangles'> {
-    const { kernel, arena, folder, unit, sizes, wide } = this.job;
+    const { kernel, arena, folder, unit, sizes } = this.job;
     const files = unitFiles(folder, unit);
     const bodies = new FileWriter(files.bodies);
-    const pageRoots = new Int32Array(arena.buffer, kernel.pageRoots(), MAX_PAGE_NODES),
-      spans = arena.int32(4);
-    const bytesOf = (span: number): Uint8Array =>
-      new Uint8Array(arena.buffer, spans[2 * span], spans[2 * span + 1] - spans[2 * span]);
+    const pageRoots = new Int32Array(arena.buffer, kernel.pageRoots(), MAX_PAGE_NODES);
     const pages: DraftPage[] = [],
       tiers: number[] = [];
     let digest = 0;
-    for (const { roots, weight, address } of this.queue) {
+    for (const [address, { roots, weight, inherited }] of this.queue) {
+      this.queue.delete(address);
       const mark = arena.mark();
       pageRoots.set(roots);
       kernel.fillPage(roots.length, weight <= STRETCH * sizes.pageNodes ? 0 : sizes.pageNodes);
-      kernel.encodeFilledPage(wide, spans.byteOffset);
-      const [codes, body] = [bytesOf(0), bytesOf(1)];
+      const children = this.divide(this.takeFrontier(), address.tier + 1);
+      const encoded = kernel.encodeFilledPage(
+        this.inArena(inherited),
+        inherited.length / HANDED_DOWN_LAYOUT.words,
+        this.inArena(children.map((child) => child.roots)),
+        children.length,
+      );
+      this.handDown(encoded, children);
+      const [codes, body] = [this.bytesOf(encoded, 'links'), this.bytesOf(encoded, 'body')];
       bodies.write(codes);
       bodies.write(body);
       digest = crc32.buf(body, crc32.buf(codes, digest));
       arena.release(mark);
 
-      const children = this.divide(this.takeFrontier(), address.tier + 1),
-        links = codes.length / 8;
+      const links = codes.length / 8;
       address.offset = tiers[address.tier] ?? 0;
       address.length = framedLength(children.length, links, body.length);
       tiers[address.tier] = address.offset + address.length;
@@ -127,13 +146,41 @@ export class Paginator {
     return { name: unit, tiers, pages: pages.length, digest };
   }
 
+  private inArena(values: ArrayLike<number>): Address {
+    const copy = this.job.arena.int32(values.length);
+    copy.set(values);
+    return copy.byteOffset;
+  }
+
+  private fieldOf(encoded: Address, name: keyof typeof PAGE_JOB_LAYOUT.word): number {
+    return new Uint32Array(this.job.arena.buffer, encoded, PAGE_JOB_LAYOUT.words)[PAGE_JOB_LAYOUT.word[name]];
+  }
+
+  private bytesOf(encoded: Address, name: 'links' | 'body'): Uint8Array {
+    const start = this.fieldOf(encoded, name);
+    return new Uint8Array(this.job.arena.buffer, start, this.fieldOf(encoded, `${name}End`) - start);
+  }
+
+  /** Keeps what an encoded page hands down to those of its children that are still to be written. */
+  private handDown(encoded: Address, children: readonly Orphan[]): void {
+    const { buffer } = this.job.arena,
+      { bytes } = HANDED_DOWN_LAYOUT;
+    const ends = new Int32Array(buffer, this.fieldOf(encoded, 'handedEnds'), children.length),
+      start = this.fieldOf(encoded, 'handedDown');
+    children.forEach((child, at) => {
+      const planned = this.queue.get(child);
+      if (planned)
+        planned.inherited = new Int32Array(buffer.slice(start + bytes * (ends[at - 1] ?? 0), start + bytes * ends[at]));
+    });
+  }
+
   private plan(roots: Int32Array, weight: number, tier: number): Orphan[] {
     const { kernel, orphans, unit } = this.job;
     const firstLeaf = kernel.firstLeafOf(roots[0]),
       endLeaf = kernel.endLeafOf(roots[roots.length - 1]);
     if (weight === 0) return orphans.filter((orphan) => orphan.firstLeaf >= firstLeaf && orphan.endLeaf <= endLeaf);
     const address = { unit, tier, offset: 0, length: 0, roots: roots.length, firstLeaf, endLeaf };
-    this.queue.push({ roots, weight, address });
+    this.queue.set(address, { roots, weight, inherited: new Int32Array(0) });
     return [address];
   }
 

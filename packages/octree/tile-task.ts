@@ -55,7 +55,6 @@ export const tileTask: TaskKind<TileInput, BuiltTile | 'too full' | 'empty'> = {
         sizes,
         fanOut: FAN_OUT,
         orphans: [],
-        wide: false,
       }).writeBelowCrown(),
       leaves,
       triangles,

@@ -139,7 +139,7 @@ class Walk {
   private takeOwn(tier: Tier, visits: boolean): void {
     const { page, expands, needsChild } = tier,
       { firstTriangle, heirs, triangleCount } = page;
-    if (tier.revealed.length < triangleCount) tier.revealed = new Uint8Array(heirs.length);
+    if (tier.revealed.length < triangleCount) tier.revealed = new Uint8Array(2 * triangleCount);
     const { revealed } = tier;
     for (let node = 0, triangle = 0; triangle < triangleCount; node++)
       while (triangle < firstTriangle[node + 1]) revealed[triangle++] = expands[node];

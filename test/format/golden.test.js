@@ -4,10 +4,12 @@ import { modelInfo, verify } from 'octolod';
 import { openModel } from 'octolod/refine';
 import { dataPath } from '../support/data.js';
 import { cutOf, memorySource, suiteBuilder, surfaceKeys, TINY_SIZES } from '../support/models.js';
+import { seeded } from '../support/random.js';
 import { bumpyBall } from '../support/shapes.js';
 import { distance } from '../support/vectors.js';
 import { goldenMesh } from './golden.js';
 import { readAsSpecified } from './specified-reader.js';
+import { MODEL_GROUPS } from './specified-symbols.js';
 
 const GOLDEN = dataPath('golden/version-1.olod');
 
@@ -32,13 +34,14 @@ async function assertReadersAgree(bytes) {
       colour,
       level,
       error = 0,
+      volumeError = 0,
       radius = 0,
       colourError = 0,
     }) => [
       firstLeaf,
       leaves,
       ...vertex,
-      normal[0] | (normal[1] << 8) | (spread << 16) | (axes << 20),
+      normal[0] | (normal[1] << 8) | (spread << 16) | (axes << 20) | (volumeError << 25),
       colour[0] | (colour[1] << 8) | (colour[2] << 16) | (level << 24),
       error | (radius << 8) | (colourError << 16),
     ],
@@ -54,8 +57,6 @@ async function assertReadersAgree(bytes) {
 }
 
 describe('a version 1 .olod file', () => {
-  const buildModel = suiteBuilder();
-
   it('opens whole', async () => {
     const mesh = goldenMesh(),
       cut = await cutOf(await openModel(memorySource(readFileSync(GOLDEN))));
@@ -82,8 +83,29 @@ describe('a version 1 .olod file', () => {
     assert.equal(streams.size, 25);
     assert.ok(links > 0);
   });
+});
 
-  it('is still what the build writes', async () => {
+describe('a version 2 .olod file', () => {
+  const buildModel = suiteBuilder();
+
+  it('reads as its specification says, with every group of models in use', async () => {
+    const random = seeded(1),
+      { points, faces, faceColours } = goldenMesh();
+    // Stray faces are no surface, so they have to be spelled out.
+    const strays = Array.from({ length: 60 }, () => [0, 1, 2].map(() => random.below(points.length)));
+    const mesh = {
+      points,
+      faces: [...faces, ...strays],
+      faceColours: [...faceColours, ...strays.map(() => [9, 9, 9])],
+    };
+    const { models, links } = await assertReadersAgree(
+      (await buildModel(mesh, { sizes: { ...TINY_SIZES, tileLeaves: 60, crownNodes: 8 } })).bytes,
+    );
+    assert.deepEqual([...models].sort(), MODEL_GROUPS.toSorted());
+    assert.ok(links > 0);
+  });
+
+  it('reads as its specification says where leaves are coarser than the lattice', async () => {
     await assertReadersAgree((await buildModel(bumpyBall(9), { depth: 6, sizes: TINY_SIZES })).bytes);
   });
 });

@@ -128,10 +128,12 @@ describe('the build, against a brute-force reference', () => {
           const least = leastError(corners, box),
             area = areaOf(corners),
             pull = 1e-3 * area * 0.75 * box.width ** 2;
-          // An inner vertex is rounded to an eighth of its cell or less, and a leaf's hardly at all.
-          const rounding = node.leafCount > 1 ? box.width / 8 : 2 * model.header.step;
+          // Rounding adds at most a quarter to an inner node's error along the surface, and then moves its height by an
+          // eighth of its cell or less. It hardly moves a leaf.
+          const [share, rounding] = node.leafCount > 1 ? [1.25, box.width / 8] : [1, 2 * model.header.step];
           assert.ok(
-            Math.sqrt(squaredDistances(corners, node.point) / area) <= Math.sqrt((least + pull) / area) + rounding,
+            Math.sqrt(squaredDistances(corners, node.point) / area) <=
+              Math.sqrt((share * (least + pull)) / area) + rounding,
             `vertex of ${nameOf(node)}`,
           );
           if (node.leafCount === 1) continue;
@@ -139,12 +141,14 @@ describe('the build, against a brute-force reference', () => {
           const below = cut.expanded.filter(
             (other) => other.level > node.level && nameOf(other).startsWith(nameOf(node)),
           );
-          assert.ok(node.error >= ballRadius(least) / 1.15, `error of ${nameOf(node)} is too low`);
+          // Errors are stored to the nearest factor of √2.
+          assert.ok(node.volumeError >= ballRadius(least) / 1.21, `error of ${nameOf(node)} is too low`);
           assert.ok(
-            node.error <= Math.max(1.11 * ballRadius(least + pull), ...below.map((other) => other.error)),
+            node.volumeError <= Math.max(1.21 * ballRadius(least + pull), ...below.map((other) => other.volumeError)),
             `error of ${nameOf(node)} is too high`,
           );
-          assert.ok(below.every((other) => other.error <= node.error));
+          assert.ok(below.every((other) => other.error <= node.error && other.volumeError <= node.volumeError));
+          assert.ok(node.error >= node.volumeError);
         }
       });
 
@@ -156,7 +160,11 @@ describe('the build, against a brute-force reference', () => {
           const facing = (direction) =>
             corners.reduce((sum, { normal, weight }) => sum + weight * dot(normal, direction) ** 2, 0) / area;
           const direction = unit([random() - 0.5, random() - 0.5, random() - 0.5]);
-          assert.ok(facing(node.normal) >= facing(direction) - 1e-3, `normal of ${nameOf(node)}`);
+          // A normal is rounded by a small part of its spread.
+          assert.ok(
+            facing(node.normal) >= facing(direction) - 1e-3 - 0.05 * (1 - facing(direction)),
+            `normal of ${nameOf(node)}`,
+          );
           if (node.level >= 2)
             assert.ok(
               corners.reduce((sum, { normal, weight }) => sum + weight * dot(normal, node.normal), 0) > 0,

@@ -91,13 +91,13 @@ describe('Refiner', () => {
 
   it('fetches more and refines when closer, and collapses when far again or turned away', async () => {
     const scene = await open();
-    const far = (await scene.settle(FAR)).faces.length,
+    const far = (await scene.settle({ ...FAR, tau: 2 })).faces.length,
       farReads = scene.reads.length;
     const near = (await scene.settle(NEAR)).faces.length,
       nearReads = scene.reads.length;
     assert.ok(near > 3 * far && nearReads > farReads, `${far} then ${near}`);
     assert.ok((await scene.settle({ ...NEAR, target: [0, 0, 100], eye: [0, 0, 4] })).faces.length < near / 20);
-    assert.ok((await scene.settle(FAR)).faces.length < 1.6 * far);
+    assert.ok((await scene.settle({ ...FAR, tau: 2 })).faces.length < 1.6 * far);
     assert.equal(scene.reads.length, nearReads);
   });
 
@@ -219,7 +219,7 @@ describe('Refiner', () => {
     const octahedron = await buildModel(rounded),
       eye = [5, 5, 5];
     const densityRatio = async (isotropic) => {
-      const { points, faces } = await new Scene(octahedron).settle({ eye, tau: 0.6, isotropic });
+      const { points, faces } = await new Scene(octahedron).settle({ eye, tau: 1.2, isotropic });
       const triangles = faces.map((face) => face.map((corner) => points[corner]));
       const density = (isIn) => {
         const chosen = triangles.filter((triangle) =>

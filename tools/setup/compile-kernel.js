@@ -12,7 +12,7 @@ const FLAGS = [
   '--optimizeLevel 3 --shrinkLevel 0 --noAssert --debug --uncheckedBehavior always --enable simd',
   '--runtime stub --importMemory --noExportMemory --use abort=',
   // Fails if the constants pass `STATIC_BYTES` of packages/wasm.
-  '--lowMemoryLimit 16384',
+  '--lowMemoryLimit 32768',
   // That an exported class is no WebAssembly export. We export one to share its layout.
   '--disableWarning 235',
   // That JavaScript cannot receive a vector. It is given for any function that one file exports to another.
@@ -47,6 +47,9 @@ function adaptedSource(name, readSource, assertions) {
   );
 }
 
+/** Shared code can ask `isDefined(IN_FORMAT_KERNEL)`, and so on. */
+const flagOf = (packageName) => `IN_${packageName.toUpperCase().replaceAll('-', '_')}_KERNEL`;
+
 function inlineCalls(module) {
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
@@ -68,7 +71,14 @@ export async function compileKernel(packageName, readSource, checked) {
     },
   };
   const { error } = await asc.main(
-    [`packages/${packageName}/assembly/kernel.ts`, '--outFile', 'kernel.wasm', ...FLAGS],
+    [
+      `packages/${packageName}/assembly/kernel.ts`,
+      '--outFile',
+      'kernel.wasm',
+      '--use',
+      `${flagOf(packageName)}=1`,
+      ...FLAGS,
+    ],
     {
       stderr: process.stderr,
       transforms: [Object.assign(function () {}, { prototype: transform })],

@@ -1,5 +1,5 @@
-// What the WebAssembly kernel sees of this package: the rules shared with the decoder, and the encoder.
-export { MAX_PAGE_NODES, OWN_COLOUR } from '../coding.js';
+// What other packages' kernels see of this one: a node's words and their meaning, and the page encoder.
+export { heightAxisOf, MAX_PAGE_NODES, OWN_COLOUR } from '../coding.js';
 export { LARGEST_MAGNITUDE, MAGNITUDES, magnitudeCode, positionShift } from '../magnitude.js';
 export {
   applyCurvature,
@@ -7,13 +7,18 @@ export {
   decodeNormal,
   EVEN,
   NORMAL_UNIT,
+  normalAcross,
+  normalZ,
   ORIENTED_SPREAD,
   SHARP_SPREAD,
   SPREAD_SHIFT,
   SPREADS,
   UPWARD,
+  VOLUME_ERROR_SHIFT,
 } from '../normal.js';
 export { NodeWords } from './node-words.js';
-export { encodeCurvature, encodeNormal } from './normal-encoder.js';
+export { encodeCurvature, encodeNormal, heightAxisOfWord } from './normal-encoder.js';
+export { configure, settings } from './page-arrays.js';
 export { encodePage, PageJob } from './page-encoder.js';
-export { BEYOND_TILE, EXPANDED, NO_NODE, NO_TRIANGLE, Node, Settings, Triangle } from './tree.js';
+export { HandedDown } from './page-mesh.js';
+export { BEYOND_TILE, EXPANDED, NO_NODE, NO_TRIANGLE, Node, Triangle } from './tree.js';

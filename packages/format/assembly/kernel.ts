@@ -1,73 +1,64 @@
-// The entry point of the WebAssembly decoder.
-import { allocate } from '../../geometry/index.js';
-import { Decoding, page } from './decoding.js';
-import { fail } from './host.js';
-import { addFrontier, decodeNodes, NODE_READERS } from './node-decoder.js';
+// The entry point of the WebAssembly decoder. The host writes a page's roots into `page`, and copies the rest out.
+import { Doubles, Ints } from '../../geometry/index.js';
+import { MAX_PAGE_NODES, MAX_PAGE_TRIANGLES } from '../coding.js';
+import { streamReader } from './byte-reader.js';
+import { NO_HEIR } from './hand-down.js';
+import { page, PageArrays, reserveNodes } from './page-arrays.js';
+import { codePage } from './page-coding.js';
+import { heldAt, leafOf } from './page-mesh.js';
+import { plain, startDecoding, symbols } from './range-coder.js';
+import { expect } from './side.js';
 import { streamName } from './stream-name.js';
-import { Settings } from './tree.js';
-import { countTriangles, decodeTriangleExtras, decodeTriangles, TRIANGLE_READERS } from './triangle-decoder.js';
-import { ByteReader, type ValueReader } from './value-reader.js';
 
-export { Decoding } from './decoding.js';
 export { NodeWords } from './node-words.js';
+export { configure, PageArrays } from './page-arrays.js';
+export { HandedDown } from './page-mesh.js';
+export { decodeVersion1 } from './version-1/page-decoder.js';
 
-const settings = changetype<Settings>(allocate(offsetof<Settings>()));
-const body = changetype<ByteReader>(allocate(offsetof<ByteReader>()));
-/** The one stream of plain bits: the two coordinates of each vertex that nothing predicts. */
-const positions = changetype<ByteReader>(allocate(offsetof<ByteReader>()));
+reserveNodes(MAX_PAGE_NODES);
 
-export function pageAddress(): Decoding {
+export function pageAddress(): PageArrays {
   return page;
 }
 
-export function configure(depth: i32, latticeDepth: i32, coloured: bool, faceColoured: bool): void {
-  settings.depth = depth;
-  settings.latticeDepth = latticeDepth;
-  settings.coloured = coloured;
-  settings.faceColoured = faceColoured;
-}
+/** The page's streams run from `streams` up to `end`. The model has so many `leaves`. */
+export function decodeVersion2(streams: usize, end: usize, leaves: f64): void {
+  symbols.open(streams, streams);
+  plain.open(streams, streams);
+  for (let next = streams; next < end; next = streamReader.end) {
+    const name = streamReader.openStream(next, end);
+    if (name === streamName('sy')) symbols.open(streamReader.at, streamReader.end);
+    if (name === streamName('pl')) plain.open(streamReader.at, streamReader.end);
+  }
+  page.nextLink = page.links;
+  page.handedEnds = new Ints(page.childCount);
+  startDecoding();
+  codePage(changetype<Ints>(0), u64(leaves));
+  expect(page.nextLink === page.linksEnd, 'it has links that it does not use');
 
-/**
- * The page's link table starts at `links`, and its streams follow from `streams` up to `end`. Returns its number of
- * triangles.
- */
-export function decode(roots: i32, links: usize, streams: usize, end: usize, vertices: f64): i32 {
-  readStreams(streams, end);
-  decodeNodes(roots, settings, positions);
-  const triangles = countTriangles();
-  decodeTriangles(triangles, links, streams, u64(vertices));
-  decodeTriangleExtras(triangles, settings.faceColoured);
-  for (let index = 0; index < readerCount(); index++)
-    if (readerAt(index).at !== readerAt(index).end) fail('a stream has the wrong number of values');
-  page.frontierCount = 0;
-  for (let root = 0; root < roots; root++) addFrontier(root);
-  return triangles;
-}
-
-/** Decodes the value streams, and skips those that a later release added. */
-function readStreams(start: usize, end: usize): void {
-  positions.at = positions.end = start;
-  for (let index = 0; index < readerCount(); index++) readerAt(index).at = readerAt(index).end = 0;
-  for (let next = start; next < end;) {
-    body.at = next;
-    body.end = end;
-    const name = body.byte() | (body.byte() << 8),
-      length = body.varint();
-    body.end = next = body.at + length;
-    if (next > end) fail('a stream is longer than the page');
-    if (name === streamName('px')) {
-      positions.at = body.at;
-      positions.end = next;
-    }
-    for (let index = 0; index < readerCount(); index++)
-      if (readerAt(index).name === name && readerAt(index).end === 0) readerAt(index).read(body);
+  const inherited = page.inheritedCount;
+  page.inheritedCorners = listCorners(0, inherited);
+  page.inheritedHeirs = listHeirs(0, inherited);
+  page.corners = listCorners(inherited, page.triangleCount);
+  page.heirs = listHeirs(inherited, page.triangleCount);
+  page.inheritedFrom = new Ints(inherited);
+  page.inheritedTriangle = new Ints(inherited);
+  for (let index = 0; index < inherited; index++) {
+    page.inheritedFrom[index] = u32(heldAt(index).origin) / MAX_PAGE_TRIANGLES;
+    page.inheritedTriangle[index] = u32(heldAt(index).origin) % MAX_PAGE_TRIANGLES;
   }
 }
 
-function readerCount(): i32 {
-  return NODE_READERS.length + TRIANGLE_READERS.length;
+function listCorners(first: i32, count: i32): Doubles {
+  const corners = new Doubles(3 * count);
+  for (let index = 0; index < count; index++)
+    for (let corner = 0; corner < 3; corner++)
+      corners[3 * index + corner] = f64(leafOf(heldAt(first + index).corner(corner)));
+  return corners;
 }
 
-function readerAt(index: i32): ValueReader {
-  return index < NODE_READERS.length ? NODE_READERS[index] : TRIANGLE_READERS[index - NODE_READERS.length];
+function listHeirs(first: i32, count: i32): Ints {
+  const heirs = new Ints(count);
+  for (let index = 0; index < count; index++) heirs[index] = page.childCount > 0 ? heldAt(first + index).heir : NO_HEIR;
+  return heirs;
 }

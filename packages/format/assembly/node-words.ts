@@ -1,3 +1,5 @@
+import { SPREAD_SHIFT, VOLUME_ERROR_SHIFT } from '../normal.js';
+
 /**
  * A node in six words (Lindstrom 2003, table 3, in few bits). Pages, the build and refinement all start their nodes
  * with these. Bits are listed from the lowest. A leaf has no axes and no sizes, and its spread is 0 or `SHARP_SPREAD`.
@@ -8,7 +10,7 @@ export class NodeWords {
   x: i32;
   y: i32;
   z: i32;
-  /** Octahedral a (8 bits) | b (8) | spread (4) | axes (5) */
+  /** Octahedral a (8 bits) | b (8) | spread (4) | axes (5) | magnitude code of the volume error (7) */
   normal: i32;
   /** Red (8 bits) | green (8) | blue (8) | level (8, signed) */
   colour: i32;
@@ -21,6 +23,19 @@ export class NodeWords {
 
   @inline get error(): i32 {
     return this.sizes & 255;
+  }
+
+  @inline get volumeError(): i32 {
+    return this.normal >>> VOLUME_ERROR_SHIFT;
+  }
+
+  @inline get spread(): i32 {
+    return (this.normal >> SPREAD_SHIFT) & 15;
+  }
+
+  /** Pages are filled in falling order of this. */
+  @inline get priority(): i32 {
+    return max(this.error, this.colourError);
   }
 
   @inline get radiusCode(): i32 {

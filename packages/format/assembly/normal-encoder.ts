@@ -1,10 +1,16 @@
 import { Doubles, FIRST_AXIS, NARROW_SPREAD, SECOND_AXIS, SECOND_SHARE, THIRD_SHARE } from '../../geometry/index.js';
+import { heightAxisOf } from '../coding.js';
 import {
   ANGLES,
   AXES_SHIFT,
   DIRECTIONS,
   EVEN,
   NORMAL_UNIT,
+  normalAcross,
+  normalShift,
+  normalWord,
+  normalZ,
+  SHARP_SPREAD,
   ORIENTED_SPREAD,
   SPREAD_SHIFT,
   tangentFrame,
@@ -12,28 +18,34 @@ import {
 
 const frame = new Doubles(9);
 
-/** The vector need not have unit length, but must have some. */
-export function encodeNormal(x: f64, y: f64, z: f64): i32 {
-  const scale = f64(NORMAL_UNIT) / (abs(x) + abs(y) + abs(z));
-  let u = x * scale,
-    v = y * scale;
-  if (z < 0) {
-    const folded = copysign(f64(NORMAL_UNIT) - abs(v), u);
-    v = copysign(f64(NORMAL_UNIT) - abs(u), v);
-    u = folded;
+/** The vector need not have unit length, but must have some. Its x and y become multiples of 2^shift. */
+export function encodeNormal(x: f64, y: f64, z: f64, shift: i32): i32 {
+  const scale = f64(NORMAL_UNIT) / ((abs(x) + abs(y) + abs(z)) * f64(1 << shift));
+  let a = i32(abs(x) * scale + 0.5) << shift,
+    b = i32(abs(y) * scale + 0.5) << shift;
+  if (a + b > NORMAL_UNIT) {
+    if (a > b) a -= 1 << shift;
+    else b -= 1 << shift;
   }
-  return i32(u + (NORMAL_UNIT + 0.5)) | (i32(v + (NORMAL_UNIT + 0.5)) << 8);
+  assert(a + b <= NORMAL_UNIT);
+  return normalWord(select(-a, a, x < 0), select(-b, b, y < 0), z < 0);
 }
 
-/** The normal word of an inner node, from `principalAxes`. */
-export function encodeCurvature(axes: Doubles): i32 {
-  const normal = encodeNormal(axes[FIRST_AXIS], axes[FIRST_AXIS + 1], axes[FIRST_AXIS + 2]);
+export function heightAxisOfWord(word: i32): i32 {
+  const z = normalZ(word);
+  return heightAxisOf(normalAcross(word, z), normalAcross(word >> 8, z), z);
+}
+
+/** An inner node's normal, spread and axes, from `principalAxes`. Only a crease gets the highest spread. */
+export function encodeCurvature(axes: Doubles, isCrease: bool): i32 {
   const spread = axes[SECOND_SHARE] + axes[THIRD_SHARE];
   // Each code doubles the spread, so the nearest is the bit length of a scaled copy.
-  const code = min(
-    spread < NARROW_SPREAD ? ORIENTED_SPREAD - 1 : 15,
+  const nearest = min(
+    spread < NARROW_SPREAD ? ORIENTED_SPREAD - 1 : SHARP_SPREAD - 1,
     32 - clz(i32(spread * (1.5 * Math.SQRT2 * 16384))),
   );
+  const code = isCrease ? SHARP_SPREAD : nearest;
+  const normal = encodeNormal(axes[FIRST_AXIS], axes[FIRST_AXIS + 1], axes[FIRST_AXIS + 2], normalShift(code));
   if (code < ORIENTED_SPREAD) return normal | (code << SPREAD_SHIFT);
   const evenness = min(EVEN, i32((6 * axes[THIRD_SHARE]) / spread + 0.5));
   return (

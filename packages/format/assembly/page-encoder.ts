@@ -1,46 +1,87 @@
-import { allocate } from '../../geometry/index.js';
-import { encodeNodes, NODE_STREAMS } from './node-encoder.js';
+import { address, allocate, Ints } from '../../geometry/index.js';
+import { NodeWords } from './node-words.js';
+import { nodeAt, page, reserveNodes } from './page-arrays.js';
+import { codePage } from './page-coding.js';
+import { plain, startEncoding, Stream, symbols } from './range-coder.js';
 import { streamName } from './stream-name.js';
-import type { Settings } from './tree.js';
-import { encodeTriangles, resetTriangleStreams, TRIANGLE_STREAMS } from './triangle-encoder.js';
-import { STREAM_OVERHEAD, wrapStream } from './value-writer.js';
+import { EXPANDED, Node } from './tree.js';
 
-/** Two coordinates of 21 bits. */
-const POSITION_BYTES = 6;
+/** A stream's name and length at their longest. */
+const STREAM_OVERHEAD = 6;
 
 /** A page to encode, and then the results, which are taken from the arena. */
 @unmanaged
 export class PageJob {
   /** Addresses of nodes: the roots, then the children of those that are `EXPANDED`, breadth first. */
-  nodes: usize;
+  nodes: Ints;
   roots: i32;
   count: i32;
-  /** At least as many as those nodes have. */
-  triangles: i32;
-  /** Whether two leaf numbers may be `WIDE` apart. */
-  wide: bool;
+  /** What the page's parent handed down to it. */
+  inherited: usize;
+  inheritedCount: i32;
+  /** How many roots each child page takes. */
+  childRoots: Ints;
+  childCount: i32;
+
   /** The streams, which `framePage` then wraps. */
   body: usize;
   bodyEnd: usize;
   /** Corners in other tiles, eight bytes each, in the order of the link table. */
   links: usize;
   linksEnd: usize;
+  /** `HandedDown` records, and how many there are up to the end of each child page's. */
+  handedDown: usize;
+  handedEnds: Ints;
 }
 
-export function encodePage(page: PageJob, settings: Settings): void {
-  for (let i = 0; i < NODE_STREAMS.length; i++) NODE_STREAMS[i].reset(2 * page.count);
-  resetTriangleStreams(page.count, page.triangles, page.wide);
-  const positions = allocate(POSITION_BYTES * page.count + 8);
-  const positionsEnd = encodeNodes(page.nodes, page.roots, page.count, settings, positions);
-  page.links = allocate(8 * page.triangles);
-  page.linksEnd = encodeTriangles(page.nodes, page.count, settings, page.links);
+export function encodePage(job: PageJob): void {
+  copyNodes(job);
+  page.inherited = job.inherited;
+  page.inheritedCount = job.inheritedCount;
+  page.childRoots = job.childRoots;
+  page.childCount = job.childCount;
+  page.handedEnds = job.handedEnds = new Ints(job.childCount);
+  page.nextLink = job.links = allocate(8 * page.triangleCount);
+  startEncoding(4 * job.count);
+  codePage(job.nodes, 0);
+  job.linksEnd = page.nextLink;
+  job.handedDown = page.handedDown;
+  job.body = allocate(2 * STREAM_OVERHEAD + i32(symbols.at - symbols.start + plain.at - plain.start));
+  job.bodyEnd = writeStream(writeStream(job.body, streamName('sy'), symbols), streamName('pl'), plain);
+}
 
-  let bound = STREAM_OVERHEAD + i32(positionsEnd - positions);
-  for (let i = 0; i < NODE_STREAMS.length; i++) bound += NODE_STREAMS[i].bound();
-  for (let i = 0; i < TRIANGLE_STREAMS.length; i++) bound += TRIANGLE_STREAMS[i].bound();
-  page.body = allocate(bound);
-  let out = wrapStream(page.body, streamName('px'), positions, positionsEnd);
-  for (let i = 0; i < NODE_STREAMS.length; i++) out = NODE_STREAMS[i].write(out);
-  for (let i = 0; i < TRIANGLE_STREAMS.length; i++) out = TRIANGLE_STREAMS[i].write(out);
-  page.bodyEnd = out;
+function copyNodes(job: PageJob): void {
+  reserveNodes(job.count);
+  page.rootCount = job.roots;
+  page.nodeCount = job.count;
+  let triangles = 0;
+  for (let index = 0, child = job.roots; index < job.count; index++) {
+    const node = changetype<Node>(job.nodes[index]),
+      isExpanded = node.unpaged === EXPANDED;
+    v128.store(address(nodeAt(index)), v128.load(address(node)));
+    store<u64>(
+      address(nodeAt(index)),
+      load<u64>(address(node), offsetof<NodeWords>('colour')),
+      offsetof<NodeWords>('colour'),
+    );
+    page.firstLeaf[index] = f64(node.firstLeaf);
+    page.leafCount[index] = f64(node.leafCount);
+    page.firstChild[index] = select(child, 0, isExpanded);
+    if (!isExpanded) continue;
+    child += popcnt(node.octants);
+    for (let triangle = node.triangles; triangle; triangle = triangle.next) triangles++;
+  }
+  page.triangleCount = triangles;
+}
+
+/** Returns where it ends. */
+function writeStream(start: usize, name: i32, stream: Stream): usize {
+  const length = stream.at - stream.start;
+  store<u16>(start, name);
+  let out = start + 2,
+    rest = length;
+  for (; rest > 127; rest >>= 7) store<u8>(out++, rest | 128);
+  store<u8>(out++, rest);
+  memory.copy(out, stream.start, length);
+  return out + length;
 }

@@ -5,15 +5,6 @@ export const BEYOND_TILE: i64 = 1 << 50;
 /** In `Node.unpaged`: a page has taken the node's children. */
 export const EXPANDED = -1;
 
-/** The header's fields that a page's coding depends on. */
-@unmanaged
-export class Settings {
-  depth: i32;
-  latticeDepth: i32;
-  coloured: bool;
-  faceColoured: bool;
-}
-
 /** A node of a tree that is being built, in one cache line. */
 @unmanaged
 export class Node extends NodeWords {
@@ -43,6 +34,11 @@ export class Triangle {
   next: Triangle;
   /** 0 if it winds median, low, high, and 1 if the other way. */
   flipped: i32;
+
+  /** In winding order, from the median. */
+  @inline corner(index: i32): i64 {
+    return index === 0 ? this.median : select(this.low, this.high, index === 1 + this.flipped);
+  }
 }
 
 // A missing link is the address zero, which is false in a condition.

@@ -41,7 +41,7 @@ export function crownLinks(crown: Crown): usize {
 
 /** Fills a page from the roots of the pull, and copies it with the loose triangles. */
 export function makeCrown(budget: i32): Crown {
-  memory.copy(page.nodes, roots.nodes, 4 * roots.count);
+  memory.copy(address(page.nodes), roots.nodes, 4 * roots.count);
   fillPage(roots.count, budget);
   let triangles = 0;
   for (let owner = 0; owner <= page.count; owner++)
@@ -75,7 +75,7 @@ export function makeCrown(budget: i32): Crown {
 }
 
 /** Of the page's node at `owner`, or the loose ones for the index after the last. */
-function trianglesOf(owner: i32): Triangle {
+export function trianglesOf(owner: i32): Triangle {
   if (owner === page.count) return forest.loose;
   return pageNode(owner).unpaged === EXPANDED ? pageNode(owner).triangles : NO_TRIANGLE;
 }

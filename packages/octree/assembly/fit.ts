@@ -1,66 +1,96 @@
 // Turns a summary into a node's words: vertex, normal, curvature, errors and sphere (Lindstrom 2003, section 6.1).
-import { encodeCurvature, MAGNITUDES, magnitudeCode, positionShift, type Node } from '../../format/index.js';
 import {
-  addQuadric,
+  encodeCurvature,
+  MAGNITUDES,
+  magnitudeCode,
+  normalAcross,
+  normalZ,
+  SHARP_SPREAD,
+  VOLUME_ERROR_SHIFT,
+  type Node,
+} from '../../format/index.js';
+import {
   Doubles,
   FIRST_AXIS,
-  MAX_DEPTH,
-  placeInCell,
   PRINCIPAL_SIZE,
   principalAxes,
-  QUADRIC_SIZE,
-  quadricError,
   quadricTrace,
   SECOND_SHARE,
   THIRD_SHARE,
 } from '../../geometry/index.js';
-import { copyQuadric, type Summary } from './summary.js';
+import { errorCode, paintErrorCode, roughLog2, volumeErrorCode } from './error-codes.js';
+import { borderHeight, findVertex, placeInner } from './node-vertex.js';
+import type { Summary } from './summary.js';
 import { fineBits, settings } from './task.js';
 
-/** Of 3 / 4π. */
-const LOG2_BALL = -2.0665;
 /**
- * Of 0.6 / √255: a cell's colour error is its width times 0.6, times the root of its colours' standard deviation from 0
- * to 1.
+ * Weighs shading against the volume error. On scans the two are then about equal, and the larger does better than
+ * either.
  */
-const LOG2_COLOUR_SCALE = -4.7342;
+const SHADING_WEIGHT = 27.0;
+/** The same for a vertex's distance from a child's tangent plane, over the usual length of a whole-number normal. */
+const STRAYING_WEIGHT = 3.0 / 90;
+/** A crease has at least this spread, and its planes meet: quadric error < `CREASE_FIT` · area² · spread. */
+const LEAST_CREASE_SPREAD = 0.03;
+const CREASE_FIT = 0.001;
 /** Less variance than rounding to bytes gives is no colour error. */
 const LEAST_VARIANCE = 1.0 / 12;
 
-const combined = new Doubles(QUADRIC_SIZE);
-const point = new Doubles(3);
 const axes = new Doubles(PRINCIPAL_SIZE);
 
-/** Within 0.05 of the base-2 logarithm, from the number's bits. Zero gives a very low one. */
-function roughLog2(value: f64): f64 {
-  return f64(i32(reinterpret<i64>(value) >> 32)) * (1.0 / 1048576) - 1022.957;
-}
-
-/** Sets the position of a leaf that is coarser than the lattice. */
-export function placeLeaf(leaf: Node, summary: Summary): void {
-  findVertex(settings.depth, summary);
-  storeVertex(leaf, settings.depth, 0, summary);
-}
-
-/** Sets all the words of an inner node, whose children are linked and whose errors so far are their largest. */
+/** Sets all the words of an inner node, whose children are linked. No error is below a child's. */
 export function fitInner(node: Node, level: i32, summary: Summary): void {
-  const octantBits = settings.latticeDepth - 1 - level;
-  // Area times summed squared distance is a squared volume (equation 3); the error is the radius of such a ball.
-  const squaredVolume = abs(findVertex(level, summary)) * quadricTrace(summary.surface, 0);
-  const error = max(node.error, magnitudeCode(roughLog2(squaredVolume) * (1.0 / 6) + LOG2_BALL / 3 - fineBits()));
-  const colourError = settings.coloured ? max(node.colourError, colourErrorCode(summary)) : 0;
-  storeVertex(node, level, positionShift(error, octantBits + 1), summary);
+  const area = quadricTrace(summary.surface, 0),
+    least = findVertex(level, summary);
+  let volumeError = volumeErrorCode(area, least),
+    sizes = i32x4.splat(0),
+    sharpest = 0,
+    children = 0;
+  for (let child = node.firstChild; child; child = child.nextSibling, children++) {
+    volumeError = max(volumeError, child.volumeError);
+    sizes = i8x16.max_u(sizes, i32x4.splat(child.sizes));
+    sharpest = max(sharpest, child.spread);
+  }
+  node.sizes = i32x4.extract_lane(sizes, 0);
 
-  // Nested spheres, equation 13.
+  principalAxes(summary.surface, 0, axes);
+  const spread = axes[SECOND_SHARE] + axes[THIRD_SHARE];
+  const isCrease =
+    sharpest === SHARP_SPREAD && spread > LEAST_CREASE_SPREAD && least < CREASE_FIT * area * area * spread;
+  // The variance of the normals between the children is what an expansion adds to the shading. It is shared among the
+  // triangles that the expansion costs. A crease is drawn with its faces' own normals, so there it adds nothing.
+  const shading = isCrease ? 0 : (area * spread - summary.bending) / (f64(children) - 0.5);
+  summary.bending = area * spread;
+  node.normal = curvatureWord(level, summary, isCrease) | (volumeError << VOLUME_ERROR_SHIFT);
+  placeInner(node, level, least);
+
+  const error = max(max(node.error, volumeError), errorCode(roughLog2(shading > 0 ? SHADING_WEIGHT * shading : 0) / 2));
+  const colourError = settings.coloured ? max(node.colourError, colourErrorCode(summary)) : 0;
+  node.colour = (settings.coloured ? summary.meanColour : 0) | (level << 24);
+  node.sizes = error | (colourError << 16);
+  encloseChildren(node, settings.latticeDepth - 1 - level);
+}
+
+/**
+ * Sets the nested sphere (equation 13) and the octants. A vertex that stands for two small pieces, far apart, has
+ * little area and so little error, yet it draws a spike between them. So the error also covers how far it strays from
+ * each.
+ */
+function encloseChildren(node: Node, octantBits: i32): void {
   let radius: f32 = 0,
+    straying = 0,
     octants = 0;
   for (let child = node.firstChild; child; child = child.nextSibling) {
-    const x = f32(child.x - node.x),
-      y = f32(child.y - node.y),
-      z = f32(child.z - node.z);
+    const x = child.x - node.x,
+      y = child.y - node.y,
+      z = child.z - node.z;
+    const distance = sqrt(f32(x) * f32(x) + f32(y) * f32(y) + f32(z) * f32(z));
     // Lengths order as their bits do, and that takes no branch.
-    radius = reinterpret<f32>(
-      max(reinterpret<i32>(radius), reinterpret<i32>(sqrt(x * x + y * y + z * z) + child.radius)),
+    radius = reinterpret<f32>(max(reinterpret<i32>(radius), reinterpret<i32>(distance + child.radius)));
+    const up = normalZ(child.normal);
+    straying = max(
+      straying,
+      abs(x * normalAcross(child.normal, up) + y * normalAcross(child.normal >> 8, up) + z * up),
     );
     octants |=
       1 <<
@@ -71,47 +101,10 @@ export function fitInner(node: Node, level: i32, summary: Summary): void {
   // Radius codes are odd, and rounded up.
   let radiusCode = (magnitudeCode(roughLog2(radius)) - 1) | 1;
   radiusCode += 2 * i32(MAGNITUDES[radiusCode] < radius);
-
-  node.normal = curvatureWord(level, summary);
-  node.colour = (settings.coloured ? summary.meanColour : 0) | (level << 24);
-  node.sizes = error | (radiusCode << 8) | (colourError << 16) | (octants << 24);
-}
-
-/**
- * A border counts as a wall as high as the cell is wide, so that it matters equally at every level.
- * It is never higher than it is long, which keeps small holes small, nor heavier than the surface.
- */
-function borderHeight(level: i32, summary: Summary): f64 {
-  return min(
-    min(f64(1 << (MAX_DEPTH - level)), summary.borderLength),
-    quadricTrace(summary.surface, 0) / summary.borderLength,
-  );
-}
-
-/** Sets `point`, and returns the quadric error there. */
-function findVertex(level: i32, summary: Summary): f64 {
-  let quadric = summary.surface;
-  if (summary.borderLength > 0) {
-    copyQuadric(combined, summary.surface);
-    addQuadric(combined, 0, summary.border, 0, borderHeight(level, summary));
-    quadric = combined;
-  }
-  placeInCell(quadric, 0, 0.5 * f64(1 << (MAX_DEPTH - level)), point);
-  return quadricError(quadric, 0, point[0], point[1], point[2]);
-}
-
-function storeVertex(node: Node, level: i32, shift: i32, summary: Summary): void {
-  const within = (1 << (settings.latticeDepth - level)) - 1;
-  node.x = onLattice(summary.centreX, point[0], within, shift);
-  node.y = onLattice(summary.centreY, point[1], within, shift);
-  node.z = onLattice(summary.centreZ, point[2], within, shift);
-}
-
-/** Rounds to a multiple of 2^shift on the lattice, within the cell. */
-function onLattice(centre: f64, offset: f64, within: i32, shift: i32): i32 {
-  const lowest = (i32(centre) >> fineBits()) & ~within;
-  const nearest = (i32(centre + offset + 0.5) >> fineBits()) + ((1 << shift) >> 1);
-  return max(lowest, min(lowest | within, nearest)) & (-1 << shift);
+  // On a flat piece, rounding alone makes the vertex stray.
+  const strays = node.volumeError > 0 && node.spread !== SHARP_SPREAD;
+  const error = max(node.error, strays ? errorCode(roughLog2(STRAYING_WEIGHT * straying) + fineBits()) : 0);
+  node.sizes = error | (radiusCode << 8) | (node.colourError << 16) | (octants << 24);
 }
 
 function colourErrorCode(summary: Summary): i32 {
@@ -120,13 +113,11 @@ function colourErrorCode(summary: Summary): i32 {
     green = summary.green * scale,
     blue = summary.blue * scale;
   const variance = (summary.colourSquares * scale - red * red - green * green - blue * blue) * (1.0 / 3);
-  if (variance < LEAST_VARIANCE) return 0;
-  return magnitudeCode(roughLog2(summary.colourWeight) / 2 + roughLog2(variance) / 4 + LOG2_COLOUR_SCALE - fineBits());
+  return variance < LEAST_VARIANCE ? 0 : paintErrorCode(summary.colourWeight, variance * (1.0 / (255 * 255)));
 }
 
 /** The normal is the surface's main axis, turned outward. Borders widen the spread, since they show from any side. */
-function curvatureWord(level: i32, summary: Summary): i32 {
-  principalAxes(summary.surface, 0, axes);
+function curvatureWord(level: i32, summary: Summary, isCrease: bool): i32 {
   const outward = copysign(
     1.0,
     axes[FIRST_AXIS] * summary.normalX +
@@ -142,5 +133,5 @@ function curvatureWord(level: i32, summary: Summary): i32 {
     axes[SECOND_SHARE] = (axes[SECOND_SHARE] * area + wall / 2) / (area + wall);
     axes[THIRD_SHARE] = (axes[THIRD_SHARE] * area + wall / 2) / (area + wall);
   }
-  return encodeCurvature(axes);
+  return encodeCurvature(axes, isCrease);
 }

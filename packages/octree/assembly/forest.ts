@@ -1,4 +1,12 @@
-import { LARGEST_MAGNITUDE, NO_NODE, NO_TRIANGLE, Node, Triangle, UPWARD } from '../../format/index.js';
+import {
+  LARGEST_MAGNITUDE,
+  NO_NODE,
+  NO_TRIANGLE,
+  Node,
+  Triangle,
+  UPWARD,
+  VOLUME_ERROR_SHIFT,
+} from '../../format/index.js';
 import { allocate, element } from '../../geometry/index.js';
 
 /** The task's new nodes. A tile's leaves come first, in order. */
@@ -9,8 +17,6 @@ export class Forest {
   capacity: i32;
   /** Triangles whose node is above these trees, in order of their median corners. */
   loose: Triangle;
-  /** In all of its lists. */
-  triangles: i32;
 }
 
 export const forest = changetype<Forest>(allocate(offsetof<Forest>()));
@@ -18,7 +24,7 @@ export const forest = changetype<Forest>(allocate(offsetof<Forest>()));
 export function openForest(capacity: i32): void {
   forest.nodes = (allocate(offsetof<Node>() * capacity + 64) + 63) & ~63;
   forest.capacity = capacity;
-  forest.count = forest.triangles = 0;
+  forest.count = 0;
   forest.loose = NO_TRIANGLE;
 }
 
@@ -52,14 +58,13 @@ export function giveToOwner(triangle: Triangle, below: Node): void {
     triangle.next = forest.loose;
     forest.loose = triangle;
   }
-  forest.triangles++;
 }
 
 /** The root page starts from a fixed node above the root, so that the root is coded like any child. */
 export function addTop(root: Node): Node {
   const top = addNode(0, root.leafCount);
   top.x = top.y = top.z = 0;
-  top.normal = UPWARD;
+  top.normal = UPWARD | (LARGEST_MAGNITUDE << VOLUME_ERROR_SHIFT);
   top.colour = -1 << 24;
   top.sizes = (LARGEST_MAGNITUDE * 0x010101) | (1 << 24);
   top.firstChild = root;

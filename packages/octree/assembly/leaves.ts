@@ -11,10 +11,12 @@ import {
   PRINCIPAL_SIZE,
   principalAxes,
   quadricTrace,
+  SECOND_SHARE,
+  THIRD_SHARE,
 } from '../../geometry/index.js';
 import { clusters } from './clusters.js';
 import { cornerX, cornerY, cornerZ, storeOctcode } from './corner.js';
-import { placeLeaf } from './fit.js';
+import { placeLeaf } from './node-vertex.js';
 import { addNode, forest } from './forest.js';
 import { Extras, IN_USE, SEEN_FROM_OUTSIDE, Sums, touch } from './leaf-sums.js';
 import { pullSubtree } from './pull.js';
@@ -93,12 +95,17 @@ function completeLeaf(leaf: Node, cluster: i32): void {
   normal[1] = summary.normalY = sums.normalY;
   normal[2] = summary.normalZ = sums.normalZ;
   // The normals were summed with six times the quadric's weights.
-  const least = TWO_SIDED_BELOW * 6 * quadricTrace(sums.quadric, 0);
-  if (normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2] <= least * least)
+  const area = quadricTrace(sums.quadric, 0),
+    squared = (normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2]) * (1.0 / 36);
+  if (squared <= TWO_SIDED_BELOW * TWO_SIDED_BELOW * area * area) {
     principalAxes(sums.quadric, 0, normal);
+    summary.bending = area * (normal[SECOND_SHARE] + normal[THIRD_SHARE]);
+  } else {
+    summary.bending = area - squared / area;
+  }
   const smooth = SHARP_BELOW * sums.units;
   const sharp = sums.unitX * sums.unitX + sums.unitY * sums.unitY + sums.unitZ * sums.unitZ < smooth * smooth;
-  leaf.normal = encodeNormal(normal[0], normal[1], normal[2]) | ((i32(sharp) * SHARP_SPREAD) << SPREAD_SHIFT);
+  leaf.normal = encodeNormal(normal[0], normal[1], normal[2], 0) | ((i32(sharp) * SHARP_SPREAD) << SPREAD_SHIFT);
   leaf.colour = settings.depth << 24;
   leaf.sizes = 0;
   if (settings.coloured) {

@@ -1,14 +1,11 @@
 // Fills a page with the expansions under some roots that remove the most error, which a view needs first.
-import { encodePage, EXPANDED, LARGEST_MAGNITUDE, MAX_PAGE_NODES, Node, PageJob } from '../../format/index.js';
+import { EXPANDED, LARGEST_MAGNITUDE, MAX_PAGE_NODES, Node, PageJob } from '../../format/index.js';
 import { address, allocate, Ints } from '../../geometry/index.js';
-import { nameOutsiders } from './assign.js';
-import { forest } from './forest.js';
-import { settings } from './task.js';
 
 const NONE = -1;
 
 export const page = changetype<PageJob>(allocate(offsetof<PageJob>()));
-page.nodes = allocate(4 * MAX_PAGE_NODES);
+page.nodes = new Ints(MAX_PAGE_NODES);
 
 // A first-in, first-out list of candidates for each error code.
 const heads = new Ints(LARGEST_MAGNITUDE + 1);
@@ -19,17 +16,17 @@ let candidateCount = 0;
 
 /** Where the host puts the addresses of a page's roots. */
 export function pageRoots(): usize {
-  return page.nodes;
+  return address(page.nodes);
 }
 
 export function pageNode(index: i32): Node {
-  return load<Node>(page.nodes + 4 * index);
+  return changetype<Node>(page.nodes[index]);
 }
 
 /** Takes about `budget` nodes under the roots, or all of them if it is zero. */
 export function fillPage(roots: i32, budget: i32): void {
   if (budget > 0) choose(roots, budget);
-  const nodes = page.nodes;
+  const nodes = address(page.nodes);
   let count = roots;
   for (let i = 0; i < count; i++) {
     const node = load<Node>(nodes + 4 * i);
@@ -58,7 +55,7 @@ function choose(roots: i32, budget: i32): void {
 
 function offer(node: Node): void {
   if (node.unpaged === 0) return;
-  const code = max(node.error, node.colourError),
+  const code = node.priority,
     candidate = candidateCount++;
   store<Node>(candidates + 4 * candidate, node);
   following[candidate] = NONE;
@@ -83,16 +80,4 @@ function addFrontier(node: Node, start: usize): usize {
   if (node.leafCount > popcnt(node.octants))
     for (let child = node.firstChild; child; child = child.nextSibling) end = addFrontier(child, end);
   return end;
-}
-
-/** Encodes the filled page. Writes at `spans` the start and end of its links' octcodes, and of its streams. */
-export function encodeFilledPage(wide: bool, spans: Ints): void {
-  page.triangles = forest.triangles;
-  page.wide = wide;
-  encodePage(page, settings);
-  nameOutsiders(page.links, page.linksEnd);
-  spans[0] = i32(page.links);
-  spans[1] = i32(page.linksEnd);
-  spans[2] = i32(page.body);
-  spans[3] = i32(page.bodyEnd);
 }

@@ -84,9 +84,9 @@ function openNode(level: i32, firstChild: Node): void {
   summary.centreY = f64((firstChild.y << fineBits()) & ~within) + half;
   summary.centreZ = f64((firstChild.z << fineBits()) & ~within) + half;
   summary.borderLength = summary.normalX = summary.normalY = summary.normalZ = 0;
+  summary.bending = 0;
   summary.red = summary.green = summary.blue = summary.colourSquares = summary.colourWeight = 0;
   clearQuadric(summary.surface);
-  node.sizes = 0;
   store<Node>(openNodes + 4 * level, node);
   store<usize>(nextLinks + 4 * level, address(node) + offsetof<Node>('firstChild'));
   openLevels |= 1 << level;
@@ -101,7 +101,6 @@ function adopt(level: i32, child: Node, from: Summary): void {
   child.parent = node;
   node.leafCount += child.leafCount;
   node.unpaged += child.unpaged + 1;
-  node.sizes = max(node.error, child.error) | (max(node.colourError, child.colourError) << 16);
 
   offset[0] = to.centreX - from.centreX;
   offset[1] = to.centreY - from.centreY;
@@ -110,6 +109,7 @@ function adopt(level: i32, child: Node, from: Summary): void {
   to.normalX += from.normalX;
   to.normalY += from.normalY;
   to.normalZ += from.normalZ;
+  to.bending += from.bending;
   if (settings.coloured) {
     to.red += from.red;
     to.green += from.green;

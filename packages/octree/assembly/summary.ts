@@ -12,6 +12,8 @@ export class Summary {
   normalX: f64;
   normalY: f64;
   normalZ: f64;
+  /** Area · the variance of the normals: the node's own once it is fitted, and before that its children's sum. */
+  bending: f64;
   red: f64;
   green: f64;
   blue: f64;

@@ -1,9 +1,9 @@
 // What the current task is about. The kernel is instantiated afresh for each.
-import { Settings } from '../../format/index.js';
+import { settings } from '../../format/index.js';
 import { allocateZeroed, commonLevel, MAX_DEPTH } from '../../geometry/index.js';
 import { octcodeOf, packCorner } from './corner.js';
 
-export const settings = changetype<Settings>(allocateZeroed(offsetof<Settings>()));
+export { configure, settings } from '../../format/index.js';
 
 /** The cells from `start` up to but excluding `end`, in octcode order. */
 @unmanaged
@@ -19,13 +19,6 @@ export class Range {
 }
 
 export const range = changetype<Range>(allocateZeroed(offsetof<Range>()));
-
-export function configure(depth: i32, latticeDepth: i32, coloured: bool, faceColoured: bool): void {
-  settings.depth = depth;
-  settings.latticeDepth = latticeDepth;
-  settings.coloured = coloured;
-  settings.faceColoured = faceColoured;
-}
 
 export function startRange(x: i32, y: i32, z: i32): void {
   const bits = x | y | z;

@@ -1,10 +1,11 @@
 // A list of numbers below 2³¹, each a Huffman-coded token and perhaps some plain bits.
 // Numbers below 2^direct are their own token; a larger one has a token for its length and second bit.
-import { allocate, allocateZeroed, Ints } from '../../geometry/index.js';
-import { CONSTANT_STREAM, WIDE } from '../coding.js';
-import { fail } from './host.js';
+import { allocate, allocateZeroed, Ints } from '../../../geometry/index.js';
+import type { ByteReader } from '../byte-reader.js';
+import { fail } from '../host.js';
 import { assignCodes, LONGEST_CODE, MAX_TOKENS } from './huffman.js';
-import { streamName } from './stream-name.js';
+import { streamName } from '../stream-name.js';
+import { CONSTANT_STREAM, WIDE } from './streams.js';
 
 const MAX_VALUES = 1 << 21;
 /** Of a load of 64 bits from any bit of a byte. */
@@ -19,29 +20,6 @@ const codes = new Ints(MAX_TOKENS);
 const table = new Ints(1 << LONGEST_CODE);
 /** The most bits that a value of the table takes. */
 let widest = 0;
-
-/** Reads up to `end`. Eight more bytes must follow, so that bits can be read a word at a time. */
-@unmanaged
-export class ByteReader {
-  at: usize;
-  end: usize;
-
-  byte(): i32 {
-    if (this.at >= this.end) fail('it ends too soon');
-    return load<u8>(this.at++);
-  }
-
-  /** Below 2²⁸. */
-  varint(): i32 {
-    for (let value = 0, shift = 0; shift < 28; shift += 7) {
-      const byte = this.byte();
-      value |= (byte & 127) << shift;
-      if (byte < 128) return value;
-    }
-    fail('a count is too long');
-    return 0;
-  }
-}
 
 @unmanaged
 export class ValueReader {

@@ -1,12 +1,20 @@
-import { address, element } from '../../geometry/index.js';
-import { heightAxisOf, MAX_PAGE_NODES, planeFall, unzigzag } from '../coding.js';
-import { positionShift } from '../magnitude.js';
-import { AXES_SHIFT, normalAcross, normalZ, ORIENTED_SPREAD, SHARP_SPREAD, SPREAD_SHIFT } from '../normal.js';
-import { page } from './decoding.js';
-import { fail } from './host.js';
-import { NodeWords } from './node-words.js';
-import type { Settings } from './tree.js';
-import { valueReader, type ByteReader, type ValueReader } from './value-reader.js';
+import { address, element } from '../../../geometry/index.js';
+import { heightAxisOf, MAX_PAGE_NODES, planeFall, unzigzag } from '../../coding.js';
+import { positionShift } from '../../magnitude.js';
+import {
+  AXES_SHIFT,
+  normalAcross,
+  normalZ,
+  ORIENTED_SPREAD,
+  SHARP_SPREAD,
+  SPREAD_SHIFT,
+  VOLUME_ERROR_SHIFT,
+} from '../../normal.js';
+import type { ByteReader } from '../byte-reader.js';
+import { fail } from '../host.js';
+import { NodeWords } from '../node-words.js';
+import { page, type Settings } from '../page-arrays.js';
+import { valueReader, type ValueReader } from './value-reader.js';
 
 const expanded = valueReader('ex');
 const octants = valueReader('oc');
@@ -155,6 +163,8 @@ function decodeInner(parent: NodeWords, child: NodeWords, settings: Settings): v
   if (settings.coloured) child.sizes |= smaller(above >> 16, colourErrors.take()) << 16;
   const spread = ((parent.normal >> SPREAD_SHIFT) + unzigzag(spreads.take())) & 15;
   child.normal = (spread << SPREAD_SHIFT) | ((axes.takeIf(spread >= ORIENTED_SPREAD) & 31) << AXES_SHIFT);
+  // This version has one error for both uses.
+  child.normal |= child.error << VOLUME_ERROR_SHIFT;
 }
 
 function decodeColour(above: i32): i32 {
@@ -170,17 +180,4 @@ function markSharpLeaves(): void {
     if (u32(node) >= u32(page.nodeCount) || page.leafCount[node] !== 1) fail('a sharp vertex is not a leaf');
     element<NodeWords>(page.nodes, node).normal |= SHARP_SPREAD << SPREAD_SHIFT;
   }
-}
-
-export function childCount(node: i32): i32 {
-  return popcnt(element<NodeWords>(page.nodes, node).sizes >>> 24);
-}
-
-/** Lists the inner nodes under `node` that the page leaves unexpanded, in leaf order. */
-export function addFrontier(node: i32): void {
-  const first = page.firstChild[node],
-    count = childCount(node);
-  if (first === 0) page.frontier[page.frontierCount++] = node;
-  else if (page.leafCount[node] > count)
-    for (let child = first; child < first + count; child++) if (page.leafCount[child] > 1) addFrontier(child);
 }

@@ -1,23 +1,19 @@
 // Of a triangle's three leaf numbers, the median and a near one are under the node that reveals it.
 // The far one can be anywhere: it is coded from the median, from the last far corner on its side,
 // or, when another tile holds it, as the next entry of the page's link table.
-import { address, allocate, Doubles, Ints } from '../../geometry/index.js';
+import { address, allocate, Doubles, Ints } from '../../../geometry/index.js';
+import { LINK_BYTES, MAX_PAGE_TRIANGLES, OWN_COLOUR, unzigzag } from '../../coding.js';
+import { fail } from '../host.js';
+import { childCount, page } from '../page-arrays.js';
 import {
   KIND_FAR_AGAIN,
   KIND_FLIPPED,
   KIND_NEAR_ABOVE,
   KIND_STEP_SHIFT,
-  LINK_BYTES,
   LINKED,
   LONG_STEP,
-  MAX_PAGE_TRIANGLES,
-  OWN_COLOUR,
-  unzigzag,
   usualTriangles,
-} from '../coding.js';
-import { page } from './decoding.js';
-import { fail } from './host.js';
-import { childCount } from './node-decoder.js';
+} from './streams.js';
 import { valueReader, type ValueReader } from './value-reader.js';
 
 /** No step from here reaches a leaf. */

@@ -1,4 +1,4 @@
-import { Ints, largest, type Int } from '../../geometry/index.js';
+import { Ints, largest, type Int } from '../../../geometry/index.js';
 
 export const LONGEST_CODE = 11;
 export const MAX_TOKENS = 304;

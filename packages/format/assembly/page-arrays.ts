@@ -1,0 +1,92 @@
+// The page that is being coded, as the arrays of `../page.ts`. The decoder fills them, and the encoder reads them.
+import { allocate, Doubles, element, Ints } from '../../geometry/index.js';
+import { NodeWords } from './node-words.js';
+
+/** The header's fields that a page's coding depends on. */
+@unmanaged
+export class Settings {
+  depth: i32;
+  latticeDepth: i32;
+  coloured: bool;
+  faceColoured: bool;
+}
+
+@unmanaged
+export class PageArrays {
+  rootCount: i32;
+  nodeCount: i32;
+  nodes: usize;
+  firstLeaf: Doubles;
+  leafCount: Doubles;
+  firstChild: Ints;
+  firstTriangle: Ints;
+  frontier: Ints;
+  frontierCount: i32;
+
+  /** Those that the page's own nodes reveal. */
+  triangleCount: i32;
+  corners: Doubles;
+  repeats: Ints;
+  faceColours: Ints;
+  heirs: Ints;
+
+  /** `HandedDown` records, from the parent page. */
+  inherited: usize;
+  inheritedCount: i32;
+  inheritedFrom: Ints;
+  inheritedTriangle: Ints;
+  inheritedCorners: Doubles;
+  inheritedHeirs: Ints;
+
+  childCount: i32;
+  /** For each child page: how many roots it takes, and where its records in `handedDown` end. */
+  childRoots: Ints;
+  handedEnds: Ints;
+  handedDown: usize;
+
+  /** The link table: its start, the next entry, and for the decoder its end. */
+  links: usize;
+  nextLink: usize;
+  linksEnd: usize;
+}
+
+export const settings = changetype<Settings>(memory.data(i32(offsetof<Settings>())));
+export const page = changetype<PageArrays>(memory.data(i32(offsetof<PageArrays>())));
+
+export function configure(depth: i32, latticeDepth: i32, coloured: bool, faceColoured: bool): void {
+  settings.depth = depth;
+  settings.latticeDepth = latticeDepth;
+  settings.coloured = coloured;
+  settings.faceColoured = faceColoured;
+}
+
+export function reserveNodes(capacity: i32): void {
+  page.nodes = allocate(offsetof<NodeWords>() * capacity);
+  page.firstLeaf = new Doubles(capacity);
+  page.leafCount = new Doubles(capacity);
+  page.firstChild = new Ints(capacity);
+  page.firstTriangle = new Ints(capacity + 1);
+  page.frontier = new Ints(capacity);
+}
+
+export function nodeAt(index: i32): NodeWords {
+  return element<NodeWords>(page.nodes, index);
+}
+
+export function childCount(node: i32): i32 {
+  return popcnt(nodeAt(node).octants);
+}
+
+/** Lists the inner nodes that the page leaves unexpanded, in leaf order. */
+export function listFrontier(): void {
+  page.frontierCount = 0;
+  for (let root = 0; root < page.rootCount; root++) addFrontier(root);
+}
+
+function addFrontier(node: i32): void {
+  const first = page.firstChild[node],
+    count = childCount(node);
+  if (first === 0) page.frontier[page.frontierCount++] = node;
+  else if (page.leafCount[node] > count)
+    for (let child = first; child < first + count; child++) if (page.leafCount[child] > 1) addFrontier(child);
+}

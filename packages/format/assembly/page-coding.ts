@@ -1,0 +1,91 @@
+// The syntax of a version 2 page, from top to bottom. docs/format.md gives it in full.
+import { allocateZeroed, Ints } from '../../geometry/index.js';
+import { OWN_COLOUR } from '../coding.js';
+import { codeExpansion, startExpansions } from './expansion-coding.js';
+import { codeHandDown, turnToMedians } from './hand-down.js';
+import { FACE_COLOUR, FACE_TINT, LIST_LENGTH, REPEATS } from './models.js';
+import { codeNodes } from './node-coding.js';
+import { codeLarge, codeSigned } from './number-coding.js';
+import { forgetOdds } from './odds.js';
+import { startOutsideLeaves } from './outside-coding.js';
+import { listFrontier, page, settings } from './page-arrays.js';
+import { heldAt, mesh, openMesh } from './page-mesh.js';
+import { codeBits, codeSymbol, finishStreams } from './range-coder.js';
+import { ENCODING, expect } from './side.js';
+import { Node, NO_TRIANGLE, Triangle } from './tree.js';
+
+// What a face's colour is, next to that of the face before it.
+const SAME_COLOUR = 0;
+const NO_COLOUR = 1;
+const NEW_COLOUR = 2;
+
+/** `sources` is the encoder's: the address of each node in its tree. `modelLeaves` is the decoder's. */
+export function codePage(sources: Ints, modelLeaves: u64): void {
+  forgetOdds();
+  codeNodes();
+  page.triangleCount = i32(codeBits(20, page.triangleCount));
+  openMesh();
+  startExpansions();
+  startOutsideLeaves(modelLeaves);
+  for (let node = 0; node < page.nodeCount; node++) {
+    page.firstTriangle[node] = mesh.triangleCount - page.inheritedCount;
+    if (page.firstChild[node] !== 0)
+      codeExpansion(node, ENCODING ? changetype<Node>(sources[node]).triangles : NO_TRIANGLE);
+  }
+  page.firstTriangle[page.nodeCount] = page.triangleCount;
+  expect(mesh.triangleCount === mesh.capacity, 'it has fewer triangles than it says');
+  codeRepeats();
+  codeFaceColours();
+
+  if (!ENCODING || page.childCount > 0) {
+    listFrontier();
+    let taken = 0;
+    for (let child = 0; child < page.childCount; child++) taken += page.childRoots[child];
+    expect(taken === page.frontierCount, 'its children do not take the nodes that it leaves');
+    turnToMedians();
+  }
+  if (page.childCount > 0) codeHandDown();
+  finishStreams();
+}
+
+/** For the encoder: one of the page's own triangles. */
+function sourceOf(index: i32): Triangle {
+  return changetype<Triangle>(heldAt(page.inheritedCount + index).origin);
+}
+
+function codeRepeats(): void {
+  let count: i64 = 0;
+  if (ENCODING) for (let index = 0; index < page.triangleCount; index++) count += i64(sourceOf(index).repeats > 0);
+  else page.repeats = changetype<Ints>(allocateZeroed(4 * page.triangleCount));
+  count = codeLarge(LIST_LENGTH, count);
+  for (let index: i64 = 0; count > 0; count--, index++) {
+    let gap = 0;
+    if (ENCODING) while (sourceOf(i32(index) + gap).repeats === 0) gap++;
+    index += codeLarge(REPEATS, gap);
+    expect(index < page.triangleCount, 'a repeated triangle is out of range');
+    const repeats = codeLarge(REPEATS + 1, ENCODING ? sourceOf(i32(index)).repeats : 0);
+    if (!ENCODING) page.repeats[i32(index)] = i32(repeats);
+  }
+}
+
+function codeFaceColours(): void {
+  if (!ENCODING) page.faceColours = changetype<Ints>(allocateZeroed(4 * page.triangleCount));
+  if (!settings.faceColoured) return;
+  for (let index = 0, last = 0, kind = SAME_COLOUR; index < page.triangleCount; index++) {
+    const own = ENCODING ? sourceOf(index).colour : 0;
+    kind = codeSymbol(
+      FACE_COLOUR + i32(kind !== SAME_COLOUR),
+      own === last ? SAME_COLOUR : own === 0 ? NO_COLOUR : NEW_COLOUR,
+    );
+    if (kind >= NEW_COLOUR) last = codeFaceColour(last, own);
+    else if (kind === NO_COLOUR) last = 0;
+    if (!ENCODING) page.faceColours[index] = last;
+  }
+}
+
+function codeFaceColour(last: i32, own: i32): i32 {
+  const green = codeSigned(FACE_TINT, 11, i32(i8((own >> 8) - (last >> 8))));
+  const red = last + green + codeSigned(FACE_TINT, 8, i32(i8(own - last - green)));
+  const blue = (last >> 16) + green + codeSigned(FACE_TINT, 8, i32(i8((own >> 16) - (last >> 16) - green)));
+  return OWN_COLOUR | (red & 255) | ((((last >> 8) + green) & 255) << 8) | ((blue & 255) << 16);
+}

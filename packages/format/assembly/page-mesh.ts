@@ -1,0 +1,163 @@
+// The mesh that a page refines. It starts as the triangles that the page inherits, on its roots, and each expansion
+// moves corners down to children and adds triangles.
+//
+// The page's span is the leaves from its first root to its last. Its vertices are numbered: first its nodes, then
+// `outside`, which stands for everything beyond the span, and then the leaves in the gaps between the roots.
+import { address, allocate, element, Ints } from '../../geometry/index.js';
+import { MAX_PAGE_TRIANGLES, MAX_START_VERTICES } from '../coding.js';
+import { page } from './page-arrays.js';
+import { ENCODING, expect } from './side.js';
+import { Triangle } from './tree.js';
+
+@unmanaged
+export class Corner {
+  /** For the encoder, the leaf. For the decoder, what it knows of the leaf, counted from the vertex's first. */
+  leaf: i64;
+  vertex: i32;
+  /** The next corner at that vertex. */
+  link: Corner;
+
+  /** In winding order. A triangle's three corners start on a multiple of 64 bytes. */
+  @inline get next(): Corner {
+    return changetype<Corner>(address(this) + select(-32, 16, (address(this) & 32) !== 0));
+  }
+
+  @inline get previous(): Corner {
+    return changetype<Corner>(address(this) + select(-16, 32, (address(this) & 48) !== 0));
+  }
+}
+
+export const NO_CORNER = changetype<Corner>(0);
+
+/** Three corners, and then these. */
+@unmanaged
+export class HeldTriangle {
+  first: v128;
+  second: v128;
+  third: v128;
+  /** As in `HandedDown`. */
+  origin: i32;
+  heir: i32;
+
+  @inline corner(index: i32): Corner {
+    return element<Corner>(address(this), index);
+  }
+}
+
+/**
+ * A triangle that a page gives to a child. Its corners count the child's start vertices, or are -1 outside its span.
+ */
+@unmanaged
+export class HandedDown {
+  median: i32;
+  next: i32;
+  previous: i32;
+  /**
+   * For the encoder, the `Triangle`. For the decoder, `tiersUp * MAX_PAGE_TRIANGLES + index` in the triangle's page.
+   */
+  origin: i32;
+}
+
+@unmanaged
+export class Vertex {
+  firstLeaf: i64;
+  corners: Corner;
+  /** Free for each step to use, and -1 between steps. */
+  mark: i32;
+}
+
+@unmanaged
+export class PageMesh {
+  spanStart: i64;
+  spanEnd: i64;
+  vertices: usize;
+  vertexCount: i32;
+  outside: i32;
+  /** The roots and the leaves between them, in leaf order. */
+  startVertices: Ints;
+  startCount: i32;
+  /** The inherited ones, and then the page's own. */
+  triangles: usize;
+  triangleCount: i32;
+  capacity: i32;
+}
+
+export const mesh = changetype<PageMesh>(memory.data(i32(offsetof<PageMesh>()), 8));
+
+export function vertexAt(index: i32): Vertex {
+  return element<Vertex>(mesh.vertices, index);
+}
+
+export function heldAt(index: i32): HeldTriangle {
+  return changetype<HeldTriangle>(mesh.triangles + (index << 6));
+}
+
+export function leavesAt(vertex: i32): i64 {
+  return vertex < mesh.outside ? i64(page.leafCount[vertex]) : 1;
+}
+
+/** The corner's leaf, or for the decoder the first that it may be. */
+export function leafOf(corner: Corner): i64 {
+  return ENCODING ? corner.leaf : vertexAt(corner.vertex).firstLeaf + corner.leaf;
+}
+
+export function attach(corner: Corner, vertex: i32): void {
+  const to = vertexAt(vertex);
+  corner.vertex = vertex;
+  corner.link = to.corners;
+  to.corners = corner;
+}
+
+/** The caller attaches its corners. */
+export function addHeld(): HeldTriangle {
+  expect(mesh.triangleCount < mesh.capacity, 'it has more triangles than it says');
+  return heldAt(mesh.triangleCount++);
+}
+
+/** The page's nodes and its number of triangles must be known. */
+export function openMesh(): void {
+  openVertices();
+  mesh.capacity = page.inheritedCount + page.triangleCount;
+  expect(mesh.capacity <= MAX_PAGE_TRIANGLES, 'it has too many triangles');
+  mesh.triangles = (allocate(64 * mesh.capacity + 64) + 63) & ~63;
+  mesh.triangleCount = 0;
+  for (let at = 0; at < page.inheritedCount; at++) {
+    const given = element<HandedDown>(page.inherited, at),
+      triangle = addHeld();
+    triangle.origin = given.origin;
+    for (let index = 0; index < 3; index++) {
+      const start = load<i32>(address(given) + 4 * index),
+        corner = triangle.corner(index);
+      expect(start < mesh.startCount, 'its roots do not fit its parent page');
+      corner.leaf = ENCODING ? changetype<Triangle>(given.origin).corner(index) : start >> 31;
+      attach(corner, start < 0 ? mesh.outside : mesh.startVertices[start]);
+    }
+  }
+}
+
+function openVertices(): void {
+  const roots = page.rootCount;
+  mesh.spanStart = i64(page.firstLeaf[0]);
+  mesh.spanEnd = i64(page.firstLeaf[roots - 1] + page.leafCount[roots - 1]);
+  let between = mesh.spanEnd - mesh.spanStart;
+  for (let root = 0; root < roots; root++) between -= i64(page.leafCount[root]);
+  expect(u64(between) <= u64(MAX_START_VERTICES - roots), 'it has too many leaves between its roots');
+  mesh.outside = page.nodeCount;
+  mesh.vertices = allocate(offsetof<Vertex>() * (page.nodeCount + 1 + i32(between)));
+  mesh.startVertices = new Ints(roots + i32(between));
+  mesh.vertexCount = mesh.startCount = 0;
+  for (let node = 0; node < page.nodeCount; node++) addVertex(i64(page.firstLeaf[node]));
+  addVertex(0);
+  for (let root = 0, leaf = mesh.spanStart; root < roots; leaf += i64(page.leafCount[root++])) {
+    for (; leaf < i64(page.firstLeaf[root]); leaf++) mesh.startVertices[mesh.startCount++] = addVertex(leaf);
+    mesh.startVertices[mesh.startCount++] = root;
+  }
+}
+
+function addVertex(firstLeaf: i64): i32 {
+  const vertex = vertexAt(mesh.vertexCount);
+  vertex.firstLeaf = firstLeaf;
+  vertex.corners = NO_CORNER;
+  vertex.mark = -1;
+  return mesh.vertexCount++;
+}

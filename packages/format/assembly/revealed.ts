@@ -1,0 +1,140 @@
+// The encoder's side of an expansion: the triangles that the node reveals, from which it picks the one that fits each
+// step of the syntax. Whatever is left over is spelled out, so no choice here can make a page wrong.
+import { element, Ints } from '../../geometry/index.js';
+import { family, NOT_SEATED, seatOrNone } from './family.js';
+import { page } from './page-arrays.js';
+import { leavesAt, mesh, vertexAt } from './page-mesh.js';
+import { NO_TRIANGLE, Triangle } from './tree.js';
+
+/** Sets of triangles are the bits of a word. A node of a smooth surface reveals about five. */
+const MOST_SEARCHED = 32;
+export const NONE = -1;
+
+/** A triangle, turned so that only its third corner may be outside the family. */
+@unmanaged
+export class Revealed {
+  firstLeaf: i64;
+  secondLeaf: i64;
+  thirdLeaf: i64;
+  firstSeat: i32;
+  secondSeat: i32;
+  thirdSeat: i32;
+  source: Triangle;
+
+  /** Makes the second corner the first. */
+  @inline turn(): void {
+    const leaf = this.firstLeaf,
+      seat = this.firstSeat;
+    this.firstLeaf = this.secondLeaf;
+    this.firstSeat = this.secondSeat;
+    this.secondLeaf = this.thirdLeaf;
+    this.secondSeat = this.thirdSeat;
+    this.thirdLeaf = leaf;
+    this.thirdSeat = seat;
+  }
+}
+
+export const NOT_REVEALED = changetype<Revealed>(0);
+
+const searched = memory.data(i32(offsetof<Revealed>()) * MOST_SEARCHED, 8);
+/** By seat: the set of triangles with an outer corner whose first corner is there. Last, those with no outer corner. */
+const bySeat = changetype<Ints>(memory.data(4 * 12, 16));
+let unused = 0;
+/** The rest of the node's list. */
+let unsearched = NO_TRIANGLE;
+
+function describe(source: Triangle, into: Revealed): void {
+  const next = source.corner(1),
+    previous = source.corner(2);
+  const medianSeat = seatOrNone(source.median),
+    nextSeat = seatOrNone(next),
+    previousSeat = seatOrNone(previous),
+    turns = nextSeat === NOT_SEATED;
+  into.firstLeaf = select(previous, source.median, turns);
+  into.firstSeat = select(previousSeat, medianSeat, turns);
+  into.secondLeaf = select(source.median, next, turns);
+  into.secondSeat = select(medianSeat, nextSeat, turns);
+  into.thirdLeaf = select(next, previous, turns);
+  into.thirdSeat = select(nextSeat, previousSeat, turns);
+  into.source = source;
+  assert(into.firstSeat !== into.secondSeat && max(into.firstSeat, into.secondSeat) < NOT_SEATED);
+}
+
+/** The family must be seated. */
+export function listRevealed(triangles: Triangle): void {
+  for (let at: usize = 0; at < 48; at += 16) v128.store(changetype<usize>(bySeat) + at, i32x4.splat(0));
+  let source = triangles,
+    count = 0;
+  for (; source && count < MOST_SEARCHED; source = source.next, count++) {
+    const revealed = element<Revealed>(searched, count);
+    describe(source, revealed);
+    bySeat[select(revealed.firstSeat, NOT_SEATED, revealed.thirdSeat === NOT_SEATED)] |= 1 << count;
+  }
+  unused = i32((u64(1) << count) - 1);
+  unsearched = source;
+}
+
+function take(index: i32): Revealed {
+  unused ^= 1 << index;
+  return element<Revealed>(searched, index);
+}
+
+function holds(vertex: i32, leaf: i64): bool {
+  if (vertex === mesh.outside) return leaf < mesh.spanStart || leaf >= mesh.spanEnd;
+  return u64(leaf - vertexAt(vertex).firstLeaf) < u64(leavesAt(vertex));
+}
+
+function findFrom(seat: i32, neighbour: i32): i32 {
+  for (let set = bySeat[seat] & unused; set !== 0; set &= set - 1)
+    if (holds(neighbour, element<Revealed>(searched, ctz(set)).thirdLeaf)) return ctz(set);
+  return NONE;
+}
+
+/** A triangle from a seat to another and on to the neighbour. At the `goal`, it must be the start of a way back. */
+export function takeToNeighbour(seat: i32, neighbour: i32, goal: i32): Revealed {
+  const index = findFrom(seat, neighbour);
+  if (index === NONE) return NOT_REVEALED;
+  if (seat === goal && findFrom(element<Revealed>(searched, index).secondSeat, neighbour) === NONE) return NOT_REVEALED;
+  return take(index);
+}
+
+/** A triangle of three children that starts with these two. */
+export function takeWithin(first: i32, second: i32): Revealed {
+  for (let set = bySeat[NOT_SEATED] & unused; set !== 0; set &= set - 1) {
+    const revealed = element<Revealed>(searched, ctz(set));
+    for (let turns = 0; turns < 3; turns++, revealed.turn())
+      if (revealed.firstSeat === first && revealed.secondSeat === second) return take(ctz(set));
+  }
+  return NOT_REVEALED;
+}
+
+export function countLeftOver(): i32 {
+  let count = popcnt(unused);
+  for (let source = unsearched; source; source = source.next) count++;
+  return count;
+}
+
+export function takeLeftOver(): Revealed {
+  if (unused !== 0) return take(ctz(unused));
+  const revealed = element<Revealed>(searched, 0);
+  describe(unsearched, revealed);
+  unsearched = unsearched.next;
+  return revealed;
+}
+
+/** The vertex that stands for a leaf now. Nodes are expanded in the order of their numbers. */
+export function vertexOver(leaf: i64): i32 {
+  if (holds(mesh.outside, leaf)) return mesh.outside;
+  let start = 0;
+  for (let end = mesh.startCount; end - start > 1;) {
+    const middle = (start + end) >> 1;
+    if (vertexAt(mesh.startVertices[middle]).firstLeaf <= leaf) start = middle;
+    else end = middle;
+  }
+  let vertex = mesh.startVertices[start];
+  while (vertex < family.node && page.firstChild[vertex] !== 0) {
+    vertex = page.firstChild[vertex];
+    while (!holds(vertex, leaf)) vertex++;
+  }
+  return vertex;
+}

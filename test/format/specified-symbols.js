@@ -1,0 +1,55 @@
+// The symbols and numbers of a version 2 page, with the models and first odds that the specification itself lists.
+import { readFileSync } from 'node:fs';
+import { bitLength, bitsOf, clamp } from './specified-bits.js';
+
+const specification = readFileSync(new URL('../../docs/format-models.md', import.meta.url), 'utf8');
+const FIRST_ODDS = Object.fromEntries(
+  [...specification.matchAll(/^\| `(\w+)` \| ([0-9a-f ]+) \|$/gm)].map(([, name, odds]) => [name, odds.split(' ')]),
+);
+export const MODEL_GROUPS = Object.keys(FIRST_ODDS);
+
+function firstModel(digits) {
+  const weights = [...digits].map((digit) => 2 ** parseInt(digit, 16));
+  const before = (symbol) => weights.slice(0, symbol).reduce((sum, weight) => sum + weight, 0);
+  return { count: 32, starts: Array.from({ length: 17 }, (_, s) => s + Math.floor((32752 * before(s)) / before(16))) };
+}
+
+export function symbolsOf({ sy, pl }, used) {
+  const plain = bitsOf(pl),
+    models = {};
+  let range = 2 ** 32,
+    offset = sy.readUInt32LE(0),
+    at = 4;
+
+  function symbol(group, index = 0) {
+    used.add(group);
+    const model = (models[group + index] ??= firstModel(FIRST_ODDS[group][index])),
+      { starts } = model;
+    const unit = Math.floor(range / 32768),
+      found = starts.findLastIndex((start) => start <= Math.floor(offset / unit));
+    offset -= unit * starts[found];
+    range = unit * (starts[found + 1] - starts[found]);
+    if (range < 2 ** 20) {
+      offset = offset * 2 ** 32 + sy.readUInt32LE((at += 4) - 4);
+      range *= 2 ** 32;
+    }
+    const rate = Math.floor(32768 / model.count);
+    for (let s = 0; s < 16; s++) starts[s] += ((s + (s > found ? 32752 : 0) - starts[s]) * rate + 16384) >> 15;
+    model.count = Math.min(255, model.count + 1);
+    return found;
+  }
+  const bits = plain.take;
+  function large(group, index) {
+    let length = symbol(group, index);
+    if (length === 15) length += bits(5);
+    return length === 0 ? 0 : 2 ** (length - 1) + bits(length - 1);
+  }
+  const small = (group, index, value = symbol(group, index)) => (value < 15 ? value : 15 + large('escape'));
+  function signed(group, index, scale) {
+    const held = clamp(scale, 0, 47),
+      shift = Math.max(0, (held >> 1) - 3);
+    const value = small(group, index + held - 2 * shift) * 2 ** shift + bits(shift);
+    return value % 2 ? -(value + 1) / 2 : value / 2;
+  }
+  return { symbol, bits, large, small, signed, below: (count) => bits(bitLength(count - 1)) };
+}

@@ -3,7 +3,7 @@ import type { SimplifyOptions } from '../../../packages/simplify/index.js';
 import { parseWholeNumber } from '../arguments.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
 import { describeOutput, withOutputFlags } from '../mesh-output.js';
-import { withMetadataFlags, withReadFlags } from '../read-flags.js';
+import { withFieldFlag, withMetadataFlags, withReadFlags } from '../read-flags.js';
 import { withSequenceFlags } from '../sequence-flags.js';
 
 type SimplifyFlags = JobFlags & SimplifyOptions & { output: string };
@@ -17,7 +17,7 @@ export function registerSimplify(program: Command): void {
     .option('--depth <N>', 'cluster on a uniform grid of 2^N cells a side', parseWholeNumber)
     .option('--stream', 'collapse edges in a moving buffer: keeps the topology, and can write .oseq')
     .option('--buffer <N>', 'with --stream, hold at most N triangles (default: as many as help)', parseWholeNumber);
-  withJobFlags(withMetadataFlags(withReadFlags(withSequenceFlags(command)))).action(
+  withJobFlags(withMetadataFlags(withReadFlags(withFieldFlag(withSequenceFlags(command))))).action(
     (inputs: string[], flags: SimplifyFlags) =>
       runLongJob(flags, async (options) => {
         const { simplify } = await import('../../../packages/simplify/index.js');

@@ -18,6 +18,7 @@ export {
 } from './collapse/edge-collapse.js';
 export { keepTriangles, surfaceArea, type Allocator, type EditableMesh } from './collapse/editable-mesh.js';
 export {
+  RowFeatures,
   scalesPer,
   type AttributeRows,
   type AttributeScales,

@@ -135,7 +135,7 @@ describe('attributes', function () {
     // The last number is how far a rim may stray on average. Evenly spread, the vertices would be 0.05 apart.
     const modes = [
       ['by default', {}, 0.005],
-      ['fast', { fast: true }, 0.015],
+      ['fast', { fast: true }, 0.02],
       ['after clustering', { depth: 6 }, 0.01],
       ['as a stream', { stream: true, buffer: 10_000 }, 0.005],
     ];

@@ -8,7 +8,7 @@
 // Labels cannot be mixed. A triangle across a border gives each corner the function that is 1 at the corners on its
 // side and 0 at the others, and adds w (g·x)², which holds the corner to the border. A collapse across the border also
 // pays for the area that changes sides.
-import { readValue, wordsOf, writeValue } from '../../attributes/index.js';
+import { readValue, wordsOf } from '../../attributes/index.js';
 import { addPlane, QUADRIC_SIZE } from '../quadric.js';
 import type { EditableMesh } from './editable-mesh.js';
 import { RowFeatures, type AttributeRows, type Division } from './mesh-attributes.js';
@@ -18,8 +18,6 @@ export const CHANNEL_SIZE = 5;
 const LINEAR = 1;
 /** A sliver's gradient is cut back to that of a triangle with this ratio of height to length. */
 const THINNEST = 0.1;
-/** A value this close to one of the edge's own, as a share of the range, differs only by rounding. */
-const SAME_VALUE = 1e-9;
 
 const plane = new Float64Array(4);
 const cornerValues = new Float64Array(3);
@@ -129,20 +127,42 @@ export class AttributeQuadrics {
     for (let index = 0; index < channels.length; index++) {
       const channel = channels[index],
         sums = size * a + QUADRIC_SIZE + CHANNEL_SIZE * index;
-      const { range, span, type, shift } = channel;
-      const best = range[0] + (span * values[sums + LINEAR + 3]) / (scale * values[sums]);
-      if (!Number.isFinite(best) || Math.abs(best - channel.read(rows, words * a)) <= SAME_VALUE * span) continue;
-      const other = channel.read(rows, words * b),
-        at = words * a + channel.at;
-      const value = Math.abs(best - other) <= SAME_VALUE * span ? other : Math.max(range[0], Math.min(range[1], best));
-      if (type === 'srgb') rows[at] = (rows[at] & ~(255 << shift)) | (Math.round(value) << shift);
-      else writeValue(rows, at, type, value);
+      const share = values[sums + LINEAR + 3] / (scale * values[sums]);
+      if (!Number.isFinite(share) || channel.isAbout(rows, words * a, share)) continue;
+      const value = channel.isAbout(rows, words * b, share) ? channel.read(rows, words * b) : channel.valueAt(share);
+      channel.write(rows, words * a, value);
     }
     for (const division of divisions) {
       if (!division.isLabel || !division.parts(rows, words * a, words * b) || this.prevails(division, a, b, lead))
         continue;
       const from = words * b + division.at;
       rows.copyWithin(words * a + division.at, from, from + wordsOf(division.type));
+    }
+  }
+
+  get channels(): number {
+    return this.features.channels.length;
+  }
+
+  /**
+   * Puts each channel's best value at a point, for the quadric at `sums[start]`, in `shares`: from 0 to 1 of its range.
+   */
+  findBest(sums: Float64Array, start: number, point: Float64Array, shares: Float32Array, to: number): void {
+    for (let at = start + QUADRIC_SIZE; at < start + this.size; at += CHANNEL_SIZE) {
+      const weighted = sums[at + 1] * point[0] + sums[at + 2] * point[1] + sums[at + 3] * point[2] + sums[at + 4];
+      shares[to++] = weighted / (this.scale * sums[at]);
+    }
+  }
+
+  /** Gives a vertex the values that `findBest` found. */
+  assign(vertex: number, shares: Float32Array, from: number): void {
+    const { rows } = this;
+    const { words, channels } = this.features;
+    for (let index = 0; index < channels.length; index++) {
+      const channel = channels[index],
+        share = shares[from + index];
+      if (Number.isFinite(share) && !channel.isAbout(rows, words * vertex, share))
+        channel.write(rows, words * vertex, channel.valueAt(share));
     }
   }
 

@@ -4,6 +4,7 @@ import {
   RowLayout,
   schemaPer,
   wordsOf,
+  writeValue,
   type AttributeType,
   type Schema,
   type ValueRange,
@@ -37,6 +38,9 @@ export function scalesPer({ schema, ranges, cornersAt }: MeshAttributes, owner: 
   };
 }
 
+/** As fine as a 32-bit float. */
+const SAME_SHARE = 2 ** -23;
+
 /** A number in a row that varies smoothly: a field that merges by its mean, or one channel of a colour. */
 export class Channel {
   readonly span: number;
@@ -54,6 +58,24 @@ export class Channel {
   /** From the row that starts at `rows[row]`. */
   read(rows: Uint32Array, row: number): number {
     return this.type === 'srgb' ? (rows[row + this.at] >> this.shift) & 255 : readValue(rows, row + this.at, this.type);
+  }
+
+  write(rows: Uint32Array, row: number, value: number): void {
+    const { type, shift } = this;
+    const at = row + this.at;
+    if (type === 'srgb') rows[at] = (rows[at] & ~(255 << shift)) | (Math.round(value) << shift);
+    else writeValue(rows, at, type, value);
+  }
+
+  /** The value at a share of the range, and never outside it. */
+  valueAt(share: number): number {
+    const { range } = this;
+    return Math.max(range[0], Math.min(range[1], range[0] + share * this.span));
+  }
+
+  /** Whether a row's value is at a share of the range but for rounding, and so should stay exactly as it is. */
+  isAbout(rows: Uint32Array, row: number, share: number): boolean {
+    return Math.abs((this.read(rows, row) - this.range[0]) / this.span - share) <= SAME_SHARE;
   }
 }
 

@@ -11,6 +11,7 @@ import {
   QUADRIC_SIZE,
   quadricError,
   quadricTrace,
+  RowFeatures,
   type VertexQuadrics,
 } from '../../geometry/index.js';
 import { copyWords } from '../../mesh/index.js';
@@ -41,12 +42,14 @@ export class CellTree {
   private readonly nodes: Int32Array;
   /** Each node's vertex, and its error. */
   private readonly results: Float64Array;
+  /** Each node's channels, as `AttributeQuadrics.findBest` gives them. */
+  private readonly shares: Float32Array;
   /** Each vertex's area, if there are attributes to merge by it. */
   private readonly areas: Float32Array;
   private readonly summaries: Float64Array;
   private readonly summarySize: number;
   private readonly offset = new Float64Array(3);
-  /** Valid only while the tree is built. */
+  /** Its arrays are valid only while the tree is built. */
   private readonly quadrics: VertexQuadrics;
   private nodeCount = 0;
 
@@ -61,6 +64,7 @@ export class CellTree {
     this.nodes = arena.int32(mesh.vertices);
     this.results = arena.float64(4 * mesh.vertices);
     this.areas = arena.float32(mesh.vertexAttributes.schema.length > 0 ? mesh.vertices : 0);
+    this.shares = arena.float32(new RowFeatures(mesh.vertexAttributes).channels.length * mesh.vertices);
     const mark = arena.mark();
     const used = group.findUsed();
     const survey = new EdgeSurvey(mesh, attributeScale, arena);
@@ -220,8 +224,10 @@ export class CellTree {
     for (let i = 0; i < summarySize; i++) summaries[at + i] = summaries[sum + i];
 
     const quadric = sum + QUADRIC;
-    quadrics.attributes?.eliminate(summaries, quadric);
+    const { attributes } = quadrics;
+    attributes?.eliminate(summaries, quadric);
     placeInCell(summaries, quadric, reach, offset);
+    attributes?.findBest(summaries, quadric, offset, this.shares, attributes.channels * node);
     for (let axis = 0; axis < 3; axis++) results[4 * node + axis] = summaries[at + MEAN + axis] + offset[axis];
     results[4 * node + 3] = Math.abs(quadricError(summaries, quadric, offset[0], offset[1], offset[2]));
     return levelOf(results[4 * node + 3] + SIZE_COST * quadricTrace(summaries, quadric) * reach * reach);
@@ -286,6 +292,7 @@ export class CellTree {
         },
       },
     } = this;
+    const { attributes } = this.quadrics;
     const merger = new RowMerger(schema);
     const sum = new Float64Array(merger.size);
     let squaredError = 0;
@@ -297,6 +304,8 @@ export class CellTree {
         sum.fill(0);
         for (let at = from; at < to; at++) merger.add(sum, 0, rows, merger.words * order[at], this.areas[order[at]]);
         merger.finish(sum, 0, rows, merger.words * order[from]);
+        // The mean is true of the run's middle, and the vertex may lie elsewhere.
+        attributes?.assign(order[from], this.shares, attributes.channels * top);
       }
       for (let axis = 0; axis < 3; axis++) positions[3 * order[from] + axis] = results[4 * top + axis];
       squaredError += results[4 * top + 3];

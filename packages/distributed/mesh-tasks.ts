@@ -24,7 +24,7 @@ import { colouring, count, known, type KnownTask, type PathSchemas } from './kno
 
 const { array, strictObject: object } = z;
 const flag = z.boolean().optional();
-const column = z.enum(['vertices', 'uvs']);
+const tableName = z.enum(['vertices', 'uvs']);
 const span = { from: count, to: count };
 const slot = z.tuple([count, z.enum(Scalar)]);
 const fields = array(object({ name: z.string(), slot })).optional();
@@ -100,7 +100,7 @@ function pieceSchemas({ scratch, source }: PathSchemas) {
         images: array(object({ path: source, name: z.string(), ignoresProfile: flag, tile: count.optional() })),
       }),
     ).optional(),
-    scattered: array(column).optional(),
+    scattered: array(tableName).optional(),
     answers: object({ vertices: answers, uvs: answers }).optional(),
   });
   const direct = object({
@@ -150,8 +150,8 @@ export function meshTasks(paths: PathSchemas): KnownTask[] {
     known(measureTask, part),
     known(wholeNumbersTask, part),
     known(probeTask, object({ pieces: array(indexed) })),
-    known(requestTask, object({ piece: indexed, column, output: scratch })),
-    known(answerTask, object({ table, partition: count, requests: scratch, pieces: count, output: scratch })),
+    known(requestTask, object({ piece: indexed, tableName, output: scratch })),
+    known(answerTask, object({ table, bucket: count, requests: scratch, pieces: count, output: scratch })),
     known(
       imageTask,
       object({

@@ -20,7 +20,7 @@ const FULL_VALUES = [1, 255, 65535, 2 ** 32 - 1];
 /** A channel this far over the full value is taken for rounding or glare, not for another scale. */
 export const OVERSHOOT = 1.5;
 
-/** The smallest usual full value, from `least`, that fits channels up to `brightest`. */
+/** The smallest usual full value with full >= least and brightest <= full * OVERSHOOT. */
 export function fullValueFor(brightest: number, least: number): number {
   return [least, ...FULL_VALUES].find((full) => full >= least && brightest <= full * OVERSHOOT) ?? least;
 }

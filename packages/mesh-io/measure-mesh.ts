@@ -95,7 +95,7 @@ export async function measureMesh(mesh: Mesh, job: Job): Promise<MeshMeasures> {
   };
 }
 
-/** A box that lies within the one around the vertices in use, from a glance at faces throughout the mesh. */
+/** A quick lower bound for the box around the vertices that faces use, from one face in each of many blocks. */
 export async function glanceAtMesh({ parts }: Mesh, job: Job): Promise<Box | undefined> {
   const step = Math.ceil(parts.length / PARTS_GLANCED);
   const pieces = parts

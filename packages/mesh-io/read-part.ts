@@ -8,7 +8,7 @@ import { isIndexed, type IndexedPiece, type Piece } from './source.js';
 import { BATCH_CAPACITY, FaceReader } from './tables/face-reader.js';
 import { tableOf } from './tables/join.js';
 import { JoinedVertices } from './tables/joined-vertices.js';
-import { CONTINUES_POLYGON, HAS_COLOUR, STYLE_VALUE, type Column } from './tables/layout.js';
+import { CONTINUES_POLYGON, HAS_COLOUR, STYLE_VALUE, type TableName } from './tables/layout.js';
 import { withOpenFiles, type OpenFiles } from './tables/open-files.js';
 import { unfoldFans, type StyledBatch } from './tables/polygons.js';
 import { VertexCache, type VertexLookup } from './tables/vertex-cache.js';
@@ -108,9 +108,9 @@ function readDirect(
   }
 }
 
-function lookupFor(piece: IndexedPiece, column: Column, arena: Arena, files: OpenFiles): VertexLookup {
-  const table = tableOf(piece, column);
-  const answers = piece.answers?.[column];
+function lookupFor(piece: IndexedPiece, tableName: TableName, arena: Arena, files: OpenFiles): VertexLookup {
+  const table = tableOf(piece, tableName);
+  const answers = piece.answers?.[tableName];
   return answers ? new JoinedVertices({ ...answers, table }, arena, files) : new VertexCache(table, arena, files);
 }
 

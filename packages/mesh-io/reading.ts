@@ -4,7 +4,7 @@ export const OPEN_PHASE = 'open';
 
 const namesTaken = new WeakMap<Job, number>();
 
-/** Runs the tasks of one opening or scan, under names that no other in the job has and that a resume repeats. */
+/** Runs the tasks of one opening or scan. Their names are unique in the job, and the same again when it is resumed. */
 export class Reading {
   private readonly prefix: string;
   private planned = 0;
@@ -36,7 +36,7 @@ export class Reading {
     this.planned += inputs.length;
     return this.job.map(inputs.length, async (index) => {
       const result = await this.run(kind, `${id}.${index}`, inputs[index]);
-      // More tasks turn up as files are opened, so this is a guess that is kept from going back.
+      // More tasks turn up as files are opened, so the fraction is a guess. It is never allowed to fall.
       this.shown = Math.max(this.shown, ++this.done / (this.planned + 16));
       this.job.phases.report(OPEN_PHASE, this.shown);
       return result;

@@ -4,7 +4,7 @@ import { Reading } from './reading.js';
 import { countTriangles, isIndexed, type IndexedPiece } from './source.js';
 import { join, joinBytesPerTriangle, tableOf } from './tables/join.js';
 
-/** Joins run in waves, each of which takes about this much scratch per triangle of the whole mesh. */
+/** Joining all parts at once would take too much scratch, so they go in waves of about this much per input triangle. */
 const WAVE_BYTES_PER_TRIANGLE = 8;
 const FEWEST_PARTS_PER_WAVE = 4;
 
@@ -26,7 +26,7 @@ function planWaves(parts: readonly MeshPart[]): Wave[] {
       .flatMap(
         (piece) =>
           piece.scattered?.map(
-            (column) => countTriangles(piece.blocks) * joinBytesPerTriangle(tableOf(piece, column)),
+            (tableName) => countTriangles(piece.blocks) * joinBytesPerTriangle(tableOf(piece, tableName)),
           ) ?? [],
       )
       .reduce((sum, more) => sum + more, 0);
@@ -56,9 +56,9 @@ async function joinWave(
   const scattered = joined.flatMap(scatteredIn);
   const answers: string[] = [];
   for (const file of new Set(scattered.map((piece) => piece.file))) {
-    for (const column of ['vertices', 'uvs'] as const) {
-      const pieces = scattered.filter((piece) => piece.file === file && piece.scattered?.includes(column));
-      if (pieces.length > 0) answers.push(...(await join(pieces, column, reading, `${wave}.${file}.${column}`)));
+    for (const tableName of ['vertices', 'uvs'] as const) {
+      const pieces = scattered.filter((piece) => piece.file === file && piece.scattered?.includes(tableName));
+      if (pieces.length > 0) answers.push(...(await join(pieces, tableName, reading, `${wave}.${file}.${tableName}`)));
     }
   }
   return { joined, answers };

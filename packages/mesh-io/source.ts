@@ -1,9 +1,14 @@
 // What a format's reader makes of one file. Everything here is plain data, to pass to tasks.
+//
+//   block    up to 65,536 triangles in a range of bytes, which can be read alone
+//   source   all the blocks of one file, with the table of vertices that they refer to
+//   piece    some consecutive blocks of one source
+//   part     consecutive pieces, from one large file or many small ones: the work of one task
 import { dirname } from 'node:path';
 import type { UpAxis, Vector } from '../geometry/index.js';
 import type { Block, Span } from './block.js';
 import type { Answers } from './tables/joined-vertices.js';
-import type { Column, FaceBlock, VertexTable } from './tables/layout.js';
+import type { TableName, FaceBlock, VertexTable } from './tables/layout.js';
 import type { Texture } from './textures/texture.js';
 
 export type { Block, Span };
@@ -29,10 +34,10 @@ export interface IndexedSource {
   colouring: Colouring;
   uvs?: VertexTable;
   textures?: Texture[];
-  /** The tables that these blocks use too randomly for a cache, and so need a join. */
-  scattered?: Column[];
-  /** What the join found. */
-  answers?: Partial<Record<Column, Answers>>;
+  /** The tables that these blocks use too randomly for a cache. They are read through a join: see tables/join.ts. */
+  scattered?: TableName[];
+  /** Where the join left the rows that these blocks need. */
+  answers?: Partial<Record<TableName, Answers>>;
 }
 
 /** Triangles that their format decodes itself, with `MeshFormat.read`. */

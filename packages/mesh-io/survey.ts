@@ -15,7 +15,10 @@ const LARGEST_SAMPLE = 2 ** 20;
 const TRIANGLES_PER_SAMPLE = 4000;
 const VERTICES_PER_TASK = 2 ** 21;
 const TABLES_PER_TASK = 256;
-/** Its multiples, modulo one, never fall into step with the rows of a grid. */
+/**
+ * Sample k is point (k + frac(k * GOLDEN_RATIO)) * every. The jitter keeps samples from lining up with a grid's
+ * rows.
+ */
 const GOLDEN_RATIO = 0.6180339887498949;
 
 /** Some of a table's vertices, or the corners of some triangles. One point in `every` is sampled. */
@@ -84,7 +87,10 @@ function allSingle(coordinates: Float32Array | Float64Array, count: number, step
   return true;
 }
 
-/** Whether the nearest float, `error` away, gives the value again when printed to as many digits as the value has. */
+/**
+ * Whether a decimal could be a 32-bit float as printed. It is `error` from the nearest float, so it must be a multiple
+ * of the least power of ten, 1 / scale, for which error <= 0.5 / scale.
+ */
 function printsBack(value: number, error: number): boolean {
   let scale = 1e6;
   while (2 * error * scale > 1.001 && scale > 0) scale /= 10;
@@ -123,8 +129,8 @@ export const surveyTask: TaskKind<{ stretches: Stretch[]; output: string }, Find
 };
 
 /**
- * Every vertex of the indexed files, in groups of about equal work. Each file is sampled as its share of the triangles
- * deserves.
+ * Every vertex of the indexed files, in groups of about equal work. Each file's share of the sample is its share of the
+ * triangles.
  */
 function groupVertices(files: readonly Piece[], trianglesPerSample: number): Stretch[][] {
   const groups: Stretch[][] = [];
@@ -149,7 +155,7 @@ export async function survey(files: readonly Piece[], parts: readonly MeshPart[]
   const triangles = countTriangles(parts);
   const trianglesPerSample =
     triangles / Math.min(LARGEST_SAMPLE, Math.max(USUAL_SAMPLE, triangles / TRIANGLES_PER_SAMPLE));
-  // Calling a part finite lets the corners that are not reach the surveyor.
+  // `finite: true` stops `readPart` from dropping NaN corners, which the surveyor must see.
   const direct = parts
     .map((part) => ({ ...part, schema: [], finite: true, pieces: part.pieces.filter((piece) => !isIndexed(piece)) }))
     .filter(({ pieces }) => pieces.length > 0);

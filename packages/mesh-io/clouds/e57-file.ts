@@ -4,7 +4,7 @@ import { FileReader } from '../../disk/index.js';
 import type { InputFile } from '../source.js';
 import { readBytes, refuseCloud } from './las-header.js';
 
-export const E57_SIGNATURE = 'ASTM-E57';
+const E57_SIGNATURE = 'ASTM-E57';
 const PAGE_BYTES = 1024;
 const PAGE_DATA_BYTES = PAGE_BYTES - 4;
 const LONGEST_XML = 2 ** 23;

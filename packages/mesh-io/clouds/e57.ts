@@ -2,12 +2,12 @@
 import { vec3 } from 'gl-matrix';
 import { packColour } from '../colour.js';
 import { crsNamed } from '../metadata.js';
-import type { MeshFormat } from '../readers/format.js';
+import type { CloudReader } from '../readers/format.js';
 import { crsOfWkt } from '../side-files.js';
 import type { InputFile } from '../source.js';
 import { combineTables } from '../tables/combine.js';
 import { NO_COLOUR, type TableWriter } from '../tables/table-writer.js';
-import { E57_SIGNATURE, E57Pages, elementAt, readTree, type XmlElement } from './e57-file.js';
+import { E57Pages, elementAt, readTree, type XmlElement } from './e57-file.js';
 import { codingOf, ValueStream, type Coding } from './e57-values.js';
 import { refuseCloud } from './las-header.js';
 
@@ -102,11 +102,7 @@ function parseScan(pages: E57Pages, scan: Scan, tables: TableWriter): void {
   }
 }
 
-export const e57: MeshFormat<{ scans: Scan[]; unused: string[]; crs?: string }, Scan> = {
-  name: 'E57',
-  extensions: ['.e57'],
-  up: 'z',
-  recognises: (head) => head.toString('latin1', 0, 8) === E57_SIGNATURE,
+export const e57: CloudReader<{ scans: Scan[]; unused: string[]; crs?: string }, Scan> = {
   inspect(file) {
     const root = withPages(file, readTree);
     const unused = new Set<string>(elementAt(root, 'images2D')?.children.length ? ['photographs'] : []);

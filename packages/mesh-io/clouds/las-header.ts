@@ -6,7 +6,7 @@ import { unitNamed } from '../metadata.js';
 import { crsOfWkt } from '../side-files.js';
 import type { InputFile } from '../source.js';
 
-export const LAS_SIGNATURE = 'LASF';
+const LAS_SIGNATURE = 'LASF';
 const [SHORTEST_HEADER, HEADER_OF_1_4] = [227, 375];
 /** By point format: the length of a record without extra bytes, and where its colour is. */
 const RECORD_BYTES = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];

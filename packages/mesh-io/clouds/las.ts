@@ -2,14 +2,14 @@
 import type { LazPerf } from 'laz-perf';
 import { withFileReader, type Arena } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
-import type { MeshFormat } from '../readers/format.js';
+import type { CloudReader } from '../readers/format.js';
 import { requireMemory } from '../readers/whole-parts.js';
 import type { InputFile } from '../source.js';
 import { combineTables } from '../tables/combine.js';
 import { viewOf } from '../tables/scalar.js';
 import { NO_COLOUR, type TableWriter } from '../tables/table-writer.js';
 import { allowedToUnpack, MOST_EXPANSION } from '../unpack.js';
-import { LAS_SIGNATURE, readLasHeader, refuseCloud, type LasHeader } from './las-header.js';
+import { readLasHeader, refuseCloud, type LasHeader } from './las-header.js';
 import { readChunkTable, type Chunk } from './laz-chunks.js';
 
 const POINTS_PER_TASK = 2 ** 20;
@@ -130,11 +130,7 @@ const memoryFor = ({ header, chunks }: LasPlan): number =>
     ? chunks.reduce((most, { bytes }) => Math.max(most, bytes), 0) + 2 ** 14 * header.stride + 8 * BUFFER_BYTES
     : 0;
 
-export const las: MeshFormat<LasPlan, LasPlan, never, Findings> = {
-  name: 'LAS',
-  extensions: ['.las', '.laz'],
-  up: 'z',
-  recognises: (head) => head.toString('latin1', 0, 4) === LAS_SIGNATURE,
+export const las: CloudReader<LasPlan & { memory?: number }, LasPlan, Findings> = {
   inspect(file) {
     const header = readLasHeader(file);
     if (!header.laz || header.count === 0) return { header, chunks: plainChunks(file, header) };
@@ -144,16 +140,18 @@ export const las: MeshFormat<LasPlan, LasPlan, never, Findings> = {
         'limit',
         `${file.name} unpacks to over ${MOST_EXPANSION} times its size: if it is a real scan, convert it to LAS first`,
       );
-    return { header, chunks };
+    return { header, chunks, memory: memoryFor({ header, chunks }) };
   },
-  memoryFor,
   async open({ header, chunks }, { notes, parse, warn }) {
     notes.metadata = header.metadata;
     notes.skip(...header.unused);
     const plans: LasPlan[] = [];
     let held = Infinity;
     for (const chunk of chunks) {
-      if (held >= POINTS_PER_TASK) [held, plans[plans.length]] = [0, { header, chunks: [] }];
+      if (held >= POINTS_PER_TASK) {
+        plans.push({ header, chunks: [] });
+        held = 0;
+      }
       plans[plans.length - 1].chunks.push(chunk);
       held += chunk.points;
     }

@@ -5,21 +5,11 @@
 //   the scanner's position, and its three axes   4 lines, which the matrix repeats
 //   a 4 x 4 matrix, translation last             4 lines
 //   x y z intensity [red green blue]             columns * rows lines; 0 0 0 where no light came back
-import type { MeshFormat } from '../readers/format.js';
+import type { CloudReader } from '../readers/format.js';
 import { combineTables } from '../tables/combine.js';
 import { NO_COLOUR, type TableWriter } from '../tables/table-writer.js';
 import { withScanner, type Scanner } from '../text/scanner.js';
 import { splitText } from '../text/spans.js';
-
-/** Two lines of one number, four of three, and one of four. */
-function isPtx(head: Buffer): boolean {
-  const lines = head
-    .toString('latin1', 0, 2048)
-    .replace(/^\xef\xbb\xbf/, '')
-    .trim()
-    .split(/\s*[\r\n]\s*/, 7);
-  return lines.map((line) => (/^[-+.,\de\s]+$/i.test(line) ? line.split(/\s+/).length : 0)).join('') === '1133334';
-}
 
 /** Reads a line of at least `least` numbers into the scanner's values, and returns how many it has. */
 function readLine(scanner: Scanner, least: number): number {
@@ -38,7 +28,11 @@ function parseScan(scanner: Scanner, tables: TableWriter): void {
     return values[0];
   });
   for (let line = 0; line < 4; line++) readLine(scanner, 3);
-  const matrix = [0, 1, 2, 3].flatMap(() => (readLine(scanner, 4), [...values.subarray(0, 3)]));
+  const matrix: number[] = [];
+  for (let line = 0; line < 4; line++) {
+    readLine(scanner, 4);
+    matrix.push(...values.subarray(0, 3));
+  }
   for (let left = columns * rows; left > 0; left--) {
     const count = readLine(scanner, 3);
     const x = values[0],
@@ -51,13 +45,9 @@ function parseScan(scanner: Scanner, tables: TableWriter): void {
   }
 }
 
-export const ptx: MeshFormat<number, number> = {
-  name: 'PTX',
-  extensions: ['.ptx'],
-  up: 'z',
-  recognises: isPtx,
-  inspect: (file) => splitText(file)[0].from,
-  async open(start, { notes, parse }) {
+export const ptx: CloudReader<{ start: number }, number> = {
+  inspect: (file) => ({ start: splitText(file)[0].from }),
+  async open({ start }, { notes, parse }) {
     notes.skip("the points' intensity");
     return combineTables(await parse([start]));
   },

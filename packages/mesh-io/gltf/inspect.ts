@@ -93,8 +93,10 @@ function planWork(document: GltfDocument, placements: Placement[]): Pick<GltfHea
     // Neighbours that share their vertices stay together, so that those are written once.
     const shares =
       placements[index].primitive.attributes.POSITION === placements[index - 1]?.primitive.attributes.POSITION;
-    if (held >= share && !(shares && placements[index].node === placements[index - 1].node))
-      [held, cuts[cuts.length]] = [0, index];
+    if (held >= share && !(shares && placements[index].node === placements[index - 1].node)) {
+      cuts.push(index);
+      held = 0;
+    }
     held += amount;
   });
   // A meshopt view and its decoding are both held twice: in WebAssembly's memory and outside it.

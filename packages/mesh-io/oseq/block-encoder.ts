@@ -29,7 +29,7 @@ import {
 } from './symbols.js';
 import { ON_GRID, VERTEX_WORDS, VertexWords } from './vertex-words.js';
 
-/** The mirror of `BlockDecoder`. */
+/** Codes one block. Each step has its counterpart in `BlockDecoder`. */
 export class BlockEncoder {
   readonly vertexWords: VertexWords;
   private readonly target: SymbolWriter;

@@ -173,6 +173,6 @@ export function checkBlock(headerBytes: Buffer, streams: Uint8Array): void {
     throw new MalformedBlock('it fails its checksum');
 }
 
-/** zlib starts again from 0 when it is given no memory, as it may be for an empty array. */
+/** Skips empty arrays: zlib resets its checksum when given a null pointer, which an empty array may have. */
 const checksumOf = (...pieces: Uint8Array[]): number =>
   pieces.reduce((sum, piece) => (piece.length > 0 ? crc32(piece, sum) : sum), 0);

@@ -66,7 +66,7 @@ export function splitOseq(file: OseqFile, triangles: number): OseqRange[] {
 
 /** Decodes blocks in order. The file is open only during a call, so there is nothing to close. */
 export class OseqReader {
-  /** What one takes from the arena, at most. */
+  /** The most that a reader takes from the arena. */
   static readonly BYTES = 6.5 * MEGABYTE;
   private readonly block: SequenceBlock;
   private readonly decoder: BlockDecoder;

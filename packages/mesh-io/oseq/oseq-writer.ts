@@ -5,7 +5,7 @@ import { encodeBlockHeader, encodeHeader, HEADER_BYTES, type OseqHeader, type Se
 
 /** Writes blocks, exactly as given, to a file that appears when it is finished. */
 export class OseqWriter {
-  /** What one takes from the arena, at most. */
+  /** The most that a writer takes from the arena. */
   static readonly BYTES = 7.5 * MEGABYTE;
   private readonly encoder: BlockEncoder;
   private readonly file: FileWriter;

@@ -54,7 +54,7 @@ export class OpenEdges {
   }
 }
 
-/** The change from one colour to the next, a byte each: green, then red and blue less green's change. */
+/** The change from one colour to the next, as three bytes: dG, dR - dG and dB - dG. */
 export function colourChange(colour: number, previous: number): number {
   const green = (colour >> 8) - (previous >> 8);
   return (

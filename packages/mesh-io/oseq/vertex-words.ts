@@ -20,7 +20,7 @@ const float = new Float32Array(1);
 const floatBits = new Int32Array(float.buffer);
 const double = new DataView(new ArrayBuffer(8));
 
-/** Makes the bits of negative numbers count up as the numbers do. It is its own inverse. */
+/** Maps a float's bits to an integer that sorts as the float does. It is its own inverse. */
 const ordered = (bits: number): number => bits ^ ((bits >> 31) & 0x7fffffff);
 
 export class VertexWords {

@@ -9,7 +9,7 @@ export type DecimalMark = '.' | ',';
 const PADDING = /^[\s\p{Cc}]+|(?<![\s\p{Cc}])[\s\p{Cc}]+$/gu;
 const MISSING = /^(|na|n\/a|#n\/a|null|none|nodata|-+|\*|\?)$/i;
 const GROUPED = /^[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?$/;
-/** One thousand and something in one country, and one and something in the next. */
+/** Like `1,234` or `1.234`: the mark could group thousands, or start the decimals. */
 const EITHER = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
 export interface Row {

@@ -12,7 +12,7 @@ import {
 import { namesXAndY, positionColumnsIn } from './names.js';
 
 const SAMPLE_ROWS = 1000;
-/** Where several fit equally well, the first. */
+/** In order of preference, for when several fit equally well. */
 const SEPARATORS = [';', '\t', '|', BLANKS, ','];
 /** More rows than this above a header are points, and not a title that looks like one. */
 const LONGEST_NUMERIC_TITLE = 4;
@@ -53,7 +53,7 @@ export interface TextLayout {
 
 const isNumber = (cell: string): boolean => numberIn(cell) !== undefined;
 
-/** The rows that have their first numbers in the most usual columns, and how well they speak for the separator. */
+/** The rows that have their first numbers in the most usual columns, and a score for how well the separator fits. */
 function usualRows(rows: readonly Row[]): { usual: Row[]; score: number } {
   const byPattern = new Map<string, { usual: Row[]; score: number }>();
   for (const row of rows) {
@@ -96,7 +96,7 @@ function describeColumns(rows: readonly Row[]): NumberColumn[] {
 }
 
 /**
- * Whether a row above the usual ones is a point too: one with a gap or a slip, or with a name where others have a
+ * Whether a row above the usual ones is a point too: one with a gap or a typo, or with a name where others have a
  * number.
  */
 function isPoint({ cells }: Row, numbers: readonly NumberColumn[], mayBeTitle: boolean): boolean {

@@ -19,7 +19,7 @@ const FIRST_COLOUR_SLOT = 3;
 /** What a spreadsheet calls a row that sums up the others. */
 const SUMMARY = /^(grand total|totals?|sum|summe|mean|average|min|minimum|max|maximum):?$/i;
 
-// What a byte does to a cell. The scanner reads a cell whose bytes add up to at most MARK.
+// Weights of bytes. A cell whose weights add up to at most MARK is a simple number: digits and one decimal mark.
 const NUMERIC = 0,
   MARK = 1,
   OTHER = 2,

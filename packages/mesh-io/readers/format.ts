@@ -29,7 +29,7 @@ export interface Opening<Plan = unknown, Tally = unknown, Extra = unknown> {
   discard(paths: string[]): void;
   /** Runs `MeshFormat.tally` on each span, in parallel. */
   tally(spans: Span[]): Promise<Tally[]>;
-  /** Runs `MeshFormat.parse` on each plan, in parallel. `full` is the least that colour channels run to. */
+  /** Runs `MeshFormat.parse` on each plan, in parallel. `full` is the first guess at the scale of colours. */
   parse(plans: Plan[], full?: FullValues): Promise<(WrittenTables & { extra: Extra })[]>;
 }
 
@@ -60,7 +60,10 @@ export interface MeshFormat<Header = unknown, Plan = unknown, Tally = unknown, E
   memoryFor?(header: Header): number;
   /** Says where the triangles are. It runs on the main thread, again on a resume, and must not read the file. */
   open(header: Header, opening: Opening<Plan, Tally, Extra>): Source | Promise<Source>;
-  /** A quick first pass over a span of text, in a task, for what later spans must know. */
+  /**
+   * A quick first pass over a span of text, in a task. It counts lines, say, so that each span knows where it
+   * starts.
+   */
   tally?(scanner: Scanner): Tally;
   /** Turns some of the file into tables, in a task. */
   parse?(plan: Plan, context: { file: InputFile; tables: TableWriter; arena: Arena }): Extra | Promise<Extra>;
@@ -69,3 +72,8 @@ export interface MeshFormat<Header = unknown, Plan = unknown, Tally = unknown, E
   /** Whether `read` gives only 32-bit floats, which saves checking each. */
   readsFloats?: boolean;
 }
+
+/** What `clouds/formats.ts` loads on demand. */
+export type CloudReader<Header, Plan, Extra = unknown> = Required<
+  Pick<MeshFormat<Header, Plan, never, Extra>, 'inspect' | 'open' | 'parse'>
+>;

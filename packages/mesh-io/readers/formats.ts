@@ -4,9 +4,7 @@ import { pointCloudError } from '../point-cloud-error.js';
 import { oseq } from '../oseq/format.js';
 import { pointText } from '../point-text/format.js';
 import type { MeshFormat } from './format.js';
-import { e57 } from '../clouds/e57.js';
-import { las } from '../clouds/las.js';
-import { ptx } from '../clouds/ptx.js';
+import { CLOUD_FORMATS } from '../clouds/formats.js';
 import { gltf } from '../gltf/format.js';
 import { obj } from './obj.js';
 import { off } from './off.js';
@@ -16,8 +14,6 @@ import { refusalOf } from './unread-formats.js';
 
 /** Those with the surest signatures come first. */
 const FORMATS: MeshFormat[] = [oseq, ply, gltf, off, stl, obj];
-/** Besides text, these hold points and no faces. */
-const CLOUD_FORMATS: MeshFormat[] = [las, e57, ptx];
 const POINT_FILE = /\.(xyz[a-z]*|csv|tsv|pts|txt|asc|las|laz|e57|ptx)(\.gz)?$/i;
 
 export const isPointFile = (name: string): boolean => POINT_FILE.test(name);

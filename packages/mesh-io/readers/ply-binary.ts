@@ -12,7 +12,7 @@ import type { PlyElement, PlyHeader } from './ply-header.js';
 import { fieldsOfElement } from './ply-fields.js';
 import { COLOUR, hasRoles, isColoured, kindOf, leastFullValue, POSITION, Role, rolesOf } from './ply-roles.js';
 
-/** More faces than this are taken to be triangles, unseen, if the file's size says so. */
+/** Up to this many faces are each looked at. More are taken to be triangles if the file's size fits that. */
 const FACES_WALKED = 2 ** 16;
 
 export interface PlacedElement {
@@ -57,7 +57,7 @@ function skipRecord({ name, properties }: PlyElement, cursor: BinaryCursor, leng
   return same;
 }
 
-/** `room` is the most that the element can take. The cursor ends up after it. */
+/** Finds where the element's records lie. `room` is the most bytes that they can take. The cursor ends up after it. */
 function place(
   element: PlyElement,
   cursor: BinaryCursor,

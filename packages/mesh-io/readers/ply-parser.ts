@@ -14,8 +14,8 @@ const FLOAT_BITS = new Uint32Array(FLOAT.buffer);
 /** What an unsigned list holds where a signed one has -1. */
 const STRIP_RESTARTS = [-1, 0xffffffff, 0xffff];
 
-/** What is wanted of a file's records. */
-export interface PlyReading {
+/** What to take from a file's records, as decided from its header and the options. */
+export interface PlyChoices {
   vertices: number;
   faceColours: boolean;
   fields: Schema;
@@ -44,7 +44,7 @@ export class ElementParser {
 
   constructor(
     private readonly element: PlyElement,
-    private readonly reading: PlyReading,
+    private readonly choices: PlyChoices,
     private readonly cursor: PlyCursor,
     private readonly tables: TableWriter,
   ) {
@@ -52,11 +52,11 @@ export class ElementParser {
     const wanted = (role: Role): boolean =>
       this.kind === 'vertex'
         ? role < Role.Corners
-        : this.kind !== 'other' && (role !== Role.CornerUvs || reading.uvs === 'corner');
+        : this.kind !== 'other' && (role !== Role.CornerUvs || choices.uvs === 'corner');
     const ofProperties = (pick: (property: PlyProperty) => number): Int32Array =>
       Int32Array.from(element.properties, pick);
-    const staged = reading.fields.filter(({ per }) => per === this.kind);
-    this.fieldIndices = Int32Array.from(fieldsOfElement(element, reading.faceColours), (field) =>
+    const staged = choices.fields.filter(({ per }) => per === this.kind);
+    this.fieldIndices = Int32Array.from(fieldsOfElement(element, choices.faceColours), (field) =>
       staged.findIndex(({ name }) => name === field?.name),
     );
     this.fieldValues = (this.kind === 'vertex' ? tables.vertexFields : tables.faceFields).values.fill(NaN);
@@ -65,14 +65,14 @@ export class ElementParser {
     );
     this.types = ofProperties(({ type }) => type);
     this.lengthTypes = ofProperties(({ lengthType }) => lengthType ?? NOT_A_LIST);
-    this.coloured = isColoured(element) && (this.kind === 'vertex' || reading.faceColours);
+    this.coloured = isColoured(element) && (this.kind === 'vertex' || choices.faceColours);
     if (this.coloured && hasRoles(element, [Role.PackedColour])) {
       const index = this.roles.indexOf(Role.PackedColour);
       // As a float the bits may be a NaN, which would not survive.
       if (!cursor.plain) this.types[index] = Scalar.Uint32;
       this.packedAs = this.types[index];
     }
-    this.triangleLines = { keyword: '3'.charCodeAt(0), first: 0, vertices: reading.vertices, extras: 0 };
+    this.triangleLines = { keyword: '3'.charCodeAt(0), first: 0, vertices: choices.vertices, extras: 0 };
   }
 
   parse(from: number, to: number): void {
@@ -80,7 +80,7 @@ export class ElementParser {
     const [isVertex, isFace] = [this.kind === 'vertex', this.kind === 'face'];
     const mayBePlain = isVertex
       ? lengthTypes.every((type) => type === NOT_A_LIST)
-      : isFace && roles.length === 1 && roles[0] === Role.Corners && !this.reading.uvs;
+      : isFace && roles.length === 1 && roles[0] === Role.Corners && !this.choices.uvs;
     const plain = mayBePlain ? cursor.plain : undefined;
     cursor.values.fill(0);
     for (this.record = from; this.record < to; this.record++) {
@@ -151,8 +151,8 @@ export class ElementParser {
   }
 
   private checked(vertex: number): number {
-    if (vertex < 0 || vertex >= this.reading.vertices)
-      this.cursor.fail(describeBadIndex(this.record, vertex, this.reading.vertices));
+    if (vertex < 0 || vertex >= this.choices.vertices)
+      this.cursor.fail(describeBadIndex(this.record, vertex, this.choices.vertices));
     return vertex;
   }
 
@@ -172,7 +172,7 @@ export class ElementParser {
     const { corners } = this.tables;
     for (let i = 0, run = 0, older = 0, newer = 0; i < length; i++) {
       const vertex = this.cursor.readInteger(type);
-      if ((vertex < 0 || vertex >= this.reading.vertices) && STRIP_RESTARTS.includes(vertex)) {
+      if ((vertex < 0 || vertex >= this.choices.vertices) && STRIP_RESTARTS.includes(vertex)) {
         run = 0;
         continue;
       }
@@ -191,7 +191,7 @@ export class ElementParser {
       cursor: { values },
     } = this;
     tables.addVertex(values, Role.X, this.coloured ? this.colour('vertex') : NO_COLOUR);
-    if (this.reading.uvs === 'vertex') tables.addUv(values, Role.U);
+    if (this.choices.uvs === 'vertex') tables.addUv(values, Role.U);
   }
 
   private addFace(): void {
@@ -213,7 +213,7 @@ export class ElementParser {
   private textureStyle(corners: number): number {
     const {
       tables,
-      reading: { uvs, textureStyles },
+      choices: { uvs, textureStyles },
     } = this;
     if (uvs === undefined || (uvs === 'corner' && this.cornerUvs < corners)) return 0;
     const style = textureStyles[this.cursor.values[Role.TextureNumber]] ?? 0;

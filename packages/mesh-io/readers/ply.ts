@@ -30,7 +30,7 @@ import {
 import { faceLayoutOf, placeElements, vertexLayoutOf, type PlacedElement } from './ply-binary.js';
 import { TextCursor, withBinaryCursor, type LineUse, type PlyCursor } from './ply-cursor.js';
 import { PLY_SIGNATURE, readPlyHeader, type PlyElement, type PlyHeader } from './ply-header.js';
-import { ElementParser, type PlyReading } from './ply-parser.js';
+import { ElementParser, type PlyChoices } from './ply-parser.js';
 import { fieldsOfFile, noteUnused } from './ply-fields.js';
 import {
   hasRoles,
@@ -48,13 +48,13 @@ type InspectedPly = PlyHeader & { body: { spans: Span[] } | { placed: PlacedElem
 
 /** Some consecutive records, and where they are. */
 interface PlyPlan {
-  reading: PlyReading;
+  choices: PlyChoices;
   runs: { element: PlyElement; from: number; to: number }[];
   place: { span: Span; lines: LineUse } | { byte: number; littleEndian: boolean };
 }
 
 type Plan = PlyPlan | OverlayPlan;
-type PlyOpening = Opening<Plan, number> & { reading: PlyReading; full: FullValues };
+type PlyOpening = Opening<Plan, number> & { choices: PlyChoices; full: FullValues };
 
 function checkElements({ name }: InputFile, elements: PlyElement[]): void {
   const refuse = (cause: string): never => {
@@ -81,11 +81,11 @@ function findTextures(
   return isColoured(vertexElementOf(elements)) ? [] : [opening.guessImages()].filter(({ length }) => length > 0);
 }
 
-function chooseReading(
+function makeChoices(
   header: PlyHeader,
   isArtec: boolean,
   opening: Opening<Plan, number>,
-): { reading: PlyReading; textures: Texture[] } {
+): { choices: PlyChoices; textures: Texture[] } {
   const { elements, textureFiles } = header;
   const { notes } = opening;
   const vertex = vertexElementOf(elements);
@@ -109,7 +109,7 @@ function chooseReading(
   const faceColours = !isColoured(vertex);
   const fields = notes.offer(fieldsOfFile(header, faceColours));
   return {
-    reading: {
+    choices: {
       vertices: vertex?.count ?? 0,
       faceColours,
       fields,
@@ -123,7 +123,7 @@ function chooseReading(
 async function openText(
   { elements, bodyAt }: PlyHeader,
   spans: Span[],
-  { file, tally, parse, reading, full }: PlyOpening,
+  { file, tally, parse, choices, full }: PlyOpening,
 ): Promise<WrittenTables[]> {
   const filled = elements.filter(({ properties }) => properties.length > 0);
   const firstRecords = runningTotals(filled.map(({ count }) => count));
@@ -145,7 +145,7 @@ async function openText(
   if (lines === records)
     return parse(
       spans.map((span, index) => ({
-        reading,
+        choices,
         runs: runsIn(firstLines[index], firstLines[index + 1]),
         place: { span, lines: 'one each' },
       })),
@@ -154,7 +154,7 @@ async function openText(
   return parse(
     [
       {
-        reading,
+        choices,
         runs: runsIn(0, records),
         place: { span: { from: bodyAt, to: file.size }, lines: lines > records ? 'wrapped' : 'packed' },
       },
@@ -166,7 +166,7 @@ async function openText(
 async function openBinary(
   { elements, encoding }: PlyHeader,
   placed: PlacedElement[],
-  { file: { path }, parse, reading, full }: PlyOpening,
+  { file: { path }, parse, choices, full }: PlyOpening,
 ): Promise<WrittenTables[]> {
   const bigEndian = encoding === 'binary_big_endian';
   const plans: PlyPlan[] = [];
@@ -177,11 +177,11 @@ async function openBinary(
     if (count === 0 || kindOf(element) === 'other') return;
     const offset = where.starts[0][1];
     const segmentsOf = (roles: Role[]): VertexSegment[] => {
-      const found = vertexLayoutOf(element, where, { ...reading, bigEndian }, roles);
+      const found = vertexLayoutOf(element, where, { ...choices, bigEndian }, roles);
       return found ? [{ path, offset, count, layout: found }] : [];
     };
     const layout =
-      isFaces(element) && !reading.uvs ? faceLayoutOf(element, where, { ...reading, bigEndian }) : undefined;
+      isFaces(element) && !choices.uvs ? faceLayoutOf(element, where, { ...choices, bigEndian }) : undefined;
     if (layout) {
       blocksOfRecords({ path, offset, count, stride: layout.stride }).forEach((block, number) =>
         inPlace.blocks.push({ ...block, layout, firstFace: number * BLOCK_TRIANGLES }),
@@ -189,11 +189,11 @@ async function openBinary(
       inPlace.faceColours ||= layout.colour !== undefined;
     } else if (kindOf(element) === 'vertex' && segmentsOf(POSITION).length > 0) {
       inPlace.vertices = segmentsOf(POSITION);
-      inPlace.uvs = reading.uvs === 'vertex' ? segmentsOf(UV) : [];
+      inPlace.uvs = choices.uvs === 'vertex' ? segmentsOf(UV) : [];
     } else {
       where.starts.forEach(([from, byte], run) =>
         plans.push({
-          reading,
+          choices,
           runs: [{ element, from, to: where.starts[run + 1]?.[0] ?? count }],
           place: { byte, littleEndian: !bigEndian },
         }),
@@ -203,9 +203,9 @@ async function openBinary(
   return [inPlace, ...(await parse(plans, full))];
 }
 
-function parseRuns({ reading, runs }: PlyPlan, cursor: PlyCursor, tables: TableWriter): void {
-  tables.useFields(reading.fields);
-  for (const { element, from, to } of runs) new ElementParser(element, reading, cursor, tables).parse(from, to);
+function parseRuns({ choices, runs }: PlyPlan, cursor: PlyCursor, tables: TableWriter): void {
+  tables.useFields(choices.fields);
+  for (const { element, from, to } of runs) new ElementParser(element, choices, cursor, tables).parse(from, to);
 }
 
 function withBody(file: InputFile, header: PlyHeader, arena: Arena): InspectedPly {
@@ -219,18 +219,18 @@ function withBody(file: InputFile, header: PlyHeader, arena: Arena): InspectedPl
 
 async function openBody(
   { body, ...header }: InspectedPly,
-  reading: PlyReading,
+  choices: PlyChoices,
   opening: Opening<Plan, number>,
 ): Promise<IndexedPiece> {
   const full = {
     vertex: leastFullValue(vertexElementOf(header.elements)),
     face: leastFullValue(header.elements.find(isFaces)),
   };
-  const plyOpening = { ...opening, reading, full };
+  const plyOpening = { ...opening, choices, full };
   const written = await ('spans' in body
     ? openText(header, body.spans, plyOpening)
     : openBinary(header, body.placed, plyOpening));
-  const source = combineTables(written, { decimal: 'spans' in body, local: reading.uvs === 'corner' ? ['uvs'] : [] });
+  const source = combineTables(written, { decimal: 'spans' in body, local: choices.uvs === 'corner' ? ['uvs'] : [] });
   return { ...source, format: ply.name, name: opening.file.name, file: 0 };
 }
 
@@ -238,17 +238,17 @@ async function openBody(
 async function layMappingOver(
   faces: IndexedPiece,
   header: InspectedPly,
-  reading: PlyReading,
+  choices: PlyChoices,
   opening: Opening<Plan, number>,
 ): Promise<IndexedPiece> {
   const vertices = vertexElementOf(header.elements)?.count ?? 0;
-  const { textureStyles } = reading;
+  const { textureStyles } = choices;
   const mapping = await openBody(
     header,
     { vertices, faceColours: false, fields: MAPPING_FIELDS, textureStyles: [] },
     opening,
   );
-  const plans = planOverlays({ faces, mapping, textureStyles, fields: schemaPer(reading.fields, 'face') });
+  const plans = planOverlays({ faces, mapping, textureStyles, fields: schemaPer(choices.fields, 'face') });
   const blocks = (await opening.parse(plans)).flatMap((written) => written.blocks);
   opening.discard([...faces.blocks, ...mapping.blocks].map(({ path }) => path));
   return { ...faces, blocks, uvs: mapping.vertices };
@@ -265,9 +265,9 @@ export const ply: MeshFormat<InspectedPly & { mapping?: InspectedPly }, Plan, nu
   },
   async open({ mapping, ...header }, opening): Promise<Source> {
     opening.notes.metadata = metadataInComments(header.comments, true);
-    const { reading, textures } = chooseReading(header, mapping !== undefined, opening);
-    const plain = await openBody(header, reading, opening);
-    const source = mapping && textures.length > 0 ? await layMappingOver(plain, mapping, reading, opening) : plain;
+    const { choices, textures } = makeChoices(header, mapping !== undefined, opening);
+    const plain = await openBody(header, choices, opening);
+    const source = mapping && textures.length > 0 ? await layMappingOver(plain, mapping, choices, opening) : plain;
     return { ...source, textures, up: header.up };
   },
   tally: countLines,

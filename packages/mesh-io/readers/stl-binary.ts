@@ -55,7 +55,7 @@ export function inspectBinary({ name, path, size }: InputFile, head: Buffer, are
   };
 }
 
-/** Tells a triangle that the count missed from padding, a note or noise after the last one. */
+/** Whether a record beyond the header's count is a real triangle, and not padding, text or noise. */
 function isTriangle(path: string, record: number): boolean {
   const bytes = withFileReader(path, (reader) =>
     reader.read(Buffer.alloc(RECORD_BYTES), HEADER_BYTES + record * RECORD_BYTES),

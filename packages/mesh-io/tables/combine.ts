@@ -1,5 +1,5 @@
 import type { IndexedSource } from '../source.js';
-import type { Column, VertexSegment, VertexTable } from './layout.js';
+import type { TableName, VertexSegment, VertexTable } from './layout.js';
 import type { WrittenTables } from './table-writer.js';
 
 const tableOf = (segments: VertexSegment[]): VertexTable => ({
@@ -10,7 +10,7 @@ const tableOf = (segments: VertexSegment[]): VertexTable => ({
 export interface Combining {
   decimal?: boolean;
   /** The tables whose rows each writer numbered from zero, not through the whole file. */
-  local?: Column[];
+  local?: TableName[];
 }
 
 /** Makes one source of the tables from a file's spans. */
@@ -23,7 +23,7 @@ export function combineTables(
   const rowsBefore = { vertices: 0, uvs: 0 };
   const blocks = written.flatMap((tables) => {
     const bases = { ...rowsBefore };
-    for (const column of local) rowsBefore[column] += tableOf(tables[column]).count;
+    for (const tableName of local) rowsBefore[tableName] += tableOf(tables[tableName]).count;
     return local.length > 0 ? tables.blocks.map((block) => ({ ...block, bases })) : tables.blocks;
   });
   const vertexColours = vertices.segments.some(({ layout }) => layout.colour);

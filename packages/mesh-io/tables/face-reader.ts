@@ -8,7 +8,7 @@ import {
   HAS_COLOUR,
   MOST_CORNERS,
   slotOf,
-  type Column,
+  type TableName,
   type FaceBlock,
 } from './layout.js';
 import type { OpenFiles } from './open-files.js';
@@ -17,7 +17,7 @@ import type { Corners } from './vertex-rows.js';
 
 /** A batch of this many triangles stays in the processor's cache. */
 export const BATCH_TRIANGLES = 2048;
-/** A batch runs on to the end of its last polygon. */
+/** A batch never ends inside a polygon, so it may be longer by one polygon's triangles. */
 export const BATCH_CAPACITY = BATCH_TRIANGLES + MOST_CORNERS;
 /** The widest record that has polygons, leaving fields aside. */
 const USUAL_STRIDE = 32;
@@ -64,23 +64,23 @@ export class FaceReader {
     }
   }
 
-  /** Puts three row numbers per triangle in `numbers`, and returns how many: none if the block lacks the column. */
-  decodeNumbers(column: Column, numbers: Uint32Array): number {
+  /** Puts three row numbers per triangle in `numbers`, and returns how many: none if the faces do not use the table. */
+  decodeNumbers(tableName: TableName, numbers: Uint32Array): number {
     const {
       count,
       block: { layout, bases },
     } = this;
-    const offset = layout[column];
+    const offset = layout[tableName];
     if (offset === undefined) return 0;
-    const base = bases?.[column] ?? 0;
-    const limit = (this.piece[column]?.count ?? 0) - base;
+    const base = bases?.[tableName] ?? 0;
+    const limit = (this.piece[tableName]?.count ?? 0) - base;
     const good = this.decodeChecked(offset, limit, numbers);
     if (good < count) this.refuse(good, offset, limit);
     for (let i = 0; base > 0 && i < 3 * count; i++) numbers[i] += base;
     return 3 * count;
   }
 
-  /** Puts one style per triangle in `styles`, and returns their bits together. */
+  /** Puts one style per triangle in `styles`, and returns the bitwise OR of them all. */
   decodeStyles(styles: Uint32Array): number {
     const { view, raw, count, block } = this;
     const { stride, style, colour } = block.layout;
@@ -136,7 +136,7 @@ export class FaceReader {
       },
     } = this;
     const littleEndian = !bigEndian;
-    // From the first vertex number, or 0 if the records have no count.
+    // The corner count's offset from the first vertex number, or 0 if the records have none.
     const countAt = (cornerCount ?? offset) - offset;
     for (let i = 0, out = 0, at = this.start + offset; i < count; i++, out = (out + 3) | 0, at = (at + stride) | 0) {
       const a = view.getUint32(at, littleEndian),

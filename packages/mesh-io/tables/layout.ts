@@ -41,7 +41,7 @@ export interface VertexTable {
 }
 
 /** The tables that faces refer to. */
-export type Column = 'vertices' | 'uvs';
+export type TableName = 'vertices' | 'uvs';
 
 /** One record per triangle. The optional numbers are offsets in the record. */
 export interface FaceLayout {
@@ -64,11 +64,14 @@ export interface FaceBlock extends Block {
   layout: FaceLayout;
   /** The number in its file of the first face, for a block whose vertex numbers are still unchecked. */
   firstFace?: number;
-  /** Added to the numbers in the records. */
-  bases?: Record<Column, number>;
+  /** Added to the records' vertex and texture numbers, where a task numbered its own from zero. */
+  bases?: Record<TableName, number>;
 }
 
-/** A style's low bits are a colour or a texture's number, as its flags say. */
+// A face's style is one word:
+//
+//   bits 0 to 23   its colour if bit 24 is set, or the number of its texture if bit 25 is
+//   bit 26         set if it belongs to the same polygon as the triangle before
 export const STYLE_VALUE = 2 ** 24 - 1;
 export const HAS_COLOUR = 2 ** 24;
 export const HAS_TEXTURE = 2 ** 25;
@@ -80,7 +83,7 @@ export const WIDEST_RECORD = 4096;
 export const MOST_VERTICES = 2 ** 32 - 1;
 export const MOST_CORNERS = 2 ** 14;
 
-/** Faces and vertices are numbered as their format does. */
+/** Pass the numbers as the file has them: from 1 in OBJ, and otherwise from 0. */
 export const describeBadIndex = (face: number, vertex: number, vertices: number): string =>
   `face ${face} names vertex ${vertex}, which is out of range, as there are ${vertices} vertices`;
 

@@ -5,7 +5,7 @@ import type { Corners } from './vertex-rows.js';
 
 export type Earcut = (coordinates: number[]) => number[];
 
-/** Corners as looked up, with what is still needed to finish them. */
+/** A batch of triangles with their styles (see layout.ts), and their texture coordinates if those are wanted. */
 export interface StyledBatch extends Corners {
   count: number;
   styles: Uint32Array;
@@ -23,7 +23,7 @@ export function unfoldFans(batch: StyledBatch, earcut: Earcut): void {
   }
 }
 
-/** Whether a triangle faces away from the fan as a whole, whose direction is left in `normal`. */
+/** Whether n_i . sum(n) < 0 for some triangle's area vector n_i. If so, the sum is left in `normal`. */
 function isFolded(p: Float64Array, first: number, end: number): boolean {
   let x = 0,
     y = 0,

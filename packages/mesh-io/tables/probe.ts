@@ -4,33 +4,33 @@ import type { Reading } from '../reading.js';
 import { isIndexed, type IndexedPiece, type Piece } from '../source.js';
 import { BATCH_CAPACITY, FaceReader } from './face-reader.js';
 import { tableOf } from './join.js';
-import type { Column, FaceBlock } from './layout.js';
+import type { TableName, FaceBlock } from './layout.js';
 import { withOpenFiles } from './open-files.js';
 import { blockOf, fitsCache, slotsFor } from './vertex-cache.js';
 
-/** The start of each block is tried on a cache. */
+/** This many triangles from the start of each block are run through a simulated cache. */
 const TRIANGLES_TRIED = 2 ** 12;
-/** A miss costs about as much as a join does for this many triangles. */
+/** One cache miss takes about as long as joining this many triangles. */
 const TRIANGLES_PER_MISS = 16;
 const PIECES_PER_TASK = 16;
 
-function tablesBeyondCache(piece: IndexedPiece): Column[] {
-  const columns: Column[] = piece.uvs ? ['vertices', 'uvs'] : ['vertices'];
-  return columns.filter((column) => !fitsCache(tableOf(piece, column)));
+function tablesBeyondCache(piece: IndexedPiece): TableName[] {
+  const tableNames: TableName[] = piece.uvs ? ['vertices', 'uvs'] : ['vertices'];
+  return tableNames.filter((tableName) => !fitsCache(tableOf(piece, tableName)));
 }
 
-function isScattered(piece: IndexedPiece, column: Column, arena: Arena): boolean {
+function isScattered(piece: IndexedPiece, tableName: TableName, arena: Arena): boolean {
   const mark = arena.mark();
   const numbers = arena.uint32(3 * BATCH_CAPACITY);
   let tried = 0,
     misses = 0;
-  const cache = new BlockCache(slotsFor(tableOf(piece, column)), arena, () => misses++);
+  const cache = new BlockCache(slotsFor(tableOf(piece, tableName)), arena, () => misses++);
   withOpenFiles((files) => {
     const faces = new FaceReader(piece, arena, files);
     for (const block of piece.blocks) {
       const start: FaceBlock = { ...block, triangles: Math.min(block.triangles, TRIANGLES_TRIED) };
       faces.read(start, () => {
-        const count = faces.decodeNumbers(column, numbers);
+        const count = faces.decodeNumbers(tableName, numbers);
         for (let at = 0; at < count; at++) cache.slotOf(blockOf(numbers[at]));
       });
       tried += start.triangles;
@@ -40,11 +40,11 @@ function isScattered(piece: IndexedPiece, column: Column, arena: Arena): boolean
   return misses * TRIANGLES_PER_MISS > Math.max(tried, TRIANGLES_TRIED);
 }
 
-export const probeTask: TaskKind<{ pieces: IndexedPiece[] }, Column[][]> = {
+export const probeTask: TaskKind<{ pieces: IndexedPiece[] }, TableName[][]> = {
   name: 'mesh.probe',
   module: import.meta.url,
   run: ({ pieces }, { arena }) =>
-    pieces.map((piece) => tablesBeyondCache(piece).filter((column) => isScattered(piece, column, arena))),
+    pieces.map((piece) => tablesBeyondCache(piece).filter((tableName) => isScattered(piece, tableName, arena))),
 };
 
 /** Sets `scattered` on the pieces that need a join. */
@@ -53,7 +53,7 @@ export async function markScattered(pieces: readonly Piece[], reading: Reading, 
   const inputs = Array.from({ length: Math.ceil(doubtful.length / PIECES_PER_TASK) }, (_, task) => ({
     pieces: doubtful.slice(task * PIECES_PER_TASK, (task + 1) * PIECES_PER_TASK),
   }));
-  (await reading.runAll(probeTask, id, inputs)).flat().forEach((columns, index) => {
-    if (columns.length > 0) doubtful[index].scattered = columns;
+  (await reading.runAll(probeTask, id, inputs)).flat().forEach((tableNames, index) => {
+    if (tableNames.length > 0) doubtful[index].scattered = tableNames;
   });
 }

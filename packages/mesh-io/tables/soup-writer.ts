@@ -5,7 +5,8 @@ const SLOT_BITS = 16;
 const SLOT_WORDS = 8;
 
 /**
- * Adds unconnected triangles to tables, storing a corner once if it was seen lately. That takes a third of the space.
+ * Adds unconnected triangles to tables, storing a corner once if it is still in a hash table of recent ones. That
+ * takes about a third of the space of storing every corner.
  */
 export class SoupWriter {
   /** Each slot holds three doubles, a colour, and the vertex's number plus one. */

@@ -1,5 +1,5 @@
-// Parsers turn what cannot be read in place into tables in scratch. Records are as narrow as
-// they can be, and widen, in a new segment or block, at the first that needs more.
+// Parsers turn what cannot be read in place into tables in scratch. Records start in the shortest layout. The first
+// vertex with a colour, or face with a style or texture, starts a new segment or block in a longer one.
 import type { Schema } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import { fullValueFor, NEUTRAL, OVERSHOOT, packColour } from '../colour.js';
@@ -35,7 +35,7 @@ const PLAIN_FACE: FaceLayout = { stride: 12, vertices: 0 };
 const STYLED_FACE: FaceLayout = { stride: 16, vertices: 0, style: 12 };
 const TEXTURED_FACE: FaceLayout = { stride: 28, vertices: 0, style: 12, uvs: 16 };
 
-/** The values of a full colour channel. */
+/** The value that stands for full intensity in a colour channel: 1, 255 or 65,535, say. */
 export interface FullValues {
   vertex: number;
   face: number;
@@ -95,7 +95,7 @@ export class TableWriter {
     this.faceFields = new FieldStage(fields.filter(({ per }) => per === 'face'));
   }
 
-  /** Packs the three channels from `values[at]`. */
+  /** Packs the three channels from `values[at]`, or throws `ColourScaleRaised` if they are beyond the scale. */
   colourOf(values: Float64Array, at: number, owner: keyof FullValues): number {
     const full = owner === 'face' ? this.full.face : this.full.vertex;
     const brightest = Math.max(values[at], values[at + 1], values[at + 2]);

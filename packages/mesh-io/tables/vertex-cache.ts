@@ -7,6 +7,7 @@ import { rowShapeOf, VertexRows, type Corners } from './vertex-rows.js';
 export const LOOKUP_BYTES = 12 * MEGABYTE;
 const BLOCK_SHIFT = 10;
 const BLOCK_ROWS = 1 << BLOCK_SHIFT;
+const SHORTCUTS = 2 ** 13;
 
 export interface VertexLookup {
   /** Fetches the first `count` of `numbers`, which it may overwrite. */
@@ -27,33 +28,50 @@ export const blockOf = (vertex: number): number => vertex >>> BLOCK_SHIFT;
 export class VertexCache implements VertexLookup {
   private readonly cache: BlockCache;
   private readonly rows: VertexRows;
+  /**
+   * Saves hashing at every corner, which slows reading by a fifth. At `2 * (block % SHORTCUTS)` it has the block last
+   * used there, or -1, and then that block's first row.
+   */
+  private readonly shortcuts: Int32Array;
+  private readonly blockInSlot: Int32Array;
 
   constructor(table: VertexTable, arena: Arena, files: OpenFiles) {
     const slots = slotsFor(table);
     this.rows = new VertexRows(table, slots * BLOCK_ROWS, arena, files);
-    this.cache = new BlockCache(slots, arena, (block, slot) =>
-      this.rows.load(block * BLOCK_ROWS, Math.min(BLOCK_ROWS, table.count - block * BLOCK_ROWS), slot * BLOCK_ROWS),
-    );
+    this.shortcuts = arena.int32(2 * SHORTCUTS).fill(-1);
+    this.blockInSlot = arena.int32(slots).fill(-1);
+    this.cache = new BlockCache(slots, arena, (block, slot) => {
+      this.shortcuts[shortcutOf(this.blockInSlot[slot])] = -1;
+      this.blockInSlot[slot] = block;
+      this.rows.load(block * BLOCK_ROWS, Math.min(BLOCK_ROWS, table.count - block * BLOCK_ROWS), slot * BLOCK_ROWS);
+    });
   }
 
   lookUp(numbers: Uint32Array, count: number, corners: Corners): void {
+    const { shortcuts } = this;
     for (let from = 0; from < count;) {
-      const missing = translate(this.cache, numbers, from, count);
+      const missing = toCacheRows(shortcuts, numbers, from, count);
       // Gathered now, because the next load may evict these rows.
       this.rows.gather(numbers, from, missing, corners);
       if (missing === count) return;
-      this.cache.slotOf(blockOf(numbers[missing]));
+      const block = blockOf(numbers[missing]);
+      shortcuts[shortcutOf(block) + 1] = this.cache.slotOf(block) * BLOCK_ROWS;
+      shortcuts[shortcutOf(block)] = block;
       from = missing;
     }
   }
 }
 
-/** Turns vertex numbers into rows of the cache, and returns the index of the first that is not there. */
-function translate(cache: BlockCache, numbers: Uint32Array, from: number, to: number): number {
+const shortcutOf = (block: number): number => (block & (SHORTCUTS - 1)) << 1;
+
+/** Turns vertex numbers into rows of the cache, and returns the index of the first that has no shortcut. */
+function toCacheRows(shortcuts: Int32Array, numbers: Uint32Array, from: number, to: number): number {
   for (let i = from; i < to; i++) {
-    const slot = cache.find(blockOf(numbers[i]));
-    if (slot < 0) return i;
-    numbers[i] = (slot << BLOCK_SHIFT) | (numbers[i] & (BLOCK_ROWS - 1));
+    const number = numbers[i],
+      block = number >>> BLOCK_SHIFT,
+      at = (block & (SHORTCUTS - 1)) << 1;
+    if (shortcuts[at] !== block) return i;
+    numbers[i] = shortcuts[at + 1] | (number & (BLOCK_ROWS - 1));
   }
   return to;
 }

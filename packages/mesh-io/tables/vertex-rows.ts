@@ -31,6 +31,19 @@ export interface Corners {
   layout: RowLayout;
 }
 
+type Gathering = Record<'rows' | 'source' | 'target', Uint32Array> &
+  Record<'from' | 'to' | 'sourceStep' | 'targetStep', number>;
+
+/** Copies one word of the source's row `rows[i]` to the target's row `i`, for `i` from `from` up to `to`. */
+function copyWord(
+  { rows, from, to, source, sourceStep, target, targetStep }: Gathering,
+  sourceWord: number,
+  targetWord: number,
+): void {
+  for (let i = from, out = from * targetStep + targetWord; i < to; i++, out = (out + targetStep) | 0)
+    target[out] = source[(Math.imul(rows[i], sourceStep) + sourceWord) | 0];
+}
+
 /** Room for some of a table's vertices, decoded. */
 export class VertexRows {
   readonly shape: RowShape;
@@ -90,7 +103,7 @@ export class VertexRows {
   gather(rows: Uint32Array, from: number, to: number, corners: Corners): void {
     const { coordinates, step } = this;
     const { positions } = corners;
-    // `| 0` spares the checks for overflow.
+    // `| 0` lets V8 leave out its checks for integer overflow.
     for (let i = from, out = 3 * from; i < to; i++, out = (out + 3) | 0) {
       const at = Math.imul(rows[i], step);
       const x = coordinates[at],
@@ -105,18 +118,13 @@ export class VertexRows {
 
   /** Copies those of the corners' attributes that the table has. */
   private gatherAttributes(rows: Uint32Array, from: number, to: number, { rows: target, layout }: Corners): void {
-    const { words, fields } = this;
-    const size = this.shape.words;
-    const step = layout.words;
-    const copyWord = (source: number, word: number): void => {
-      for (let i = from, out = from * step + word; i < to; i++, out += step)
-        target[out] = words[rows[i] * size + source];
-    };
-    if (this.shape.coloured && hasColour(layout.schema)) copyWord(size - 1, 0);
+    const { words, fields, shape } = this;
+    const copy = { rows, from, to, source: words, sourceStep: shape.words, target, targetStep: layout.words };
+    if (shape.coloured && hasColour(layout.schema)) copyWord(copy, shape.words - 1, 0);
     for (let own = 0; own < fields.schema.length; own++) {
       const index = layout.indexOf(fields.schema[own]);
       for (let word = 0; index >= 0 && word < wordsOf(fields.types[own]); word++)
-        copyWord(this.fieldsAt + fields.offsets[own] + word, layout.offsets[index] + word);
+        copyWord(copy, this.fieldsAt + fields.offsets[own] + word, layout.offsets[index] + word);
     }
   }
 
@@ -130,7 +138,7 @@ export class VertexRows {
     return low;
   }
 
-  /** Whether the file's records are already rows. */
+  /** Whether the file's records have exactly the layout of rows, and so need no decoding. */
   private isVerbatim({ stride, bigEndian, position }: VertexLayout): boolean {
     const type = this.shape.double ? Scalar.Float64 : Scalar.Float32;
     const bytes = this.coordinates.BYTES_PER_ELEMENT;

@@ -1,4 +1,5 @@
-// Most of a scan in text is runs of lines like `v 1.5 2 3` or `3 0 1 2`. WebAssembly, from ../assembly/, reads those
+// Most of a text mesh is runs of "plain" lines: an optional keyword and simple numbers, like `v 1.5 2 3` or `3 0 1 2`.
+// WebAssembly, from ../assembly/, reads those
 // several times as fast. Every other line, and every fault, is left to the format's parser.
 import type { Arena } from '../../disk/index.js';
 import { instantiate } from '../../wasm/index.js';
@@ -10,7 +11,7 @@ const MOST_NUMBERS = 4096;
 
 export interface TriangleLines {
   keyword: number;
-  /** What the first vertex is called. */
+  /** The number of the first vertex: 0, or 1 in OBJ. */
   first: number;
   vertices: number;
   /** How many numbers, each after a slash, may follow a corner's. */

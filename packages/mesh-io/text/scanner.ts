@@ -6,7 +6,7 @@ import { decodeName, lineNumberAt, parseOddNumber } from './decoding.js';
 import { PlainLines } from './plain-lines.js';
 
 const CHUNK_BYTES = 2 ** 18;
-/** A word, or a name, is whole in the buffer once `peek` has seen its start. */
+/** A word, or a name, is whole in the buffer once the scanner has moved to its start. */
 const LONGEST_WORD = 4096;
 const LONGEST_LINE = 2 ** 22;
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
@@ -85,7 +85,7 @@ export class Scanner {
     }
   }
 
-  /** Says whether the span goes on, and if so sees that a word that starts here is whole in the buffer. */
+  /** Whether any bytes are left. If so, a word that starts here is whole in the buffer. */
   hasBytes(): boolean {
     if (this.at >= this.refillAt) this.refill();
     return this.at < this.end;
@@ -105,7 +105,7 @@ export class Scanner {
   skipLine(): void {
     const { bytes, view } = this;
     for (let { at } = this, start = this.base + at; ; at++) {
-      // Four bytes at a time, until one is a control character.
+      // Four bytes at a time. (x - 0x0e0e0e0e) & ~x & 0x80808080 is not 0 if a byte of x is below 14.
       for (let four = view.getInt32(at, true); ((four - 0x0e0e0e0e) & ~four & 0x80808080) === 0;)
         four = view.getInt32((at += 4), true);
       while (bytes[at] > RETURN) at++;
@@ -275,7 +275,7 @@ export class Scanner {
     }
   }
 
-  /** Keeps what is unread, and ends the data with a line feed, which stops every loop. */
+  /** Moves unread bytes to the front and reads more. A line feed after them is a sentinel, so loops need no bounds. */
   private refill(): void {
     const at = Math.min(this.at, this.end);
     const kept = this.end - at;

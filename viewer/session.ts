@@ -85,7 +85,7 @@ export class Session {
 
   private noteStatus(): void {
     if (this.stream?.status.settled && !this.stream.status.lacking) this.error = undefined;
-    this.stage?.rest();
+    this.stage?.noteStatus();
     this.host.notify('progress');
   }
 

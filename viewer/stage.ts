@@ -64,6 +64,7 @@ export class Stage {
   /** A picture that is being refined for, in place of the screen. */
   private exposure?: { lens: Lens; size: Size };
   private up: UpAxis;
+  private showsBacks = false;
 
   constructor(
     private readonly stream: ModelStream,
@@ -125,8 +126,14 @@ export class Stage {
     this.screen.claim({ urgent: true });
   }
 
-  /** Lets another viewer have the context, if this one has no more use for it. */
-  rest(): void {
+  /** Call when the stream's status has changed. */
+  noteStatus(): void {
+    const { showsBacks = false } = this.stream.status;
+    // The backs that a section lays open are behind its cap.
+    if (showsBacks !== this.showsBacks && !this.inspector.section?.fans.length) {
+      this.showsBacks = showsBacks;
+      this.redraw();
+    }
     if (this.settled) offerContext();
   }
 
@@ -236,15 +243,15 @@ export class Stage {
     this.frameRequest = undefined;
     this.lastFrame = goesOn ? now : undefined;
     if (goesOn) this.wake();
-    this.rest();
+    if (this.settled) offerContext();
     if (moved) host.notify('viewchange');
     if (shown || !goesOn) host.notify('progress');
   }
 
   private sceneFor(lens: Lens, now: number): Scene {
-    const { cut, model, texture, inspector } = this;
+    const { cut, model, texture, inspector, showsBacks } = this;
     const cap = inspector.facesSection(lens) ? inspector.section?.fans : undefined;
-    return { cut, lens, model, texture, settings: this.host.settings(), plane: inspector.plane, cap, now };
+    return { cut, lens, model, texture, settings: this.host.settings(), plane: inspector.plane, cap, showsBacks, now };
   }
 
   private draw(lens: Lens, now: number): void {

@@ -57,7 +57,11 @@ export const COMPACT_VERTEX_LAYOUT = {
 } as const;
 
 /** The size of the kernel's `DepthSample`, and each field's index in an array of the field's own size. */
-export const DEPTH_SAMPLE_LAYOUT = { bytes: 12, words: 3, word: { nearness: 0, perColumn: 1, perRow: 2 } } as const;
+export const DEPTH_SAMPLE_LAYOUT = {
+  bytes: 16,
+  words: 4,
+  word: { nearness: 0, perColumn: 1, perRow: 2, side: 3 },
+} as const;
 
 /** The size of the kernel's `FullVertex`, and each field's index in an array of the field's own size. */
 export const FULL_VERTEX_LAYOUT = {

@@ -37,6 +37,15 @@ export class VisibleSurface {
     return 1 / nearness;
   }
 
+  /** Whether most of what is in sight is the backs of triangles, as in a mesh that is inside out. */
+  get showsBacks(): boolean {
+    const { samples } = this;
+    let sum = 0;
+    for (let at = DEPTH_SAMPLE_LAYOUT.word.side; at < samples.length; at += DEPTH_SAMPLE_LAYOUT.words)
+      sum += samples[at];
+    return sum < 0;
+  }
+
   private get samples(): Float32Array {
     return new Float32Array(
       this.wasm.memory.buffer,

@@ -74,6 +74,19 @@ describe('viewer: inspecting', () => {
     });
   }
 
+  it('shades a mesh that is inside out as it does the same mesh the right way round', async () => {
+    const mesh = bumpyBall(16);
+    const pictures = [];
+    for (const [name, faces] of Object.entries({
+      outward: mesh.faces,
+      inward: mesh.faces.map((face) => face.toReversed()),
+    })) {
+      suite.host.files['/model.olod'] = await modelBytes(name, () => ({ ...mesh, faces }));
+      pictures.push(await (await suite.open(FRONT)).picture());
+    }
+    assert.ok(peakSignalToNoise(...pictures) > 40, String(peakSignalToNoise(...pictures)));
+  });
+
   it('stands the model on another axis', async () => {
     const tab = await suite.open('up=y');
     await tab.openAdvanced();

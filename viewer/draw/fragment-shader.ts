@@ -16,6 +16,7 @@ export type Feature =
 
 export const FRAGMENT_SHADER = `
 uniform float faceted, ink;
+uniform float usualSide; // 1 if mostly fronts are in sight, and -1 if backs
 uniform vec3 raking; // toward the light
 uniform vec2 relief; // how much of the light has a direction, and how glossy the surface is
 varying vec4 vPlace;
@@ -41,6 +42,7 @@ vec3 unit(vec3 vector) {
 
 // Clustering folds some triangles over, so their winding cannot tell which side shows. Within a pixel
 // or two of an outline, multisampling lets the far side show through, and turning that would sparkle.
+// So there the normal stays as it is given, which must be for the side that is mostly in sight.
 vec3 onVisibleSide(vec3 normal, vec3 face, vec3 toEye) {
   float facing = dot(unit(normal), toEye);
   bool isBehind = facing + min(3.0 * fwidth(facing), 0.5) < 0.0 && dot(normal, face + toEye) < 0.0;
@@ -56,7 +58,7 @@ vec3 surfaceNormal(vec3 face, vec3 toEye) {
   // A crease is drawn sharp only where its triangles are large: there the normal turns slowly.
   float small = smoothstep(0.12, 0.35, min(length(dFdx(vNormal)), length(dFdy(vNormal))));
   vec4 rounded = mix(vRounded, vec4(vNormal, 0.0), small);
-  vec3 smoothed = onVisibleSide(rounded.xyz, face, toEye) + (clamp(rounded.w, 0.0, 1.0) + 0.01) * face;
+  vec3 smoothed = onVisibleSide(usualSide * rounded.xyz, face, toEye) + (clamp(rounded.w, 0.0, 1.0) + 0.01) * face;
   return unit(mix(smoothed, face, faceted));
 }
 

@@ -30,6 +30,8 @@ export interface Scene {
   /** Of the section, and the triangles of its cap if that is in sight. */
   plane?: Plane;
   cap?: Float32Array;
+  /** Whether most triangles in sight face away. */
+  showsBacks: boolean;
   /** Draws only this part of a picture. */
   tile?: PictureTile;
   now: number;
@@ -72,7 +74,7 @@ export class Renderer {
   private drawSurface(scene: Scene, batches: Batch[], place: Uniforms): void {
     const { store } = this;
     const look = lookOf(scene.model, scene.settings);
-    this.uniforms = { ...place, ink: 0, ...look.uniforms };
+    this.uniforms = { ...place, ink: 0, usualSide: scene.showsBacks ? -1 : 1, ...look.uniforms };
     if (scene.lens.orthographic) look.features.push('ORTHOGRAPHIC');
     if (scene.texture && this.sheets?.isEmpty === false) {
       const { eye, axes, size, orthographic } = scene.lens;

@@ -10,6 +10,8 @@ export interface StreamStatus {
   settled: boolean;
   /** Whether that view needs a page that could not be had. */
   lacking: boolean;
+  /** Whether that view shows mostly the backs of triangles. */
+  showsBacks?: boolean;
   residentBytes: number;
   bytesFetched: number;
   requests: number;

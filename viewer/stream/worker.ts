@@ -171,6 +171,7 @@ class Refinery {
       status: {
         settled: settled && !this.withheld,
         lacking: this.refiner.lacking || sheets?.lacking === true,
+        showsBacks: this.refiner.surface.showsBacks,
         residentBytes: residentBytes + spareBytes + (sheets?.residentBytes ?? 0),
         bytesFetched,
         requests,

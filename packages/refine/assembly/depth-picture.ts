@@ -31,6 +31,8 @@ export class DepthSample {
   /** How much that grows from one column to the next, and from one row to the next. */
   perColumn: f32;
   perRow: f32;
+  /** 1 for the front of a triangle, and -1 for its back. */
+  side: f32;
 }
 
 /** A point whose column is x / z and whose row is y / z. */
@@ -155,6 +157,7 @@ function drawTriangle(a: Projected, b: Projected, c: Projected): void {
       sample.nearness = f32(nearness);
       sample.perColumn = f32(ax + bx + cx);
       sample.perRow = f32(ay + by + cy);
+      sample.side = scale > 0 ? 1 : -1;
     }
   }
 }

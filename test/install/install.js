@@ -15,6 +15,8 @@ const MANIFEST = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const ENTRY_POINTS = Object.keys(MANIFEST.exports)
   .filter((name) => MANIFEST.exports[name].types)
   .map((name) => join('octolod', name));
+/** What users of `octolod/three` and `octolod/react` have. */
+const PEERS = ['three', '@types/three', '@types/react'].map((name) => `${name}@${MANIFEST.devDependencies[name]}`);
 const MESH = bumpyBall(20);
 
 const USER_PROGRAM = `
@@ -51,7 +53,7 @@ for (const [source, specifierIn] of Object.entries(SOURCES)) {
     before(() => {
       mkdirSync(project());
       writeFileSync(project('package.json'), '{ "type": "module", "private": true }');
-      run(project(), 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', specifierIn(path()));
+      run(project(), 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', specifierIn(path()), ...PEERS);
       writePly(project('ball.ply'), MESH);
       octolod('build', 'ball.ply', '-o', 'ball.olod');
     });
@@ -119,3 +121,42 @@ for (const [source, specifierIn] of Object.entries(SOURCES)) {
     });
   });
 }
+
+describe('octolod-viewer, the package for browsers', function () {
+  this.timeout(600_000);
+  const path = suiteFolder();
+  const install = (...names) => run(path(), 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...names);
+
+  before(() => {
+    run(ROOT, process.execPath, 'dist/tools/bundle/viewer-package.js');
+    run(ROOT, 'npm', 'pack', './dist/viewer-package', '--pack-destination', path());
+    writeFileSync(path('package.json'), '{ "type": "module", "private": true }');
+    install(path(`octolod-viewer-${MANIFEST.version}.tgz`));
+  });
+
+  it('brings no other package, and has the examples', () => {
+    assert.deepEqual(
+      readdirSync(path('node_modules')).filter((name) => !name.startsWith('.')),
+      ['octolod-viewer'],
+    );
+    assert.ok(existsSync(path('node_modules/octolod-viewer/examples/three/scene.html')));
+    const program =
+      "console.log(typeof (await import('octolod-viewer')).OctolodViewer, typeof (await import('octolod-viewer/refine')).Refiner)";
+    assert.equal(run(path(), process.execPath, '--input-type=module', '-e', program), 'function function\n');
+  });
+
+  it("has types for React's JSX, and for three.js", () => {
+    install(...PEERS);
+    writeFileSync(
+      path('page.tsx'),
+      `import 'octolod-viewer/react';
+      export * from 'octolod-viewer/three';
+      export const good = <octolod-viewer src="a.olod" tau={1} ref={(viewer) => void viewer?.project([0, 0, 0])}
+        onmeasure={({ detail }) => detail.area?.toFixed()}><b slot="annotation" data-position="0,0,0" /></octolod-viewer>;
+      // @ts-expect-error There is no such shading.
+      export const bad = <octolod-viewer shading="shiny" />;`,
+    );
+    const options = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022', '--jsx', 'react-jsx'];
+    run(path(), join(ROOT, 'node_modules/.bin/tsc'), ...options, 'page.tsx');
+  });
+});

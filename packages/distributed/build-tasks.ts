@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { distributeTask, linkTask, mergeTask, tileTask } from '../octree/index.js';
+import { MAX_FIELDS } from '../format/index.js';
 import { MAX_DEPTH } from '../geometry/index.js';
 import { POINT_TYPES, splitTileTask, type MortonOptions, type Split, type SplitInput } from '../mesh/index.js';
 import type { TaskKind } from '../disk/index.js';
 import { colouring, count, known, type KnownTask, type PathSchemas } from './known-task.js';
-import { meshPart, meshTasks } from './mesh-tasks.js';
+import { attributeSchema, meshPart, meshTasks } from './mesh-tasks.js';
 import { textureTasks } from './texture-tasks.js';
 
 const { array, strictObject: object } = z;
@@ -13,7 +14,16 @@ const size = z.number().positive();
 const cell = z.tuple([count, count, count]);
 const range = object({ start: cell, end: cell.nullable() });
 const sizes = object({ tileTriangles: size, tileLeaves: size, pageNodes: size, crownNodes: size, mergeNodes: size });
-const settings = object({ depth, latticeDepth: depth, colouring, sizes });
+const field = attributeSchema
+  .unwrap()
+  .element.extend({
+    isEmpty: z.boolean().optional(),
+    min: z.number(),
+    max: z.number(),
+    step: size,
+    labels: array(z.number()).optional(),
+  });
+const settings = object({ depth, latticeDepth: depth, colouring, fields: array(field).max(MAX_FIELDS), sizes });
 /** Becomes part of a file name, so it has no separator and does not start with a dot. */
 const name = z.string().regex(/^\w[\w.-]*$/);
 

@@ -3,6 +3,7 @@ import { magnitude, truncate, type Int } from '../geometry/index.js';
 
 export const MAX_PAGE_NODES = 1 << 15;
 export const MAX_PAGE_TRIANGLES = 1 << 19;
+export const MAX_FIELDS = 64;
 /** Added to a face's own colour, to tell black from none. */
 export const OWN_COLOUR = 1 << 24;
 

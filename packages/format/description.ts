@@ -1,17 +1,24 @@
 // The part of a version 2 header that is JSON: what the model says about itself, its fields and its texture.
 import { ATTRIBUTE_TYPES, type Attribute, type Metadata } from '../attributes/index.js';
 import { OctolodError } from '../errors/index.js';
+import { MAX_FIELDS } from './coding.js';
 
 /** Leaves room for the root page in a reader's first request. */
 export const MAX_DESCRIPTION_BYTES = 2 ** 15;
-export const MAX_FIELDS = 64;
+export const MAX_LISTED_LABELS = 32;
+/** The most steps from a field's least value to its greatest. */
+export const MAX_LABEL_STEPS = 2 ** 45;
+const MAX_REAL_STEPS = 2 ** 24;
 
 /** A field that a model's nodes hold. Its values are `min + step * n` for whole numbers n, or NaN for no value. */
 export interface ModelField extends Attribute {
-  /** Both are 0 if the field has no value anywhere. */
   min: number;
   max: number;
   step: number;
+  /** Set if the field has no value anywhere. `min` and `max` are then 0. */
+  isEmpty?: boolean;
+  /** The labels that occur, in rising order, if there are at most 32. */
+  labels?: number[];
 }
 
 export interface Description {
@@ -26,16 +33,18 @@ const isObject = (value: unknown): value is Record<string, unknown> =>
 
 function isModelField(value: unknown): value is ModelField {
   if (!isObject(value)) return false;
-  const { name, type, per, merge, min, max, step } = value as unknown as ModelField;
+  const { name, type, per, merge, min, max, step, labels = [] } = value as unknown as ModelField;
   return (
     typeof name === 'string' &&
     ATTRIBUTE_TYPES.includes(type) &&
     type !== 'srgb' &&
     (per === 'vertex' || per === 'face') &&
     (merge === 'mean' || merge === 'majority') &&
-    [min, max, step].every(Number.isFinite) &&
+    Array.isArray(labels) &&
+    [min, max, step, ...labels].every(Number.isFinite) &&
     min <= max &&
-    step > 0
+    step > 0 &&
+    (max - min) / step <= (merge === 'mean' ? MAX_REAL_STEPS : MAX_LABEL_STEPS)
   );
 }
 

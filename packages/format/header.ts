@@ -47,7 +47,7 @@ export interface Header extends Description {
 }
 
 /** The fields that a page's coding depends on. */
-export type PageSettings = Pick<Header, 'depth' | 'latticeDepth' | 'colouring'>;
+export type PageSettings = Pick<Header, 'depth' | 'latticeDepth' | 'colouring' | 'fields'>;
 
 export function isOlod(start: Uint8Array): boolean {
   return MAGIC.every((byte, at) => start[at] === byte);

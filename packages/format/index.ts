@@ -1,5 +1,11 @@
-export { MAX_PAGE_NODES, MAX_PAGE_TRIANGLES, OWN_COLOUR } from './coding.js';
-export { MAX_DESCRIPTION_BYTES, MAX_FIELDS, type Description, type ModelField } from './description.js';
+export { MAX_FIELDS, MAX_PAGE_NODES, MAX_PAGE_TRIANGLES, OWN_COLOUR } from './coding.js';
+export {
+  MAX_DESCRIPTION_BYTES,
+  MAX_LABEL_STEPS,
+  MAX_LISTED_LABELS,
+  type Description,
+  type ModelField,
+} from './description.js';
 export {
   decodeHeader,
   encodeHeader,
@@ -24,5 +30,6 @@ export {
 } from './node.js';
 export { applyCurvature, decodeNormal, SHARP_SPREAD, SPREAD_SHIFT, SPREADS } from './normal.js';
 export { decodePage } from './page-decoder.js';
+export { addFields, type PageField } from './page-fields.js';
 export { framedLength, framePage, MAX_PAGE_BYTES, sealPage } from './page-frame.js';
 export { Page, type ChildPage, type PageAddress, type SavedRoots } from './page.js';

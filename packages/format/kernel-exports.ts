@@ -4,6 +4,7 @@ import type { Address, KernelCode } from '../wasm/index.js';
 
 /** Each function is described where assembly/ defines it. Truth comes back as 1 or 0. */
 export interface Kernel {
+  addField(steps: number, isLabel: boolean, isPerFace: boolean): void;
   configure(depth: number, latticeDepth: number, coloured: boolean, faceColoured: boolean): void;
   decodeVersion1(streams: Address, end: Address, leaves: number): void;
   decodeVersion2(streams: Address, end: Address, leaves: number): void;
@@ -19,6 +20,9 @@ export const HANDED_DOWN_LAYOUT = {
   word: { median: 0, next: 1, previous: 2, origin: 3 },
 } as const;
 
+/** The size of the kernel's `NodeField`, and each field's index in an array of the field's own size. */
+export const NODE_FIELD_LAYOUT = { bytes: 16, words: 4, double: { value: 0, error: 1 } } as const;
+
 /** The size of the kernel's `NodeWords`, and each field's index in an array of the field's own size. */
 export const NODE_WORDS_LAYOUT = {
   bytes: 24,
@@ -28,8 +32,8 @@ export const NODE_WORDS_LAYOUT = {
 
 /** The size of the kernel's `PageArrays`, and each field's index in an array of the field's own size. */
 export const PAGE_ARRAYS_LAYOUT = {
-  bytes: 108,
-  words: 27,
+  bytes: 120,
+  words: 30,
   word: {
     rootCount: 0,
     nodeCount: 1,
@@ -45,18 +49,21 @@ export const PAGE_ARRAYS_LAYOUT = {
     repeats: 11,
     faceColours: 12,
     heirs: 13,
-    inherited: 14,
-    inheritedCount: 15,
-    inheritedFrom: 16,
-    inheritedTriangle: 17,
-    inheritedCorners: 18,
-    inheritedHeirs: 19,
-    childCount: 20,
-    childRoots: 21,
-    handedEnds: 22,
-    handedDown: 23,
-    links: 24,
-    nextLink: 25,
-    linksEnd: 26,
+    rootFields: 14,
+    nodeFields: 15,
+    faceFields: 16,
+    inherited: 17,
+    inheritedCount: 18,
+    inheritedFrom: 19,
+    inheritedTriangle: 20,
+    inheritedCorners: 21,
+    inheritedHeirs: 22,
+    childCount: 23,
+    childRoots: 24,
+    handedEnds: 25,
+    handedDown: 26,
+    links: 27,
+    nextLink: 28,
+    linksEnd: 29,
   },
 } as const;

@@ -4,14 +4,15 @@ import { EmbeddedKernel } from '../wasm/index.js';
 import type { Header } from './header.js';
 import { HANDED_DOWN_LAYOUT, KERNEL, PAGE_ARRAYS_LAYOUT, type Kernel as Decoder } from './kernel-exports.js';
 import { NODE_WORDS } from './node.js';
+import { addFields, NODE_FIELD_DOUBLES, spreadFields } from './page-fields.js';
 import { corrupt, unframePage, type FramedBody } from './page-frame.js';
 import type { ChildPage, Page, PageAddress } from './page.js';
 
-type PageField = keyof typeof PAGE_ARRAYS_LAYOUT.word;
+type KernelField = keyof typeof PAGE_ARRAYS_LAYOUT.word;
 /** The arrays that the kernel and `Page` both have. */
 type ArrayName = {
-  [Name in PageField & keyof Page]: Page[Name] extends ArrayBufferView ? Name : never;
-}[PageField & keyof Page];
+  [Name in KernelField & keyof Page]: Page[Name] extends ArrayBufferView ? Name : never;
+}[KernelField & keyof Page];
 
 /** The decoder reads a word at a time, up to the end. */
 const READ_AHEAD = 8;
@@ -56,8 +57,8 @@ function decodeBody(kernel: EmbeddedKernel<Decoder>, body: Body, page: Page): vo
     { header, children } = body;
   const base = exports.pageAddress() / 4;
   // Any allocation may replace the buffer.
-  const get = (name: PageField): number => new Int32Array(memory.buffer)[base + PAGE_ARRAYS_LAYOUT.word[name]];
-  const set = (name: PageField, value: number): void =>
+  const get = (name: KernelField): number => new Int32Array(memory.buffer)[base + PAGE_ARRAYS_LAYOUT.word[name]];
+  const set = (name: KernelField, value: number): void =>
     void (new Int32Array(memory.buffer)[base + PAGE_ARRAYS_LAYOUT.word[name]] = value);
   const copyIn = (array: ArrayBufferView, to = kernel.allocate(array.byteLength + READ_AHEAD)): number => {
     new Uint8Array(memory.buffer).set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), to);
@@ -75,6 +76,7 @@ function decodeBody(kernel: EmbeddedKernel<Decoder>, body: Body, page: Page): vo
   copyIn(page.firstLeaf.subarray(0, rootCount), get('firstLeaf'));
   copyIn(page.leafCount.subarray(0, rootCount), get('leafCount'));
   set('rootCount', rootCount);
+  set('rootFields', copyIn(page.rootFields));
   set('inherited', copyIn(page.inherited));
   set('inheritedCount', (page.inheritedCount = page.inherited.length / HANDED_DOWN_LAYOUT.words));
   set('childRoots', copyIn(Int32Array.from(children, (child) => child.roots)));
@@ -82,6 +84,7 @@ function decodeBody(kernel: EmbeddedKernel<Decoder>, body: Body, page: Page): vo
   set('links', input + body.links);
   set('linksEnd', input + body.streams);
   exports.configure(header.depth, header.latticeDepth, header.colouring !== 'none', header.colouring === 'face');
+  addFields(exports, header.fields);
   const decode = header.version === 1 ? exports.decodeVersion1 : exports.decodeVersion2;
   decode(input + body.streams, input + body.end, header.vertices);
 
@@ -98,6 +101,13 @@ function decodeBody(kernel: EmbeddedKernel<Decoder>, body: Body, page: Page): vo
     copyOut(name, page.inheritedCount);
   copyOut('handedEnds', children.length);
   copyOut('handedDown', HANDED_DOWN_LAYOUT.words * (page.handedEnds[children.length - 1] ?? 0));
+  copyOut('nodeFields', NODE_FIELD_DOUBLES * header.fields.length * nodes);
+  const faceFields = new Float64Array(memory.buffer, get('faceFields'));
+  spreadFields(
+    { nodeCount: nodes, triangleCount: triangles, nodeFields: page.nodeFields, faceFields },
+    header.fields,
+    page.fields,
+  );
 }
 
 /** An empty array of the same type, with room to spare for the next page. */

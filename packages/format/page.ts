@@ -1,8 +1,9 @@
 import { MAX_PAGE_NODES } from './coding.js';
-import { HANDED_DOWN_LAYOUT } from './kernel-exports.js';
+import { HANDED_DOWN_LAYOUT, NODE_FIELD_LAYOUT } from './kernel-exports.js';
 import { LARGEST_MAGNITUDE } from './magnitude.js';
 import { COLOUR_WORD, NODE_WORDS, NORMAL_WORD, OCTANT_COUNTS, SIZES_WORD } from './node.js';
 import { UPWARD, VOLUME_ERROR_SHIFT } from './normal.js';
+import { NODE_FIELD_DOUBLES, type PageField } from './page-fields.js';
 
 /** Where a page is in the file. */
 export interface PageAddress {
@@ -16,8 +17,8 @@ export interface ChildPage extends PageAddress {
 }
 
 /**
- * All that decoding a page needs of the pages above it. Only `Page` reads it: two counts, the roots, and the triangles
- * that are handed down.
+ * All that decoding a page needs of the pages above it. Only `Page` reads it: two counts, the roots, their fields, and
+ * the triangles that are handed down.
  */
 export type SavedRoots = Int32Array;
 const SAVED_COUNTS = 2;
@@ -54,6 +55,9 @@ export class Page {
   /** The child page that inherits the triangle, or -1. */
   heirs = new Int32Array(0);
 
+  /** In the order of the header's. */
+  readonly fields: PageField[] = [];
+
   /** Triangles of pages above, whose corners this page corrects. A version 1 page has none. */
   inheritedCount = 0;
   /** How many tiers up the triangle's own page is, and its index there. */
@@ -69,6 +73,10 @@ export class Page {
   frontierCount = 0;
   children: ChildPage[] = [];
 
+  /** @internal The roots' fields and all the nodes', as the decoder holds them. */
+  rootFields: Float64Array = new Float64Array(0);
+  /** @internal */
+  nodeFields = new Float64Array(0);
   /** @internal The decoder's records of the triangles that this page inherits, and of those that it hands down. */
   inherited: Int32Array = new Int32Array(0);
   /** @internal */
@@ -97,7 +105,11 @@ export class Page {
   }
 
   /** The root page's one root stands above the tree, whose true root is its only child. */
-  setTopRoot(vertices: number): void {
+  setTopRoot(vertices: number, fieldCount: number): void {
+    const isError = (at: number): boolean => at % NODE_FIELD_DOUBLES === NODE_FIELD_LAYOUT.double.error;
+    this.rootFields = new Float64Array(NODE_FIELD_DOUBLES * fieldCount).map((_, at) =>
+      isError(at) ? LARGEST_MAGNITUDE : 0,
+    );
     this.setNode(0, TOP_NODE, 0);
     this.firstLeaf[0] = 0;
     this.leafCount[0] = vertices;
@@ -113,7 +125,9 @@ export class Page {
       HANDED_WORDS * (this.handedEnds[child - 1] ?? 0),
       HANDED_WORDS * this.handedEnds[child],
     );
-    const saved = new Int32Array(SAVED_COUNTS + SAVED_WORDS * count + handed.length),
+    const perNode = NODE_FIELD_DOUBLES * this.fields.length,
+      fieldsAt = (SAVED_COUNTS + SAVED_WORDS * count) / 2;
+    const saved = new Int32Array(2 * (fieldsAt + perNode * count) + handed.length),
       doubles = new Float64Array(saved.buffer);
     saved.set([count, handed.length]);
     saved.set(handed, saved.length - handed.length);
@@ -122,6 +136,8 @@ export class Page {
       for (let word = 0; word < NODE_WORDS; word++) saved[at + word] = this.nodes[NODE_WORDS * node + word];
       doubles[(at + NODE_WORDS) / 2] = this.firstLeaf[node];
       doubles[(at + NODE_WORDS) / 2 + 1] = this.leafCount[node];
+      for (let double = 0; double < perNode; double++)
+        doubles[fieldsAt + perNode * root + double] = this.nodeFields[perNode * node + double];
     }
     return saved;
   }
@@ -129,6 +145,7 @@ export class Page {
   restoreRoots(saved: SavedRoots): void {
     const doubles = new Float64Array(saved.buffer);
     this.rootCount = saved[0];
+    this.rootFields = doubles.subarray((SAVED_COUNTS + SAVED_WORDS * saved[0]) / 2, (saved.length - saved[1]) / 2);
     this.inherited = saved.subarray(saved.length - saved[1]);
     for (let root = 0, at = SAVED_COUNTS; root < this.rootCount; root++, at += SAVED_WORDS) {
       this.setNode(root, saved, at);

@@ -1,3 +1,4 @@
+import { fieldsOf, type Metadata } from '../attributes/index.js';
 import { withJob, type Job, type JobOptions, type TaskRunner } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { FORMAT_VERSION, type Header } from '../format/index.js';
@@ -6,11 +7,13 @@ import { closeMesh, hasTextures, openMesh, readSettings, type ReadOptions } from
 import { bakeSheets, sheetSettings, summariseTexture, TEXTURE_PHASES } from '../texture/index.js';
 import type { BakedSheets, SheetOptions, TextureSizes, TextureSummary } from '../texture/index.js';
 import { distribute } from './distribute.js';
+import { checkFieldCount, describeFields } from './fields.js';
 import { gridAround, latticeOf, preciseDepth, SHALLOWEST_DEFAULT_DEPTH } from './grid.js';
 import { MERGE_PHASE, mergeCrowns } from './merges.js';
+import { metadataForHeader } from './metadata.js';
 import { LINK_PHASE, push, WRITE_PHASE } from './push.js';
 import { triangleLayout } from './records.js';
-import { SIZES, type Sizes } from './settings.js';
+import { SIZES, sizesWithFields, type Sizes } from './settings.js';
 import { finishTiles, TILES_PHASE } from './tiles.js';
 
 export interface BuildOptions extends JobOptions, ReadOptions, SheetOptions {
@@ -53,6 +56,7 @@ const TEXTURED_PHASE_SHARES = {
 };
 /** Generous, for the check of free space. */
 const OUTPUT_BYTES_PER_TRIANGLE = 8;
+const OUTPUT_BYTES_PER_FIELD = 3;
 /** Triangles that straddle tiles are written more than once. */
 const STRADDLING = 1.05;
 
@@ -88,6 +92,8 @@ export async function buildInSizes(
   return withJob({ inputs, output, settings, runner }, options, async (job) => {
     job.phases.expect(PHASE_SHARES);
     const mesh = await openMesh(inputs, job, { ...options, keepTextures: baking !== undefined });
+    checkFieldCount(mesh.schema);
+    const metadata = metadataForHeader(mesh.metadata, (message) => job.warn(message));
     let baked: BakedSheets = { mesh, sheets: [] };
     if (baking && mesh.parts.some(({ pieces }) => pieces.some(hasTextures))) {
       // This refuses a model of no size, or of too great a size, before any baking.
@@ -95,7 +101,12 @@ export async function buildInSizes(
       job.phases.expect(TEXTURED_PHASE_SHARES);
       baked = await bakeSheets(mesh, job, { ...baking, sizes: options.textureSizes });
     }
-    const { header, dropped } = await buildMesh(baked, job, { path: job.stage(output), depth, sizes });
+    const { header, dropped } = await buildMesh(baked, job, {
+      path: job.stage(output),
+      metadata,
+      depth,
+      sizes: sizesWithFields(sizes, fieldsOf(mesh.schema).length),
+    });
     const { triangles, vertices, pages, fileSize } = header;
     return {
       inputTriangles: mesh.triangles,
@@ -115,10 +126,10 @@ export async function buildInSizes(
 async function buildMesh(
   { mesh, texture, sheets }: BakedSheets,
   job: Job,
-  { path, depth: chosen, sizes }: { path: string; depth?: number; sizes: Sizes },
+  { path, metadata, depth: chosen, sizes }: { path: string; metadata: Metadata; depth?: number; sizes: Sizes },
 ): Promise<{ header: Header; dropped: number }> {
   const { colouring, up, singlePrecision } = mesh;
-  const output = OUTPUT_BYTES_PER_TRIANGLE * mesh.triangles;
+  const output = (OUTPUT_BYTES_PER_TRIANGLE + OUTPUT_BYTES_PER_FIELD * fieldsOf(mesh.schema).length) * mesh.triangles;
   const runBytes = STRADDLING * 4 * triangleLayout(mesh.schema).words * mesh.triangles;
   // The room for the output serves the reader's scratch first, and then the drafts.
   job.requireSpace({ scratch: runBytes + Math.max(0, mesh.scratchBytes - output), output });
@@ -140,7 +151,8 @@ async function buildMesh(
     );
   }
 
-  const settings = { depth, latticeDepth, colouring, sizes };
+  const fields = describeFields(mesh.schema, distribution.fields, (message) => job.warn(message));
+  const settings = { depth, latticeDepth, colouring, fields, sizes };
   const tiles = await finishTiles(job, distribution, settings);
   if (tiles.length === 0) {
     throw new OctolodError(
@@ -161,8 +173,8 @@ async function buildMesh(
     triangles,
     vertices,
     singlePrecision,
-    metadata: mesh.metadata,
-    fields: [],
+    metadata,
+    fields,
     texture,
   };
   return { header: await push(job, { drafts, facts, sheets }, path), dropped };

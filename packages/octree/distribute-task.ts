@@ -2,6 +2,7 @@ import type { Run, TaskKind } from '../disk/index.js';
 import type { Box } from '../geometry/index.js';
 import { readPart, type MeshPart, type TriangleBatch } from '../mesh-io/index.js';
 import { CellSnapper, TileWriter } from '../mesh/index.js';
+import { FieldSurvey, type FieldFacts } from './fields.js';
 import { EDGE_BUCKETS, edgeBucket, type Grid } from './grid.js';
 import { triangleLayout } from './records.js';
 
@@ -26,6 +27,7 @@ export interface Distributed {
   /** Absent without triangles. */
   box?: Box;
   edgeCounts: number[];
+  fields: FieldFacts;
 }
 
 /** Snaps a part's triangles to the finest grid, and writes them as runs grouped by tile. */
@@ -37,13 +39,22 @@ export const distributeTask: TaskKind<DistributeInput, Distributed> = {
     const writer = new TileWriter({ tiling, format, prefix, bytes: LONGEST_RUN * (4 * format.words + 6) }, arena);
     const snapper = new CellSnapper(writer, grid, arena);
     const edgeCounts = new Uint32Array(EDGE_BUCKETS);
+    const survey = new FieldSurvey(part.schema);
     let triangles = 0;
     const { dropped } = await readPart(part, arena, (batch) => {
       snapper.add(batch);
+      survey.add(batch.rows, 3 * batch.count);
       countEdges(batch, triangles, 1 / grid.step, edgeCounts);
       triangles += batch.count;
     });
-    return { runs: writer.finish(), triangles, dropped, box: snapper.box, edgeCounts: [...edgeCounts] };
+    return {
+      runs: writer.finish(),
+      triangles,
+      dropped,
+      box: snapper.box,
+      edgeCounts: [...edgeCounts],
+      fields: survey.facts,
+    };
   },
 };
 

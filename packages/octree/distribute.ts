@@ -4,6 +4,7 @@ import { longestSide, type Box } from '../geometry/index.js';
 import { glanceAtMesh, scanMesh, unionOf, type Mesh } from '../mesh-io/index.js';
 import { planRegions, TileStore, type MortonOptions } from '../mesh/index.js';
 import { distributeTask } from './distribute-task.js';
+import type { FieldFacts } from './fields.js';
 import { EDGE_BUCKETS, gridAround, LAST_FINE_CELL, type Grid } from './grid.js';
 import { triangleLayout } from './records.js';
 
@@ -19,6 +20,8 @@ export interface Distribution {
   triangles: number;
   dropped: number;
   edgeCounts: number[];
+  /** By part of the mesh. */
+  fields: FieldFacts[];
 }
 
 export interface DistributionPlan {
@@ -73,6 +76,7 @@ async function distributeWithin(
     grid,
     box: used,
     store,
+    fields: parts.map((part) => part.fields),
     triangles: parts.reduce((sum, part) => sum + part.triangles, 0),
     dropped: parts.reduce((sum, part) => sum + part.dropped, 0),
     edgeCounts: Array.from({ length: EDGE_BUCKETS }, (_, bucket) =>

@@ -4,8 +4,9 @@ import type { Address, KernelCode } from '../wasm/index.js';
 
 /** Each function is described where assembly/ defines it. Truth comes back as 1 or 0. */
 export interface Kernel {
+  addField(steps: number, isLabel: boolean, isPerFace: boolean): void;
   addLeaves(order: Address, numbers: Address, boundary: Address): number;
-  addRecords(records: Address, count: number, kept: number): number;
+  addRecords(records: Address, stride: number, count: number, fieldValues: Address, kept: number): number;
   addTop(root: Address): Address;
   assignTriangles(count: number, numbers: Address, leaves: number): number;
   attachTriangles(crown: Address, leafBase: number, links: Address): void;
@@ -22,6 +23,7 @@ export interface Kernel {
   makeCrown(budget: number): Address;
   openClusters(capacity: number, kept: Address, keptCapacity: number): void;
   openForest(capacity: number): void;
+  openPull(): void;
   openSums(): void;
   pageRoots(): Address;
   pullCrown(crown: Address, leafBase: number, next: Address): void;

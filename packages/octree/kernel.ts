@@ -1,6 +1,6 @@
 // The hot loops of a build run as WebAssembly, from assembly/, in the memory of the task's arena.
 import type { Arena } from '../disk/index.js';
-import type { PageSettings } from '../format/index.js';
+import { addFields, type PageSettings } from '../format/index.js';
 import { instantiateInArena, type Address } from '../wasm/index.js';
 import { KERNEL, type Kernel } from './kernel-exports.js';
 import type { CellRange } from '../mesh/index.js';
@@ -13,11 +13,13 @@ export const loadKernel = (arena: Arena): Kernel => instantiateInArena(KERNEL, a
 /** A kernel for the trees over a range of cells. */
 export function loadTreeKernel(
   arena: Arena,
-  { depth, latticeDepth, colouring }: PageSettings,
+  { depth, latticeDepth, colouring, fields }: PageSettings,
   { start, end }: CellRange,
 ): Kernel {
   const kernel = loadKernel(arena);
   kernel.configure(depth, latticeDepth, colouring !== 'none', colouring === 'face');
+  addFields(kernel, fields);
+  kernel.openPull();
   kernel.startRange(...start);
   if (end) kernel.endRange(...end);
   return kernel;

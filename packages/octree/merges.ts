@@ -4,7 +4,7 @@ import { MAX_PAGE_TRIANGLES } from '../format/index.js';
 import type { Unit } from './draft.js';
 import type { TileEntry } from './leaf-directory.js';
 import { mergeTask } from './merge-task.js';
-import type { TreeSettings } from './settings.js';
+import { roomWithFields, type TreeSettings } from './settings.js';
 import { WHOLE_GRID, type Cell } from '../mesh/index.js';
 import type { PlacedTile } from './tiles.js';
 
@@ -35,14 +35,15 @@ export async function mergeCrowns(job: Job, tiles: readonly PlacedTile[], settin
     round.map(({ name, start, leafBase }): TileEntry => ({ name, start, leafBase })),
   );
 
-  const rounds = [round];
+  const rounds = [round],
+    mergeTriangles = Math.floor(MERGE_TRIANGLES * roomWithFields(settings.fields.length));
   for (let last = false; !last; rounds.unshift(round)) {
     job.phases.report(MERGE_PHASE, 1 - 1 / rounds.length);
-    const groups = groupCrowns(round, settings.sizes.mergeNodes);
+    const groups = groupCrowns(round, settings.sizes.mergeNodes, mergeTriangles);
     if (groups.length === round.length && round.length > 1) {
       throw new OctolodError(
         'limit',
-        `more than ${MERGE_TRIANGLES} triangles each span a large part of the model, so it has no coarse form: subdivide them, or check that the faces are not scrambled`,
+        `more than ${mergeTriangles} triangles each span a large part of the model, so it has no coarse form: subdivide them, or check that the faces are not scrambled`,
       );
     }
     const isLast = (last = groups.length === 1);
@@ -68,7 +69,7 @@ export async function mergeCrowns(job: Job, tiles: readonly PlacedTile[], settin
 }
 
 /** Groups of about equal size, so that threads share the work. */
-function groupCrowns(crowns: readonly Crowned[], mergeNodes: number): Crowned[][] {
+function groupCrowns(crowns: readonly Crowned[], mergeNodes: number, mergeTriangles: number): Crowned[][] {
   const total = crowns.reduce((sum, crown) => sum + crown.crownNodes, 0);
   const even = total / Math.ceil(total / mergeNodes);
   const groups: Crowned[][] = [];
@@ -76,7 +77,7 @@ function groupCrowns(crowns: readonly Crowned[], mergeNodes: number): Crowned[][
     triangles = 0;
   for (const crown of crowns) {
     const group = groups.at(-1);
-    if (!group || (nodes >= even && group.length > 1) || triangles + crown.crownTriangles > MERGE_TRIANGLES) {
+    if (!group || (nodes >= even && group.length > 1) || triangles + crown.crownTriangles > mergeTriangles) {
       groups.push([]);
       nodes = triangles = 0;
     }

@@ -1,6 +1,7 @@
-import type { Metadata } from '../attributes/index.js';
+import { uniqueName, type Metadata } from '../attributes/index.js';
 import { withModelFile } from '../disk/index.js';
 import type { Header } from '../format/index.js';
+import type { FieldInfo } from '../mesh-io/index.js';
 import { summariseTexture, type TextureSummary } from '../texture/index.js';
 
 export interface ModelInfo
@@ -9,6 +10,8 @@ export interface ModelInfo
     Pick<Header, 'version' | 'triangles' | 'vertices' | 'min' | 'max' | 'depth' | 'pages' | 'colouring' | 'up'> {
   format: 'olod';
   bytes: number;
+  /** Absent if there are none. */
+  fields?: FieldInfo[];
   /** Only for a model with sheets. */
   texture?: TextureSummary;
 }
@@ -24,6 +27,11 @@ export function modelInfo(path: string): Promise<ModelInfo> {
     const { version, triangles, vertices, min, max, depth, pages, fileSize, colouring, up } = header;
     const { unit, title, credit, crs, comments } = header.metadata;
     const stated = Object.entries({ unit, title, credit, crs, comments }).filter(([, value]) => value !== undefined);
+    const fields = header.fields.map((field): FieldInfo => {
+      const { type, per, merge } = field,
+        [min, max] = field.isEmpty ? [null, null] : [field.min, field.max];
+      return { name: uniqueName(header.fields, field), type, per, merge, min, max };
+    });
     return {
       format: 'olod',
       version,
@@ -36,6 +44,7 @@ export function modelInfo(path: string): Promise<ModelInfo> {
       bytes: fileSize,
       colouring,
       up,
+      ...(fields.length > 0 && { fields }),
       ...(header.texture !== undefined && { texture: summariseTexture(header) }),
       ...Object.fromEntries(stated),
     };

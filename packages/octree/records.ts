@@ -3,6 +3,3 @@ import { recordLayout, type RecordLayout } from '../mesh/index.js';
 
 /** A triangle on disk: three cells of the finest grid, and a row of attributes for each. */
 export const triangleLayout = (schema: Schema): RecordLayout => recordLayout({ pointType: 'cell', points: 3, schema });
-
-/** Records handed to the kernel at a time. */
-export const RECORD_BATCH = 2048;

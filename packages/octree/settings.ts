@@ -25,6 +25,24 @@ export const SIZES: Sizes = {
   mergeNodes: 110_000,
 };
 
+/** What a tile's task takes for each leaf that it has room for, and more for each field. */
+const LEAF_BYTES = 430;
+const FIELD_BYTES = 180;
+
+/** The share of the usual leaves, nodes and triangles that fits in the same memory with so many fields. */
+export const roomWithFields = (fields: number): number => LEAF_BYTES / (LEAF_BYTES + FIELD_BYTES * fields);
+
+export function sizesWithFields(sizes: Sizes, fields: number): Sizes {
+  const scaled = (name: keyof Sizes): number => Math.ceil(roomWithFields(fields) * sizes[name]);
+  return {
+    ...sizes,
+    tileTriangles: scaled('tileTriangles'),
+    tileLeaves: scaled('tileLeaves'),
+    crownNodes: scaled('crownNodes'),
+    mergeNodes: scaled('mergeNodes'),
+  };
+}
+
 /** What the tasks after distribution need to know. */
 export interface TreeSettings extends PageSettings {
   sizes: Sizes;

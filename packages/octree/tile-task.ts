@@ -1,14 +1,17 @@
+import { colourSchema } from '../attributes/index.js';
 import { RadixSorter, readBins, writeWholeFile, type Arena, type BinRange, type TaskKind } from '../disk/index.js';
 import { unitFiles, type Unit } from './draft.js';
+import { stepReader } from './fields.js';
 import { KeptTriangles } from './kept-triangles.js';
 import { loadTreeKernel, type Kernel } from './kernel.js';
 import { Paginator } from './paginate.js';
-import { RECORD_BATCH } from './records.js';
 import type { TreeSettings } from './settings.js';
 import type { CellRange } from '../mesh/index.js';
 
 /** Most pages are a tile's, so this keeps the tree of pages low. */
 const FAN_OUT = 4;
+/** Of the records that are handed to the kernel at a time. */
+const BATCH_WORDS = 2 ** 14;
 /** A surface has two, so more than this suggests repeats. */
 const TRIANGLES_PER_LEAF = 2.25;
 
@@ -33,13 +36,14 @@ export const tileTask: TaskKind<TileInput, BuiltTile | 'too full' | 'empty'> = {
   run({ records, range, settings, folder, name }, { arena }) {
     const { sizes } = settings;
     const kernel = loadTreeKernel(arena, settings, range);
-    const kept = new KeptTriangles(Math.ceil(TRIANGLES_PER_LEAF * sizes.tileLeaves), arena);
+    const faceFields = settings.fields.filter(({ per }) => per === 'face').length;
+    const kept = new KeptTriangles(Math.ceil(TRIANGLES_PER_LEAF * sizes.tileLeaves), faceFields, arena);
     const numbers = arena.int32(sizes.tileLeaves);
     kernel.openForest(2 * sizes.tileLeaves);
     kernel.openClusters(sizes.tileLeaves, kept.words.byteOffset, kept.capacity);
     const beforeSums = arena.mark();
     kernel.openSums();
-    if (!cluster(kernel, records, kept, arena)) return 'too full';
+    if (!cluster({ kernel, kept, arena }, records, settings)) return 'too full';
     if (kept.count > TRIANGLES_PER_LEAF * kernel.clusterCount()) kept.mergeRepeats();
     const leaves = pull(kernel, numbers, unitFiles(folder, name).boundary, arena);
     if (leaves === 0) return 'empty';
@@ -63,12 +67,28 @@ export const tileTask: TaskKind<TileInput, BuiltTile | 'too full' | 'empty'> = {
 };
 
 /** Returns false as soon as the tile proves too full. */
-function cluster(kernel: Kernel, records: BinRange, kept: KeptTriangles, arena: Arena): boolean {
-  const batch = arena.uint32(RECORD_BATCH * records.words);
+function cluster(
+  { kernel, kept, arena }: { kernel: Kernel; kept: KeptTriangles; arena: Arena },
+  records: BinRange,
+  { colouring, fields }: TreeSettings,
+): boolean {
+  const capacity = Math.floor(BATCH_WORDS / records.words),
+    stride = 4 * records.words,
+    perRecord = 3 * fields.length;
+  const batch = arena.uint32(capacity * records.words),
+    steps = arena.float64(capacity * perRecord);
+  const readSteps = stepReader([...colourSchema(colouring !== 'none'), ...fields], fields);
   let fits = true;
   readBins(records, batch, (count) => {
+    readSteps(batch, count, steps);
     for (let done = 0; fits && done < count;) {
-      done += kernel.addRecords(batch.byteOffset + 4 * records.words * done, count - done, kept.count);
+      done += kernel.addRecords(
+        batch.byteOffset + stride * done,
+        stride,
+        count - done,
+        steps.byteOffset + 8 * perRecord * done,
+        kept.count,
+      );
       kept.count = kernel.keptCount();
       if (done < count) fits = kept.makeRoom();
     }

@@ -33,7 +33,7 @@ export async function openModel(source: ByteSource, signal?: AbortSignal): Promi
 
 export function decodeRootPage(model: Model, page: Page): void {
   const { header, root } = model;
-  page.setTopRoot(header.vertices);
+  page.setTopRoot(header.vertices, header.fields.length);
   decodePage(heldBytes(model, root), root, header, page);
 }
 

@@ -140,7 +140,7 @@ export class PageCache {
 
   private decode(known: KnownPage, { stored, roots }: Pick<Residence, 'stored' | 'roots'>): void {
     if (known.parent) this.page.restoreRoots(roots);
-    else this.page.setTopRoot(this.model.header.vertices);
+    else this.page.setTopRoot(this.model.header.vertices, this.model.header.fields.length);
     decodePage(stored, known, this.model.header, this.page);
   }
 

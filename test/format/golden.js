@@ -1,5 +1,6 @@
 // The mesh in data/golden/version-1.olod, which every release must read. Never write that file again.
 // It has several tiles and tiers, links, sharp vertices, a border, face colours and a repeated triangle.
+import { seeded } from '../support/random.js';
 import { cube, moved, sheet, weld } from '../support/shapes.js';
 
 export const GOLDEN_REPEATS = 3000;
@@ -12,5 +13,33 @@ export function goldenMesh() {
     points,
     faces: [...faces, ...Array(GOLDEN_REPEATS).fill(faces[5])],
     faceColours: [...faceColours, ...Array(GOLDEN_REPEATS).fill(faceColours[5])],
+  };
+}
+
+export const GOLDEN_2_OPTIONS = {
+  fields: 'all',
+  unit: 'm',
+  title: 'Golden',
+  sizes: { tileTriangles: 700, tileLeaves: 120, pageNodes: 48, crownNodes: 16, mergeNodes: 150 },
+};
+
+/** The mesh in data/golden/version-2.olod: the same with fields, and with stray faces that belong to no surface. */
+export function goldenMesh2() {
+  const random = seeded(1),
+    { points, faces: surface, faceColours } = goldenMesh();
+  const corner = () => random.below(points.length);
+  const strays = Array.from({ length: 60 }, () => [corner(), corner(), corner()]).filter(
+    (face) => new Set(face).size === 3,
+  );
+  const faces = [...surface, ...strays];
+  return {
+    points,
+    faces,
+    faceColours: [...faceColours, ...strays.map(() => [9, 9, 9])],
+    fields: {
+      'double height': points.map(([, , z], at) => (at % 17 === 0 ? NaN : z)),
+      'int class': points.map(([x]) => (x < 500000 ? -2 : 65)),
+    },
+    faceFields: { 'uint part': faces.map(([first]) => 4e9 + (first % 3)) },
   };
 }

@@ -4,10 +4,9 @@ import { modelInfo, verify } from 'octolod';
 import { openModel } from 'octolod/refine';
 import { dataPath } from '../support/data.js';
 import { cutOf, memorySource, suiteBuilder, surfaceKeys, TINY_SIZES } from '../support/models.js';
-import { seeded } from '../support/random.js';
 import { bumpyBall } from '../support/shapes.js';
 import { distance } from '../support/vectors.js';
-import { goldenMesh } from './golden.js';
+import { GOLDEN_2_OPTIONS, goldenMesh, goldenMesh2 } from './golden.js';
 import { readAsSpecified } from './specified-reader.js';
 import { MODEL_GROUPS } from './specified-symbols.js';
 
@@ -17,11 +16,16 @@ const GOLDEN = dataPath('golden/version-1.olod');
 async function assertReadersAgree(bytes) {
   const cut = await cutOf(await openModel(memorySource(bytes))),
     specified = readAsSpecified(bytes);
-  const ours = [...cut.vertices, ...cut.expanded].map(({ firstLeaf, leafCount, words }) => [
+  const { fields } = specified.header,
+    faceFields = fields.filter(({ per }) => per === 'face');
+  const valuesOf = (some, steps) => some.map(({ min, max, step }, at) => Math.min(max, min + step * steps[at]));
+  const ours = [...cut.vertices, ...cut.expanded].map(({ firstLeaf, leafCount, words, values, fieldErrors }) => [
     firstLeaf,
     leafCount,
     ...words.subarray(0, 5),
     words[5] & 0xffffff,
+    ...values,
+    ...fieldErrors,
   ]);
   const theirs = specified.nodes.map(
     ({
@@ -37,6 +41,8 @@ async function assertReadersAgree(bytes) {
       volumeError = 0,
       radius = 0,
       colourError = 0,
+      values,
+      fieldErrors = [],
     }) => [
       firstLeaf,
       leaves,
@@ -44,13 +50,19 @@ async function assertReadersAgree(bytes) {
       normal[0] | (normal[1] << 8) | (spread << 16) | (axes << 20) | (volumeError << 25),
       colour[0] | (colour[1] << 8) | (colour[2] << 16) | (level << 24),
       error | (radius << 8) | (colourError << 16),
+      ...valuesOf(fields, values),
+      ...fieldErrors,
     ],
   );
   assert.deepEqual(ours.map(String).sort(), theirs.map(String).sort());
   assert.deepEqual(
-    cut.expanded.flatMap((node) => node.triangles.map((corners) => `${corners} ${corners.colour}`)).sort(),
+    cut.expanded
+      .flatMap((node) => node.triangles.map((corners) => `${corners} ${corners.colour} ${corners.values}`))
+      .sort(),
     specified.triangles
-      .flatMap(({ corners, repeats, colour }) => Array(repeats + 1).fill(`${corners} ${colour}`))
+      .flatMap(({ corners, repeats, colour, values }) =>
+        Array(repeats + 1).fill(`${corners} ${colour} ${valuesOf(faceFields, values)}`),
+      )
       .sort(),
   );
   return specified;
@@ -89,18 +101,7 @@ describe('a version 2 .olod file', () => {
   const buildModel = suiteBuilder();
 
   it('reads as its specification says, with every group of models in use', async () => {
-    const random = seeded(1),
-      { points, faces, faceColours } = goldenMesh();
-    // Stray faces are no surface, so they have to be spelled out.
-    const strays = Array.from({ length: 60 }, () => [0, 1, 2].map(() => random.below(points.length)));
-    const mesh = {
-      points,
-      faces: [...faces, ...strays],
-      faceColours: [...faceColours, ...strays.map(() => [9, 9, 9])],
-    };
-    const { models, links } = await assertReadersAgree(
-      (await buildModel(mesh, { sizes: { ...TINY_SIZES, tileLeaves: 60, crownNodes: 8 } })).bytes,
-    );
+    const { models, links } = await assertReadersAgree((await buildModel(goldenMesh2(), GOLDEN_2_OPTIONS)).bytes);
     assert.deepEqual([...models].sort(), MODEL_GROUPS.toSorted());
     assert.ok(links > 0);
   });

@@ -28,3 +28,5 @@ export function wholeNormal([a, b]) {
 export const heightAxisOf = (normal) => normal.map(Math.abs).indexOf(Math.max(...normal.map(Math.abs)));
 export const bitLength = (value) => (value === 0 ? 0 : value.toString(2).length);
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
+export const quarterLog = (count) =>
+  4 * (bitLength(count) - 1) + (Math.floor((4 * count) / 2 ** (bitLength(count) - 1)) & 3);

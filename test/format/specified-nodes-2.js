@@ -1,9 +1,8 @@
 // The nodes of a version 2 page, as docs/format-pages-2.md gives them.
-import { bitLength, clamp, heightAxisOf, wholeNormal } from './specified-bits.js';
+import { bitLength, clamp, heightAxisOf, quarterLog, wholeNormal } from './specified-bits.js';
 
 const { abs, floor, max, min } = Math;
 const bitsIn = (set) => [0, 1, 2, 3, 4, 5, 6, 7].filter((bit) => (set >> bit) & 1);
-const quarterLog = (count) => 4 * (bitLength(count) - 1) + (floor((4 * count) / 2 ** (bitLength(count) - 1)) & 3);
 const withSign = (sign, size) => (sign < 0 ? -size : size);
 const nearestEven = (value) => (abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value));
 const distanceOf = (code, cellBits) => 3 * (code - 16) + 8 - 8 * cellBits;

@@ -2,6 +2,7 @@
 // and has its `leaf` once that is known exactly.
 import assert from 'node:assert/strict';
 import { heightAxisOf, wholeNormal } from './specified-bits.js';
+import { readFields } from './specified-fields.js';
 import { readNodes } from './specified-nodes-2.js';
 import { symbolsOf } from './specified-symbols.js';
 
@@ -184,6 +185,7 @@ export function readPage2({ roots, inherited, children, links, streams }, model)
   for (const node of nodes) if (node.children) expand(node, page);
   assert.equal(own.length, count);
   readExtras(own, coder, header);
+  readFields(nodes, own, coder, header);
   for (const triangle of own) {
     const median = triangle.corners.toSorted((a, b) => leafOf(a) - leafOf(b))[1];
     triangle.corners = [0, 1, 2].map((steps) => turned(median, steps));

@@ -80,6 +80,8 @@ function describeNode(header, page, index) {
     error: header.step * nodeError(nodes, at),
     volumeError: header.step * nodeVolumeError(nodes, at),
     radius: header.step * nodeRadius(nodes, at),
+    values: page.fields.map((field) => field.values[index]),
+    fieldErrors: page.fields.map((field) => field.errors[index]),
     firstLeaf: page.firstLeaf[index],
     leafCount: page.leafCount[index],
   };
@@ -112,7 +114,12 @@ export async function cutOf(model, expands = () => true) {
     vertex: (page, index) => vertices.push(describeNode(model.header, page, index)),
     triangles(page, first, end) {
       for (let at = first; at < end; at++) {
-        const corners = Object.assign([...page.corners.subarray(3 * at, 3 * at + 3)], { colour: page.faceColours[at] });
+        const corners = Object.assign([...page.corners.subarray(3 * at, 3 * at + 3)], {
+          colour: page.faceColours[at],
+          values: page.fields.flatMap((field, index) =>
+            model.header.fields[index].per === 'face' ? field.faceValues[at] : [],
+          ),
+        });
         for (let copy = 0; copy <= page.repeats[at]; copy++) visits.push([keyOf(page, at), corners]);
       }
     },

@@ -101,8 +101,18 @@ export const rod = (segments, length) =>
     [0, length],
   ]);
 
-/** Writes binary PLY with double coordinates, and returns the path. */
-export function writePly(path, { points, faces, colours, faceColours }) {
+const PLY_WRITERS = { double: 'writeDoubleLE', float: 'writeFloatLE', int: 'writeInt32LE', uint: 'writeUInt32LE' };
+
+/**
+ * Writes binary PLY with double coordinates, and returns the path. `fields` and `faceFields` map a type and a name, as
+ * in `float depth`, to the values.
+ */
+export function writePly(path, { points, faces, colours, faceColours, fields = {}, faceFields = {} }) {
+  const propertiesOf = (columns) => Object.keys(columns).map((property) => `property ${property}`);
+  const writeRow = (columns, index) => {
+    for (const [property, values] of Object.entries(columns))
+      at = bytes[PLY_WRITERS[property.split(' ')[0]]](values[index], at);
+  };
   const channels = ['red', 'green', 'blue'].map((name) => `property uchar ${name}`);
   const header = [
     'ply',
@@ -112,25 +122,31 @@ export function writePly(path, { points, faces, colours, faceColours }) {
     'property double y',
     'property double z',
     ...(colours ? channels : []),
+    ...propertiesOf(fields),
     `element face ${faces.length}`,
     'property list uchar int vertex_indices',
     ...(faceColours ? channels : []),
+    ...propertiesOf(faceFields),
     'end_header\n',
   ].join('\n');
   const bytes = Buffer.alloc(
-    header.length + points.length * (colours ? 27 : 24) + faces.length * (faceColours ? 16 : 13),
+    header.length +
+      points.length * (27 + 8 * Object.keys(fields).length) +
+      faces.length * (16 + 8 * Object.keys(faceFields).length),
   );
   let at = bytes.write(header);
   points.forEach((point, index) => {
     for (const value of point) at = bytes.writeDoubleLE(value, at);
     for (const value of colours?.[index] ?? []) bytes[at++] = value;
+    writeRow(fields, index);
   });
   faces.forEach((face, index) => {
     bytes[at++] = 3;
     for (const corner of face) at = bytes.writeInt32LE(corner, at);
     for (const value of faceColours?.[index] ?? []) bytes[at++] = value;
+    writeRow(faceFields, index);
   });
-  writeFileSync(path, bytes);
+  writeFileSync(path, bytes.subarray(0, at));
   return path;
 }
 

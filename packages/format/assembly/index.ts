@@ -16,6 +16,17 @@ export {
   UPWARD,
   VOLUME_ERROR_SHIFT,
 } from '../normal.js';
+export {
+  addField,
+  faceValuesOf,
+  Field,
+  fieldAt,
+  fieldOfNode,
+  isSameValue,
+  nodeBytes,
+  NOT_PER_FACE,
+  triangleBytes,
+} from './fields.js';
 export { NodeWords } from './node-words.js';
 export { encodeCurvature, encodeNormal, heightAxisOfWord } from './normal-encoder.js';
 export { configure, settings } from './page-arrays.js';

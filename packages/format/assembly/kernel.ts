@@ -10,6 +10,7 @@ import { plain, startDecoding, symbols } from './range-coder.js';
 import { expect } from './side.js';
 import { streamName } from './stream-name.js';
 
+export { addField, NodeField } from './fields.js';
 export { NodeWords } from './node-words.js';
 export { configure, PageArrays } from './page-arrays.js';
 export { HandedDown } from './page-mesh.js';

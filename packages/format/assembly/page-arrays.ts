@@ -9,6 +9,8 @@ export class Settings {
   latticeDepth: i32;
   coloured: bool;
   faceColoured: bool;
+  fieldCount: i32;
+  faceFieldCount: i32;
 }
 
 @unmanaged
@@ -29,6 +31,11 @@ export class PageArrays {
   repeats: Ints;
   faceColours: Ints;
   heirs: Ints;
+
+  /** For the decoder: a `NodeField` for each field of each root, and of each node, and each triangle's values. */
+  rootFields: usize;
+  nodeFields: usize;
+  faceFields: Doubles;
 
   /** `HandedDown` records, from the parent page. */
   inherited: usize;
@@ -58,6 +65,7 @@ export function configure(depth: i32, latticeDepth: i32, coloured: bool, faceCol
   settings.latticeDepth = latticeDepth;
   settings.coloured = coloured;
   settings.faceColoured = faceColoured;
+  settings.fieldCount = settings.faceFieldCount = 0;
 }
 
 export function reserveNodes(capacity: i32): void {

@@ -2,6 +2,7 @@
 import { allocateZeroed, Ints } from '../../geometry/index.js';
 import { OWN_COLOUR } from '../coding.js';
 import { codeExpansion, startExpansions } from './expansion-coding.js';
+import { codeFields } from './field-coding.js';
 import { codeHandDown, turnToMedians } from './hand-down.js';
 import { FACE_COLOUR, FACE_TINT, LIST_LENGTH, REPEATS } from './models.js';
 import { codeNodes } from './node-coding.js';
@@ -9,10 +10,10 @@ import { codeLarge, codeSigned } from './number-coding.js';
 import { forgetOdds } from './odds.js';
 import { startOutsideLeaves } from './outside-coding.js';
 import { listFrontier, page, settings } from './page-arrays.js';
-import { heldAt, mesh, openMesh } from './page-mesh.js';
+import { mesh, openMesh, ownSource } from './page-mesh.js';
 import { codeBits, codeSymbol, finishStreams } from './range-coder.js';
 import { ENCODING, expect } from './side.js';
-import { Node, NO_TRIANGLE, Triangle } from './tree.js';
+import { Node, NO_TRIANGLE } from './tree.js';
 
 // What a face's colour is, next to that of the face before it.
 const SAME_COLOUR = 0;
@@ -36,6 +37,7 @@ export function codePage(sources: Ints, modelLeaves: u64): void {
   expect(mesh.triangleCount === mesh.capacity, 'it has fewer triangles than it says');
   codeRepeats();
   codeFaceColours();
+  codeFields(sources);
 
   if (!ENCODING || page.childCount > 0) {
     listFrontier();
@@ -48,22 +50,17 @@ export function codePage(sources: Ints, modelLeaves: u64): void {
   finishStreams();
 }
 
-/** For the encoder: one of the page's own triangles. */
-function sourceOf(index: i32): Triangle {
-  return changetype<Triangle>(heldAt(page.inheritedCount + index).origin);
-}
-
 function codeRepeats(): void {
   let count: i64 = 0;
-  if (ENCODING) for (let index = 0; index < page.triangleCount; index++) count += i64(sourceOf(index).repeats > 0);
+  if (ENCODING) for (let index = 0; index < page.triangleCount; index++) count += i64(ownSource(index).repeats > 0);
   else page.repeats = changetype<Ints>(allocateZeroed(4 * page.triangleCount));
   count = codeLarge(LIST_LENGTH, count);
   for (let index: i64 = 0; count > 0; count--, index++) {
     let gap = 0;
-    if (ENCODING) while (sourceOf(i32(index) + gap).repeats === 0) gap++;
+    if (ENCODING) while (ownSource(i32(index) + gap).repeats === 0) gap++;
     index += codeLarge(REPEATS, gap);
     expect(index < page.triangleCount, 'a repeated triangle is out of range');
-    const repeats = codeLarge(REPEATS + 1, ENCODING ? sourceOf(i32(index)).repeats : 0);
+    const repeats = codeLarge(REPEATS + 1, ENCODING ? ownSource(i32(index)).repeats : 0);
     if (!ENCODING) page.repeats[i32(index)] = i32(repeats);
   }
 }
@@ -72,7 +69,7 @@ function codeFaceColours(): void {
   if (!ENCODING) page.faceColours = changetype<Ints>(allocateZeroed(4 * page.triangleCount));
   if (!settings.faceColoured) return;
   for (let index = 0, last = 0, kind = SAME_COLOUR; index < page.triangleCount; index++) {
-    const own = ENCODING ? sourceOf(index).colour : 0;
+    const own = ENCODING ? ownSource(index).colour : 0;
     kind = codeSymbol(
       FACE_COLOUR + i32(kind !== SAME_COLOUR),
       own === last ? SAME_COLOUR : own === 0 ? NO_COLOUR : NEW_COLOUR,

@@ -92,6 +92,11 @@ export function heldAt(index: i32): HeldTriangle {
   return changetype<HeldTriangle>(mesh.triangles + (index << 6));
 }
 
+/** For the encoder: one of the page's own triangles, in its tree. */
+export function ownSource(index: i32): Triangle {
+  return changetype<Triangle>(heldAt(page.inheritedCount + index).origin);
+}
+
 export function leavesAt(vertex: i32): i64 {
   return vertex < mesh.outside ? i64(page.leafCount[vertex]) : 1;
 }

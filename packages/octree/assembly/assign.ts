@@ -1,8 +1,8 @@
-import { BEYOND_TILE, Node, Triangle } from '../../format/index.js';
-import { allocate, allocateZeroed, element, Ints } from '../../geometry/index.js';
-import { clusters, Kept } from './clusters.js';
+import { BEYOND_TILE, faceValuesOf, settings, Triangle, triangleBytes } from '../../format/index.js';
+import { allocate, allocateZeroed, Ints } from '../../geometry/index.js';
+import { clusters, keptAt } from './clusters.js';
 import { storeOctcode } from './corner.js';
-import { forest, giveToOwner } from './forest.js';
+import { forestNode, giveToOwner } from './forest.js';
 
 /** Outsiders above the tile count from here while they are 32 bits wide. */
 const ABOVE_TILE = 1 << 30;
@@ -12,11 +12,10 @@ const ABOVE_TILE = 1 << 30;
  * with their repeats.
  */
 export function assignTriangles(count: i32, numbers: Ints, leaves: i32): f64 {
-  const kept = clusters.kept;
   // A counting sort by median corner.
   const starts = changetype<Ints>(allocateZeroed(4 * (leaves + 1)));
   for (let i = 0; i < count; i++) {
-    const source = element<Kept>(kept, i);
+    const source = keptAt(i);
     const a = leafOf(source.a, numbers),
       b = leafOf(source.b, numbers),
       c = leafOf(source.c, numbers);
@@ -27,16 +26,16 @@ export function assignTriangles(count: i32, numbers: Ints, leaves: i32): f64 {
   }
   for (let leaf = 0; leaf < leaves; leaf++) starts[leaf + 1] += starts[leaf];
 
-  const triangles = allocate(offsetof<Triangle>() * count);
+  const triangles = allocate(triangleBytes() * count);
   let total: i64 = count;
   for (let i = 0; i < count; i++) {
-    const source = element<Kept>(kept, i);
+    const source = keptAt(i);
     const a = source.a,
       b = source.b,
       c = source.c;
     const median = max(min(a, b), min(max(a, b), c)),
       high = max(max(a, b), c);
-    const triangle = element<Triangle>(triangles, starts[median]);
+    const triangle = changetype<Triangle>(triangles + triangleBytes() * starts[median]);
     starts[median] += 1;
     triangle.median = median;
     triangle.low = min(min(a, b), c);
@@ -45,11 +44,12 @@ export function assignTriangles(count: i32, numbers: Ints, leaves: i32): f64 {
     triangle.flipped = i32(i32(a < b) + i32(b < c) + i32(c < a) === 2);
     triangle.repeats = source.repeats;
     triangle.colour = source.colour;
+    for (let at = 0; at < settings.faceFieldCount; at++) faceValuesOf(triangle)[at] = source.faceValues[at];
     total += source.repeats;
   }
   for (let i = count - 1; i >= 0; i--) {
-    const triangle = element<Triangle>(triangles, i);
-    giveToOwner(triangle, element<Node>(forest.nodes, i32(triangle.median)));
+    const triangle = changetype<Triangle>(triangles + triangleBytes() * i);
+    giveToOwner(triangle, forestNode(i32(triangle.median)));
   }
   return f64(total);
 }

@@ -1,9 +1,10 @@
 // OoCSx (Lindstrom 2003, table 1) for one tile: triangles stream by, each corner's leaf sums their
 // planes, and those with corners in three leaves are kept. The paper's plane file is never written.
-import { OWN_COLOUR } from '../../format/index.js';
-import { address, allocate, element, Ints, keepLoads, MAX_DEPTH } from '../../geometry/index.js';
+import { fieldAt, NOT_PER_FACE, OWN_COLOUR } from '../../format/index.js';
+import { address, allocate, Doubles, element, Ints, keepLoads, MAX_DEPTH } from '../../geometry/index.js';
 import { CellTable, cellTable } from './cell-table.js';
-import { cellMask, COLOURS_AT, octcodeOf, recordBytes, storeOctcode } from './corner.js';
+import { cellMask, COLOURS_AT, octcodeOf, storeOctcode } from './corner.js';
+import { fieldSumsBytes, sumCornerFields } from './field-sums.js';
 import { clear, Extras, IN_USE, SEEN_FROM_OUTSIDE, sumColours, sumMoment, sumPlane, Sums, touch } from './leaf-sums.js';
 import { leavesAreCoarse, range, settings } from './task.js';
 
@@ -24,6 +25,11 @@ export class Kept {
   c: i32;
   repeats: u32;
   colour: i32;
+
+  /** They follow it, for the fields that faces have. */
+  @inline get faceValues(): Doubles {
+    return changetype<Doubles>(address(this) + offsetof<Kept>());
+  }
 }
 
 @unmanaged
@@ -34,6 +40,7 @@ export class Clusters {
   sums: usize;
   /** Zero unless the mesh is coloured or the leaves are coarse. */
   extras: usize;
+  fieldSums: usize;
   kept: usize;
   keptCount: i32;
   keptCapacity: i32;
@@ -58,6 +65,15 @@ export function openSums(): void {
   // Starting on a cache line, each takes two and not three.
   clusters.sums = (allocate(offsetof<Sums>() * capacity + 64) + 63) & ~63;
   clusters.extras = settings.coloured || leavesAreCoarse() ? allocate(offsetof<Extras>() * capacity) : 0;
+  clusters.fieldSums = allocate(fieldSumsBytes() * capacity);
+}
+
+export function fieldSumsOf(cluster: i32): usize {
+  return clusters.fieldSums + fieldSumsBytes() * cluster;
+}
+
+export function keptAt(index: i32): Kept {
+  return changetype<Kept>(clusters.kept + (i32(offsetof<Kept>()) + 8 * settings.faceFieldCount) * index);
 }
 
 export function keptCount(): i32 {
@@ -68,13 +84,16 @@ export function clusterCount(): i32 {
   return clusters.cells.count;
 }
 
-/** Adds records until a table is full, after `kept` triangles that are kept already. Returns how many it took. */
-export function addRecords(records: usize, count: i32, kept: i32): i32 {
+/**
+ * Adds records of `stride` bytes until a table is full, after `kept` triangles that are kept already. `fieldValues` has
+ * every field of each corner of each record. Returns how many it took.
+ */
+export function addRecords(records: usize, stride: i32, count: i32, fieldValues: usize, kept: i32): i32 {
   const cells = clusters.cells,
     sums = clusters.sums,
     hasExtras = clusters.extras !== 0,
     faceColoured = settings.faceColoured;
-  const stride = recordBytes(settings.coloured),
+  const fieldCount = settings.fieldCount,
     cellBits = MAX_DEPTH - settings.depth,
     mask = cellMask(cellBits);
   clusters.keptCount = kept;
@@ -104,10 +123,11 @@ export function addRecords(records: usize, count: i32, kept: i32): i32 {
 
     // The tile that holds the median corner keeps the triangle. That is this one unless two corners are on one side of
     // it.
-    const triangle = element<Kept>(clusters.kept, clusters.keptCount);
+    const triangle = keptAt(clusters.keptCount);
     triangle.a = a;
     triangle.b = b;
     triangle.c = c;
+    if (fieldCount > 0) sumFields(changetype<Doubles>(fieldValues + 24 * fieldCount * taken), area, triangle);
     if (straddles) {
       if (distinct === 0 || a === b || b === c || c === a) continue;
       if (a < 0) triangle.a = outsider(cellA, a);
@@ -149,6 +169,7 @@ function clusterOf(cells: CellTable, cell: u64): i32 {
   const cluster = cells.insert(~found, cell);
   clear<Sums>(element<Sums>(clusters.sums, cluster));
   if (clusters.extras !== 0) clear<Extras>(element<Extras>(clusters.extras, cluster));
+  if (settings.fieldCount > 0) memory.fill(fieldSumsOf(cluster), 0, fieldSumsBytes());
   return cluster;
 }
 
@@ -170,6 +191,16 @@ function sumExtras(record: usize, area: f64, a: i32, b: i32, c: i32): void {
     if (settings.coloured) sumColours(record + COLOURS_AT, corner, area, extras);
     if (leavesAreCoarse()) sumMoment(record, corner, MAX_DEPTH - settings.depth, extras);
   }
+}
+
+/** The triangle's corners must still be clusters. */
+function sumFields(values: Doubles, area: f64, triangle: Kept): void {
+  for (let corner = 0; corner < 3; corner++) {
+    const cluster = load<i32>(address(triangle) + 4 * corner);
+    if (cluster >= 0) sumCornerFields(fieldSumsOf(cluster), values, corner, area);
+  }
+  for (let index = 0; index < settings.fieldCount; index++)
+    if (fieldAt(index).faceIndex !== NOT_PER_FACE) triangle.faceValues[fieldAt(index).faceIndex] = values[index];
 }
 
 /** Writes each cluster's octcode, for the host to sort. */

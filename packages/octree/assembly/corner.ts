@@ -6,10 +6,6 @@ export { cellMask, cornerX, cornerY, cornerZ, packCorner } from '../../mesh/inde
 
 export const COLOURS_AT = ROWS_AT;
 
-export function recordBytes(coloured: bool): i32 {
-  return coloured ? 36 : 24;
-}
-
 /** The bits in which any coordinate differs. */
 export function differingBits(a: u64, b: u64): i32 {
   return cornerX(a ^ b) | cornerY(a ^ b) | cornerZ(a ^ b);

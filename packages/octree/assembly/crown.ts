@@ -1,12 +1,21 @@
 // A crown is the coarsest part of some trees, with all that the next merge needs to go on from it.
 // It is one block of memory, which the host writes to a file and reads back at another address.
-import { BEYOND_TILE, EXPANDED, NO_NODE, NO_TRIANGLE, Node, Triangle } from '../../format/index.js';
-import { address, allocateZeroed, Doubles, element } from '../../geometry/index.js';
+import {
+  BEYOND_TILE,
+  EXPANDED,
+  NO_NODE,
+  NO_TRIANGLE,
+  Node,
+  nodeBytes,
+  Triangle,
+  triangleBytes,
+} from '../../format/index.js';
+import { address, allocateZeroed, Doubles } from '../../geometry/index.js';
 import { nameOutsiders } from './assign.js';
 import { forest, giveToOwner } from './forest.js';
 import { fillPage, page, pageNode } from './pages.js';
 import { pullSubtree, roots } from './pull.js';
-import { SUMMARY_BYTES, summaryAt } from './summary.js';
+import { summaryAt, summaryBytes } from './summary.js';
 
 /** The roots' summaries, the nodes, the triangles and the links' octcodes follow. */
 @unmanaged
@@ -22,12 +31,12 @@ export class Crown {
 
   /** Breadth first. */
   @inline node(index: i32): Node {
-    return element<Node>(this.summaries + SUMMARY_BYTES * this.rootCount, index);
+    return changetype<Node>(this.summaries + summaryBytes() * this.rootCount + nodeBytes() * index);
   }
 
   /** In the order of their nodes, and then the loose ones. `next` is the owner's index. */
   @inline triangle(index: i32): Triangle {
-    return element<Triangle>(address(this.node(this.nodeCount)), index);
+    return changetype<Triangle>(address(this.node(this.nodeCount)) + triangleBytes() * index);
   }
 
   @inline get links(): usize {
@@ -48,23 +57,24 @@ export function makeCrown(budget: i32): Crown {
     for (let each = trianglesOf(owner); each; each = each.next) triangles++;
   const crown = changetype<Crown>(
     allocateZeroed(
-      offsetof<Crown>() +
-        SUMMARY_BYTES * roots.count +
-        offsetof<Node>() * page.count +
-        (offsetof<Triangle>() + 16) * triangles,
+      offsetof<Crown>() + summaryBytes() * roots.count + nodeBytes() * page.count + (triangleBytes() + 16) * triangles,
     ),
   );
   crown.rootCount = roots.count;
   crown.nodeCount = page.count;
   crown.triangleCount = triangles;
-  memory.copy(crown.summaries, roots.summaries, SUMMARY_BYTES * roots.count);
+  memory.copy(crown.summaries, roots.summaries, summaryBytes() * roots.count);
 
-  for (let i = 0; i < page.count; i++)
-    memory.copy(address(crown.node(i)), address(pageNode(i)), offsetof<Node>('parent'));
+  for (let i = 0; i < page.count; i++) {
+    const copy = crown.node(i);
+    memory.copy(address(copy), address(pageNode(i)), nodeBytes());
+    copy.parent = copy.firstChild = copy.nextSibling = NO_NODE;
+    copy.triangles = NO_TRIANGLE;
+  }
   for (let owner = 0, index = 0; owner <= page.count; owner++) {
     for (let each = trianglesOf(owner); each; each = each.next) {
       const copy = crown.triangle(index++);
-      memory.copy(address(copy), address(each), offsetof<Triangle>());
+      memory.copy(address(copy), address(each), triangleBytes());
       copy.next = changetype<Triangle>(owner);
       if (copy.low < 0) store<i64>(crown.links + 8 * crown.linkCount++, copy.low);
       if (copy.high >= BEYOND_TILE) store<i64>(crown.links + 8 * crown.linkCount++, copy.high);

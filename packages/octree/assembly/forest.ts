@@ -1,4 +1,7 @@
 import {
+  fieldOfNode,
+  nodeBytes,
+  settings,
   LARGEST_MAGNITUDE,
   NO_NODE,
   NO_TRIANGLE,
@@ -7,7 +10,7 @@ import {
   UPWARD,
   VOLUME_ERROR_SHIFT,
 } from '../../format/index.js';
-import { allocate, element } from '../../geometry/index.js';
+import { allocate } from '../../geometry/index.js';
 
 /** The task's new nodes. A tile's leaves come first, in order. */
 @unmanaged
@@ -22,16 +25,20 @@ export class Forest {
 export const forest = changetype<Forest>(allocate(offsetof<Forest>()));
 
 export function openForest(capacity: i32): void {
-  forest.nodes = (allocate(offsetof<Node>() * capacity + 64) + 63) & ~63;
+  forest.nodes = (allocate(nodeBytes() * capacity + 64) + 63) & ~63;
   forest.capacity = capacity;
   forest.count = 0;
   forest.loose = NO_TRIANGLE;
 }
 
+export function forestNode(index: i32): Node {
+  return changetype<Node>(forest.nodes + nodeBytes() * index);
+}
+
 /** A node with no relatives. The caller sets its words. */
 export function addNode(firstLeaf: i64, leafCount: i64): Node {
   assert(forest.count < forest.capacity);
-  const node = element<Node>(forest.nodes, forest.count++);
+  const node = forestNode(forest.count++);
   node.firstLeaf = firstLeaf;
   node.leafCount = leafCount;
   node.unpaged = 0;
@@ -67,6 +74,10 @@ export function addTop(root: Node): Node {
   top.normal = UPWARD | (LARGEST_MAGNITUDE << VOLUME_ERROR_SHIFT);
   top.colour = -1 << 24;
   top.sizes = (LARGEST_MAGNITUDE * 0x010101) | (1 << 24);
+  for (let index = 0; index < settings.fieldCount; index++) {
+    fieldOfNode(top, index).value = 0;
+    fieldOfNode(top, index).error = LARGEST_MAGNITUDE;
+  }
   top.firstChild = root;
   top.unpaged = root.unpaged + 1;
   return top;

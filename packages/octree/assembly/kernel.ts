@@ -4,8 +4,8 @@ export { addRecords, clusterCount, Kept, keptCount, openClusters, openSums, writ
 export { attachTriangles, Crown, crownLinks, makeCrown, pullCrown } from './crown.js';
 export { addTop, endLeafOf, firstLeafOf, openForest, unpagedUnder } from './forest.js';
 export { addLeaves, pullLeaves } from './leaves.js';
-export { HandedDown, PageJob } from '../../format/index.js';
+export { addField, HandedDown, PageJob } from '../../format/index.js';
 export { encodeBelowCrown, encodeFilledPage } from './encode.js';
 export { fillPage, pageRoots, writeFrontier } from './pages.js';
-export { rootAt } from './pull.js';
+export { openPull, rootAt } from './pull.js';
 export { configure, endRange, startRange } from './task.js';

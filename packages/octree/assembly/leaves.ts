@@ -14,13 +14,14 @@ import {
   SECOND_SHARE,
   THIRD_SHARE,
 } from '../../geometry/index.js';
-import { clusters } from './clusters.js';
+import { clusters, fieldSumsOf } from './clusters.js';
 import { cornerX, cornerY, cornerZ, storeOctcode } from './corner.js';
+import { fieldSumsBytes, fitFields } from './field-sums.js';
 import { placeLeaf } from './node-vertex.js';
-import { addNode, forest } from './forest.js';
+import { addNode, forest, forestNode } from './forest.js';
 import { Extras, IN_USE, SEEN_FROM_OUTSIDE, Sums, touch } from './leaf-sums.js';
 import { pullSubtree } from './pull.js';
-import { clearQuadric, copyQuadric, Summary, SUMMARY_BYTES } from './summary.js';
+import { clearQuadric, copyQuadric, Summary, summaryBytes } from './summary.js';
 import { fineBits, leavesAreCoarse, settings } from './task.js';
 
 /** Unit normals whose mean is shorter than this straddle a crease of about 60°. */
@@ -31,7 +32,8 @@ const CELL_DIAGONAL: f32 = 1.7321;
 /** Leaves whose sums are fetched together, so that the cache misses overlap. */
 const BLOCK = 32;
 
-const summary = changetype<Summary>(allocateZeroed(SUMMARY_BYTES));
+/** Of the leaf that was completed last. */
+let summary = changetype<Summary>(0);
 const normal = new Doubles(PRINCIPAL_SIZE);
 const plane = new Doubles(4);
 
@@ -66,11 +68,12 @@ export function addLeaves(order: Ints, numbers: Ints, boundary: usize): i32 {
 /** Completes the leaves and pulls their trees. Returns the number of leaves. */
 export function pullLeaves(order: Ints): i32 {
   const count = forest.count;
+  summary = changetype<Summary>(allocateZeroed(summaryBytes()));
   for (let number = 0; number < count; number++) {
     if ((number & (BLOCK - 1)) === 0) fetchSums(order, number, min(count, number + BLOCK));
-    const leaf = element<Node>(forest.nodes, number);
+    const leaf = forestNode(number);
     completeLeaf(leaf, order[number]);
-    pullSubtree(leaf, summary, number + 1 < count ? element<Node>(forest.nodes, number + 1) : NO_NODE);
+    pullSubtree(leaf, summary, number + 1 < count ? forestNode(number + 1) : NO_NODE);
   }
   return count;
 }
@@ -121,6 +124,9 @@ function completeLeaf(leaf: Node, cluster: i32): void {
   summary.borderLength = 0;
   if ((sums.borderX | sums.borderY | sums.borderZ) !== 0) addBorder(sums, extras);
   if (leavesAreCoarse()) placeLeaf(leaf, summary);
+  if (settings.fieldCount === 0) return;
+  memory.copy(summary.fields, fieldSumsOf(cluster), fieldSumsBytes());
+  fitFields(leaf, summary.fields);
 }
 
 /** The plane through the border, at right angles to the surface. */

@@ -11,9 +11,10 @@ import {
   MAX_DEPTH,
 } from '../../geometry/index.js';
 import { differingBits, packCorner } from './corner.js';
+import { addFieldSums, fieldSumsBytes, fitFields } from './field-sums.js';
 import { fitInner } from './fit.js';
 import { addNode } from './forest.js';
-import { clearQuadric, SUMMARY_BYTES, summaryAt, type Summary } from './summary.js';
+import { clearQuadric, summaryAt, summaryBytes, type Summary } from './summary.js';
 import { fineBits, range, settings } from './task.js';
 
 /** A range of octcodes is at most seven cells per level on either side. */
@@ -31,15 +32,20 @@ export class Roots {
 
 export const roots = changetype<Roots>(allocateZeroed(offsetof<Roots>()));
 roots.nodes = allocate(4 * MOST_ROOTS);
-roots.summaries = allocate(SUMMARY_BYTES * MOST_ROOTS);
 
 // By level: the open node, its summary so far, and where to link its next child.
 const openNodes = allocate(4 * MAX_DEPTH);
-const summaries = allocate(SUMMARY_BYTES * MAX_DEPTH);
+let summaries: usize = 0;
 const nextLinks = allocate(4 * MAX_DEPTH);
 /** One bit for each level that has an open node. */
 let openLevels = 0;
 const offset = new Doubles(3);
+
+/** The model's fields must be known. */
+export function openPull(): void {
+  roots.summaries = allocate(summaryBytes() * MOST_ROOTS);
+  summaries = allocate(summaryBytes() * MAX_DEPTH);
+}
 
 export function rootAt(index: i32): Node {
   return load<Node>(roots.nodes + 4 * index);
@@ -60,11 +66,12 @@ export function pullSubtree(subtree: Node, itsSummary: Summary, following: Node)
     node = load<Node>(openNodes + 4 * level);
     summary = summaryAt(summaries, level);
     fitInner(node, level, summary);
+    if (settings.fieldCount > 0) fitFields(node, summary.fields);
     openLevels ^= 1 << level;
   }
   assert(roots.count < MOST_ROOTS);
   store<Node>(roots.nodes + 4 * roots.count, node);
-  memory.copy(address(summaryAt(roots.summaries, roots.count++)), address(summary), SUMMARY_BYTES);
+  memory.copy(address(summaryAt(roots.summaries, roots.count++)), address(summary), summaryBytes());
 }
 
 /** The level of the deepest cell that holds both nodes, or `APART` if that cell is not wholly in the range. */
@@ -87,6 +94,7 @@ function openNode(level: i32, firstChild: Node): void {
   summary.bending = 0;
   summary.red = summary.green = summary.blue = summary.colourSquares = summary.colourWeight = 0;
   clearQuadric(summary.surface);
+  if (settings.fieldCount > 0) memory.fill(summary.fields, 0, fieldSumsBytes());
   store<Node>(openNodes + 4 * level, node);
   store<usize>(nextLinks + 4 * level, address(node) + offsetof<Node>('firstChild'));
   openLevels |= 1 << level;
@@ -117,6 +125,7 @@ function adopt(level: i32, child: Node, from: Summary): void {
     to.colourSquares += from.colourSquares;
     to.colourWeight += from.colourWeight;
   }
+  if (settings.fieldCount > 0) addFieldSums(to.fields, from.fields);
   if (from.borderLength > 0) {
     if (to.borderLength === 0) clearQuadric(to.border);
     addMovedQuadric(to.border, 0, from.border, 0, offset);

@@ -1,6 +1,7 @@
 import { address, Doubles, QUADRIC_SIZE } from '../../geometry/index.js';
+import { fieldSumsBytes } from './field-sums.js';
 
-/** What a node passes up to its parent, in fine cells. Two quadrics follow the fields. */
+/** What a node passes up to its parent, in fine cells. Two quadrics follow it, and then the fields' sums. */
 @unmanaged
 export class Summary {
   /** Of the node's cell, and the origin of its quadrics. */
@@ -30,16 +31,22 @@ export class Summary {
     return changetype<Doubles>(address(this.surface) + 8 * QUADRIC_SIZE);
   }
 
+  @inline get fields(): usize {
+    return address(this.border) + 8 * QUADRIC_SIZE;
+  }
+
   @inline get meanColour(): i32 {
     const scale = 1 / this.colourWeight;
     return i32(this.red * scale + 0.5) | (i32(this.green * scale + 0.5) << 8) | (i32(this.blue * scale + 0.5) << 16);
   }
 }
 
-export const SUMMARY_BYTES = i32(offsetof<Summary>()) + 2 * 8 * QUADRIC_SIZE;
+export function summaryBytes(): i32 {
+  return i32(offsetof<Summary>()) + 2 * 8 * QUADRIC_SIZE + fieldSumsBytes();
+}
 
 export function summaryAt(array: usize, index: i32): Summary {
-  return changetype<Summary>(array + index * SUMMARY_BYTES);
+  return changetype<Summary>(array + index * summaryBytes());
 }
 
 export function copyQuadric(target: Doubles, source: Doubles): void {

@@ -5,7 +5,7 @@ import type { ReadOptions } from '../../../packages/mesh-io/index.js';
 import type { SheetOptions } from '../../../packages/texture/index.js';
 import { parseNumber, parseWholeNumber } from '../arguments.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
-import { withMetadataFlags, withReadFlags } from '../read-flags.js';
+import { withFieldFlag, withMetadataFlags, withReadFlags } from '../read-flags.js';
 import { formatBytes, formatCount } from '../terminal.js';
 
 interface BuildFlags extends JobFlags, ReadOptions, SheetOptions {
@@ -44,7 +44,7 @@ export function registerBuild(program: Command): void {
       'have `octolod worker`s run the tasks; they must see the inputs and --tmp at the same paths',
     )
     .option('--redis-timeout <S>', 'seconds to wait without Redis or without any worker (default: 30)', parseNumber);
-  withJobFlags(withMetadataFlags(withReadFlags(command))).action((inputs: string[], flags: BuildFlags) =>
+  withJobFlags(withMetadataFlags(withFieldFlag(withReadFlags(command)))).action((inputs: string[], flags: BuildFlags) =>
     runLongJob(flags, async (options) => {
       const result = await buildWherever(inputs, { ...flags, ...options });
       const { triangles, vertices, depth, bytes, texture, resumedTasks } = result;

@@ -14,15 +14,13 @@ const size = z.number().positive();
 const cell = z.tuple([count, count, count]);
 const range = object({ start: cell, end: cell.nullable() });
 const sizes = object({ tileTriangles: size, tileLeaves: size, pageNodes: size, crownNodes: size, mergeNodes: size });
-const field = attributeSchema
-  .unwrap()
-  .element.extend({
-    isEmpty: z.boolean().optional(),
-    min: z.number(),
-    max: z.number(),
-    step: size,
-    labels: array(z.number()).optional(),
-  });
+const field = attributeSchema.unwrap().element.extend({
+  isEmpty: z.boolean().optional(),
+  min: z.number(),
+  max: z.number(),
+  step: size,
+  labels: array(z.number()).optional(),
+});
 const settings = object({ depth, latticeDepth: depth, colouring, fields: array(field).max(MAX_FIELDS), sizes });
 /** Becomes part of a file name, so it has no separator and does not start with a dot. */
 const name = z.string().regex(/^\w[\w.-]*$/);

@@ -20,6 +20,7 @@ describe("a model's fields", () => {
     random = seeded(1);
   const mesh = {
     ...ball,
+    colours: ball.points.map((_, at) => [at % 256, 7, (3 * at) % 256]),
     fields: {
       'double deviation': ball.points.map(([x, y]) => (y > 0.7 ? NaN : 1e9 + x + 0.05 * random())),
       'int class': ball.points.map(([x, , z]) => (z > 0.3 ? -7 : x > 0 ? 2 ** 31 - 1 : 6)),
@@ -64,9 +65,10 @@ describe("a model's fields", () => {
     assert.ok((await verify(model.path)).pages > 10);
   });
 
-  it('keep labels exactly and reals within 1/10,000 of their range, at vertices and faces', () => {
+  it('keep labels exactly and reals within 1/10,000 of their range, at vertices and faces, beside colours', () => {
     const { fields } = model.header;
-    cut.vertices.forEach(({ values }, at) => {
+    cut.vertices.forEach(({ values, colour }, at) => {
+      assert.deepEqual([colour & 255, (colour >> 8) & 255, colour >> 16], mesh.colours[sources[at]]);
       assertNear(values[0], deviations[sources[at]], fields[0]);
       assert.equal(values[1], classes[sources[at]]);
     });

@@ -3,7 +3,7 @@
 import { fieldAt, NOT_PER_FACE, OWN_COLOUR } from '../../format/index.js';
 import { address, allocate, Doubles, element, Ints, keepLoads, MAX_DEPTH } from '../../geometry/index.js';
 import { CellTable, cellTable } from './cell-table.js';
-import { cellMask, COLOURS_AT, octcodeOf, storeOctcode } from './corner.js';
+import { cellMask, octcodeOf, ROWS_AT, storeOctcode } from './corner.js';
 import { fieldSumsBytes, sumCornerFields } from './field-sums.js';
 import { clear, Extras, IN_USE, SEEN_FROM_OUTSIDE, sumColours, sumMoment, sumPlane, Sums, touch } from './leaf-sums.js';
 import { leavesAreCoarse, range, settings } from './task.js';
@@ -50,6 +50,8 @@ export const clusters = changetype<Clusters>(allocate(offsetof<Clusters>()));
 /** Takes the sums of corners outside the tile, so that the hot loop need not ask. */
 const discard = changetype<Sums>(allocate(offsetof<Sums>()));
 
+/** Of the corners of the record that is being added. */
+const colours = new Ints(3);
 const guesses = new Ints(3 * BLOCK);
 
 export function openClusters(capacity: i32, kept: usize, keptCapacity: i32): void {
@@ -92,6 +94,7 @@ export function addRecords(records: usize, stride: i32, count: i32, fieldValues:
   const cells = clusters.cells,
     sums = clusters.sums,
     hasExtras = clusters.extras !== 0,
+    coloured = settings.coloured,
     faceColoured = settings.faceColoured;
   const fieldCount = settings.fieldCount,
     cellBits = MAX_DEPTH - settings.depth,
@@ -119,6 +122,7 @@ export function addRecords(records: usize, stride: i32, count: i32, fieldValues:
     const straddles = (a | b | c) < 0;
     const flags = -distinct & select(IN_USE | SEEN_FROM_OUTSIDE, IN_USE, straddles);
     const area = sumPlane(record, cellBits, flags, sumsOf(sums, a), sumsOf(sums, b), sumsOf(sums, c));
+    if (coloured) readColours(record, stride);
     if (hasExtras) sumExtras(record, area, a, b, c);
 
     // The tile that holds the median corner keeps the triangle. That is this one unless two corners are on one side of
@@ -135,7 +139,7 @@ export function addRecords(records: usize, stride: i32, count: i32, fieldValues:
       if (c < 0) triangle.c = outsider(cellC, c);
     }
     triangle.repeats = 0;
-    triangle.colour = faceColoured ? ownColour(record + COLOURS_AT) : 0;
+    triangle.colour = faceColoured ? ownColour() : 0;
     clusters.keptCount += distinct;
   }
   return count;
@@ -178,9 +182,14 @@ function outsider(cell: u64, side: i32): i32 {
   return ~(2 * (found >= 0 ? found : clusters.outsiders.insert(~found, cell)) + i32(side === ABOVE));
 }
 
-function ownColour(colours: usize): i32 {
-  const first = load<i32>(colours);
-  return first === load<i32>(colours, 4) && first === load<i32>(colours, 8) ? OWN_COLOUR | first : 0;
+/** A colour is the first word of each of a record's three rows. */
+function readColours(record: usize, stride: i32): void {
+  const rowBytes = (stride - ROWS_AT) / 3;
+  for (let corner = 0; corner < 3; corner++) colours[corner] = load<i32>(record + ROWS_AT + corner * rowBytes);
+}
+
+function ownColour(): i32 {
+  return colours[0] === colours[1] && colours[0] === colours[2] ? OWN_COLOUR | colours[0] : 0;
 }
 
 function sumExtras(record: usize, area: f64, a: i32, b: i32, c: i32): void {
@@ -188,7 +197,7 @@ function sumExtras(record: usize, area: f64, a: i32, b: i32, c: i32): void {
     const cluster = corner === 0 ? a : corner === 1 ? b : c;
     if (cluster < 0) continue;
     const extras = element<Extras>(clusters.extras, cluster);
-    if (settings.coloured) sumColours(record + COLOURS_AT, corner, area, extras);
+    if (settings.coloured) sumColours(address(colours), corner, area, extras);
     if (leavesAreCoarse()) sumMoment(record, corner, MAX_DEPTH - settings.depth, extras);
   }
 }

@@ -1,10 +1,8 @@
 // A corner is a cell of the finest grid in 64 bits, as the tiled store holds it: see packages/mesh/assembly/corner.ts.
 import { octcodeHigh, octcodeLow } from '../../geometry/index.js';
-import { cornerX, cornerY, cornerZ, ROWS_AT } from '../../mesh/index.js';
+import { cornerX, cornerY, cornerZ } from '../../mesh/index.js';
 
-export { cellMask, cornerX, cornerY, cornerZ, packCorner } from '../../mesh/index.js';
-
-export const COLOURS_AT = ROWS_AT;
+export { cellMask, cornerX, cornerY, cornerZ, packCorner, ROWS_AT } from '../../mesh/index.js';
 
 /** The bits in which any coordinate differs. */
 export function differingBits(a: u64, b: u64): i32 {

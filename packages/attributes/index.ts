@@ -1,4 +1,5 @@
 export { RowMerger, type RowChoice } from './merge.js';
+export { flipMapping, MAPPING, offsetOf, pinMapping, TANGENTS, withoutMapping } from './mapping.js';
 export { METRES_PER_UNIT, type Metadata } from './metadata.js';
 export { RangeFinder, unionOfRanges, type ValueRange } from './ranges.js';
 export { isFloat, readValue, RowLayout, RowProjection, rowWords, wordsOf, writeValue } from './row-layout.js';

@@ -97,7 +97,15 @@ function pieceSchemas({ scratch, source }: PathSchemas) {
     textures: array(
       object({
         ...textureLook,
-        images: array(object({ path: source, name: z.string(), ignoresProfile: flag, tile: count.optional() })),
+        images: array(
+          object({
+            path: source,
+            name: z.string(),
+            material: count.optional(),
+            ignoresProfile: flag,
+            tile: count.optional(),
+          }),
+        ),
       }),
     ).optional(),
     scattered: array(tableName).optional(),
@@ -155,7 +163,14 @@ export function meshTasks(paths: PathSchemas): KnownTask[] {
     known(
       imageTask,
       object({
-        images: array(object({ path: source, ignoresProfile: flag, output: tiledImage.optional() })),
+        images: array(
+          object({
+            path: source,
+            ignoresProfile: flag,
+            format: z.enum(['png', 'jpeg']).optional(),
+            output: tiledImage.optional(),
+          }),
+        ),
         atOnce: count,
       }),
     ),

@@ -9,6 +9,9 @@ const toByte = (value: number): number => (value >= 255 ? 255 : value > 0 ? (val
 export const toSrgb = (linear: number): number =>
   linear <= 0.0031308 ? 12.92 * linear : 1.055 * linear ** (1 / 2.4) - 0.055;
 
+export const toLinear = (value: number): number =>
+  value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4;
+
 /** Packs channels that run from 0 to `full`. */
 export function packColour(red: number, green: number, blue: number, full: number): number {
   const scale = 255 / full;

@@ -1,4 +1,12 @@
-export type { FaceBatch, MeshLayout, MeshTarget, MeshWriter, OutputFormat, VertexBatch } from './mesh-writer.js';
+export type {
+  FaceBatch,
+  MeshLayout,
+  MeshTarget,
+  MeshWriter,
+  OutputFormat,
+  OutputMaterial,
+  VertexBatch,
+} from './mesh-writer.js';
 export type { Colouring, Mesh, MeshPart, MeshScan, MeshSummary, TriangleBatch } from './mesh.js';
 export { checkOutput, createMeshWriter, outputFormatOf, stageMesh } from './writers/formats.js';
 export {
@@ -37,6 +45,7 @@ export { OpenFiles } from './tables/open-files.js';
 export type { StyledBatch } from './tables/polygons.js';
 export { limitedCodeLengths } from './oseq/huffman.js';
 export * from './oseq/index.js';
+export { stageMaterials } from './writers/mtl.js';
 export { ByteSink } from './writers/byte-sink.js';
 export { Extent, unionOf } from './extent.js';
 export type { PointOptions } from './point-text/columns.js';

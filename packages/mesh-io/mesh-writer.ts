@@ -1,5 +1,6 @@
 import type { Metadata, Schema } from '../attributes/index.js';
 import type { UpAxis, Vector } from '../geometry/index.js';
+import type { Wrap } from './textures/texture.js';
 
 export type OutputFormat = 'ply' | 'stl' | 'obj' | 'glb';
 
@@ -10,6 +11,23 @@ export interface MeshTarget {
   ascii?: boolean;
   /** Starts the names of temporary files. Default: `path`. */
   scratch?: string;
+  /** The name of an OBJ's material file, from `stageMaterials`. */
+  library?: string;
+}
+
+/** How some faces look. Images are the paths of JPEG or PNG files. */
+export interface OutputMaterial {
+  colourImage?: string;
+  /** In tangent space, with green up. The faces then need `TANGENTS`, and the vertices normals. */
+  normalImage?: string;
+  /** sRGB, for a material with no colour image. Default: white. */
+  colour?: number;
+  /** Whether the image is multiplied by the vertices' colours. */
+  modulates?: boolean;
+  /** Along u and v. Default: clamp. */
+  wrap?: [Wrap, Wrap];
+  /** For a photograph, which has its light in it already. */
+  unlit?: boolean;
 }
 
 /** Everything that a writer must know before the first vertex. */
@@ -23,6 +41,8 @@ export interface MeshLayout {
   vertexSchema: Schema;
   faceSchema: Schema;
   metadata?: Metadata;
+  /** For GLB and OBJ, if `faceSchema` has `MAPPING`. */
+  materials?: readonly OutputMaterial[];
   /**
    * The largest rounding error that goes unnoticed, in model units. Formats use doubles or a transform to stay within
    * it.

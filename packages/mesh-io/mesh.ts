@@ -1,6 +1,7 @@
 import type { Metadata, Schema } from '../attributes/index.js';
 import type { TaskKind } from '../disk/index.js';
 import type { UpAxis, Vector } from '../geometry/index.js';
+import type { OutputMaterial } from './mesh-writer.js';
 import type { Colouring, Piece } from './source.js';
 
 export type { Colouring };
@@ -50,6 +51,8 @@ export interface Mesh extends MeshSummary {
   parts: MeshPart[];
   /** The names of the inputs' formats, each once. */
   formats: string[];
+  /** If it has textures, and was opened with `keepMapping`. */
+  materials?: OutputMaterial[];
   /** An estimate of the most scratch space that reading takes during a scan. */
   scratchBytes: number;
   /** The scratch files that `closeMesh`, or a `last` scan, deletes. */

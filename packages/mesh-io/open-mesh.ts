@@ -1,4 +1,4 @@
-import { schemaPer, type Schema } from '../attributes/index.js';
+import { MAPPING, schemaPer, type Schema } from '../attributes/index.js';
 import type { Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { pointCloudError } from './point-cloud-error.js';
@@ -17,12 +17,15 @@ import { joinScratchBytes } from './scan-mesh.js';
 import { hasTextures, countTriangles, isIndexed, scratchFilesOf, type Piece } from './source.js';
 import { survey } from './survey.js';
 import { bakeTextures } from './textures/bake.js';
+import { numberMaterials } from './textures/keep-materials.js';
 
 export interface OpenOptions extends ReadOptions {
   /** Says that nothing will be written, so that nothing can be lost, and what is not read needs no warning. */
   describing?: boolean;
   /** Leaves the textures on the pieces, for the caller to bake, in place of turning them into vertex colours. */
   keepTextures?: boolean;
+  /** Keeps any textures as the mesh's `materials`, with `MAPPING` last in its schema, for an output that has them. */
+  keepMapping?: boolean;
 }
 
 /**
@@ -47,10 +50,12 @@ export async function openMesh(inputs: readonly string[], job: Job, options: Ope
   if (unused && settings.fields?.length !== 0 && !options.describing) job.warn(unused);
   files = withVertexFields(files, kept);
   const fields = await markFloatLabels(kept, files, reading);
-  if (options.keepTextures) files = files.map(withRoomForColours);
+  const mapped = options.keepMapping && files.some(hasTextures) ? await numberMaterials(files, job) : undefined;
+  if (mapped) files = mapped.files;
+  else if (options.keepTextures) files = files.map(withRoomForColours);
   else if (files.some(hasTextures))
     files = withVertexFields(await bakeTextures(files, reading, settings, fields), fields);
-  const parts = await planParts(files, reading, 'parts', fields);
+  const parts = await planParts(files, reading, 'parts', mapped ? [...fields, ...MAPPING] : fields);
   const { box, finite, singlePrecision, sample } = await survey(files, parts, reading);
   if (!box) throw new OctolodError('input', `${files[0].name} has no vertex with finite coordinates: export it again`);
   const warn = (message: string): void => job.warn(message);
@@ -70,6 +75,7 @@ export async function openMesh(inputs: readonly string[], job: Job, options: Ope
     sample,
     parts,
     formats,
+    materials: mapped?.materials,
     scratchBytes: scratch.bytes + joinScratchBytes(parts),
     intermediates: scratch.paths,
   };

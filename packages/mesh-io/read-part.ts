@@ -1,10 +1,10 @@
-import { fieldsOf, hasColour, RowLayout, rowWords, type Schema } from '../attributes/index.js';
+import { fieldsOf, hasColour, MAPPING, offsetOf, RowLayout, rowWords, type Schema } from '../attributes/index.js';
 import { FileReader, MEGABYTE, type Arena } from '../disk/index.js';
 import { NEUTRAL } from './colour.js';
 import { translate } from './extent.js';
 import type { MeshPart, TriangleBatch } from './mesh.js';
 import { formatNamed } from './readers/formats.js';
-import { isIndexed, type IndexedPiece, type Piece } from './source.js';
+import { isIndexed, texturesOf, type IndexedPiece, type Piece } from './source.js';
 import { BATCH_CAPACITY, FaceReader } from './tables/face-reader.js';
 import { tableOf } from './tables/join.js';
 import { JoinedVertices } from './tables/joined-vertices.js';
@@ -13,13 +13,14 @@ import { withOpenFiles, type OpenFiles } from './tables/open-files.js';
 import { unfoldFans, type StyledBatch } from './tables/polygons.js';
 import { VertexCache, type VertexLookup } from './tables/vertex-cache.js';
 import { rowShapeOf } from './tables/vertex-rows.js';
+import { fillMapping } from './textures/mapping-rows.js';
 import { recolour } from './textures/part-colours.js';
 
 const NO_ATTRIBUTES = { rows: new Uint32Array(), layout: new RowLayout([]) };
 
 /** The most that `readPart` takes from the arena. Each word of a field is held at 3 corners and in a face's record. */
 export const bytesToRead = (schema: Schema): number =>
-  16 * MEGABYTE + (3 * 4 + 8) * BATCH_CAPACITY * rowWords(fieldsOf(schema));
+  (offsetOf(schema, MAPPING) < 0 ? 16 : 30) * MEGABYTE + (3 * 4 + 8) * BATCH_CAPACITY * rowWords(fieldsOf(schema));
 
 /**
  * Gives a part's triangles to `visit` in order, within a task, and counts those dropped for a NaN or infinite corner.
@@ -37,12 +38,14 @@ export async function readPart(
   visit: (batch: TriangleBatch) => void,
 ): Promise<{ dropped: number }> {
   let dropped = 0;
+  const mappingAt = offsetOf(part.schema, MAPPING);
   const mark = arena.mark();
   const colours = part.colours && hasColour(part.schema) ? new FileReader(part.colours) : undefined;
   const buffer = arena.uint32(colours ? 3 * BATCH_CAPACITY : 0);
   try {
     for (const piece of part.pieces) {
-      await readPiece(piece, { schema: part.schema, uvs: false }, arena, (batch) => {
+      await readPiece(piece, { schema: part.schema, uvs: mappingAt >= 0 }, arena, (batch) => {
+        if (mappingAt >= 0) fillMapping(batch, texturesOf(piece), mappingAt);
         if (colours) recolour(batch, colours, buffer);
         if (!part.finite) dropped += dropNonFinite(batch);
         if (batch.count > 0) visit(batch);

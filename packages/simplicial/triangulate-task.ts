@@ -1,3 +1,4 @@
+import type { Metadata } from '../attributes/index.js';
 import type { Arena, TaskKind } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import type { UpAxis } from '../geometry/index.js';
@@ -41,6 +42,7 @@ export interface TaskResult extends Written {
 interface Work {
   points: PointSet;
   labels: number;
+  metadata: Metadata;
   arena: Arena;
   progress: ProgressListener;
 }
@@ -67,6 +69,7 @@ export const triangulateTask: TaskKind<{ cloud: PointCloud; goal: Goal }, TaskRe
     const work = {
       points,
       labels,
+      metadata: cloud.metadata,
       arena,
       progress: (fraction: number) => progress(LABELLED + fraction * (MESHED - LABELLED)),
     };
@@ -81,13 +84,13 @@ export const triangulateTask: TaskKind<{ cloud: PointCloud; goal: Goal }, TaskRe
 };
 
 function writeTerrain(
-  { points, labels, arena, progress }: Work,
+  { points, labels, metadata, arena, progress }: Work,
   { target, maxEdge, minAngle, up = 'z' }: Goal & { kind: 'terrain' | 'refined terrain' },
 ): Written {
   const { links, skinny } = makeTerrain(points, labels, { maxEdge, minAngle, progress }, arena);
   const usesAll = maxEdge === undefined && !minAngle;
   const vertices = listVertices(points, links.labels, (label) => usesAll || links.hasTriangles(label), arena);
-  const warnings = writeSurface({ vertices, forEach: (visit) => links.forEach(visit), up }, target, arena);
+  const warnings = writeSurface({ vertices, forEach: (visit) => links.forEach(visit), up, metadata }, target, arena);
   return { vertices: vertices.labels.length, triangles: links.count, skinny, warnings };
 }
 
@@ -102,7 +105,7 @@ function writeTetrahedra(
 }
 
 function writeAlphaShape(
-  { points, labels, arena, progress }: Work,
+  { points, labels, metadata, arena, progress }: Work,
   { target, radius, up }: Goal & { kind: 'alpha shape' },
 ): Written {
   const links = new EdgeLinks(labels, arena, BLOCKS_PER_LABEL.space);
@@ -125,6 +128,6 @@ function writeAlphaShape(
   return {
     vertices: vertices.labels.length,
     triangles,
-    warnings: writeSurface({ vertices, forEach, up }, target, arena),
+    warnings: writeSurface({ vertices, forEach, up, metadata }, target, arena),
   };
 }

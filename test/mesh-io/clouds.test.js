@@ -129,11 +129,12 @@ describe('point clouds from scanners', () => {
   });
 
   it('serves info and triangulate, with an offset', async () => {
-    const input = save('a.las', las(painted(SURVEY)));
+    const input = save('a.las', las(painted(SURVEY), { epsg: 32633 }));
     const { points, triangles, min } = await meshInfo(input, { offset: [-500_000, -4_000_000, 0] });
     assert.deepEqual([points, triangles, min], [3, 0, [-1, 1, -6]]);
     await triangulate(input, path('a.ply'), { offset: [0, 0, 10] });
-    assert.deepEqual((await meshInfo(path('a.ply'))).max, [500004, 4000005.5, 13]);
+    const { max, crs } = await meshInfo(path('a.ply'));
+    assert.deepEqual([max, crs], [[500004, 4000005.5, 13], 'EPSG:32633']);
   });
 
   const unpaged = (bytes) => Buffer.from(bytes.filter((_, at) => at % 1024 < 1020));

@@ -20,4 +20,8 @@ export interface FieldExtras extends Pick<Attribute, 'type' | 'merge'> {
 }
 
 /** What octolod notes in `asset.extras`. The credit is `asset.copyright`. */
-export type AssetExtras = Omit<Metadata, 'credit'> & { up?: UpAxis };
+export type AssetExtras = Omit<Metadata, 'credit'> & {
+  up?: UpAxis;
+  /** Present if the node turns or scales the model: see upright.ts. */
+  origin?: number[];
+};

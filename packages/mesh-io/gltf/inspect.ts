@@ -13,7 +13,7 @@ import { isDataUri, memoryForJson } from './container.js';
 import { GltfDocument, type GltfJson } from './document.js';
 import { fieldSourcesOf } from './fields.js';
 import { imageOf, lookOf, materialOf, textureUseOf, type TextureUse } from './looks.js';
-import { isOnEarth, Mode, Scene, type Placement } from './scene.js';
+import { isOnEarth, Mode, originalOrigin, Scene, type Placement } from './scene.js';
 
 const HONOURED =
   /^(KHR_(mesh_quantization|texture_(transform|basisu)|(draco_mesh|meshopt)_compression|materials_(unlit|pbrSpecularGlossiness)|techniques_webgl)|EXT_(mesh_gpu_instancing|meshopt_compression|texture_(webp|avif))|CESIUM_RTC)$/;
@@ -169,6 +169,9 @@ export function inspectGltf(file: InputFile): GltfHeader {
   const needsBuffer = new Set(json.bufferViews.map((view) => (meshoptOf(view) ?? view).buffer));
   const uses = placements.flatMap((placement) => textureUseOf(document, placement) ?? []);
   const onEarth = isOnEarth(document);
+  // Notes on the axis and the unit are void if another program has applied the transform that went with them.
+  const { extras } = json.asset;
+  if (extras?.origin && !originalOrigin(document)) extras.up = extras.unit = extras.crs = undefined;
   return {
     buffers: external(json.buffers).map((uri, index) => (needsBuffer.has(index) ? uri : null)),
     images: external(json.images),

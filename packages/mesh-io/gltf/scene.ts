@@ -1,6 +1,8 @@
 // Walks the default scene, and works out where each mesh lies.
 import { mat4 } from 'gl-matrix';
+import { UP_AXES } from '../../geometry/index.js';
 import type { GltfDocument, Primitive, SceneNode } from './document.js';
+import { uprightMatrix } from './upright.js';
 
 /** In doubles, by columns. */
 export type Matrix = number[];
@@ -56,6 +58,19 @@ function rootMatrix(document: GltfDocument): Matrix {
   return isOnEarth(document) ? multiply(moved, [1, 0, 0, 0, 0, 0, 1, 0, 0, -1, 0, 0, 0, 0, 0, 1]) : moved;
 }
 
+/**
+ * For a file of ours whose node only stands the model upright, the origin that gives the model's own coordinates in
+ * place of that node's matrix. Undefined once another program has changed the nodes.
+ */
+export function originalOrigin({ json: { asset, nodes } }: GltfDocument): number[] | undefined {
+  const { origin, unit } = asset.extras ?? {};
+  const up = UP_AXES.find((axis) => axis === asset.extras?.up);
+  if (!up || !Array.isArray(origin) || origin.length !== 3 || !origin.every(Number.isFinite) || nodes.length !== 1)
+    return undefined;
+  const expected = uprightMatrix({ up, unit: typeof unit === 'string' ? unit : undefined, origin });
+  return expected?.every((value, at) => value === nodes[0].matrix?.[at]) ? origin : undefined;
+}
+
 function parentless(nodes: SceneNode[]): number[] {
   const children = new Set(nodes.flatMap((node) => node.children));
   return [...nodes.keys()].filter((index) => !children.has(index));
@@ -65,11 +80,12 @@ function parentless(nodes: SceneNode[]): number[] {
 function placeNodes(document: GltfDocument, tops: number[], from: string): Map<number, Matrix> {
   const worlds = new Map<number, Matrix>();
   const top = rootMatrix(document);
+  const origin = originalOrigin(document);
   const waiting = tops.map((index) => ({ index, parent: top, from })).reverse();
   for (let next = waiting.pop(); next; next = waiting.pop()) {
     if (worlds.has(next.index)) continue;
     const node = document.get('nodes', next.index, next.from);
-    const world = multiply(next.parent, node.matrix ?? compose(node));
+    const world = multiply(next.parent, origin ? compose({ translation: origin }) : (node.matrix ?? compose(node)));
     worlds.set(next.index, world);
     for (const index of [...node.children].reverse())
       waiting.push({ index, parent: world, from: `one of nodes[${next.index}].children` });

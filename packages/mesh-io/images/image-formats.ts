@@ -27,6 +27,8 @@ const OWN_FORMATS = [
 export interface ImageFacts extends ImageSize {
   /** What the decoder holds at once, for an image that it cannot stream. */
   heldBytes: number;
+  /** Whether it is a JPEG or PNG that shows its true colours in glTF, and so can be copied as it is. */
+  isPortable?: boolean;
 }
 
 export interface OpenImage extends ImageFacts {
@@ -77,5 +79,8 @@ export async function openImage({ path, ignoresProfile }: Omit<ImageFile, 'name'
   const samples = chromaSubsampling === '4:2:0' ? 1.5 : channels;
   const heldBytes = STREAMED.includes(format) && !isProgressive ? 0 : width * height * samples * sampleBytes;
   const ignoreIcc = ignoresProfile === true || !icc || isPlainSrgb(icc);
-  return { width, height, heldBytes, hasAlpha, pixels: () => openWithSharp(path, ignoreIcc) };
+  // Browsers may turn an image by its EXIF orientation, which texture coordinates do not follow.
+  const isPortable =
+    ['jpeg', 'png'].includes(format) && ignoreIcc && metadata.space !== 'cmyk' && (metadata.orientation ?? 1) === 1;
+  return { width, height, heldBytes, isPortable, hasAlpha, pixels: () => openWithSharp(path, ignoreIcc) };
 }

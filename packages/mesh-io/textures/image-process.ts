@@ -10,6 +10,8 @@ export interface ImageRequest {
   path: string;
   ignoresProfile?: boolean;
   output?: TiledImage;
+  /** Saves the output in this format, and not in tiles. */
+  format?: 'png' | 'jpeg';
 }
 
 export type ImageReply = ImageFacts | { error: string };
@@ -20,7 +22,7 @@ export interface Numbered<Message> {
   message: Message;
 }
 
-async function save(image: OpenImage, { width, height, path }: TiledImage): Promise<void> {
+async function save(image: OpenImage, { width, height, path }: TiledImage, format?: 'png' | 'jpeg'): Promise<void> {
   const [decoded, opaque] = [`${path}.decoded.v`, `${path}.opaque.v`];
   try {
     let pixels = await image.pixels(decoded);
@@ -29,22 +31,22 @@ async function save(image: OpenImage, { width, height, path }: TiledImage): Prom
       await pixels.removeAlpha().toFile(opaque);
       pixels = openWithSharp(opaque);
     }
-    await pixels
-      .removeAlpha()
-      .resize(width, height, { fit: 'fill', kernel: 'linear' })
-      .toColourspace('srgb')
-      .tiff({ bigtiff: true, compression: 'none', tile: true, tileWidth: TILE_SIDE, tileHeight: TILE_SIDE })
-      .toFile(path);
+    pixels.removeAlpha().resize(width, height, { fit: 'fill', kernel: 'linear' }).toColourspace('srgb');
+    // Optimising a JPEG's codes would hold the whole image.
+    if (format === 'jpeg') pixels.jpeg({ quality: 95, chromaSubsampling: '4:4:4', optimiseCoding: false });
+    else if (format === 'png') pixels.png({ adaptiveFiltering: true });
+    else pixels.tiff({ bigtiff: true, compression: 'none', tile: true, tileWidth: TILE_SIDE, tileHeight: TILE_SIDE });
+    await pixels.toFile(path);
   } finally {
     removePath(decoded);
     removePath(opaque);
   }
 }
 
-async function answer({ output, ...file }: ImageRequest): Promise<ImageReply> {
+async function answer({ output, format, ...file }: ImageRequest): Promise<ImageReply> {
   const image = await openImage(file);
-  if (output) await save(image, output);
-  return { width: image.width, height: image.height, heldBytes: image.heldBytes };
+  if (output) await save(image, output, format);
+  return { width: image.width, height: image.height, heldBytes: image.heldBytes, isPortable: image.isPortable };
 }
 
 sharp.cache(false);

@@ -48,7 +48,7 @@ async function decode(ask: Ask, request: ImageRequest, output: TiledImage): Prom
   try {
     const reply = await ask({ ...request, output: draft });
     if (!('error' in reply)) {
-      checkLayout(draft);
+      if (!request.format) checkLayout(draft);
       renameFile(draft.path, output.path);
     } else if (/no space left|quota|write error/i.test(reply.error)) {
       throw new OctolodError('disk', `${draft.path}: ${reply.error}: free some space, or use --tmp`);

@@ -1,5 +1,5 @@
 // Plans the tasks that read images, so that their processes fit in the job's memory budget beside the job's own.
-import { MEGABYTE, SMALLEST_MEMORY, type Job } from '../../disk/index.js';
+import { MEGABYTE, SMALLEST_MEMORY, withFileReader, type Job } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import { Reading } from '../reading.js';
 import type { ImageFacts } from '../images/image-formats.js';
@@ -85,12 +85,17 @@ async function runInProcesses(
 
 /**
  * Reads the images' headers, and returns them by path. It warns of those that cannot be read, and leaves them out.
+ * `decoding: false` says that portable images will only be copied.
  *
  * @example
  * const images = await sizeImages(textures.flatMap((texture) => texture.images), job);
  * const decoded = await decodeImages([...images.values()].map((image) => ({ ...image, shrink: 1 })), job);
  */
-export async function sizeImages(files: readonly ImageFile[], job: Job): Promise<Map<string, Image>> {
+export async function sizeImages(
+  files: readonly ImageFile[],
+  job: Job,
+  { decoding = true } = {},
+): Promise<Map<string, Image>> {
   const distinct = [
     ...new Map(files.map(({ path, name, ignoresProfile }) => [path, { path, name, ignoresProfile }])).values(),
   ];
@@ -106,7 +111,7 @@ export async function sizeImages(files: readonly ImageFile[], job: Job): Promise
   });
   for (const image of images.values()) {
     const needed = Math.ceil(SMALLEST_MEMORY + PROCESS_MEGABYTES + megabytesToDecode(image));
-    if (image.heldBytes <= SPARE_BYTES || needed <= job.budget.memory) continue;
+    if (image.heldBytes <= SPARE_BYTES || (image.isPortable && !decoding) || needed <= job.budget.memory) continue;
     throw new OctolodError(
       'limit',
       `${image.name} is of a kind that must be decoded whole, as a progressive JPEG is: give --memory ${needed} or more, or save it as baseline JPEG or plain PNG`,
@@ -122,7 +127,11 @@ const megabytesToDecode = ({ width, heldBytes }: ImageFacts): number =>
  * Decodes images into scratch files, which the caller deletes. No other task of the job may be running.
  * The result is by the original's path. It lacks any image that is damaged, of which there is a warning.
  */
-export async function decodeImages(images: readonly ShrunkImage[], job: Job): Promise<Map<string, TiledImage>> {
+export async function decodeImages(
+  images: readonly ShrunkImage[],
+  job: Job,
+  formatOf?: (image: Image) => ImageRequest['format'],
+): Promise<Map<string, TiledImage>> {
   const reading = new Reading(job);
   const requests = images.map((image, index) => {
     const [width, height] = [image.width, image.height].map((side) => Math.ceil(side / image.shrink));
@@ -130,11 +139,31 @@ export async function decodeImages(images: readonly ShrunkImage[], job: Job): Pr
   });
   const replies = await runInProcesses(
     groupForTasks(requests, ({ image }) => image.width * image.height).map((group) =>
-      group.map(({ image, output }) => ({ path: image.path, ignoresProfile: image.ignoresProfile, output })),
+      group.map(({ image, output }) => ({
+        path: image.path,
+        ignoresProfile: image.ignoresProfile,
+        output,
+        format: formatOf?.(image),
+      })),
     ),
     reading,
     images.reduce((most, image) => Math.max(most, megabytesToDecode(image)), 0),
   );
   const decoded = requests.filter(({ image }, index) => isReadable(replies[index], image, job));
   return new Map(decoded.map(({ image, output }) => [image.path, output]));
+}
+
+/** For each image, by its path, a JPEG or PNG of it: itself if it is portable, and otherwise a copy in scratch. */
+export async function portableImages(images: readonly Image[], job: Job): Promise<Map<string, string>> {
+  const others = images.filter(({ isPortable }) => !isPortable).map((image) => ({ ...image, shrink: 1 }));
+  // A PNG of an image that was lossy would be several times the size, and no better.
+  const isLossy = ({ path }: Image): boolean =>
+    /^(\xff\xd8|RIFF|\xabKTX|....ftyp)/s.test(
+      withFileReader(path, (reader) => reader.read(Buffer.alloc(8))).toString('latin1'),
+    );
+  const copies = await decodeImages(others, job, (image) => (isLossy(image) ? 'jpeg' : 'png'));
+  return new Map([
+    ...images.filter(({ isPortable }) => isPortable).map(({ path }) => [path, path] as const),
+    ...[...copies].map(([path, copy]) => [path, copy.path] as const),
+  ]);
 }

@@ -14,7 +14,7 @@ export interface ImageFile {
 
 export interface Texture {
   /** One image, or several that each cover the UDIM tile `1001 + u + 10 v`. */
-  images: (ImageFile & { tile?: number })[];
+  images: (ImageFile & { tile?: number; /** Its number among the mesh's `materials`. */ material?: number })[];
   /** Along u and v. */
   wrap: [Wrap, Wrap];
   /** Coordinates are multiplied by the first two, and the last two are added. */

@@ -1,4 +1,4 @@
-import { FileWriter, type Arena } from '../../disk/index.js';
+import { FileWriter, withFileReader, type Arena } from '../../disk/index.js';
 
 const BUFFER_BYTES = 2 ** 18;
 /** No vertex or face of any format takes more. */
@@ -49,6 +49,15 @@ export class ByteSink {
   header(text: string): void {
     this.flush();
     this.file.write(Buffer.from(text));
+  }
+
+  /** Copies a whole file, and returns its length. */
+  append(path: string): number {
+    this.flush();
+    return withFileReader(path, (reader) => {
+      while ((this.at = reader.readUpTo(this.bytes)) > 0) this.flush();
+      return reader.position;
+    });
   }
 
   /** ASCII only. */

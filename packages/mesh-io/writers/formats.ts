@@ -8,6 +8,7 @@ import { GlbWriter } from './glb.js';
 import { ObjWriter } from './obj.js';
 import { PlyWriter } from './ply.js';
 import { StlWriter } from './stl.js';
+import { TexturedGlbWriter } from './textured-glb.js';
 
 interface WriterClass {
   new (target: MeshTarget, layout: MeshLayout, arena: Arena): MeshWriter;
@@ -18,8 +19,10 @@ interface WriterClass {
 const WRITERS: Record<OutputFormat, WriterClass> = { ply: PlyWriter, stl: StlWriter, obj: ObjWriter, glb: GlbWriter };
 const LARGEST_UINT32 = 2 ** 32 - 1;
 
-const writerOf = ({ format }: MeshTarget, { faceSchema }: MeshLayout): WriterClass =>
-  format === 'glb' && hasColour(faceSchema) ? FacetedGlbWriter : WRITERS[format];
+function writerOf({ format }: MeshTarget, { faceSchema, materials }: MeshLayout): WriterClass {
+  if (format !== 'glb') return WRITERS[format];
+  return materials ? TexturedGlbWriter : hasColour(faceSchema) ? FacetedGlbWriter : GlbWriter;
+}
 
 /**
  * The format that a file name asks for. Refuses an unknown extension, and text where the format has none.
@@ -63,7 +66,10 @@ export function checkOutput(target: MeshTarget, layout: MeshLayout): number {
   return bytes;
 }
 
-/** Takes 260 KB of the arena. STL, and GLB with face colours, take 3 MB and up to a quarter of what is free. */
+/**
+ * Takes 260 KB of the arena. STL, and GLB with face colours, take 3 MB and up to a quarter of what is free.
+ * Textures take 15 MB more.
+ */
 export function createMeshWriter(target: MeshTarget, layout: MeshLayout, arena: Arena): MeshWriter {
   checkOutput(target, layout);
   const writer = new (writerOf(target, layout))(target, layout, arena);

@@ -15,8 +15,8 @@ const INTEGER_COMPONENTS: Partial<Record<Attribute['type'], ComponentType>> = {
   uint16: ComponentType.Uint16,
 };
 
-/** glTF allows a vertex 252 bytes, of which its position, normal and colour take up to 32. */
-const MOST_FIELDS = (252 - 32) / 4;
+/** glTF allows a vertex 252 bytes, of which the standard attributes take up to 56. */
+const MOST_FIELDS = (252 - 56) / 4;
 
 export const glbFieldsOf = (schema: Schema): Attribute[] => fieldsOf(schema).slice(0, MOST_FIELDS);
 

@@ -1,5 +1,5 @@
 import type { Job, TaskKind } from '../../disk/index.js';
-import { checkOutput, stageMesh, type MeshSummary } from '../../mesh-io/index.js';
+import { checkOutput, stageMaterials, stageMesh, type MeshSummary, type OutputMaterial } from '../../mesh-io/index.js';
 import type { IndexedMesh } from './indexed-mesh.js';
 import { layoutOf, outlineOf, writeMesh, type WritePlan } from './write-mesh.js';
 
@@ -35,6 +35,7 @@ export const writeMeshTask: TaskKind<{ mesh: IndexedMesh; plan: WritePlan }, str
  */
 export class MeshOutput {
   readonly plan: WritePlan;
+  private readonly path: string;
   private readonly phase: string;
 
   constructor(
@@ -44,6 +45,7 @@ export class MeshOutput {
   ) {
     const { up, metadata, singlePrecision } = source;
     this.plan = { target: stageMesh(job, path, ascii), up, metadata, normals, exact, singlePrecision };
+    this.path = path;
     this.phase = phase;
   }
 
@@ -54,8 +56,11 @@ export class MeshOutput {
     this.job.requireSpace({ scratch, output: checkOutput(this.plan.target, layout) });
   }
 
-  async write(mesh: IndexedMesh): Promise<MeshCounts> {
-    const { job, plan } = this;
+  /** `materials` are for a mesh whose faces have `MAPPING`. The format must then be GLB or OBJ. */
+  async write(mesh: IndexedMesh, materials?: readonly OutputMaterial[]): Promise<MeshCounts> {
+    const { job } = this;
+    const target = materials ? stageMaterials(job, this.path, this.plan.target, materials) : this.plan.target;
+    const plan = { ...this.plan, target, materials };
     job.requireSpace({
       scratch: job.scratch.size(),
       output: checkOutput(plan.target, layoutOf(outlineOf(mesh), plan)),

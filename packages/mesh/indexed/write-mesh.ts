@@ -15,6 +15,8 @@ export interface WritePlan {
   target: MeshTarget;
   up: UpAxis;
   metadata?: Metadata;
+  /** For a mesh whose faces have `MAPPING`. */
+  materials?: MeshLayout['materials'];
   /** Whether to write vertex normals, if the format has them. Every vertex must then be in use. */
   normals: boolean;
   /** Whether every digit of the coordinates matters, as it does in a copy of the input. */
@@ -66,6 +68,7 @@ export function layoutOf(outline: MeshOutline, plan: WritePlan): MeshLayout {
     max: box.max,
     up: plan.up,
     metadata: plan.metadata,
+    materials: plan.materials,
     vertexSchema: written('vertex'),
     faceSchema: written('face'),
     normals: plan.normals && format !== 'stl',

@@ -1,4 +1,4 @@
-import { colourSchema } from '../../attributes/index.js';
+import { colourSchema, type Metadata } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import type { UpAxis } from '../../geometry/index.js';
 import { guessUp, type MeshTarget } from '../../mesh-io/index.js';
@@ -14,6 +14,7 @@ export interface Surface {
   forEach(visit: TriangleVisitor): void;
   /** Default: as for a mesh file that does not say. */
   up?: UpAxis;
+  metadata?: Metadata;
 }
 
 /** Returns the writer's warnings. */
@@ -29,6 +30,13 @@ export function writeSurface(surface: Surface, target: MeshTarget, arena: Arena)
   arena.release(mark);
   const up = surface.up ?? (mesh.box ? guessUp(mesh.box) : 'y');
   // The points stay exact where they can. A format of floats warns only if it loses more than it must.
-  const plan = { target, up, normals: false, exact: holdsDoubles(target), singlePrecision: false };
+  const plan = {
+    target,
+    up,
+    metadata: surface.metadata,
+    normals: false,
+    exact: holdsDoubles(target),
+    singlePrecision: false,
+  };
   return writeMesh(mesh, plan, { arena, progress: () => undefined });
 }

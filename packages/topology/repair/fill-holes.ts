@@ -1,3 +1,4 @@
+import { MAPPING, offsetOf, pinMapping } from '../../attributes/index.js';
 import { countBins, type Arena, type Job, type TaskKind } from '../../disk/index.js';
 import { comparePoints, copyPoint, copyWords } from '../../mesh/index.js';
 import { gatherBySet } from '../sets/gather.js';
@@ -98,6 +99,7 @@ export const FILL_HOLES: TaskKind<FillInput, AddedFaces & Fillings & { closed: n
 };
 
 class Filler {
+  private readonly mappingAt: number;
   readonly counts: Fillings = { filledHoles: 0, addedTriangles: 0 };
   readonly network: Network;
   readonly writer: SoupWriter;
@@ -110,6 +112,7 @@ class Filler {
     arena: Arena,
   ) {
     const { maxEdges, prefix, target } = input;
+    this.mappingAt = offsetOf(target.format.schema, MAPPING);
     this.network = new Network((ends, from, to) => this.fill(ends, from, to), endWords(target.format.schema), arena);
     this.loop = arena.int32(maxEdges);
     this.spanner = new LoopSpanner(
@@ -144,6 +147,7 @@ class Filler {
     const {
       network,
       loop,
+      mappingAt,
       writer: { face },
       spanner: { corners, points },
     } = this;
@@ -154,6 +158,13 @@ class Filler {
       // The centre of a fan takes the attributes of the loop's first vertex.
       const row = loop[place % count] * network.words + END.row;
       copyWords(network.records, row, face.rows, face.rowWords * corner, face.rowWords);
+      if (mappingAt >= 0)
+        pinMapping(
+          face.rows,
+          face.rowWords * corner + mappingAt,
+          network.records,
+          loop[0] * network.words + END.row + mappingAt,
+        );
       if (place < count && next < count) network.join(loop[place], loop[next]);
     }
     face.id = this.input.firstId + this.counts.addedTriangles++;

@@ -1,3 +1,4 @@
+import { flipMapping, MAPPING, offsetOf } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import { copyWords } from '../../mesh/index.js';
 import { readRows, type SetTable } from '../sets/gather.js';
@@ -75,6 +76,7 @@ export function loadRepairedTile(
   const components = componentsOf(labels, arena);
   const rows = readRows(repair.components, components, arena);
   const cavities = repair.cavities && readRows(repair.cavities, components, arena);
+  const mappingAt = offsetOf(source.format.schema, MAPPING);
   let flippedTriangles = 0;
   for (let face = 0; face < tile.faces; face++) {
     const patch = sides[face] >> 1;
@@ -85,6 +87,8 @@ export function loadRepairedTile(
     if (!turned || isOneSided(labels, patch)) continue;
     swapWithNext(tile.corners, 3 * face + 1, 1);
     swapWithNext(tile.rows, 3 * face + 1, tile.rowWords);
+    for (let row = 3 * face; mappingAt >= 0 && row < 3 * face + 3; row++)
+      flipMapping(tile.rows, row * tile.rowWords + mappingAt);
     if (tile.ids[face] < repair.firstFill && faceOwner(tile, face) === tile.index) flippedTriangles++;
   }
   arena.release(tile.end);

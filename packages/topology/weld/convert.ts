@@ -9,6 +9,8 @@ export interface ConvertMeshOptions
   extends JobOptions, WeldOptions, Omit<ReadOptions, 'texelsPerEdge' | 'subdivisionLimit'> {
   /** Writes PLY or STL as text. */
   ascii?: boolean;
+  /** Turns textures into the colours of the vertices, even for GLB and OBJ, which otherwise keep them. */
+  vertexColours?: boolean;
 }
 
 export interface ConvertMeshResult extends WeldChanges {
@@ -24,11 +26,12 @@ export async function convertMesh(
   options: ConvertMeshOptions & TileOptions = {},
 ): Promise<ConvertMeshResult> {
   checkWeldOptions(options);
-  outputFormatOf(output, options.ascii);
+  const format = outputFormatOf(output, options.ascii);
+  const keepMapping = (format === 'glb' || format === 'obj') && !options.vertexColours;
   const settings = readSettings({ ...options, fields: options.fields ?? 'all', subdivisionLimit: 0 });
   const inputs = [paths].flat();
   return withJob({ inputs, output }, options, async (job) => {
-    const mesh = await openMesh(inputs, job, settings);
+    const mesh = await openMesh(inputs, job, { ...settings, keepMapping });
     job.phases.expect({ ...weldPhases(options), [NUMBERING_PHASE]: 1, writing: 2 });
     const welded = await weldMesh(mesh, job, options);
     const file = new MeshOutput(job, mesh, {
@@ -39,6 +42,6 @@ export async function convertMesh(
       phase: 'writing',
     });
     file.check(welded, job.scratch.size());
-    return { ...(await file.write(await indexTiles(welded, job))), ...welded.changes };
+    return { ...(await file.write(await indexTiles(welded, job), mesh.materials)), ...welded.changes };
   });
 }

@@ -23,6 +23,7 @@ export function registerConvert(program: Command): void {
       'with --repair, fill holes of up to N edges; 0 for none (default: 100)',
       parseWholeNumber,
     )
+    .option('--vertex-colours', 'turn textures into vertex colours, even in GLB and OBJ')
     .option('--ascii', 'write PLY or STL as text');
   withJobFlags(withMetadataFlags(withTextureFlag(withSequenceFlags(command)))).action(
     (inputs: string[], flags: ConvertFlags) =>

@@ -19,6 +19,7 @@ export {
   type VerifyOptions,
   type VerifyResult,
 } from '../packages/octree/index.js';
+export type { SheetOptions, TextureSummary } from '../packages/texture/index.js';
 export type { JobOptions, Progress } from '../packages/disk/index.js';
 export { OctolodError, type ErrorCode } from '../packages/errors/index.js';
 export type { Box, UpAxis, Vector } from '../packages/geometry/index.js';

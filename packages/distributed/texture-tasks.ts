@@ -42,6 +42,7 @@ export function textureTasks(paths: PathSchemas): KnownTask[] {
         records,
         bins: array(count),
         binTriangles: count,
+        packedPatches: count,
         paints: array(object({ number: count, wrap, fallback, modulates, images })),
         parts: count,
       }),

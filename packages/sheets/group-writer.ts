@@ -1,20 +1,20 @@
 import { OctolodError } from '../errors/index.js';
-import { bricksAcross, comparePlaces, DIRECTIONS, isPlain, PATCH_BYTES, PATCH_TEXELS } from './bricks.js';
+import { bricksAcross, comparePlaces, DIRECTIONS, isPlain, PATCH_BYTES } from './bricks.js';
 import { patchColumn, patchDirection, patchFrom, patchTo, type Brick, type BrickPlace } from './bricks.js';
 import { ByteWriter, checksumOf } from './bytes.js';
 import { encodeListing, listSides, MAX_GROUP_BRICKS, writeKey, type ListedBrick } from './directory.js';
-import { sameBytes, splitJpeg, type JpegParts } from './jpeg.js';
-import { encodeSheet, MAX_SHEET_PATCHES, MAX_SHEET_SIDES, picturedPatches } from './sheet.js';
-import { pictureSize, SHEET_COLUMNS } from './sheet.js';
+import { sameBytes, splitJpeg, type JpegParts, type PictureSize } from './jpeg.js';
+import { encodeSheet, MAX_SHEET_PATCHES, MAX_SHEET_SIDES, pictureSize } from './sheet.js';
 import { fillColumns, isAlone, type Side } from './side-coding.js';
 
 const GROUP_PATCHES = 16 * MAX_SHEET_PATCHES;
-export const GROUP_WRITER_BYTES = (GROUP_PATCHES + MAX_SHEET_PATCHES) * PATCH_BYTES;
-const ROW_BYTES = 3 * PATCH_TEXELS;
-const PICTURE_ROW_BYTES = SHEET_COLUMNS * ROW_BYTES;
+export const GROUP_WRITER_BYTES = GROUP_PATCHES * PATCH_BYTES;
 
-/** Makes a baseline 4:4:4 JPEG file of rows of red, green and blue. `rgb` is reused afterwards. */
-export type JpegEncoder = (rgb: Uint8Array, width: number, height: number) => Uint8Array | Promise<Uint8Array>;
+/**
+ * Makes a baseline 4:4:4 JPEG file whose blocks are patches, in order: those that start at `slot × PATCH_BYTES` in
+ * `texels`. Blocks after the last may hold anything.
+ */
+export type JpegEncoder = (texels: Uint8Array, slots: number[], size: PictureSize) => Uint8Array | Promise<Uint8Array>;
 
 /** Neither part depends on where it lies in the file. */
 export interface Group {
@@ -37,7 +37,7 @@ interface HeldSide extends Side {
 }
 
 /**
- * Packs the bricks of one level into sheets. It holds about 3.5 MB, however many bricks pass through.
+ * Packs the bricks of one level into sheets. It holds about 3 MB, however many bricks pass through.
  *
  * @example
  * const writer = new GroupWriter(level, encodeJpeg, (group) => groups.push(group));
@@ -45,22 +45,17 @@ interface HeldSide extends Side {
  * await writer.finish();
  */
 export class GroupWriter {
-  private readonly texels: Uint8Array;
-  private readonly picture: Uint8Array;
   private bricks: HeldBrick[] = [];
   private slotsUsed = 0;
   private previous?: BrickPlace;
 
-  /** `memory` is `GROUP_WRITER_BYTES` long and aligned to 4. Writers that never overlap in time may share it. */
+  /** `texels` is `GROUP_WRITER_BYTES` long. Writers that never overlap in time may share it. */
   constructor(
     private readonly level: number,
     private readonly encodeJpeg: JpegEncoder,
     private readonly onGroup: (group: Group) => unknown,
-    memory: Uint8Array = new Uint8Array(GROUP_WRITER_BYTES),
-  ) {
-    this.picture = memory.subarray(0, MAX_SHEET_PATCHES * PATCH_BYTES);
-    this.texels = memory.subarray(this.picture.length);
-  }
+    private readonly texels: Uint8Array = new Uint8Array(GROUP_WRITER_BYTES),
+  ) {}
 
   /** The brick's arrays may be reused once this has resolved. */
   async add({ x, y, z, patches, texels }: Brick): Promise<void> {
@@ -71,7 +66,7 @@ export class GroupWriter {
       brick.directions |= 1 << patchDirection(patches[at]);
       brick.held.push(patches[at] * GROUP_PATCHES + this.slotsUsed++);
     }
-    brick.held.sort((a, b) => a - b);
+    if (brick.held.some((one, at, all) => at > 0 && one < all[at - 1])) brick.held.sort((a, b) => a - b);
     this.check(brick);
     this.bricks.push((this.previous = brick));
   }
@@ -127,47 +122,38 @@ export class GroupWriter {
   }
 
   private async draw(sides: readonly HeldSide[]): Promise<JpegParts | undefined> {
-    const { texels, picture } = this;
-    const slots = sides.flatMap((side) => side.slots);
+    const slots = ([] as number[]).concat(...sides.map((side) => side.slots));
     if (slots.length === 0) return undefined;
     const size = pictureSize(slots.length);
-    const rgb = picture.subarray(0, 3 * size.width * size.height);
-    // The rest of the last row is flat, which costs next to nothing.
-    rgb.fill(128, rgb.length - PATCH_TEXELS * PICTURE_ROW_BYTES);
-    const [source, target] = [texels, picture].map(
-      (bytes) => new Uint32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4),
-    );
-    slots.forEach((slot, at) => {
-      let from = (slot * PATCH_BYTES) / 4;
-      let to =
-        (Math.floor(at / SHEET_COLUMNS) * PATCH_TEXELS * PICTURE_ROW_BYTES + (at % SHEET_COLUMNS) * ROW_BYTES) / 4;
-      for (let row = 0; row < PATCH_TEXELS; row++, to += PICTURE_ROW_BYTES / 4)
-        for (let word = 0; word < ROW_BYTES / 4; word++) target[to + word] = source[from++];
-    });
     // A copy, since an encoder may reuse its output.
-    return splitJpeg(new Uint8Array(await this.encodeJpeg(rgb, size.width, size.height)), size);
+    return splitJpeg(new Uint8Array(await this.encodeJpeg(this.texels, slots, size)), size);
   }
 }
 
-const packedOf = (held: number): number => Math.floor(held / GROUP_PATCHES);
+const packedOf = (held: number): number => (held / GROUP_PATCHES) | 0;
 
-function heldSide(brick: HeldBrick, key: Omit<Side, 'patches'>): HeldSide {
-  const held = brick.held.filter((one) => patchDirection(packedOf(one)) === key.direction);
-  const patches = held.map(packedOf);
-  const slots = held.filter((one) => !isPlain(packedOf(one))).map((one) => one % GROUP_PATCHES);
-  return { ...key, patches: isAlone(key) ? fillColumns(patches) : patches, slots };
+function heldSide({ held }: HeldBrick, key: Omit<Side, 'patches'>): HeldSide {
+  const { x, y, z, direction, directions } = key;
+  const patches: number[] = [];
+  const slots: number[] = [];
+  for (const one of held) {
+    if (patchDirection(packedOf(one)) !== direction) continue;
+    patches.push(packedOf(one));
+    if (!isPlain(packedOf(one))) slots.push(one % GROUP_PATCHES);
+  }
+  return { x, y, z, direction, directions, patches: isAlone(key) ? fillColumns(patches) : patches, slots };
 }
 
 function cutIntoSheets(sides: readonly HeldSide[]): HeldSide[][] {
   const sheets: HeldSide[][] = [];
   let room = -1;
   for (const side of sides) {
-    if (picturedPatches(side) > room || sheets[sheets.length - 1].length === MAX_SHEET_SIDES) {
+    if (side.slots.length > room || sheets[sheets.length - 1].length === MAX_SHEET_SIDES) {
       sheets.push([]);
       room = MAX_SHEET_PATCHES;
     }
     sheets[sheets.length - 1].push(side);
-    room -= picturedPatches(side);
+    room -= side.slots.length;
   }
   return sheets;
 }

@@ -142,6 +142,7 @@ async function bakeTiles(baking: Baking, tiles: readonly Tile[]): Promise<TileRe
     const result = await job.run(bakeTileTask, String(index), {
       ...place,
       binTriangles: sizes.binTriangles,
+      packedPatches: sizes.packedPatches,
       paints: [...paints].map((number) => decodedPaint(number, decoded)),
       quality,
       deepest: resolution.deepest,

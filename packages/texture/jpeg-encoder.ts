@@ -64,7 +64,7 @@ function buildHuffmanTable(counts: Int32Array, table: number): number[] {
   return [((table & 1) << 4) | (table >> 1), ...perLength, ...order.map((index) => symbols[index])];
 }
 
-/** Takes 2.2 MB of the arena. Pictures must lie in the arena too, and each result is overwritten by the next. */
+/** Takes 2.2 MB of the arena. Texels must lie in the arena too, and each result is overwritten by the next. */
 export function createJpegEncoder(kernel: Kernel, quality: number, arena: Arena): JpegEncoder {
   const steps = stepsFor(quality);
   const factors = arena.float32(64);
@@ -76,16 +76,18 @@ export function createJpegEncoder(kernel: Kernel, quality: number, arena: Arena)
   kernel.openJpeg(MOST_PIXELS, factors.byteOffset, order.byteOffset, counts.byteOffset);
   const zigzagSteps = ZIGZAG.map((index) => steps[index]);
   const quantisation = segment(0xdb, [0, ...zigzagSteps, 1, ...zigzagSteps]);
+  const slotList = arena.int32(MAX_SHEET_PATCHES);
 
-  return (rgb, width, height) => {
-    kernel.tokenisePicture(rgb.byteOffset, width, height);
+  return (texels, slots, { width, height }) => {
+    slotList.set(slots);
+    kernel.tokenisePicture(texels.byteOffset, slotList.byteOffset, slots.length, (width * height) / PATCH_TEXELS ** 2);
     const tables = Array.from({ length: TABLES }, (_, table) =>
       buildHuffmanTable(counts.subarray(table * SYMBOLS, (table + 1) * SYMBOLS), table),
     );
     const header = [0xff, 0xd8].concat(
       quantisation,
       segment(0xc0, [8, height >> 8, height & 255, width >> 8, width & 255, 3, 1, 0x11, 0, 2, 0x11, 1, 3, 0x11, 1]),
-      segment(0xc4, tables.flat()),
+      segment(0xc4, ([] as number[]).concat(...tables)),
       segment(0xda, [3, 1, 0x00, 2, 0x11, 3, 0x11, 0, 63, 0]),
     );
     output.set(header);

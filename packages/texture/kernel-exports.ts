@@ -18,7 +18,7 @@ export interface Kernel {
   bakeFromSurfels(first: number, x: number, y: number, z: number): number;
   bakeFromTriangles(list: Address, count: number, depth: number, x: number, y: number, z: number): number;
   needsFinerTexels(list: Address, count: number, depth: number): number;
-  openBricks(): void;
+  openBricks(mostTriangles: number): void;
   openImages(count: number): void;
   openJpeg(mostPixels: number, factorTable: Address, order: Address, symbolCounts: Address): void;
   openPaints(count: number): void;
@@ -48,7 +48,7 @@ export interface Kernel {
   startsIn(triangle: Address, depth: number, x: number, y: number, z: number): number;
   surfelCount(): number;
   thinSurfels(first: number): void;
-  tokenisePicture(rgb: Address, width: number, height: number): void;
+  tokenisePicture(texels: Address, slots: Address, patches: number, blocks: number): void;
   writeCornerColours(triangle: Address, colours: Address): void;
   writeTokens(codes: Address, start: Address): Address;
 }

@@ -42,7 +42,11 @@ class Merger {
     this.start = tiles.reduce((sum, tile) => sum + tile.bytes, 0);
     const onGroup = (depth: number, directory: Uint8Array, offset: number): void =>
       this.listGroup(depth, directory, this.start + offset);
-    this.pyramid = new Pyramid(loadKernel(arena), { quality, deepest, sheets: this.sheets, onGroup }, arena);
+    this.pyramid = new Pyramid(
+      loadKernel(arena),
+      { quality, deepest, mostTriangles: 0, sheets: this.sheets, onGroup },
+      arena,
+    );
     this.buffer = arena.uint8(LARGEST_DIRECTORY);
   }
 

@@ -8,7 +8,7 @@ const STACK_SURFELS = 2 ** 17;
 
 /**
  * Bakes bricks from the bottom up. Each leaves its surface on the kernel's stack of surfels, from which its parent is
- * baked once all its children are. It takes 19 MB of the arena.
+ * baked once all its children are. It takes 20 MB of the arena.
  */
 export class Pyramid {
   readonly store: BrickStore;
@@ -17,10 +17,10 @@ export class Pyramid {
   /** Bricks below `deepest` serve their parents, and are not stored. */
   constructor(
     private readonly kernel: Kernel,
-    private readonly target: SheetTarget & { deepest: number },
+    private readonly target: SheetTarget & { deepest: number; mostTriangles: number },
     arena: Arena,
   ) {
-    kernel.openBricks();
+    kernel.openBricks(target.mostTriangles);
     this.stack = new Uint8Array(arena.buffer, kernel.openSurfels(STACK_SURFELS), STACK_SURFELS * SURFEL_LAYOUT.bytes);
     this.store = new BrickStore(kernel, target, arena);
   }

@@ -7,9 +7,10 @@ import type { SheetEntry, SheetRange, TextureInfo } from '../sheets/index.js';
 import { decodePicture, sectionReader, type DecodedSheet } from './model-texture.js';
 import { ROOT_LEVEL } from './nodes.js';
 
-/** A side scores its cosine with the normal: this share of it from behind, less this much per cell of distance. */
+/** A patch scores its cosine with the normal, or a share of that if it is seen from behind or is another cell's. */
 const BACK_SHARE = 0.3;
-const DISTANCE_COST = 0.3;
+const LENT_SHARE = 0.37;
+const DISTANCE_COST = 0.02;
 const LEAST_SCORE = 0.12;
 /** Within this many cells of a brick's face, a point that its own brick cannot show looks in the next. */
 const REACH = 0.75;
@@ -172,7 +173,8 @@ export class TextureSampler {
         const patch = side.patches[at];
         if (patchColumn(patch) !== column) continue;
         const distance = Math.max(0, patchFrom(patch) - cell, cell - patchTo(patch));
-        const score = (cosine > 0 ? cosine : -BACK_SHARE * cosine) - DISTANCE_COST * distance;
+        const lent = distance > 0 ? LENT_SHARE - DISTANCE_COST * distance : 1;
+        const score = (cosine > 0 ? cosine : -BACK_SHARE * cosine) * lent;
         if (score <= bestScore) continue;
         bestScore = score;
         bestDirection = direction;

@@ -10,19 +10,16 @@ import { NO_PAINT } from './mapped-triangle.js';
 import { DEEPEST, descendant, type BrickNode } from './nodes.js';
 import { WRAPS, type Paint } from './paints.js';
 import { Pyramid } from './pyramid.js';
+import type { TextureSizes } from './tiles.js';
 
 const { words, bytes, word, half } = TRIANGLE_LAYOUT;
-/** A level with fewer patches in a tile is left to the merge, which fills sheets from many tiles. */
-const FEWEST_PACKED_PATCHES = 8192;
 const COLOUR_RUN_RECORDS = 2 ** 16;
 
-export interface TileInput {
+export interface TileInput extends Pick<TextureSizes, 'binTriangles' | 'packedPatches'> {
   records: BinRange;
   node: BrickNode;
   levels: number;
   bins: number[];
-  /** The most that a bin holds in memory. */
-  binTriangles: number;
   /** Those that its triangles use. One whose image is damaged has none. */
   paints: (Paint<TiledImage> & { number: number })[];
   quality: number;
@@ -84,7 +81,11 @@ class TileBaker {
     this.bin = input.node;
     const onGroup = (depth: number, directory: Uint8Array, offset: number): void =>
       writeEntry(this.handover, { kind: EntryKind.Group, node: this.bin, detail: depth, offset }, directory);
-    this.pyramid = new Pyramid(this.kernel, { quality, deepest, sheets: this.sheets, onGroup }, arena);
+    this.pyramid = new Pyramid(
+      this.kernel,
+      { quality, deepest, mostTriangles: binTriangles, sheets: this.sheets, onGroup },
+      arena,
+    );
     const shape = { words: COLOUR_WORDS, bins: parts, capacity: COLOUR_RUN_RECORDS };
     this.colours = new RunWriter(`${prefix}.colours`, shape, arena);
     this.records = arena.uint32(binTriangles * words);
@@ -108,7 +109,7 @@ class TileBaker {
 
   async finish(): Promise<TileResult> {
     const { store } = this.pyramid;
-    await store.packLevels(FEWEST_PACKED_PATCHES);
+    await store.packLevels(this.input.packedPatches);
     for (const brick of store.held) {
       const entry = { kind: EntryKind.Brick, node: brick.node, detail: brick.patches, offset: 0 };
       writeEntry(this.handover, entry, store.bodyOf(brick));

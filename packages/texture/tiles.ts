@@ -16,6 +16,8 @@ export interface TextureSizes {
   binTriangles: number;
   /** The most bytes of decoded images that one wave of tiles adds to scratch. */
   waveBytes: number;
+  /** A level with fewer patches in a tile is left to the merge, which fills sheets from many tiles. */
+  packedPatches: number;
 }
 
 export const TEXTURE_SIZES: TextureSizes = {
@@ -24,6 +26,7 @@ export const TEXTURE_SIZES: TextureSizes = {
   mostTileWork: 2 ** 23,
   binTriangles: 2 ** 15,
   waveBytes: 2 ** 31,
+  packedPatches: 2 ** 13,
 };
 
 const TEXELS_PER_TRIANGLE = 16;

@@ -6,10 +6,19 @@ import { seeded, shuffled } from '../support/random.js';
 
 const { comparePlaces, GroupWriter, IndexWriter, isPlain, packPatch, PATCH_BYTES, patchDirection, readSheets } = sheets;
 
-const encoder = (options) => (rgb, width, height) =>
-  sharp(rgb, { raw: { width, height, channels: 3 } })
-    .jpeg({ quality: 95, chromaSubsampling: '4:4:4', ...options })
-    .toBuffer();
+const encoder =
+  (options) =>
+  (texels, slots, { width, height }) => {
+    const rgb = new Uint8Array(3 * width * height);
+    slots.forEach((slot, at) => {
+      const [left, top] = [(8 * at) % width, 8 * Math.floor((8 * at) / width)];
+      for (let row = 0, from = 192 * slot; row < 8; row++, from += 24)
+        rgb.set(texels.subarray(from, from + 24), 3 * ((top + row) * width + left));
+    });
+    return sharp(rgb, { raw: { width, height, channels: 3 } })
+      .jpeg({ quality: 95, chromaSubsampling: '4:4:4', ...options })
+      .toBuffer();
+  };
 
 /** Each patch is one flat colour, which JPEG keeps well. */
 function randomBrick(place, random) {

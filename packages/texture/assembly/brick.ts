@@ -16,6 +16,11 @@ export const MOST_PATCHES = DIRECTIONS * CELLS * CELLS * CELLS;
 /** A patch shows surface this many texels beyond its cells, so that filtering at their faces finds real colour. */
 export const MARGIN: f32 = 3;
 
+/** In texels. Fragments this close are one surface. */
+export const COINCIDENT: f32 = 0.01;
+/** Surface is not drawn along an axis whose cosine with its normal is below this. */
+export const EDGE_ON: f32 = 0.15;
+
 /** A patch's `u` runs along the axis after its own, and `v` along the one after that. */
 export function nextAxis(axis: i32): i32 {
   return axis === 2 ? 0 : axis + 1;
@@ -24,6 +29,16 @@ export function nextAxis(axis: i32): i32 {
 /** The cell that holds a coordinate, or the nearest. */
 export function cellOf(coordinate: f32): i32 {
   return min(CELLS - 1, max(0, i32(coordinate * CELLS_PER_TEXEL)));
+}
+
+/** `min(3, floor(texel / 7))`, for a whole texel of the brick. */
+export function cellOfTexel(texel: i32): i32 {
+  return min(CELLS - 1, (texel * 37) >> 8);
+}
+
+/** The next brick has the other half of a texel on their common face. */
+export function shareInBrick(texel: i32): f32 {
+  return texel === 0 || texel === SPAN ? 0.5 : 1;
 }
 
 /** A cell's number is `x + 4y + 16z`. This is the step in it along an axis. */
@@ -49,6 +64,13 @@ export function scaled(vector: v128, factor: f32): v128 {
 /** `sum + vector * factor` */
 export function addScaled(sum: v128, vector: v128, factor: f32): v128 {
   return f32x4.add(sum, scaled(vector, factor));
+}
+
+/** Of the first three lanes. They must not all be zero. */
+export function normalised(vector: v128): v128 {
+  const squares = f32x4.mul(vector, vector);
+  const sum = f32x4.extract_lane(squares, 0) + f32x4.extract_lane(squares, 1) + f32x4.extract_lane(squares, 2);
+  return scaled(vector, f32(1) / sqrt(sum));
 }
 
 /** Four bytes as four floats. */

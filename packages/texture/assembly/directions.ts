@@ -1,7 +1,7 @@
 // Chooses the directions from which each cell of a brick is pictured: as few as face nearly all of its surface.
 // The surface votes by area. A set of directions is a mask with bit `d` for direction `d`.
 import { allocate, allocateZeroed, element } from '../../geometry/index.js';
-import { addScaled, CELLS, DIRECTIONS } from './brick.js';
+import { addScaled, CELL_SPAN, CELLS, DIRECTIONS, nextAxis } from './brick.js';
 
 /** A direction faces a surface if its cosine with the normal is above this. */
 export const FACING: f32 = 0.35;
@@ -27,6 +27,8 @@ let votes: usize = 0;
 let areas: usize = 0;
 let chosen: usize = 0;
 let votedCells: u64 = 0;
+/** The same for the votes that were counted last. */
+let lastVoted: u64 = 0;
 /** Six floats, one for each direction. */
 let scores: usize = 0;
 
@@ -72,11 +74,14 @@ function unfacedArea(cell: i32, taken: i32, wanted: i32): f32 {
 
 /** Greedy: each step takes the direction that faces most of what is left, and faces the surface most squarely. */
 function chooseForCell(cell: i32, area: f32): i32 {
+  let candidates = 0;
+  for (let masks = element<Votes>(votes, cell).masks; masks !== 0; masks &= masks - 1) candidates |= i32(ctz(masks));
   let taken = 0;
   do {
     let best = 0;
     let bestGain: f32 = -1;
-    for (let direction = 0; direction < DIRECTIONS; direction++) {
+    for (let rest = candidates & ~taken; rest !== 0; rest &= rest - 1) {
+      const direction = ctz(rest);
       const faced = unfacedArea(cell, taken, 1 << direction);
       const gain = faced * (1 + load<f32>(scores + 4 * direction));
       if (gain > bestGain) {
@@ -105,6 +110,7 @@ export function chooseDirections(leastArea: f32): i32 {
   }
   const brickShare = BRICK_WEIGHT / f32x4.extract_lane(along, 3);
   let all = 0;
+  lastVoted = votedCells;
   memory.fill(chosen, 0, CELL_COUNT);
   for (; votedCells !== 0; votedCells &= votedCells - 1) {
     const cell = i32(ctz(votedCells));
@@ -120,6 +126,20 @@ export function chooseDirections(leastArea: f32): i32 {
     own.along = own.against = f32x4.splat(0);
   }
   return all;
+}
+
+/** The texels that the patches along an axis cover, as the least u, v, −u and −v. */
+export function neededTexels(axis: i32): v128 {
+  const uShift = 2 * nextAxis(axis);
+  const vShift = 2 * nextAxis(nextAxis(axis));
+  let least = i32x4.splat(CELLS);
+  for (let cells = lastVoted; cells !== 0; cells &= cells - 1) {
+    const cell = i32(ctz(cells));
+    const u = (cell >> uShift) & 3;
+    const v = (cell >> vShift) & 3;
+    if (directionsOf(cell) & (9 << axis)) least = i32x4.min_s(least, i32x4(u, v, -1 - u, -1 - v));
+  }
+  return f32x4.convert_i32x4_s(i32x4.mul(least, i32x4.splat(CELL_SPAN)));
 }
 
 /** Of some directions, the one that a viewer takes for a normal in x, y and z. */

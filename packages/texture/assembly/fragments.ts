@@ -1,13 +1,12 @@
 // A brick's surface as seen along each axis. Every texel lists the layers of surface behind it: its fragments.
-import { allocate } from '../../geometry/index.js';
+import { address, allocate } from '../../geometry/index.js';
 import { SIDE } from './brick.js';
-import { Triangle } from './triangle.js';
 
 /** Enough for the top and the bottom layer of four cells and two margins. */
 export const MOST_LAYERS = 12;
-export const AXIS_TEXELS = SIDE * SIDE;
-const TEXELS = 3 * AXIS_TEXELS;
-const FRAGMENT_BYTES = 80;
+const TEXELS = 3 * SIDE * SIDE;
+const FRAGMENT_BYTES = 32;
+const ALL_BYTES = MOST_LAYERS * TEXELS * FRAGMENT_BYTES;
 
 /** Its normal points along the axis, not against it. */
 export const FACES_UP = 1;
@@ -17,25 +16,25 @@ export const WEAK = 2;
 export const PLAIN = 4;
 /** Its `colour` is known. */
 export const SHADED = 8;
-/** It has gone to the parent brick, as seen from along or against the axis. */
-export const PASSED_UP = 16;
-export const PASSED_DOWN = 32;
+/** It has gone to the parent brick. */
+export const PASSED = 16;
+/** It is made of surfels from the children in the upper half of the brick, along the axis. */
+export const UPPER_HALF = 32;
+
+/** The surface that a fragment is part of. */
+@unmanaged
+export class Surface {
+  /** In the patch's axes: u, v and depth. */
+  normal: v128;
+}
 
 @unmanaged
 export class Fragment {
-  /** Red, green, blue, and the share of the texel that it covers. */
+  /** Red, green and blue. Above the finest level, the fourth lane is the share of the texel that it covers. */
   colour: v128;
-  /** In the patch's axes: u, v and depth. */
-  normal: v128;
-  /** From here to `samples`, until it is shaded: the arguments of `meanColour`. */
-  steps: v128;
-  triangle: Triangle;
-  s: f32;
-  t: f32;
-  samplesAcross: u8;
-  samplesDown: u8;
-  flags: u8;
   depth: f32;
+  flags: i32;
+  surface: Surface;
 }
 
 let counts: usize = 0;
@@ -43,7 +42,7 @@ let fragments: usize = 0;
 
 export function openFragments(): void {
   counts = allocate(TEXELS);
-  fragments = allocate(MOST_LAYERS * TEXELS * FRAGMENT_BYTES);
+  fragments = allocate(2 * ALL_BYTES);
 }
 
 export function clearFragments(): void {
@@ -52,11 +51,16 @@ export function clearFragments(): void {
 
 export function texelAt(axis: i32, u: i32, v: i32): i32 {
   assert(u32(u) < u32(SIDE) && u32(v) < u32(SIDE));
-  return axis * AXIS_TEXELS + v * SIDE + u;
+  return (axis * SIDE + v) * SIDE + u;
 }
 
 export function layersAt(texel: i32): i32 {
   return load<u8>(counts + texel);
+}
+
+/** Whether any of the eight texels from this one on has more than one. */
+export function hasLayersInRow(texel: i32): bool {
+  return (load<u64>(counts + texel) & ~(u64.MAX_VALUE / 255)) !== 0;
 }
 
 /** Layers are in no order. The first ones of all texels lie together, since most texels have no other. */
@@ -64,12 +68,30 @@ export function fragmentAt(texel: i32, layer: i32): Fragment {
   return changetype<Fragment>(fragments + (layer * TEXELS + texel) * FRAGMENT_BYTES);
 }
 
-/** The caller sets its fields. */
-export function addFragment(texel: i32): Fragment {
-  const layer = layersAt(texel);
-  assert(layer < MOST_LAYERS);
-  store<u8>(counts + texel, layer + 1);
-  return fragmentAt(texel, layer);
+/** The same layer's place in a texel `du` and `dv` away. */
+export function fragmentBeside(fragment: Fragment, du: i32, dv: i32): Fragment {
+  return changetype<Fragment>(address(fragment) + (dv * SIDE + du) * FRAGMENT_BYTES);
+}
+
+/** Room for a surface that is one fragment's alone. */
+export function ownSurface(fragment: Fragment): Surface {
+  return changetype<Surface>(address(fragment) + ALL_BYTES);
+}
+
+/** `layers` is how many the texel has. The caller sets the new one's fields. */
+export function addFragment(texel: i32, layers: i32): Fragment {
+  assert(layers === layersAt(texel) && layers < MOST_LAYERS);
+  store<u8>(counts + texel, layers + 1);
+  return fragmentAt(texel, layers);
+}
+
+/** The last layer takes its place. */
+export function removeFragment(texel: i32, layer: i32): void {
+  const layers = layersAt(texel) - 1;
+  const fragment = fragmentAt(texel, layer);
+  memory.copy(address(fragment), address(fragmentAt(texel, layers)), FRAGMENT_BYTES);
+  ownSurface(fragment).normal = ownSurface(fragmentAt(texel, layers)).normal;
+  store<u8>(counts + texel, layers);
 }
 
 /** The texel must have one. */

@@ -1,6 +1,6 @@
 // Samples decoded images, of any number and size, through a cache of their tiles.
-import { address, allocate, allocateZeroed, element } from '../../geometry/index.js';
-import { addScaled, scaled, unpackColour } from './brick.js';
+import { allocate, allocateZeroed, element } from '../../geometry/index.js';
+import { roundToInts, scaled, unpackColour } from './brick.js';
 import { loadTile } from './host.js';
 
 /** As in `mesh-io/textures/tiled-image.ts`. */
@@ -12,12 +12,17 @@ const TILE_BYTES = TILE_SIDE * TILE_ROW_BYTES;
 const WINDOW_SHIFT = 5;
 const WINDOW_MASK = (1 << WINDOW_SHIFT) - 1;
 const SLOTS = 1 << (2 * WINDOW_SHIFT);
-/** Filter weights are tabulated for this many places between two texels, as whole numbers that sum to `UNIT`. */
-const PHASES = 64;
-const UNIT = 4096;
+/** Filter weights are tabulated for this many places, or phases, from one texel to the next. */
+const PHASE_SHIFT = 5;
+const PHASES = 1 << PHASE_SHIFT;
+/** The sum of the weights along a row, and down a column, where a sum of bytes must fit in 16 bits. */
+const ROW_UNIT = 4096;
+const COLUMN_UNIT = 96;
 
 @unmanaged
 export class Image {
+  /** Its width and height in phases. */
+  phases: v128;
   number: i32;
   width: i32;
   height: i32;
@@ -25,17 +30,17 @@ export class Image {
   udim: i32;
 }
 
-/** The four weights of a Catmull-Rom filter. */
+/** The four weights of a Catmull-Rom filter, as 16-bit numbers. */
 @unmanaged
 class Phase {
-  /** For a row: two 16-bit weights in each. */
-  firstPair: i32;
-  secondPair: i32;
-  /** For a column, divided by `UNIT`. */
-  weight0: f32;
-  weight1: f32;
-  weight2: f32;
-  weight3: f32;
+  /** For a column: each weight in all lanes. */
+  down0: v128;
+  down1: v128;
+  down2: v128;
+  down3: v128;
+  /** For a row: weights 0 and 2 in turn, and weights 1 and 3. */
+  acrossEven: v128;
+  acrossOdd: v128;
 }
 
 let images: usize = 0;
@@ -53,23 +58,37 @@ export function openImages(count: i32): void {
   tiles = allocate(SLOTS * TILE_BYTES + 16);
   held = allocateZeroed(8 * SLOTS);
   gathered = allocate(64 + 16);
-  phases = allocate((PHASES + 1) * offsetof<Phase>());
-  for (let step = 0; step <= PHASES; step++) {
-    const t = f64(step) / PHASES;
-    const w0 = i32(nearest(UNIT * 0.5 * t * ((2 - t) * t - 1)));
-    const w2 = i32(nearest(UNIT * 0.5 * t * ((4 - 3 * t) * t + 1)));
-    const w3 = i32(nearest(UNIT * 0.5 * t * t * (t - 1)));
-    const w1 = UNIT - w0 - w2 - w3;
+  phases = allocate(PHASES * offsetof<Phase>());
+  for (let step = 0; step < PHASES; step++) {
     const phase = element<Phase>(phases, step);
-    phase.firstPair = (w0 & 0xffff) | (w1 << 16);
-    phase.secondPair = (w2 & 0xffff) | (w3 << 16);
-    v128.store(address(phase), scaled(f32x4.convert_i32x4_s(i32x4(w0, w1, w2, w3)), 1 / f32(UNIT * UNIT)), 8);
+    const down = catmullRom(f32(step) / f32(PHASES), COLUMN_UNIT);
+    phase.down0 = i16x8.shuffle(down, down, 0, 0, 0, 0, 0, 0, 0, 0);
+    phase.down1 = i16x8.shuffle(down, down, 2, 2, 2, 2, 2, 2, 2, 2);
+    phase.down2 = i16x8.shuffle(down, down, 4, 4, 4, 4, 4, 4, 4, 4);
+    phase.down3 = i16x8.shuffle(down, down, 6, 6, 6, 6, 6, 6, 6, 6);
+    const across = catmullRom(f32(step) / f32(PHASES), ROW_UNIT);
+    phase.acrossEven = i16x8.shuffle(across, across, 0, 4, 0, 4, 0, 4, 0, 4);
+    phase.acrossOdd = i16x8.shuffle(across, across, 2, 6, 2, 6, 2, 6, 2, 6);
   }
+}
+
+/** The weights of the texels at −1, 0, 1 and 2 for the place `t`, as whole numbers that sum to `unit`. */
+function catmullRom(t: f32, unit: i32): v128 {
+  const half = f32(unit) / 2;
+  const w0 = i32(nearest(half * t * ((f32(2) - t) * t - 1)));
+  const w2 = i32(nearest(half * t * ((f32(4) - t * 3) * t + 1)));
+  const w3 = i32(nearest(half * t * t * (t - 1)));
+  return i32x4(w0, unit - w0 - w2 - w3, w2, w3);
+}
+
+export function toPhases(texels: f32): f32 {
+  return texels * f32(PHASES);
 }
 
 export function addImage(width: i32, height: i32, udim: i32): void {
   const image = imageAt(imageCount);
   image.number = imageCount++;
+  image.phases = f32x4(toPhases(f32(width)), toPhases(f32(height)), 0, 0);
   image.width = width;
   image.height = height;
   image.udim = udim;
@@ -114,21 +133,26 @@ function gather(image: Image, left: i32, top: i32, wraps: i32): void {
   }
 }
 
-/** The weighted sum of four texels in a row, as red, green and blue. */
-function filterRow(start: usize, firstPair: v128, secondPair: v128): v128 {
-  const bytes = v128.load(start);
-  const first = i8x16.swizzle(bytes, i8x16(0, -1, 3, -1, 1, -1, 4, -1, 2, -1, 5, -1, -1, -1, -1, -1));
-  const second = i8x16.swizzle(bytes, i8x16(6, -1, 9, -1, 7, -1, 10, -1, 8, -1, 11, -1, -1, -1, -1, -1));
-  return f32x4.convert_i32x4_s(i32x4.add(i32x4.dot_i16x8_s(first, firstPair), i32x4.dot_i16x8_s(second, secondPair)));
+/** Filters down the columns of two texels, which gives their red, green and blue in the first six lanes. */
+function filterColumns(start: usize, stride: usize, phase: Phase): v128 {
+  const first = i16x8.mul(v128.load8x8_u(start), phase.down0);
+  const second = i16x8.mul(v128.load8x8_u(start + stride), phase.down1);
+  const third = i16x8.mul(v128.load8x8_u(start + 2 * stride), phase.down2);
+  const fourth = i16x8.mul(v128.load8x8_u(start + 3 * stride), phase.down3);
+  return i16x8.add(i16x8.add(first, second), i16x8.add(third, fourth));
 }
 
-/** Catmull-Rom, for `u` and `v` from 0 to 1. Bits 0 and 1 of `wraps` join the image's opposite edges along them. */
-export function sampleImage(image: Image, u: f32, v: f32, wraps: i32): v128 {
-  // In phases from the centre of texel −1, which keeps them positive.
-  const x = i32((u * f32(image.width) + 0.5) * f32(PHASES) + 0.5);
-  const y = i32((v * f32(image.height) + 0.5) * f32(PHASES) + 0.5);
-  const left = i32(u32(x) / PHASES) - 2;
-  const top = i32(u32(y) / PHASES) - 2;
+/**
+ * Catmull-Rom, at the x and y that start `place`, in phases from the image's corner.
+ * Bits 0 and 1 of `wraps` join the image's opposite edges along them.
+ */
+export function samplePhases(image: Image, place: v128, wraps: i32): v128 {
+  const rounded = roundToInts(f32x4.pmin(f32x4.pmax(f32x4.splat(0), place), image.phases));
+  // The filter starts 1.5 texels before the place.
+  const x = i32x4.extract_lane(rounded, 0) - (3 * PHASES) / 2;
+  const y = i32x4.extract_lane(rounded, 1) - (3 * PHASES) / 2;
+  const left = x >> PHASE_SHIFT;
+  const top = y >> PHASE_SHIFT;
   let start = gathered;
   let stride: usize = 16;
   const inOneTile = max(left & (TILE_SIDE - 1), top & (TILE_SIDE - 1)) <= TILE_SIDE - 4;
@@ -136,14 +160,21 @@ export function sampleImage(image: Image, u: f32, v: f32, wraps: i32): v128 {
     start = texelAddress(image, left, top);
     stride = TILE_ROW_BYTES;
   } else gather(image, left, top, wraps);
-  const across = element<Phase>(phases, x & (PHASES - 1));
   const down = element<Phase>(phases, y & (PHASES - 1));
-  const firstPair = i32x4.splat(across.firstPair);
-  const secondPair = i32x4.splat(across.secondPair);
-  let sum = scaled(filterRow(start, firstPair, secondPair), down.weight0);
-  sum = addScaled(sum, filterRow(start + stride, firstPair, secondPair), down.weight1);
-  sum = addScaled(sum, filterRow(start + 2 * stride, firstPair, secondPair), down.weight2);
-  return addScaled(sum, filterRow(start + 3 * stride, firstPair, secondPair), down.weight3);
+  const across = element<Phase>(phases, x & (PHASES - 1));
+  const leftPair = filterColumns(start, stride, down);
+  const rightPair = filterColumns(start + 6, stride, down);
+  // Each channel of columns 0 and 2 side by side, and then of columns 1 and 3.
+  const low = i16x8.shuffle(leftPair, rightPair, 0, 8, 1, 9, 2, 10, 3, 11);
+  const high = i16x8.shuffle(leftPair, rightPair, 4, 12, 5, 13, 6, 14, 7, 15);
+  const odd = i32x4.shuffle(low, high, 3, 4, 5, 6);
+  const sum = i32x4.add(i32x4.dot_i16x8_s(low, across.acrossEven), i32x4.dot_i16x8_s(odd, across.acrossOdd));
+  return scaled(f32x4.convert_i32x4_s(sum), f32(1) / f32(ROW_UNIT * COLUMN_UNIT));
+}
+
+/** For `u` and `v` from 0 to 1. */
+export function sampleImage(image: Image, u: f32, v: f32, wraps: i32): v128 {
+  return samplePhases(image, f32x4.mul(f32x4(u, v, 0, 0), image.phases), wraps);
 }
 
 export function nearestTexel(image: Image, u: f32, v: f32): v128 {

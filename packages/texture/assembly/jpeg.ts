@@ -1,7 +1,7 @@
 // The inner loops of a baseline 4:4:4 JPEG encoder (ITU-T T.81). ../jpeg-encoder.ts makes its tables and its header.
 // A picture first becomes tokens, whose counts decide the Huffman codes, and the tokens then become bits.
 import { address, allocate, Ints } from '../../geometry/index.js';
-import { addScaled, roundToInts, scaled } from './brick.js';
+import { addScaled, PATCH_BYTES, roundToInts, scaled } from './brick.js';
 import { transformBlock } from './dct.js';
 
 const BLOCK_BYTES = 256;
@@ -99,19 +99,23 @@ function tokeniseBlock(component: i32): void {
   if (next < 64) addToken(table | END_OF_BLOCK, 0);
 }
 
-/** Takes rows of red, green and blue, with 4 readable bytes after them, and counts the symbols that they need. */
-export function tokenisePicture(rgb: usize, width: i32, height: i32): void {
-  assert(width % 8 === 0 && height % 8 === 0);
+/**
+ * Takes a picture of `blocks` blocks, of which the first are the patches in some slots of `texels`, and counts the
+ * symbols that it needs. There must be 4 readable bytes after each patch.
+ */
+export function tokenisePicture(texels: usize, slots: Ints, patches: i32, blocks: i32): void {
   memory.fill(address(counts), 0, 4 * 4 * 256);
   tokenCount = lastDc[0] = lastDc[1] = lastDc[2] = 0;
-  for (let top = 0; top < height; top += 8) {
-    for (let left = 0; left < width; left += 8) {
-      for (let row = 0, from = rgb + 3 * (top * width + left); row < 8; row++, from += 3 * width) {
-        splitChannels(from, planes + 32 * row);
-        splitChannels(from + 12, planes + 32 * row + 16);
-      }
-      for (let component = 0; component < 3; component++) tokeniseBlock(component);
-    }
+  for (let patch = 0; patch < patches; patch++) {
+    const start = texels + slots[patch] * PATCH_BYTES;
+    for (let four = 0; four < 16; four++) splitChannels(start + 12 * four, planes + 16 * four);
+    for (let component = 0; component < 3; component++) tokeniseBlock(component);
+  }
+  // The rest are flat, in the mean colour of the last patch.
+  for (let spare = 0; spare < 3 * (blocks - patches); spare++) {
+    const dcTable = spare % 3 === 0 ? 0 : 2;
+    addToken(dcTable << 8, 0);
+    addToken(((dcTable + 1) << 8) | END_OF_BLOCK, 0);
   }
 }
 

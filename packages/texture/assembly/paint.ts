@@ -8,9 +8,6 @@ import { Triangle } from './triangle.js';
 const REPEAT = 0;
 const MIRROR = 2;
 const UDIM_COLUMNS = 10;
-/** A texel that spans more texels of the source than this is the mean of several samples. */
-const WIDEST_SINGLE_SAMPLE: f32 = 1.8;
-const MOST_SAMPLES_ACROSS = 6;
 /** A corner's mean colour takes one sample for this many texels, within these bounds. */
 const TEXELS_PER_CORNER_SAMPLE: f32 = 6;
 const FEWEST_CORNER_SAMPLES = 2;
@@ -101,13 +98,14 @@ export function colourAt(triangle: Triangle, s: f32, t: f32, filtered: bool): v1
   return paint.modulates ? f32x4.mul(colour, scaled(cornerBlend(triangle, s, t), f32(1) / 255)) : colour;
 }
 
-/** How many samples a texel needs along a side over which `s` and `t` change by this much. */
-export function samplesAcross(triangle: Triangle, ds: f32, dt: f32): i32 {
-  if (triangle.paint < 0) return 1;
-  const image = imageAt(element<Paint>(paints, triangle.paint).firstImage);
-  const x = (ds * (triangle.u1 - triangle.u0) + dt * (triangle.u2 - triangle.u0)) * f32(image.width);
-  const y = (ds * (triangle.v1 - triangle.v0) + dt * (triangle.v2 - triangle.v0)) * f32(image.height);
-  return max(1, min(MOST_SAMPLES_ACROSS, i32(ceil(sqrt(x * x + y * y) / WIDEST_SINGLE_SAMPLE))));
+/** 0 if it has no texture. The images of a UDIM set are taken to be of one size. */
+export function firstImageOf(triangle: Triangle): Image {
+  return triangle.paint < 0 ? changetype<Image>(0) : imageAt(element<Paint>(paints, triangle.paint).firstImage);
+}
+
+/** Whether its colour is just that of its first image. */
+export function isDirect(triangle: Triangle): bool {
+  return triangle.paint >= 0 && !triangle.repeats && !element<Paint>(paints, triangle.paint).modulates;
 }
 
 /**

@@ -1,6 +1,6 @@
 // The 8 × 8 texels of the patch in hand. A set of them is a mask with bit `u + 8v`.
 import { allocate } from '../../geometry/index.js';
-import { packColour, PATCH_SIDE, scaled } from './brick.js';
+import { PATCH_BYTES, PATCH_SIDE, roundToInts, scaled } from './brick.js';
 
 const ALL: u64 = u64.MAX_VALUE;
 const FIRST_COLUMN: u64 = ALL / 255;
@@ -47,7 +47,12 @@ function counted(at: usize): v128 {
   return f32x4.replace_lane(v128.load(at), 3, 1);
 }
 
-/** As bytes of red, green and blue. It overwrites one byte more. */
+/** As bytes of red, green and blue. It overwrites four bytes more. */
 export function writePicture(target: usize): void {
-  for (let i = 0; i < PATCH_SIDE * PATCH_SIDE; i++) store<u32>(target + 3 * i, packColour(v128.load(texels + 16 * i)));
+  const withoutFourth = i8x16(0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0);
+  for (let from = texels, to = target; to < target + PATCH_BYTES; from += 64, to += 12) {
+    const first = i16x8.narrow_i32x4_s(roundToInts(v128.load(from)), roundToInts(v128.load(from, 16)));
+    const second = i16x8.narrow_i32x4_s(roundToInts(v128.load(from, 32)), roundToInts(v128.load(from, 48)));
+    v128.store(to, i8x16.swizzle(i8x16.narrow_i16x8_u(first, second), withoutFourth));
+  }
 }

@@ -1,16 +1,20 @@
 // Draws triangles into the fragments of a brick at the finest level. Colours are looked up later, for those that show.
-import { allocateZeroed, Doubles, Ints } from '../../geometry/index.js';
-import { BRICK_LENGTH, cellOf, CELLS, cellStride, MARGIN, nextAxis, SPAN, toPatchAxes } from './brick.js';
-import { chooseDirections, FACING, vote } from './directions.js';
+import { allocate, allocateZeroed, Doubles, Ints } from '../../geometry/index.js';
+import { BRICK_LENGTH, cellOf, cellOfTexel, CELLS, cellStride, COINCIDENT, EDGE_ON, MARGIN } from './brick.js';
+import { nextAxis, roundToInts, SPAN, toPatchAxes } from './brick.js';
+import { chooseDirections, FACING, neededTexels, vote } from './directions.js';
 import { addFragment, clearFragments, FACES_UP, Fragment, fragmentAt, layersAt, MOST_LAYERS } from './fragments.js';
 import { nearestFragment, PLAIN, texelAt, WEAK } from './fragments.js';
-import { samplesAcross } from './paint.js';
+import { clearStamps, hasFreeStamp, keepStamp, nextStamp, openStamps } from './stamp.js';
 import { cornersFrom, crossAlong, nodeSide, Triangle } from './triangle.js';
+import { drawWire, isNarrow } from './wires.js';
 
-/** A triangle is not drawn along an axis whose cosine with its normal is below this. */
-const EDGE_ON: f64 = 0.15;
-/** In texels. Fragments this close are one surface, and a texel this close to a triangle is in it. */
-export const COINCIDENT: f32 = 0.01;
+/** In texels. A texel this close to a triangle is in it, so that rounding leaves no gap between two. */
+const SLACK: f64 = 1 / 1024.0;
+/** Depths are stepped along a row as fixed-point numbers of cells. The brick is widened by `COINCIDENT`. */
+const CELL_SHIFT = 20;
+const FIXED_PER_TEXEL: f64 = f64(CELLS << CELL_SHIFT) / (f64(SPAN) + 2 * f64(COINCIDENT));
+const FIXED_MARGIN = i32(f64(MARGIN) * FIXED_PER_TEXEL);
 
 // The brick.
 let originX: f64 = 0;
@@ -18,35 +22,32 @@ let originY: f64 = 0;
 let originZ: f64 = 0;
 let texelsPerUnit: f64 = 0;
 
-// The triangle in hand.
-let triangle: Triangle = changetype<Triangle>(0);
-let corners: Doubles = changetype<Doubles>(0);
-let normal = f32x4.splat(0);
-let doubledArea: f64 = 0;
-/** The axis that it faces most squarely. */
-let ownAxis = 0;
-
+/** For each triangle of the list, its unit normal, and in the fourth lane whether it is narrow. */
+let normals: usize = 0;
 /** For each cell, how many texels the triangle in hand has drawn in it. */
 let drawn: usize = 0;
-let drawnCells: u64 = 0;
-/** Those where it lies over or under a layer that is wound the same way. */
+/** The cells where it lies over or under a layer that is wound the same way. */
 let doubledCells: u64 = 0;
+/** Two sides of the triangle that bound a row from below, and two from above: see `addSide`. */
+let sides: usize = 0;
 
-export function openRasteriser(): void {
+export function openRasteriser(mostTriangles: i32): void {
+  normals = allocate(16 * mostTriangles);
   drawn = allocateZeroed(CELLS * CELLS * CELLS);
+  sides = allocate(32);
+  openStamps();
 }
 
-/** Returns false if it has no area. */
-function take(address: i32): bool {
-  triangle = changetype<Triangle>(address);
-  corners = cornersFrom(triangle, originX, originY, originZ, texelsPerUnit);
-  const x = crossAlong(corners, 0);
-  const y = crossAlong(corners, 1);
-  const z = crossAlong(corners, 2);
-  doubledArea = sqrt(x * x + y * y + z * z);
-  normal = f32x4(f32(x / doubledArea), f32(y / doubledArea), f32(z / doubledArea), 0);
-  ownAxis = abs(z) >= max(abs(x), abs(y)) ? 2 : abs(y) >= abs(x) ? 1 : 0;
-  return doubledArea > 0;
+function cornersOf(triangle: Triangle): Doubles {
+  return cornersFrom(triangle, originX, originY, originZ, texelsPerUnit);
+}
+
+/** The axis that a normal faces most squarely. */
+function ownAxis(normal: v128): i32 {
+  const x = abs(f32x4.extract_lane(normal, 0));
+  const y = abs(f32x4.extract_lane(normal, 1));
+  const z = abs(f32x4.extract_lane(normal, 2));
+  return z >= x && z >= y ? 2 : y >= x ? 1 : 0;
 }
 
 /** The fragment to draw over, or 0 if the texel has this surface already. */
@@ -60,26 +61,41 @@ function placeAmongLayers(texel: i32, depth: f32, flags: i32, cell: i32): Fragme
       return flags & ~other.flags & (PLAIN | WEAK) ? changetype<Fragment>(0) : other;
     if (cell >= 0 && cellOf(other.depth) === cellOf(depth)) doubledCells |= u64(1) << cell;
   }
-  return layers < MOST_LAYERS ? addFragment(texel) : nearestFragment(texel, depth);
+  return layers < MOST_LAYERS ? addFragment(texel, layers) : nearestFragment(texel, depth);
 }
 
-/** Narrows `span` to the `u` for which `start + slope * u >= 0`. */
-function narrowed(span: v128, start: f64, slope: f64): v128 {
-  if (slope > 0) return f64x2.pmax(span, f64x2(-start / slope, -Infinity));
-  if (slope < 0) return f64x2.pmin(span, f64x2(Infinity, -start / slope));
-  return start >= 0 ? span : f64x2(1, 0);
+/**
+ * Adds the side on which `start + stepU × u + stepV × v >= 0` to `sides`: there, `lane + v × the lane 16 bytes on` is a
+ * least `u` in the first two lanes, and a least `−u` in the others. A side along a row is left to the bounding box.
+ */
+function addSide(start: f64, stepU: f64, stepV: f64, firstRow: f64): void {
+  if (abs(stepU) * 1e6 <= abs(stepV)) return;
+  let at = sides + (stepU > 0 ? 0 : 8);
+  if (load<f32>(at) !== -Infinity) at += 4;
+  const scale = -1 / abs(stepU);
+  store<f32>(at, f32((start + stepV * firstRow + SLACK * (abs(stepU) + abs(stepV))) * scale));
+  store<f32>(at, f32(stepV * scale), 16);
 }
 
-function flagsFor(cosine: f32): i32 {
-  return (cosine > 0 ? FACES_UP : 0) | (abs(cosine) < FACING ? WEAK : 0) | (triangle.paint < 0 ? PLAIN : 0);
-}
-
-/** Draws the triangle in hand along an axis. Along its own axis, it counts the texels that it draws in each cell. */
-function draw(axis: i32): void {
+/**
+ * Draws a triangle along an axis, within `window`, which is the least u, v, −u and −v.
+ * Returns the cells that it drew in, and adds their texels to `drawn`, if it `counts`.
+ */
+function draw(triangle: Triangle, p: Doubles, normal: v128, axis: i32, window: v128, counts: bool): u64 {
   const uAxis = nextAxis(axis);
   const vAxis = nextAxis(uAxis);
-  const p = corners;
-  // s, t and depth are planes over the texels: each is `x0 + xU * u + xV * v`.
+  const corner0 = f32x4(f32(p[uAxis]), f32(p[vAxis]), f32(-p[uAxis]), f32(-p[vAxis]));
+  const corner1 = f32x4(f32(p[3 + uAxis]), f32(p[3 + vAxis]), f32(-p[3 + uAxis]), f32(-p[3 + vAxis]));
+  const corner2 = f32x4(f32(p[6 + uAxis]), f32(p[6 + vAxis]), f32(-p[6 + uAxis]), f32(-p[6 + vAxis]));
+  const least = f32x4.sub(f32x4.pmin(corner0, f32x4.pmin(corner1, corner2)), f32x4.splat(f32(SLACK)));
+  const outside = f32x4.splat(2 * BRICK_LENGTH);
+  const box = f32x4.ceil(f32x4.pmin(f32x4.pmax(least, window), outside));
+  const wholeBox = roundToInts(box);
+  const firstV = i32x4.extract_lane(wholeBox, 1);
+  const lastV = -i32x4.extract_lane(wholeBox, 3);
+  if (firstV > lastV || i32x4.extract_lane(wholeBox, 0) > -i32x4.extract_lane(wholeBox, 2) || !hasFreeStamp()) return 0;
+
+  // s, t and depth are planes over the texels: each is `x0 + xU × u + xV × v`.
   const inverse = 1 / crossAlong(p, axis);
   const sU = (p[6 + vAxis] - p[vAxis]) * inverse;
   const sV = (p[uAxis] - p[6 + uAxis]) * inverse;
@@ -87,61 +103,77 @@ function draw(axis: i32): void {
   const tV = (p[3 + uAxis] - p[uAxis]) * inverse;
   const s0 = -(sU * p[uAxis] + sV * p[vAxis]);
   const t0 = -(tU * p[uAxis] + tV * p[vAxis]);
-  const rise1 = p[3 + axis] - p[axis];
-  const rise2 = p[6 + axis] - p[axis];
-  const depthU = sU * rise1 + tU * rise2;
-  const slack: f64 = COINCIDENT / 16;
-  const sSlack = slack * (abs(sU) + abs(sV));
-  const tSlack = slack * (abs(tU) + abs(tV));
+  const rise1 = (p[3 + axis] - p[axis]) * FIXED_PER_TEXEL;
+  const rise2 = (p[6 + axis] - p[axis]) * FIXED_PER_TEXEL;
+  const depthU = i32(sU * rise1 + tU * rise2);
+  const depthV = i32(sV * rise1 + tV * rise2);
+  let rowDepth = i32((p[axis] + COINCIDENT) * FIXED_PER_TEXEL + s0 * rise1 + t0 * rise2) + depthV * firstV;
 
-  const turnedNormal = toPatchAxes(normal, axis);
-  const flags = flagsFor(f32x4.extract_lane(turnedNormal, 2));
-  const steps = f32x4(f32(sU), f32(tU), f32(sV), f32(tV));
-  const across = u8(samplesAcross(triangle, f32(sU), f32(tU)));
-  const down = u8(samplesAcross(triangle, f32(sV), f32(tV)));
-  const lowU = max(0, min(p[uAxis], min(p[3 + uAxis], p[6 + uAxis])) - slack);
-  const highU = min<f64>(SPAN, max(p[uAxis], max(p[3 + uAxis], p[6 + uAxis])) + slack);
-  const lowV = max(0, min(p[vAxis], min(p[3 + vAxis], p[6 + vAxis])) - slack);
-  const highV = min<f64>(SPAN, max(p[vAxis], max(p[3 + vAxis], p[6 + vAxis])) + slack);
-  for (let v = i32(ceil(lowV)), lastV = i32(floor(highV)); v <= lastV; v++) {
-    const sRow = s0 + sV * v;
-    const tRow = t0 + tV * v;
-    const depthRow = p[axis] + sRow * rise1 + tRow * rise2;
-    let span = narrowed(f64x2(lowU, highU), sRow + sSlack, sU);
-    span = narrowed(span, tRow + tSlack, tU);
-    span = narrowed(span, 1 - sRow - tRow + sSlack + tSlack, -sU - tU);
-    const rowCell = cellOf(f32(v)) * cellStride(vAxis);
-    const lastU = i32(floor(f64x2.extract_lane(span, 1)));
-    for (let u = i32(ceil(f64x2.extract_lane(span, 0))); u <= lastU; u++) {
-      const depth = f32(depthRow + depthU * u);
-      const beyond = abs(depth - BRICK_LENGTH / 2) - BRICK_LENGTH / 2;
-      if (beyond > MARGIN) continue;
+  v128.store(sides, f32x4.splat(-Infinity));
+  v128.store(sides, f32x4.splat(0), 16);
+  addSide(s0, sU, sV, firstV);
+  addSide(t0, tU, tV, firstV);
+  addSide(1 - s0 - t0, -sU - tU, -sV - tV, firstV);
+  const rowBox = f32x4.shuffle(box, box, 0, 0, 2, 2);
+
+  const turned = toPatchAxes(normal, axis);
+  const cosine = f32x4.extract_lane(turned, 2);
+  const flags = (cosine > 0 ? FACES_UP : 0) | (abs(cosine) < FACING ? WEAK : 0) | (triangle.paint < 0 ? PLAIN : 0);
+  const stamp = nextStamp();
+  const uStride = cellStride(uAxis);
+  const depthStride = cellStride(axis);
+  let cells: u64 = 0;
+  let isUsed = false;
+  for (let v = firstV; v <= lastV; v++, rowDepth += depthV) {
+    const bounds = f32x4.add(v128.load(sides), f32x4.mul(v128.load(sides, 16), f32x4.splat(f32(v - firstV))));
+    const tighter = f32x4.pmax(f32x4.pmax(bounds, rowBox), f32x4.shuffle(bounds, bounds, 1, 0, 3, 2));
+    const span = roundToInts(f32x4.ceil(f32x4.pmin(tighter, outside)));
+    const lastU = -i32x4.extract_lane(span, 2);
+    const rowCell = cellOfTexel(v) * cellStride(vAxis);
+    const rowTexel = texelAt(axis, 0, v);
+    for (let u = i32x4.extract_lane(span, 0); u <= lastU; u++) {
+      const fixed = rowDepth + depthU * u;
+      if (u32(fixed + FIXED_MARGIN) > u32((CELLS << CELL_SHIFT) + 2 * FIXED_MARGIN)) continue;
       let cell = -1;
-      if (axis === ownAxis && beyond <= COINCIDENT) {
-        cell = rowCell + cellOf(f32(u)) * cellStride(uAxis) + cellOf(depth) * cellStride(axis);
+      if (counts && u32(fixed) < u32(CELLS << CELL_SHIFT)) {
+        cell = rowCell + cellOfTexel(u) * uStride + (fixed >> CELL_SHIFT) * depthStride;
         store<u8>(drawn + cell, load<u8>(drawn + cell) + 1);
-        drawnCells |= u64(1) << cell;
+        cells |= u64(1) << cell;
       }
-      const texel = texelAt(axis, u, v);
-      const fragment = layersAt(texel) === 0 ? addFragment(texel) : placeAmongLayers(texel, depth, flags, cell);
+      const depth = f32(fixed) * f32(1 / FIXED_PER_TEXEL) - COINCIDENT;
+      const texel = rowTexel + u;
+      const fragment = layersAt(texel) === 0 ? addFragment(texel, 0) : placeAmongLayers(texel, depth, flags, cell);
       if (!fragment) continue;
-      fragment.normal = turnedNormal;
-      fragment.steps = steps;
-      fragment.triangle = triangle;
-      fragment.s = f32(sRow + sU * u);
-      fragment.t = f32(tRow + tU * u);
-      fragment.samplesAcross = across;
-      fragment.samplesDown = down;
-      fragment.flags = u8(flags);
       fragment.depth = depth;
+      fragment.flags = flags;
+      fragment.surface = stamp;
+      isUsed = true;
     }
   }
+  if (isUsed) {
+    stamp.start = f32x4(f32(s0), f32(t0), 0, 0);
+    stamp.stepU = f32x4(f32(sU), f32(tU), 0, 0);
+    stamp.stepV = f32x4(f32(sV), f32(tV), 0, 0);
+    keepStamp(triangle, turned);
+  }
+  return cells;
 }
 
-function voteForDrawnCells(): void {
-  const areaPerTexel = f32(1) / abs(f32x4.extract_lane(toPatchAxes(normal, ownAxis), 2));
-  for (; drawnCells !== 0; drawnCells &= drawnCells - 1) {
-    const cell = i32(ctz(drawnCells));
+/** Draws a triangle along its own axis, and votes in the cells that it crosses. Returns its entry in `normals`. */
+function drawAndVote(triangle: Triangle): v128 {
+  const p = cornersOf(triangle);
+  const x = crossAlong(p, 0);
+  const y = crossAlong(p, 1);
+  const z = crossAlong(p, 2);
+  const doubledArea = sqrt(x * x + y * y + z * z);
+  if (doubledArea === 0) return f32x4.splat(0);
+  const inverse = 1 / doubledArea;
+  const normal = f32x4(f32(x * inverse), f32(y * inverse), f32(z * inverse), 0);
+  const axis = ownAxis(normal);
+  const areaPerTexel = f32(1) / abs(f32x4.extract_lane(toPatchAxes(normal, axis), 2));
+  const window = f32x4(0, 0, -BRICK_LENGTH, -BRICK_LENGTH);
+  for (let cells = draw(triangle, p, normal, axis, window, true); cells !== 0; cells &= cells - 1) {
+    const cell = i32(ctz(cells));
     const area = f32(load<u8>(drawn + cell)) * areaPerTexel;
     store<u8>(drawn + cell, 0);
     vote(cell, normal, area);
@@ -149,66 +181,7 @@ function voteForDrawnCells(): void {
     if ((doubledCells >> cell) & 1) vote(cell, f32x4.neg(normal), area);
   }
   doubledCells = 0;
-}
-
-function drawPoint(s: f64, t: f64, area: f32): void {
-  const p = corners;
-  const x = f32(p[0] + s * (p[3] - p[0]) + t * (p[6] - p[0]));
-  const y = f32(p[1] + s * (p[4] - p[1]) + t * (p[7] - p[1]));
-  const z = f32(p[2] + s * (p[5] - p[2]) + t * (p[8] - p[2]));
-  if (min(x, min(y, z)) < 0 || max(x, max(y, z)) > BRICK_LENGTH) return;
-  const place = toPatchAxes(f32x4(x, y, z, 0), ownAxis);
-  const depth = f32x4.extract_lane(place, 2);
-  const texel = texelAt(ownAxis, i32(f32x4.extract_lane(place, 0) + 0.5), i32(f32x4.extract_lane(place, 1) + 0.5));
-  const layers = layersAt(texel);
-  if (layers === MOST_LAYERS || (layers > 0 && abs(nearestFragment(texel, depth).depth - depth) < MARGIN)) return;
-  const fragment = addFragment(texel);
-  fragment.normal = toPatchAxes(normal, ownAxis);
-  fragment.triangle = triangle;
-  fragment.s = f32(s);
-  fragment.t = f32(t);
-  fragment.samplesAcross = fragment.samplesDown = 1;
-  fragment.flags = u8(flagsFor(f32x4.extract_lane(fragment.normal, 2)) | WEAK);
-  fragment.depth = depth;
-  vote(cellOf(x) + CELLS * (cellOf(y) + CELLS * cellOf(z)), normal, area);
-}
-
-/** A triangle narrower than a texel, as of a wire, can miss every texel. This draws its longest edge. */
-function drawIfNarrow(): void {
-  const p = corners;
-  let apex = 0;
-  let longest: f64 = 0;
-  for (let corner = 0; corner < 3; corner++) {
-    const from = 3 * nextAxis(corner);
-    const to = 3 * nextAxis(nextAxis(corner));
-    const x = p[to] - p[from];
-    const y = p[to + 1] - p[from + 1];
-    const z = p[to + 2] - p[from + 2];
-    if (x * x + y * y + z * z > longest) {
-      longest = x * x + y * y + z * z;
-      apex = corner;
-    }
-  }
-  const length = sqrt(longest);
-  if (doubledArea > 1.5 * length) return;
-  // The stretch of the longest edge that is near the brick, as shares of it.
-  const from = nextAxis(apex);
-  const to = nextAxis(from);
-  let span = f64x2(0, 1);
-  for (let axis = 0; axis < 3; axis++) {
-    const start = p[3 * from + axis];
-    const slope = p[3 * to + axis] - start;
-    span = narrowed(narrowed(span, start + 1, slope), SPAN + 1 - start, -slope);
-  }
-  const first = f64x2.extract_lane(span, 0);
-  const share = f64x2.extract_lane(span, 1) - first;
-  const points = i32(ceil(share * length));
-  for (let i = 0; i < points; i++) {
-    const toWeight = first + (share * (i + 0.5)) / points;
-    const s = apex === 1 ? 0 : to === 1 ? toWeight : 1 - toWeight;
-    const t = apex === 2 ? 0 : to === 2 ? toWeight : 1 - toWeight;
-    drawPoint(s, t, f32((doubledArea * share) / (2 * points)));
-  }
+  return f32x4.replace_lane(normal, 3, f32(isNarrow(p, doubledArea)));
 }
 
 /** Fills the fragments of a node's brick from a list of triangles, and chooses its directions. Returns those. */
@@ -219,18 +192,23 @@ export function rasterise(list: Ints, count: i32, depth: i32, x: i32, y: i32, z:
   originZ = z * side;
   texelsPerUnit = SPAN / side;
   clearFragments();
+  clearStamps();
+  for (let i = 0; i < count; i++) v128.store(normals + 16 * i, drawAndVote(changetype<Triangle>(list[i])));
   for (let i = 0; i < count; i++) {
-    if (!take(list[i])) continue;
-    draw(ownAxis);
-    voteForDrawnCells();
+    const triangle = changetype<Triangle>(list[i]);
+    const normal = v128.load(normals + 16 * i);
+    if (f32x4.extract_lane(normal, 3) !== 0) drawWire(triangle, cornersOf(triangle), normal, ownAxis(normal));
   }
-  for (let i = 0; i < count; i++) if (take(list[i])) drawIfNarrow();
   const directions = chooseDirections(0);
-  const axes = (directions | (directions >> 3)) & 7;
-  for (let i = 0; i < count && axes !== 0; i++) {
-    if (!take(list[i])) continue;
-    for (let axis = 0; axis < 3; axis++)
-      if (axes & (1 << axis) && axis !== ownAxis && abs(crossAlong(corners, axis)) > EDGE_ON * doubledArea) draw(axis);
+  for (let axis = 0; axis < 3; axis++) {
+    if (!((directions | (directions >> 3)) & (1 << axis))) continue;
+    const window = neededTexels(axis);
+    for (let i = 0; i < count; i++) {
+      const triangle = changetype<Triangle>(list[i]);
+      const normal = v128.load(normals + 16 * i);
+      if (abs(load<f32>(normals + 16 * i + 4 * axis)) > EDGE_ON && axis !== ownAxis(normal))
+        draw(triangle, cornersOf(triangle), normal, axis, window, false);
+    }
   }
   return directions;
 }

@@ -44,6 +44,8 @@ export class Triangle {
 /** A node is cut only for this many texels that need it. Fewer are slivers, whose density is rounding noise. */
 const FEWEST_FINER_TEXELS: f32 = 48;
 
+const ROOT_MARGIN = u32((4294967296.0 * MARGIN) / SPAN);
+
 let corners: Doubles = changetype<Doubles>(0);
 
 export function openTriangles(): void {
@@ -51,7 +53,7 @@ export function openTriangles(): void {
 }
 
 export function nodeSide(depth: i32): f64 {
-  return f64(u64(1) << (32 - depth));
+  return f64(i64(1) << (32 - depth));
 }
 
 /** The corners relative to a point, times `scale`. The array is reused. */
@@ -94,7 +96,7 @@ function isSeparated(p: Doubles, half: f64): bool {
 
 /** Its margin is in texels of the depth at which it will be drawn. */
 function marginOf(triangle: Triangle, depth: i32): u32 {
-  return u32((nodeSide(max(depth, i32(triangle.depth))) * MARGIN) / SPAN);
+  return ROOT_MARGIN >> max(depth, i32(triangle.depth));
 }
 
 function lowestCorner(triangle: Triangle, margin: u32): v128 {

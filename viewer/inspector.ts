@@ -98,9 +98,11 @@ export class Inspector {
     if (isCapped) return { point: along(ray.origin, ray.direction, ray.near), values: {} };
     // Stopping just behind the surface on screen saves fetching the far side of the model.
     const far = Math.min(ray.far, onScreen + SLACK_PIXELS * lens.pixelAt(onScreen));
-    let t = await stream.pick({ ...ray, far });
-    if (t === Infinity && far < ray.far) t = await stream.pick({ ...ray, near: far });
-    return t < Infinity ? { point: along(ray.origin, ray.direction, t), values: {} } : undefined;
+    let hit = await stream.pick({ ...ray, far });
+    if (hit.t === Infinity && far < ray.far) hit = await stream.pick({ ...ray, near: far });
+    if (hit.t === Infinity) return undefined;
+    const values = Object.fromEntries(this.subject.model.fields.map(({ name }, field) => [name, hit.values[field]]));
+    return { point: along(ray.origin, ray.direction, hit.t), values };
   }
 
   /** All of the section, on the finest data. */

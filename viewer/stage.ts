@@ -60,7 +60,7 @@ export class Stage {
   private cutChanged = false;
   /** What was last drawn, and what the cut is refined for. They part when the cut is frozen. */
   private drawnLens?: Lens;
-  private refined?: { lens: Lens; request: string };
+  private refined?: { lens: Lens; request: string; field: string | null };
   /** A picture that is being refined for, in place of the screen. */
   private exposure?: { lens: Lens; size: Size };
   private up: UpAxis;
@@ -224,6 +224,7 @@ export class Stage {
     const moved = lens.pose !== this.drawnLens?.pose;
     governor.observe({ now, moved, drawn: cut.triangles, frameRate: settings.frameRate });
     if (!settings.frozen || !this.refined) this.refineFor(lens);
+    else if (settings.field !== this.refined.field) this.refineFor(this.refined.lens);
     this.lookChanged ||= moved;
     if (this.isOutdated) screen.claim({ urgent: moved && this.drawnLens !== undefined && screen.isOnScreen() });
 
@@ -272,6 +273,6 @@ export class Stage {
     const wanted = viewRequest({ lens, size, texturePixelRatio, model, settings: this.host.settings(), governor });
     const request = JSON.stringify(wanted);
     if (request !== this.refined?.request) this.stream.setView(...wanted);
-    this.refined = { lens, request };
+    this.refined = { lens, request, field: this.host.settings().field };
   }
 }

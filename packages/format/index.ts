@@ -17,6 +17,7 @@ export {
 } from './header.js';
 export { MAGNITUDES } from './magnitude.js';
 export {
+  COLOUR_WORD,
   NODE_WORDS,
   nodeColour,
   nodeColourError,

@@ -37,7 +37,7 @@ export const COMPACT_LAYOUT = {
    * batch's `epoch` less that of the update that started the slide, up to 255.
    */
   traits: 4 * COMPACT.word.traits,
-  /** 3 bytes of sRGB, and those at the start of the slide. */
+  /** 3 bytes of sRGB or of a field, and those at the start of the slide. */
   paint: 4 * COMPACT.word.paint,
   fromPaint: 4 * COMPACT.word.fromPaint,
 } as const;
@@ -67,6 +67,8 @@ export interface CutUpdate {
   removed: number[];
   /** In the whole cut. */
   triangles: number;
+  /** The view's `field`, which every batch now holds. */
+  field?: number;
 }
 
 /** Writes x, y and z of every `step`th vertex of a compact batch to `points`, and returns how many vertices that is. */

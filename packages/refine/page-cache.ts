@@ -5,7 +5,7 @@ import type { RefineKernel } from './kernel.js';
 import type { KnownPage, Residence } from './known-page.js';
 import { heldBytes, type Model } from './model.js';
 import { PageRecords } from './page-records.js';
-import { applyPaint, type Paint } from './paint.js';
+import { applyPaint, paintsFaces, type Paint } from './paint.js';
 import { UNWANTED } from './ranks.js';
 import { countSplits, Staging } from './staging.js';
 
@@ -42,8 +42,8 @@ export class PageCache {
     private readonly model: Model,
     private readonly wasm: RefineKernel,
   ) {
-    const { vertices, colouring } = model.header;
-    const record = wasm.exports.openTree(vertices, colouring === 'face');
+    const { vertices } = model.header;
+    const record = wasm.exports.openTree(vertices, paintsFaces(model.header));
     this.pool = new BlockPool(wasm);
     this.rootPage = {
       ...model.root,
@@ -146,7 +146,7 @@ export class PageCache {
 
   /** Paints the decoded page, which spoils it, and shows it to the kernel during `use`. False without the memory. */
   private stage(known: KnownPage, use: () => void): boolean {
-    applyPaint(this.page, this.paint);
+    applyPaint(this.page, this.paint, this.model.header);
     const staging = new Staging(this.page),
       start = this.pool.allocate(staging.bytes);
     if (start === undefined) return false;

@@ -228,7 +228,7 @@ export class Refiner {
       this.worthwhile = undefined;
       yield;
     }
-    return update;
+    return typeof metric.paint === 'number' ? { ...update, field: metric.paint } : update;
   }
 
   /** Resident pages of this rank and above must stay. */

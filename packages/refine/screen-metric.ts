@@ -37,6 +37,11 @@ export interface View {
   clip?: { point: Vector; normal: Vector };
   /** Says that the colours are not on show, so that their errors ask for no detail. */
   ignoreColour?: boolean;
+  /**
+   * The index in `header.fields` of a field to show. It asks for detail in place of the colours, and each vertex's
+   * three bytes of colour, from the lowest, then hold 1 + (value − min) / step, or 0 for no value.
+   */
+  field?: number;
 }
 
 const cross = (a: Vector, b: Vector): Vector => [
@@ -86,6 +91,7 @@ export class ScreenMetric {
       throw new OctolodError('usage', `a view needs a size in pixels, not ${width} by ${height}`);
     if (view.goal !== undefined && view.goal !== 'bound' && view.goal !== 'picture')
       throw new OctolodError('usage', `the goal of a view must be bound or picture, not ${view.goal}`);
+    if (view.field !== undefined && !header.fields[view.field]) throw new OctolodError('usage', `the model has ${header.fields.length} fields, so a view cannot show field ${view.field}`);
     const sight: Vector = [target[0] - eye[0], target[1] - eye[1], target[2] - eye[2]];
     if (length(sight) === 0) throw new OctolodError('usage', 'the eye and the target of a view must differ');
     const forward = unit(sight);
@@ -121,7 +127,7 @@ export class ScreenMetric {
     this.goal = view.goal ?? 'bound';
     const eyeMoved = [0, 1, 2].some((axis) => previous && previous.camera[EYE + axis] !== this.camera[EYE + axis]);
     this.moving = view.moving ?? (this.goal === 'bound' && eyeMoved);
-    this.paint = view.ignoreColour && header.colouring !== 'none' ? 'none' : 'colours';
+    this.paint = view.field ?? (view.ignoreColour && header.colouring !== 'none' ? 'none' : 'colours');
   }
 
   /** Has a kernel judge from this view. */

@@ -14,7 +14,7 @@ const randomView = (random) => ({
   tau: 1 + 8 * random(),
 });
 
-/** The rule of docs/architecture.md, in model units, with the frustum as five planes. */
+/** The rule of docs/refine.md, in model units, with the frustum as five planes. */
 function needsExpanding({ eye, target, tau }, node) {
   const { point, radius, error } = node;
   const forward = unit(minus(target, eye)),

@@ -18,6 +18,8 @@ export class Cut {
   /** Of the batches on screen and those waiting. */
   bytes = 0;
   epoch = 0;
+  /** The index of the field that the batches on screen hold in place of colours. */
+  field?: number;
   /** The buffers of the batches that the last update removed. */
   freed: ArrayBuffer[] = [];
   private readonly shown = new Map<number, Batch>();
@@ -87,6 +89,7 @@ export class Cut {
     this.shownAt.length = Math.min(this.shownAt.length, MORPH_EPOCHS);
     this.triangles = update.triangles;
     this.epoch = update.epoch;
+    this.field = update.field;
     this.waiting = undefined;
     this.uploaded = 0;
   }

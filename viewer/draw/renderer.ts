@@ -73,7 +73,9 @@ export class Renderer {
 
   private drawSurface(scene: Scene, batches: Batch[], place: Uniforms): void {
     const { store } = this;
-    const look = lookOf(scene.model, scene.settings);
+    // After a change of field, the batches hold the old one for a moment more.
+    const field = scene.model.fields[scene.cut.field ?? -1]?.name ?? null;
+    const look = lookOf(scene.model, { ...scene.settings, field });
     this.uniforms = { ...place, ink: 0, usualSide: scene.showsBacks ? -1 : 1, ...look.uniforms };
     if (scene.lens.orthographic) look.features.push('ORTHOGRAPHIC');
     if (scene.texture && this.sheets?.isEmpty === false) {

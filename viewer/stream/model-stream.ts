@@ -1,6 +1,6 @@
 import { OctolodError, unpackError } from '../../packages/errors/index.js';
 import type { Header } from '../../packages/format/index.js';
-import type { CutUpdate, Fetch, Ray, View } from '../../packages/refine/index.js';
+import type { CutUpdate, Fetch, Hit, Ray, View } from '../../packages/refine/index.js';
 import type { SectionRequest } from '../section/finest-section.js';
 import type { SheetUpdate } from '../texturing/gpu-layout.js';
 import type { SheetRequest } from '../texturing/sheet-feed.js';
@@ -77,8 +77,8 @@ export class ModelStream {
     this.post({ type: 'retry', serial: ++this.serial });
   }
 
-  /** The `t` of a ray's first hit on the finest data, or Infinity. */
-  pick(ray: Ray): Promise<number> {
+  /** A ray's first hit on the finest data. */
+  pick(ray: Ray): Promise<Hit> {
     return this.ask((id) => ({ type: 'pick', id, ray }));
   }
 

@@ -28,6 +28,7 @@ export function viewRequest({
   settings,
   governor,
 }: Wanted): [View, StreamBudget, SheetRequest?] {
+  const field = model.fields.findIndex(({ name }) => name === settings.field);
   const view: View = {
     ...lens.asPerspective(distance(model.min, model.max)),
     target: lens.pose.target,
@@ -37,6 +38,7 @@ export function viewRequest({
     goal: 'picture',
     moving: governor.inMotion,
     clip: settings.section ? planeOf(settings.section, model) : undefined,
+    field: field < 0 ? undefined : field,
     ignoreColour: settings.colouring !== 'model',
     // A raking light is for relief that is seen head-on, which the usual metric leaves coarse.
     isotropic: settings.light !== null,

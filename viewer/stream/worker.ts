@@ -5,7 +5,7 @@ import {
   CachedSource,
   HttpSource,
   openModel,
-  pickFinest,
+  readFinest,
   Refiner,
   type ByteSource,
   type Model,
@@ -86,7 +86,7 @@ class Refinery {
   }
 
   receive(message: Exclude<ToWorker, { type: 'open' }>): void {
-    if (message.type === 'pick') return void this.answer(message.id, () => pickFinest(this.model, message.ray));
+    if (message.type === 'pick') return void this.answer(message.id, () => readFinest(this.model, message.ray));
     if (message.type === 'section')
       return void this.answer(message.id, () => finestSection(this.model, message.request));
     if (message.type === 'shown') {

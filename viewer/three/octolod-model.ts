@@ -156,7 +156,7 @@ export class OctolodModel extends Object3D<OctolodModelEventMap> {
     const worldRay = ray.clone();
     const origin = this.worldToLocal(ray.origin.clone());
     const direction = this.worldToLocal(ray.at(1, new Vector3())).sub(origin);
-    const t = await this.#stream.pick({ origin: origin.toArray(), direction: direction.toArray(), near, far });
+    const { t } = await this.#stream.pick({ origin: origin.toArray(), direction: direction.toArray(), near, far });
     return t < Infinity ? worldRay.at(t, new Vector3()) : undefined;
   }
 

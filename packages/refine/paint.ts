@@ -1,6 +1,14 @@
 // Paint is what colours the surface: the model's colours, or a field. The kernel knows only one paint, which takes
 // the place of the colours in a page before it is handed over.
-import { COLOUR_WORD, NODE_WORDS, OWN_COLOUR, SIZES_WORD, type Header, type ModelField, type Page } from '../format/index.js';
+import {
+  COLOUR_WORD,
+  NODE_WORDS,
+  OWN_COLOUR,
+  SIZES_WORD,
+  type Header,
+  type ModelField,
+  type Page,
+} from '../format/index.js';
 
 /** A number is the index of a field. `none` keeps the colours, but they ask for no detail. */
 export type Paint = 'colours' | 'none' | number;
@@ -26,7 +34,8 @@ export function applyPaint(page: Page, paint: Paint, header: Header): void {
   for (let node = 0; node < nodeCount; node++) nodes[NODE_WORDS * node + SIZES_WORD] &= ~(255 << COLOUR_ERROR_SHIFT);
   if (paint === 'none') return;
 
-  const field = header.fields[paint], { values, errors, faceValues } = page.fields[paint];
+  const field = header.fields[paint],
+    { values, errors, faceValues } = page.fields[paint];
   for (let node = 0, at = 0; node < nodeCount; node++, at += NODE_WORDS) {
     nodes[at + COLOUR_WORD] = (nodes[at + COLOUR_WORD] & ~RGB) | paintCode(values[node], field);
     nodes[at + SIZES_WORD] |= errors[node] << COLOUR_ERROR_SHIFT;

@@ -29,39 +29,52 @@ export async function pickFinest(model: Model, ray: Ray, signal?: AbortSignal): 
  * const { t, values: [deviation] } = await readFinest(model, { origin: eye, direction, near: 0, far: Infinity });
  */
 export async function readFinest(model: Model, modelRay: Ray, signal?: AbortSignal): Promise<Hit> {
-  const ray = rayInLattice(modelRay, model.header), { fields } = model.header;
-  const points: number[] = [], corners: number[] = [];
+  const ray = rayInLattice(modelRay, model.header),
+    { fields } = model.header;
+  const points: number[] = [],
+    corners: number[] = [];
   const pointOfLeaf = new Map<number, number>();
   /** By field: the values of the points, or of the triangles for a field that faces have. */
   const columns = fields.map((): number[] => []);
-  await walkCut(model, {
-    // A node's sphere holds every triangle with a corner under it, so this takes all three corners of any triangle
-    // that the ray hits down to their leaves.
-    expands: ({ nodes }, node) => passesWithin(ray, nodes, NODE_WORDS * node),
-    vertex(page, node) {
-      if (page.leafCount[node] > 1) return;
-      pointOfLeaf.set(page.firstLeaf[node], points.length);
-      points.push(...page.nodes.subarray(NODE_WORDS * node, NODE_WORDS * node + 3));
-      fields.forEach(({ per }, field) => per !== 'face' && columns[field].push(page.fields[field].values[node]));
+  await walkCut(
+    model,
+    {
+      // A node's sphere holds every triangle with a corner under it, so this takes all three corners of any triangle
+      // that the ray hits down to their leaves.
+      expands: ({ nodes }, node) => passesWithin(ray, nodes, NODE_WORDS * node),
+      vertex(page, node) {
+        if (page.leafCount[node] > 1) return;
+        pointOfLeaf.set(page.firstLeaf[node], points.length);
+        points.push(...page.nodes.subarray(NODE_WORDS * node, NODE_WORDS * node + 3));
+        fields.forEach(({ per }, field) => per !== 'face' && columns[field].push(page.fields[field].values[node]));
+      },
+      triangles(page, first, end) {
+        for (let triangle = first; triangle < end; triangle++) {
+          corners.push(page.corners[3 * triangle], page.corners[3 * triangle + 1], page.corners[3 * triangle + 2]);
+          fields.forEach(
+            ({ per }, field) => per === 'face' && columns[field].push(page.fields[field].faceValues[triangle]),
+          );
+        }
+      },
     },
-    triangles(page, first, end) {
-      for (let triangle = first; triangle < end; triangle++) {
-        corners.push(page.corners[3 * triangle], page.corners[3 * triangle + 1], page.corners[3 * triangle + 2]);
-        fields.forEach(({ per }, field) => per === 'face' && columns[field].push(page.fields[field].faceValues[triangle]));
-      }
-    },
-  }, { signal });
+    { signal },
+  );
 
   let nearest = { t: Infinity, triangle: 0, starts: [0, 0, 0] };
   for (let at = 0; at < corners.length; at += 3) {
-    const a = pointOfLeaf.get(corners[at]), b = pointOfLeaf.get(corners[at + 1]), c = pointOfLeaf.get(corners[at + 2]);
+    const a = pointOfLeaf.get(corners[at]),
+      b = pointOfLeaf.get(corners[at + 1]),
+      c = pointOfLeaf.get(corners[at + 2]);
     if (a === undefined || b === undefined || c === undefined) continue;
     const t = rayTriangle(ray, points, a, b, c);
     if (t < nearest.t) nearest = { t, triangle: at / 3, starts: [a, b, c] };
   }
   const { t, triangle, starts } = nearest;
   if (t === Infinity) return { t, values: [] };
-  const weights = cornerWeights(ray, starts.map((start) => points.slice(start, start + 3)));
+  const weights = cornerWeights(
+    ray,
+    starts.map((start) => points.slice(start, start + 3)),
+  );
   const values = fields.map(({ per, merge }, field) => {
     if (per === 'face') return columns[field][triangle];
     const own = starts.map((start) => columns[field][start / 3]);
@@ -75,13 +88,19 @@ function cornerWeights({ origin, direction }: Ray, corners: number[][]): number[
   const from = corners.map((corner) => corner.map((value, axis) => value - origin[axis]));
   return from.map((_, corner) => {
     const [b, c] = [from[(corner + 1) % 3], from[(corner + 2) % 3]];
-    return Math.abs(direction[0] * (b[1] * c[2] - b[2] * c[1]) + direction[1] * (b[2] * c[0] - b[0] * c[2]) + direction[2] * (b[0] * c[1] - b[1] * c[0]));
+    return Math.abs(
+      direction[0] * (b[1] * c[2] - b[2] * c[1]) +
+        direction[1] * (b[2] * c[0] - b[0] * c[2]) +
+        direction[2] * (b[0] * c[1] - b[1] * c[0]),
+    );
   });
 }
 
 /** The mean of the corners that have a value, where those have most of the weight. */
 function blend(values: number[], weights: number[]): number {
-  let sum = 0, valued = 0, all = 0;
+  let sum = 0,
+    valued = 0,
+    all = 0;
   values.forEach((value, corner) => {
     all += weights[corner];
     if (Number.isNaN(value)) return;

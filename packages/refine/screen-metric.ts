@@ -91,7 +91,11 @@ export class ScreenMetric {
       throw new OctolodError('usage', `a view needs a size in pixels, not ${width} by ${height}`);
     if (view.goal !== undefined && view.goal !== 'bound' && view.goal !== 'picture')
       throw new OctolodError('usage', `the goal of a view must be bound or picture, not ${view.goal}`);
-    if (view.field !== undefined && !header.fields[view.field]) throw new OctolodError('usage', `the model has ${header.fields.length} fields, so a view cannot show field ${view.field}`);
+    if (view.field !== undefined && !header.fields[view.field])
+      throw new OctolodError(
+        'usage',
+        `the model has ${header.fields.length} fields, so a view cannot show field ${view.field}`,
+      );
     const sight: Vector = [target[0] - eye[0], target[1] - eye[1], target[2] - eye[2]];
     if (length(sight) === 0) throw new OctolodError('usage', 'the eye and the target of a view must differ');
     const forward = unit(sight);

@@ -14,7 +14,8 @@ describe('Refiner, with fields', () => {
   let model;
   const indexOf = (wanted) => model.header.fields.findIndex(({ name }) => name === wanted);
   before(async () => {
-    const wall = sheet(64, 64), { points, faces } = wall;
+    const wall = sheet(64, 64),
+      { points, faces } = wall;
     const fields = { 'float heat': points.map(heat), 'int kind': points.map(kind) };
     const faceFields = { 'int part': faces.map((face) => part(centroid(face.map((corner) => points[corner])))) };
     const colours = points.map(() => [10, 20, 30]);
@@ -28,13 +29,18 @@ describe('Refiner, with fields', () => {
       const code = low + 256 * middle + 65536 * high;
       return code === 0 ? NaN : min + step * (code - 1);
     };
-    return faces.map((face, at) => ({ points: face.map((corner) => points[corner]), values: corners[at].map(valueOf) }));
+    return faces.map((face, at) => ({
+      points: face.map((corner) => points[corner]),
+      values: corners[at].map(valueOf),
+    }));
   }
 
   it('refines a flat wall where the field on show changes, and only while it is on show', async () => {
     const scene = new Scene(model);
-    const atEdge = ({ points }) => points.filter(([x, y]) => Math.abs(Math.hypot(x - 0.5, y - 0.5) - 0.25) < 0.02).length;
-    const plain = await scene.settle(VIEW), shown = await scene.settle({ ...VIEW, field: indexOf('kind') });
+    const atEdge = ({ points }) =>
+      points.filter(([x, y]) => Math.abs(Math.hypot(x - 0.5, y - 0.5) - 0.25) < 0.02).length;
+    const plain = await scene.settle(VIEW),
+      shown = await scene.settle({ ...VIEW, field: indexOf('kind') });
     assert.ok(atEdge(shown) > 150 && atEdge(plain) < 30, `${atEdge(shown)}, and ${atEdge(plain)} without`);
     assert.equal(scene.updates.at(-1).field, indexOf('kind'));
     const again = await scene.settle(VIEW);
@@ -43,18 +49,28 @@ describe('Refiner, with fields', () => {
   });
 
   it('puts each field in the vertices in turn, with faces keeping their own', async () => {
-    const scene = new Scene(model), shown = async (name) => valuesOf(await scene.settle({ ...VIEW, tau: 0, field: indexOf(name) }), name);
+    const scene = new Scene(model),
+      shown = async (name) => valuesOf(await scene.settle({ ...VIEW, tau: 0, field: indexOf(name) }), name);
     for (const { points, values } of await shown('heat')) {
       const expected = points.map(heat);
-      assert.ok(values.every((value, at) => (Number.isNaN(expected[at]) ? Number.isNaN(value) : Math.abs(value - expected[at]) < 1e-3)));
+      assert.ok(
+        values.every((value, at) =>
+          Number.isNaN(expected[at]) ? Number.isNaN(value) : Math.abs(value - expected[at]) < 1e-3,
+        ),
+      );
     }
-    for (const { points, values } of await shown('part')) assert.deepEqual(values, Array(3).fill(part(centroid(points))));
+    for (const { points, values } of await shown('part'))
+      assert.deepEqual(values, Array(3).fill(part(centroid(points))));
     await assert.rejects(scene.settle({ ...VIEW, field: 3 }), /has 3 fields/);
   });
 
   it('reads every field where a ray meets the finest data', async () => {
     const read = (x, y) => readFinest(model, { origin: [x, y, 1], direction: [0, 0, -1], near: 0, far: Infinity });
-    for (const point of [[0.503, 0.41], [0.247, 0.1], [0.253, 0.1]]) {
+    for (const point of [
+      [0.503, 0.41],
+      [0.247, 0.1],
+      [0.253, 0.1],
+    ]) {
       const { t, values } = await read(...point);
       assert.ok(Math.abs(t - 1) < 1e-4 && Math.abs(values[indexOf('heat')] - heat(point)) < 1e-3);
       assert.deepEqual([values[indexOf('kind')], values[indexOf('part')]], [kind(point), part(point)]);

@@ -9,8 +9,8 @@ const REPEATS = 1.25;
 
 /** Splits the viewer's whole memory budget between the refiner's pages and the triangles made from them. */
 export function refinerBudget(whole: RefinerBudget, header: Header): RefinerBudget {
-const { vertices, triangles } = header;
-const verticesPerTriangle = paintsFaces(header) ? 3 : Math.min(3, REPEATS * Math.max(0.5, vertices / triangles));
+  const { vertices, triangles } = header;
+  const verticesPerTriangle = paintsFaces(header) ? 3 : Math.min(3, REPEATS * Math.max(0.5, vertices / triangles));
   const affordable =
     (SHARES.cut * whole.bytes) / BUFFER_SLACK / (INDEX_BYTES + COMPACT_LAYOUT.paintedStride * verticesPerTriangle);
   return {

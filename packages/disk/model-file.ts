@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { OctolodError } from '../errors/index.js';
-import { openModel, type ByteSource, type Model } from '../refine/index.js';
+import type { ByteSource, Model } from '../refine/index.js';
 import { explainFileError, readUpTo } from './files.js';
 
 /** Reads are synchronous, which is faster, so now and then they let signals and timers through. */
@@ -35,6 +35,8 @@ export async function withModelFile<Result>(
   path: string,
   use: (model: Model & { source: FileSource }) => Promise<Result>,
 ): Promise<Result> {
+  // Loaded only now: every thread of every job imports this package, and few read models.
+  const { openModel } = await import('../refine/index.js');
   let source: FileSource | undefined;
   let opened = false;
   try {

@@ -20,6 +20,7 @@ export { keepTriangles, surfaceArea, type Allocator, type EditableMesh } from '.
 export {
   RowFeatures,
   scalesPer,
+  withRows,
   type AttributeRows,
   type AttributeScales,
   type MeshAttributes,

@@ -24,6 +24,7 @@ export {
   coordinateShift,
   coordinatesOf,
   copyWords,
+  doublesOf,
   POINT_TYPES,
   recordLayout,
   type Coordinates,

@@ -1,7 +1,7 @@
 // Between two passes of smoothing only the positions change. So a pass saves just those, in the order of the vertices'
 // numbers, and the next reads the input again with them in place of its own.
 import { ExternalSorter, MEGABYTE, RecordReader, RecordWriter, type Arena, type Records } from '../disk/index.js';
-import { coordinatesOf, copyPoint, type Coordinates } from '../mesh/index.js';
+import { copyPoint, doublesOf } from '../mesh/index.js';
 import type { ClosingSink } from './sinks.js';
 import type { StreamSource } from './stream-block.js';
 
@@ -12,7 +12,7 @@ const SORT_BYTES = 16 * MEGABYTE;
 
 export class PositionSink implements ClosingSink<Records> {
   private readonly sorter: ExternalSorter;
-  private readonly doubles: Coordinates;
+  private readonly doubles: Float64Array;
 
   constructor(
     private readonly path: string,
@@ -21,7 +21,7 @@ export class PositionSink implements ClosingSink<Records> {
   ) {
     const shape = { words: SORTED_WORDS, keyWords: 1, keyLimit: vertices };
     this.sorter = new ExternalSorter({ ...shape, prefix: `${path}.sort`, bytes: SORT_BYTES }, arena);
-    this.doubles = coordinatesOf(this.sorter.records, 'float64');
+    this.doubles = doublesOf(this.sorter.records);
   }
 
   addVertex(id: number, positions: Float64Array, at: number): void {
@@ -46,7 +46,7 @@ export class PositionSink implements ClosingSink<Records> {
 /** Gives each vertex its saved position, in the block that first uses it. A buffer reads it from no other. */
 export function withPositions(source: StreamSource, positions: Records, arena: Arena): StreamSource {
   const reader = new RecordReader(positions, arena);
-  const doubles = coordinatesOf(reader.records, 'float64');
+  const doubles = doublesOf(reader.records);
   return {
     name: source.name,
     read() {

@@ -7,6 +7,7 @@ import {
   priceEdges,
   scalesPer,
   surfaceArea,
+  withRows,
   type MeshAttributes,
 } from '../geometry/index.js';
 import { LAST_USE } from '../mesh-io/index.js';
@@ -66,8 +67,8 @@ function detailOf(block: StreamBlock, plan: QuotaPlan, arena: Arena): number {
     positions,
     corners,
     locked,
-    vertexAttributes: { ...scalesPer(plan.attributes, 'vertex'), rows: block.vertexRows },
-    faceAttributes: { ...scalesPer(plan.attributes, 'face'), rows: block.faceRows },
+    vertexAttributes: withRows(scalesPer(plan.attributes, 'vertex'), block.vertexRows),
+    faceAttributes: withRows(scalesPer(plan.attributes, 'face'), block.faceRows),
   };
   const histogram = priceEdges(
     mesh,

@@ -8,6 +8,7 @@ import {
   scalesPer,
   SURFACE_ERROR,
   surfaceArea,
+  withRows,
   type MeshAttributes,
 } from '../geometry/index.js';
 import { MAP_BYTES_PER_ENTRY } from './pair-map.js';
@@ -120,8 +121,8 @@ export class StreamSimplifier {
     const { vertices, triangles, positions, corners } = buffer;
     if (triangles <= target) return;
     const mark = arena.mark();
-    const vertexAttributes = { ...scalesPer(plan.attributes, 'vertex'), rows: buffer.vertexRows };
-    const faceAttributes = { ...scalesPer(plan.attributes, 'face'), rows: buffer.faceRows };
+    const vertexAttributes = withRows(scalesPer(plan.attributes, 'vertex'), buffer.vertexRows);
+    const faceAttributes = withRows(scalesPer(plan.attributes, 'face'), buffer.faceRows);
     const mesh = { vertices, triangles, positions, corners, vertexAttributes, faceAttributes, locked };
     const attributeScale = attributeScaleFor((this.area * plan.inputTriangles) / buffer.read, plan.triangles);
     this.squaredError += collapseEdges(

@@ -38,6 +38,13 @@ export function scalesPer({ schema, ranges, cornersAt }: MeshAttributes, owner: 
   };
 }
 
+/** Spelled out: the engine gives spread objects changing shapes, and then recompiles every loop that reads them. */
+export const withRows = ({ schema, ranges }: AttributeScales, rows: Uint32Array): AttributeRows => ({
+  schema,
+  ranges,
+  rows,
+});
+
 /** As fine as a 32-bit float. */
 const SAME_SHARE = 2 ** -23;
 

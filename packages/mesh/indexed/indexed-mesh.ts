@@ -6,7 +6,7 @@ import { rowWords, schemaPer, type Schema } from '../../attributes/index.js';
 import { joinRecords, RecordWriter, type Arena, type Records } from '../../disk/index.js';
 import type { Box } from '../../geometry/index.js';
 import { unionOf } from '../../mesh-io/index.js';
-import { emptyBox, growBox, plainBox } from '../points/box.js';
+import { emptyBox, plainBox } from '../points/box.js';
 import {
   coordinateShift,
   coordinatesOf,
@@ -118,14 +118,16 @@ export class MeshBuilder {
 
   /** Adds the vertex at `positions[at]`, whose row starts at `rows[row]`. Returns its index in `normals`. */
   addVertex(positions: Coordinates, at: number, rows: Uint32Array, row: number): number {
-    const { coordinates, layout } = this;
+    const { coordinates, layout, box } = this;
     const record = this.vertices.reserve(),
       to = record >> this.shift;
     for (let axis = 0; axis < 3; axis++) {
       coordinates[to + axis] = positions[at + axis];
-      if (Math.fround(coordinates[to + axis]) !== coordinates[to + axis]) this.floats = false;
+      const stored = coordinates[to + axis];
+      if (Math.fround(stored) !== stored) this.floats = false;
+      if (stored < box[axis]) box[axis] = stored;
+      if (stored > box[3 + axis]) box[3 + axis] = stored;
     }
-    growBox(this.box, coordinates, to);
     copyWords(rows, row, this.vertices.records, record + layout.rowsAt, layout.rowWords);
     return record + layout.tagAt;
   }

@@ -1,6 +1,5 @@
 // A box is six numbers in an array: the least x, y and z, then the greatest.
 import type { Box } from '../../geometry/index.js';
-import type { Coordinates } from '../tiles/records.js';
 import type { Span } from './select.js';
 
 export function emptyBox(box = new Float64Array(6)): Float64Array {
@@ -10,7 +9,7 @@ export function emptyBox(box = new Float64Array(6)): Float64Array {
 }
 
 /** Grows `box` around the point that starts at `points[at]`. */
-export function growBox(box: Float64Array, points: Coordinates, at: number): void {
+export function growBox(box: Float64Array, points: Float64Array, at: number): void {
   for (let axis = 0; axis < 3; axis++) {
     const value = points[at + axis];
     if (value < box[axis]) box[axis] = value;
@@ -52,7 +51,7 @@ export function comparePoints(first: ArrayLike<number>, at: number, second: Arra
   return first[at] - second[other] || first[at + 1] - second[other + 1] || first[at + 2] - second[other + 2];
 }
 
-export function copyPoint(source: Coordinates, from: number, target: Coordinates, to: number): void {
+export function copyPoint(source: Float64Array, from: number, target: Float64Array, to: number): void {
   target[to] = source[from];
   target[to + 1] = source[from + 1];
   target[to + 2] = source[from + 2];

@@ -2,7 +2,14 @@ import { ALL_SPACE, boundsOf, inBounds, planBoxes, type KdOptions, type KdRegion
 import { coordinateShift, coordinatesOf, copyWords, type Coordinates, type RecordFormat } from './records.js';
 import type { Planner, Router, Tiling } from './tiling.js';
 
-const NO_TILE = -1;
+/** Records to route, as words and as coordinates. */
+interface Batch {
+  batch: Uint32Array;
+  coordinates: Coordinates;
+  shift: number;
+  points: number;
+  words: number;
+}
 
 export const KD_PLANNER: Planner<KdRegion, KdOptions> = {
   whole: ALL_SPACE,
@@ -72,35 +79,34 @@ export class KdTiling implements Tiling {
     if (box[3 + this.axes[node]] >= this.values[node]) this.visitTiles(box, visit, this.children[2 * node + 1]);
   }
 
-  router({ pointType, points, words }: RecordFormat): Router {
+  router(format: RecordFormat): Router {
+    const { pointType, points, words } = format;
     const shift = coordinateShift(pointType);
-    return (batch, count, copies, tiles) => {
-      const coordinates = coordinatesOf(batch, pointType);
-      let made = 0;
-      for (let at = 0, a = NO_TILE; at < count * words; at += words) {
-        a = this.locate(coordinates, at >> shift, a);
-        const b = points === 1 ? a : this.locate(coordinates, (at >> shift) + 3, a);
-        const c = points === 1 ? a : this.locate(coordinates, (at >> shift) + 6, a);
-        if (a !== NO_TILE) {
-          copyWords(batch, at, copies, made * words, words);
-          tiles[made++] = a;
-        }
-        if (b !== a && b !== NO_TILE) {
-          copyWords(batch, at, copies, made * words, words);
-          tiles[made++] = b;
-        }
-        if (c !== a && c !== b && c !== NO_TILE) {
-          copyWords(batch, at, copies, made * words, words);
-          tiles[made++] = c;
-        }
-      }
-      return made;
-    };
+    return (batch, count, copies, tiles) =>
+      this.route({ batch, coordinates: coordinatesOf(batch, pointType), shift, points, words }, count, copies, tiles);
   }
 
-  /** Like `tileOf` for any point, and quick if it is in the `likely` tile. */
-  private locate(points: Coordinates, at: number, likely: number): number {
-    if (likely !== NO_TILE && this.holds(likely, points, at)) return likely;
-    return inBounds(this.outline, 0, points, at) ? this.tileOf(points, at) : NO_TILE;
+  private route(
+    { batch, coordinates, shift, points, words }: Batch,
+    count: number,
+    copies: Uint32Array,
+    tiles: Uint16Array,
+  ): number {
+    let made = 0;
+    for (let at = 0, likely = 0; at < count * words; at += words) {
+      const first = made;
+      for (let point = 0; point < points; point++) {
+        const from = (at >> shift) + 3 * point;
+        if (!this.holds(likely, coordinates, from)) {
+          if (!inBounds(this.outline, 0, coordinates, from)) continue;
+          likely = this.tileOf(coordinates, from);
+        }
+        // Of the at most two copies so far, one is the first and one the last.
+        if (made > first && (tiles[first] === likely || tiles[made - 1] === likely)) continue;
+        copyWords(batch, at, copies, made * words, words);
+        tiles[made++] = likely;
+      }
+    }
+    return made;
   }
 }

@@ -56,11 +56,15 @@ export function recordLayout(contents: RecordContents): RecordLayout {
 
 export type Coordinates = Int32Array | Float32Array | Float64Array;
 
+/** The same memory as doubles. */
+export const doublesOf = ({ buffer, byteOffset, length }: Uint32Array): Float64Array =>
+  new Float64Array(buffer, byteOffset, length >> 1);
+
 /** Records seen as coordinates. The record at word `at` starts at `at >> coordinateShift(type)`. */
 export function coordinatesOf(records: Uint32Array, type: PointType): Coordinates {
   const { byteOffset, length } = records;
   const buffer = records.buffer as ArrayBuffer;
-  if (type === 'float64') return new Float64Array(buffer, byteOffset, length >> 1);
+  if (type === 'float64') return doublesOf(records);
   return type === 'float32' ? new Float32Array(buffer, byteOffset, length) : new Int32Array(buffer, byteOffset, length);
 }
 
@@ -86,13 +90,10 @@ export function pointReader(
   };
 }
 
-/** Copies a few words. For so few, a loop is faster than `set`, which needs a subarray. */
-export function copyWords(
-  source: Uint32Array | Int32Array,
-  from: number,
-  target: Uint32Array | Int32Array,
-  to: number,
-  words: number,
-): void {
+/**
+ * Copies a few words. For so few, a loop is faster than `set`, which needs a subarray. It takes one type of array only,
+ * because the engine compiles every type that it has seen into every caller.
+ */
+export function copyWords(source: Uint32Array, from: number, target: Uint32Array, to: number, words: number): void {
   for (let word = 0; word < words; word++) target[to + word] = source[from + word];
 }

@@ -79,7 +79,7 @@ export class CellSums {
     const length = 2 * this.merger.size;
     for (let cell = 0; cell < keys.count; cell++) {
       const to = writer.reserve();
-      copyWords(keys.points, 3 * cell, batch, to, 3);
+      for (let axis = 0; axis < 3; axis++) batch[to + axis] = keys.points[3 * cell + axis];
       for (let i = 0; i < shapeSize; i++) floats[to + 3 + i] = sums[shapeSize * cell + i];
       copyWords(attributeWords, length * cell, batch, to + 3 + shapeSize, length);
     }

@@ -149,7 +149,7 @@ class Clusterer {
         !sameCell(points, at + 3, at + 6, shift);
       if (isSpread) this.keep(triangle);
       const to = writer.reserve();
-      copyWords(points, at, writer.batch, to, 9);
+      for (let i = 0; i < 9; i++) writer.batch[to + i] = points[at + i];
       copyWords(rows, length * triangle, writer.batch, to + 9, length);
     }
   }

@@ -3,7 +3,6 @@
 import { schemaPer, type Schema } from '../../attributes/index.js';
 import { MEGABYTE, type Arena, type Job, type Run } from '../../disk/index.js';
 import {
-  copyPoint,
   copyWords,
   recordLayout,
   TileStore,
@@ -81,12 +80,13 @@ export class KeyedWriter {
 
   /** Adds the vertex whose key starts at `keys[key]`, and whose row at `rows[row]`. */
   addVertex(keys: Int32Array, key: number, position: Float64Array, rows: Uint32Array, row: number): void {
-    const { batch, coordinates } = this.vertices;
+    const { batch } = this.vertices;
     const { tagAt, rowsAt, rowWords } = this.layouts.vertices;
     const to = this.vertices.reserve();
-    copyPoint(keys, key, coordinates, to);
-    for (let axis = 0; axis < 3; axis++)
+    for (let axis = 0; axis < 3; axis++) {
+      batch[to + axis] = keys[key + axis];
       batch[to + tagAt + axis] = Math.max(-(2 ** 31), Math.min(2 ** 31 - 1, Math.round(position[axis])));
+    }
     copyWords(rows, row, batch, to + rowsAt, rowWords);
   }
 
@@ -95,7 +95,7 @@ export class KeyedWriter {
     const { batch } = this.triangles;
     const { rowsAt, rowWords } = this.layouts.triangles;
     const to = this.triangles.reserve();
-    copyWords(keys, key, batch, to, 9);
+    for (let i = 0; i < 9; i++) batch[to + i] = keys[key + i];
     copyWords(rows, row, batch, to + rowsAt, rowWords);
   }
 

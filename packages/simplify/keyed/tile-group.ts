@@ -5,6 +5,7 @@ import type { Arena, BinRange } from '../../disk/index.js';
 import {
   collapseBytes,
   scalesPer,
+  withRows,
   type AttributeRows,
   type EditableMesh,
   type MeshAttributes,
@@ -86,11 +87,11 @@ export class TileGroup {
       triangles: 0,
       positions: arena.float64(3 * room),
       corners: arena.uint32(3 * TRIANGLES_PER_VERTEX * room),
-      vertexAttributes: { ...scalesPer(attributes, 'vertex'), rows: arena.uint32(vertices.rowWords * room) },
-      faceAttributes: {
-        ...scalesPer(attributes, 'face'),
-        rows: arena.uint32(triangles.rowWords * TRIANGLES_PER_VERTEX * room),
-      },
+      vertexAttributes: withRows(scalesPer(attributes, 'vertex'), arena.uint32(vertices.rowWords * room)),
+      faceAttributes: withRows(
+        scalesPer(attributes, 'face'),
+        arena.uint32(triangles.rowWords * TRIANGLES_PER_VERTEX * room),
+      ),
       locked: arena.uint8(room).fill(0),
     };
   }
@@ -133,7 +134,8 @@ export class TileGroup {
     }
     for (let triangle = 0; triangle < triangles; triangle++) {
       for (let corner = 0; corner < 3; corner++)
-        copyWords(keys, 3 * corners[3 * triangle + corner], cornerKeys, 3 * corner, 3);
+        for (let axis = 0; axis < 3; axis++)
+          cornerKeys[3 * corner + axis] = keys[3 * corners[3 * triangle + corner] + axis];
       writer.addTriangle(cornerKeys, 0, faceAttributes.rows, faceWords * triangle);
     }
   }

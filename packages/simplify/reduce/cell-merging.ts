@@ -12,6 +12,7 @@ import {
   quadricError,
   quadricTrace,
   RowFeatures,
+  withRows,
   type VertexQuadrics,
 } from '../../geometry/index.js';
 import { copyWords } from '../../mesh/index.js';
@@ -114,10 +115,10 @@ export class CellTree {
     const trial = {
       ...mesh,
       corners: arena.uint32(3 * mesh.triangles),
-      faceAttributes: {
-        ...mesh.faceAttributes,
-        rows: arena.uint32(rowWords(mesh.faceAttributes.schema) * mesh.triangles),
-      },
+      faceAttributes: withRows(
+        mesh.faceAttributes,
+        arena.uint32(rowWords(mesh.faceAttributes.schema) * mesh.triangles),
+      ),
     };
     // A merge removes about two triangles. `few` merges are known to be too few, and `enough` will do.
     let few = -1,

@@ -1,8 +1,8 @@
 // The faces at defects, as a mesh of loose triangles coloured by kind.
 import { colourSchema } from '../../attributes/index.js';
 import type { Arena, TaskKind } from '../../disk/index.js';
-import { MeshBuilder, type IndexedMesh } from '../../mesh/index.js';
-import { asDoubles, KeyedWriter, readShare, shareOut, type KeyedRuns, type Share } from '../sets/keyed-runs.js';
+import { doublesOf, MeshBuilder, type IndexedMesh } from '../../mesh/index.js';
+import { KeyedWriter, readShare, shareOut, type KeyedRuns, type Share } from '../sets/keyed-runs.js';
 import { Face, readFaces, type FaceSource } from '../tiles/face-records.js';
 import { DEFECT_KINDS, type DefectKind } from './defects.js';
 
@@ -25,7 +25,7 @@ export class DefectWriter {
 
   constructor(prefix: string, idLimit: number, arena: Arena) {
     this.writer = new KeyedWriter(prefix, { words: WORDS, keyLimit: idLimit }, arena);
-    this.doubles = asDoubles(this.writer.records);
+    this.doubles = doublesOf(this.writer.records);
   }
 
   add(kind: DefectKind, { id, positions }: Face): void {

@@ -12,10 +12,9 @@ import {
   type TaskKind,
 } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
-import { comparePoints, copyPoint, loadKdTiling } from '../../mesh/index.js';
+import { comparePoints, copyPoint, doublesOf, loadKdTiling } from '../../mesh/index.js';
 import { readRows, type SetTable } from '../sets/gather.js';
 import { readLabels, SeamWriter, type TileLabels, type TileNodes } from '../sets/join-seams.js';
-import { asDoubles } from '../sets/keyed-runs.js';
 import { findRoot } from '../sets/union-find.js';
 import type { TileSource } from '../tiles/face-records.js';
 import { copyFace, faceOwner, isShared, loadTile, useKey, type LoadedTile } from '../tiles/loaded-tile.js';
@@ -49,7 +48,7 @@ export const SEND_HALO: TaskKind<MergeInput, Run[]> = {
     const tiling = loadKdTiling(source.tiling);
     const capacity = Math.floor(HALO_BUFFER_BYTES / (4 * POINT_WORDS + 6));
     const halo = new RunWriter(`${prefix}.halo`, { words: POINT_WORDS, bins: tiling.tiles, capacity }, arena);
-    const doubles = asDoubles(halo.records);
+    const doubles = doublesOf(halo.records);
     const seen = arena.uint8(vertices).fill(0);
     const sentUses = arena.int32(vertices);
     const upperSides = tiling.bounds.subarray(6 * index + 3);
@@ -104,7 +103,7 @@ export const GROUP_VERTICES: TaskKind<MergeInput & { halo: BinRange; idLimit: nu
     const targets = arena.int32(vertices);
     const near = new NearPoints(positions, tolerance, arena);
     const batch = arena.uint32(POINT_WORDS * BATCH_POINTS);
-    const doubles = asDoubles(batch);
+    const doubles = doublesOf(batch);
     const visitHalo = (visit: (key: number, member: number) => void): void =>
       readBins(halo, batch, (count) => {
         for (let at = 0; at < count * POINT_WORDS; at += POINT_WORDS)
@@ -200,7 +199,7 @@ function moveVertices(
 ): number {
   const mark = arena.mark();
   const targets = withFileReader(`${prefix}.targets`, (reader) => reader.read(arena.int32(vertices)));
-  const nodePoints = asDoubles(readRows(table, readLabels(labels, arena), arena));
+  const nodePoints = doublesOf(readRows(table, readLabels(labels, arena), arena));
   let moved = 0;
   for (let vertex = 0; vertex < vertices; vertex++) {
     const points = targets[vertex] < 0 ? nodePoints : positions;

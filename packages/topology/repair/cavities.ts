@@ -2,10 +2,10 @@
 // number of times. Solids that only overlap fail that. One that is inside an odd number of others is a cavity.
 import { orient2d, orient3d } from 'robust-predicates';
 import { readBins, RecordWriter, type Arena, type RunShape, type TaskKind } from '../../disk/index.js';
-import { boxHolds, copyPoint, emptyBox, growBox, loadKdTiling, PointTree } from '../../mesh/index.js';
+import { boxHolds, copyPoint, doublesOf, emptyBox, growBox, loadKdTiling, PointTree } from '../../mesh/index.js';
 import { readRows, type SetTable } from '../sets/gather.js';
 import { readLabels, type TileLabels } from '../sets/join-seams.js';
-import { asDoubles, KeyedWriter, readShare, type KeyedRuns, type Share } from '../sets/keyed-runs.js';
+import { KeyedWriter, readShare, type KeyedRuns, type Share } from '../sets/keyed-runs.js';
 import type { TileSource } from '../tiles/face-records.js';
 import { faceOwner, type LoadedTile } from '../tiles/loaded-tile.js';
 import { findPatches } from '../tiles/patches.js';
@@ -45,7 +45,7 @@ export const CROSS_RAYS: TaskKind<CrossingInput, KeyedRuns> = {
     };
     const reach = walls.reach();
     const batch = arena.uint32(PROBE_WORDS * READ_PROBES);
-    const points = asDoubles(batch);
+    const points = doublesOf(batch);
     loadKdTiling(input.source.tiling).visitTiles(reach, (cell) =>
       readBins({ ...input.probes, from: cell, to: cell + 1 }, batch, (read) => {
         for (let at = 0; at < read * PROBE_WORDS; at += PROBE_WORDS) {
@@ -89,7 +89,7 @@ class Walls {
     this.tile = tile;
     this.faces = faces.subarray(0, count);
     this.sides = sides;
-    this.rows = asDoubles(rows);
+    this.rows = doublesOf(rows);
     this.found = arena.int32(HELD_PROBES);
   }
 

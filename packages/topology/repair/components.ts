@@ -1,9 +1,9 @@
 // Decides which way each component should face, from what each tile knows about its patches.
 import { RecordWriter, RunWriter, type Arena, type Run, type TaskKind } from '../../disk/index.js';
 import type { Vector } from '../../geometry/index.js';
-import { comparePoints, copyPoint, hashPoint, loadKdTiling } from '../../mesh/index.js';
+import { comparePoints, copyPoint, doublesOf, hashPoint, loadKdTiling } from '../../mesh/index.js';
 import type { TileNodes } from '../sets/join-seams.js';
-import { asDoubles, readShare, type Share } from '../sets/keyed-runs.js';
+import { readShare, type Share } from '../sets/keyed-runs.js';
 import type { TileSource } from '../tiles/face-records.js';
 import { faceOwner, nextUse } from '../tiles/loaded-tile.js';
 import { Measure } from '../tiles/measure.js';
@@ -115,7 +115,7 @@ export const JUDGE_COMPONENTS: TaskKind<
       { words: PROBE_WORDS, bins: tiling.tiles, capacity: PROBE_BUFFER },
       arena,
     );
-    const probePoints = asDoubles(probes.records);
+    const probePoints = doublesOf(probes.records);
     const extremes = new Float64Array(3 * PROBES);
     let [component, votes, rim, volume, closed] = [-1, 0, 0, 0, 0];
     const judge = (): void => {

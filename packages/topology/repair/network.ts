@@ -1,6 +1,5 @@
 import type { Arena } from '../../disk/index.js';
-import { PointSet } from '../../mesh/index.js';
-import { asDoubles } from '../sets/keyed-runs.js';
+import { doublesOf, PointSet } from '../../mesh/index.js';
 import { LoopFinder, NO_END } from '../sets/loop-finder.js';
 import { findRoot, unite } from '../sets/union-find.js';
 import { END, END_POINT, INNER, OUTWARD } from './edge-ends.js';
@@ -41,7 +40,7 @@ export class Network {
   ) {
     this.capacity = Math.min(MOST_ENDS, Math.floor(MOST_WORDS / words));
     this.records = arena.uint32(this.capacity * words);
-    this.doubles = asDoubles(this.records);
+    this.doubles = doublesOf(this.records);
     this.points = PointSet.ofDoubles({ capacity: 2 * MOST_ENDS }, arena);
     this.edges = PointSet.ofDoubles({ capacity: 2 * MOST_ENDS }, arena);
     this.loops = new LoopFinder(

@@ -46,7 +46,7 @@ export function loadDistinctFaces(
       if (faceOwner(tile, face) === tile.index) duplicates++;
       continue;
     }
-    copyWords(corners, 3 * face, corners, 3 * kept, 3);
+    for (let corner = 0; corner < 3; corner++) corners[3 * kept + corner] = corners[3 * face + corner];
     copyWords(rows, 3 * rowWords * face, rows, 3 * rowWords * kept, 3 * rowWords);
     ids[kept++] = ids[face];
   }

@@ -1,5 +1,6 @@
 // Records that many tasks write, and that other tasks then read in key order, each a share of the keys.
 import { MEGABYTE, RunSet, RunWriter, sortBins, type Arena, type BinRange, type Run } from '../../disk/index.js';
+import { doublesOf } from '../../mesh/index.js';
 
 const BINS = 256;
 const WRITER_BYTES = 1.5 * MEGABYTE;
@@ -24,10 +25,6 @@ export interface Share {
 }
 
 const keysPerBin = (keyLimit: number): number => 2 * Math.max(1, Math.ceil(keyLimit / (2 * BINS)));
-
-/** The same memory as doubles, for records of an even number of words. */
-export const asDoubles = (words: Uint32Array): Float64Array =>
-  new Float64Array(words.buffer, words.byteOffset, words.length >> 1);
 
 export class KeyedWriter {
   readonly records: Uint32Array;
@@ -84,7 +81,7 @@ export function readShare(
   visit: RecordVisitor,
 ): void {
   sortBins(range, { keyWords, prefix: `${prefix}.sort`, bytes: SORT_BYTES }, arena, (records, count) => {
-    const doubles = asDoubles(records);
+    const doubles = doublesOf(records);
     for (let at = 0; at < count * range.words; at += range.words) visit(records, at, doubles);
   });
 }

@@ -14,8 +14,7 @@ import {
   type Run,
   type TaskKind,
 } from '../../disk/index.js';
-import { copyPoint } from '../../mesh/index.js';
-import { asDoubles } from '../sets/keyed-runs.js';
+import { copyPoint, doublesOf } from '../../mesh/index.js';
 import { linkEdges, type Linkable } from '../tiles/links.js';
 import { faceOfUse } from '../tiles/loaded-tile.js';
 import { readWeldedTile, vertexRowWords, type WeldedFiles, type WeldedTile } from '../weld/welded-tile.js';
@@ -100,7 +99,7 @@ export const LINK_TILE: TaskKind<TileInput & { received: BinRange }, Run[]> = {
       use < ownUses ? 3 * firstFace + use : 3 * received[FACE_WORDS * faceOfUse(use - ownUses)] + (use % 3);
 
     const vertexRows = arena.uint32(VERTEX.words * tile.ownVertices);
-    const positions = asDoubles(vertexRows);
+    const positions = doublesOf(vertexRows);
     const [coloured, rowWords] = [hasColour(input.welded.schema), vertexRowWords(input.welded.schema)];
     const useRows = arena.uint32(USE.words * ownUses);
     for (let use = 0; use < ownUses; use++) useRows[USE.words * use + USE.root] = tile.numbers[tile.corners[use]];

@@ -151,6 +151,7 @@ function copyVertices({ tile, links: { starts, uses, flags }, numbers, saved, sc
     copyPoint(tile.positions, 3 * vertex, saved.positions, 3 * number);
     saved.valences[number] = starts[vertex + 1] - starts[vertex];
     saved.vertexFlags[number] = flags[vertex];
+    if (merger.words === 0) continue;
     around.from = starts[vertex];
     around.to = starts[vertex + 1];
     merger.merge(around, saved.vertexRows, merger.words * number);
@@ -185,7 +186,7 @@ function copyFaces({ tile, numbers, edgeUses, saved, schema }: Numbered, arena: 
       saved.ghostCorners[ghost] = 3 * number + corner;
       saved.ghostOwners[ghost++] = owners[corners[use]];
     }
-    merger.merge(inFace, saved.faceRows, merger.words * number);
+    if (merger.words > 0) merger.merge(inFace, saved.faceRows, merger.words * number);
   }
   arena.release(mark);
 }

@@ -85,8 +85,8 @@ export class ThreadPool implements TaskRunner {
     const thread = new Worker(new URL('./task-thread.js', import.meta.url), {
       workerData: this.budget.arenaBytes,
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MEGABYTES },
-      // Flags such as --input-type, given to the caller's process, would stop a thread from starting.
-      execArgv: [],
+      // Only the profilers' flags: others, such as --input-type, would stop a thread from starting.
+      execArgv: process.execArgv.filter((flag) => /^--(cpu|heap)-prof($|-(dir|interval)=)/.test(flag)),
     });
     this.running.set(thread, undefined);
     thread.on('message', (reply: TaskReply) => this.receive(thread, reply));

@@ -38,8 +38,8 @@ export function decodeRootPage(model: Model, page: Page): void {
 }
 
 /** As much of a range as the first read brought. */
-export function heldBytes({ firstBytes }: Model, { offset, length }: ByteRange): Uint8Array {
-  return firstBytes.subarray(offset, offset + length);
+export function heldBytes(model: Model, { offset, length }: ByteRange): Uint8Array {
+  return model.firstBytes.subarray(offset, offset + length);
 }
 
 /** The model's source, less the need to read again what the first read brought, unless that proves damaged. */

@@ -12,7 +12,7 @@ import type { TriangleVisitor } from './mesh/vertex-links.js';
 import { writeSolid, type SolidTarget } from './output/solid-files.js';
 import { writeSurface } from './output/surface.js';
 import { listVertices } from './output/vertex-list.js';
-import { loadPoints, type PointSet } from './point-set.js';
+import { loadPoints, type InputPoints } from './input-points.js';
 import { alphaSurface } from './solid/alpha-surface.js';
 import { Probe } from './solid/probe.js';
 import { makeTerrain } from './terrain/terrain.js';
@@ -40,7 +40,7 @@ export interface TaskResult extends Written {
 }
 
 interface Work {
-  points: PointSet;
+  points: InputPoints;
   labels: number;
   metadata: Metadata;
   arena: Arena;

@@ -1,7 +1,7 @@
 // `npm run test:install`: installs the package as its users do. It needs the registry and takes minutes,
 // so `npm test` leaves it out. The git URL installs the last commit.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { join } from 'node:path';
@@ -31,7 +31,12 @@ const failure: unknown = await build(['ball.ply'], 'bad.olod', { memory: 'lots' 
 console.log(JSON.stringify({ triangles, reported: phases.size > 0, code: failure instanceof OctolodError && failure.code }));
 `;
 
-const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+function run(cwd, program, ...args) {
+  const { status, stdout, stderr } = spawnSync(program, args, { cwd, encoding: 'utf8' });
+  // tsc reports on stdout.
+  assert.equal(status, 0, `${program} ${args.join(' ')} failed:\n${stdout}${stderr}`);
+  return stdout;
+}
 
 const SOURCES = {
   'the packed tarball'(folder) {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { delaunay2d, delaunay3d, TetrahedronMesh, TriangleMesh } from '../../dist/api/simplicial.js';
 import { HEAP } from '../../dist/packages/simplicial/memory.js';
-import { Records } from '../../dist/packages/simplicial/store/records.js';
+import { LabelRecords } from '../../dist/packages/simplicial/store/records.js';
 import { seeded, shuffled } from '../support/random.js';
 import { borderOf, flipped, orientedKey, rows, simplicesOf, turnsOf, unorientedKey } from './checks.js';
 
@@ -172,7 +172,7 @@ describe('TriangleMesh, as a pseudomanifold', () => {
 describe('coded records', () => {
   it('keep lists of any length and difference while the pool and the cache grow', () => {
     const random = seeded(7);
-    const records = new Records(
+    const records = new LabelRecords(
       300,
       { headBytes: 3, blockBytes: 4, blocksPerLabel: 0, grouped: false, cacheSlots: 4, usualRoom: 3 },
       HEAP,

@@ -32,7 +32,7 @@ export interface SightLine {
   far: number;
 }
 
-/** How many times the distance to the target, or the model's size, a stand-in for an eye at infinity is set back. */
+/** How many times the distance to the target, or the model's size, to set the eye back for a parallel view. */
 const FAR_EYE = { distances: 40, diagonals: 2 };
 
 /**

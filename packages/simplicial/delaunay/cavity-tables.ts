@@ -5,7 +5,7 @@ import { enlarged } from '../memory.js';
 const FIRST_SLOTS = 1024;
 
 /** A growing list of triangles. */
-export class Faces {
+export class FaceList {
   corners: Int32Array = new Int32Array(3 * 256);
   /** Three labels per face. */
   length = 0;

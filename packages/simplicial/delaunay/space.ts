@@ -6,7 +6,7 @@ import { enlarged } from '../memory.js';
 import { isRepresentative, type EdgeLinks } from '../mesh/edge-links.js';
 import type { LinkCut } from '../mesh/link.js';
 import { GAP } from '../store/nibble-code.js';
-import { EdgeTable, Faces, TetrahedronSet } from './cavity-tables.js';
+import { EdgeTable, FaceList, TetrahedronSet } from './cavity-tables.js';
 import { SpacePredicates } from './predicates.js';
 import { inRounds, type ProgressListener } from './rounds.js';
 
@@ -45,15 +45,15 @@ class SpaceInserter {
   /**
    * The cavity's faces that are to be crossed, its horizon, and those that closed a loop within it. All face outward.
    */
-  private readonly waiting = new Faces();
-  private readonly horizon = new Faces();
-  private readonly closing = new Faces();
+  private readonly waiting = new FaceList();
+  private readonly horizon = new FaceList();
+  private readonly closing = new FaceList();
   /**
    * Horizon faces, turned to start with an edge whose link gains the point, or with the far end of a new representative
    * edge.
    */
-  private readonly linked = new Faces();
-  private readonly spokes = new Faces();
+  private readonly linked = new FaceList();
+  private readonly spokes = new FaceList();
   /** A bit for GAP and then each label: whether `spokes` has it. */
   private readonly hasSpoke: Uint8Array;
   private readonly cavity = new TetrahedronSet();

@@ -5,7 +5,7 @@
 // A tetrahedron is in the links of several edges. To visit it once, only its highest edge "lists" it.
 import { enlarged, type Memory } from '../memory.js';
 import { GAP } from '../store/nibble-code.js';
-import { Records, shiftEntries, type RecordLayout } from '../store/records.js';
+import { LabelRecords, shiftEntries, type RecordLayout } from '../store/records.js';
 import { cutLink, neighbour, withArc, withoutArc, type LinkCut } from './link.js';
 
 const LAYOUT: RecordLayout = {
@@ -53,7 +53,7 @@ export const EVEN_ORDERINGS = [
 
 /** Nothing here checks its arguments. While a hull is being built, GAP is an odd vertex that owns nothing. */
 export class EdgeLinks {
-  readonly records: Records;
+  readonly records: LabelRecords;
   /** The number of tetrahedra. */
   count = 0;
 
@@ -62,7 +62,7 @@ export class EdgeLinks {
     memory: Memory,
     blocksPerLabel = LAYOUT.blocksPerLabel,
   ) {
-    this.records = new Records(labels, { ...LAYOUT, blocksPerLabel }, memory);
+    this.records = new LabelRecords(labels, { ...LAYOUT, blocksPerLabel }, memory);
   }
 
   /** The fourth corner of the tetrahedron from which `a`, `b`, `c` look counterclockwise, or GAP. */

@@ -1,6 +1,6 @@
 import { HEAP } from '../memory.js';
 import { LABEL_LIMIT } from '../store/nibble-code.js';
-import { Records } from '../store/records.js';
+import { LabelRecords } from '../store/records.js';
 
 export const DATA_LIMIT = LABEL_LIMIT - 1;
 
@@ -9,10 +9,10 @@ export const DATA_LIMIT = LABEL_LIMIT - 1;
  * `[count, ...otherCorners, owner + 1 + value]`. Entries are coded as differences from the owner, hence the offset.
  */
 export class SimplexData {
-  readonly records: Records;
+  readonly records: LabelRecords;
 
   constructor(labels: number) {
-    this.records = new Records(
+    this.records = new LabelRecords(
       labels,
       { headBytes: 4, blockBytes: 8, blocksPerLabel: 0.1, grouped: true, cacheSlots: 1024, usualRoom: 23 },
       HEAP,

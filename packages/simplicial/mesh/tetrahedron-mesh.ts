@@ -1,6 +1,6 @@
 import { HEAP } from '../memory.js';
 import { GAP } from '../store/nibble-code.js';
-import { Records } from '../store/records.js';
+import { LabelRecords } from '../store/records.js';
 import { EdgeLinks, EVEN_ORDERINGS, listerOf } from './edge-links.js';
 import { SimplicialMesh, type Simplex } from './simplicial-mesh.js';
 
@@ -23,7 +23,7 @@ export class TetrahedronMesh extends SimplicialMesh {
    * For each vertex, the other labels that list, or once listed, a tetrahedron of it. Only a search from a
    * vertex or an edge needs this, so the first such search builds it.
    */
-  private listers?: Records;
+  private listers?: LabelRecords;
 
   constructor(vertices: number) {
     super(vertices, 4);
@@ -89,8 +89,8 @@ export class TetrahedronMesh extends SimplicialMesh {
     return null;
   }
 
-  private indexListers(): Records {
-    const listers = new Records(
+  private indexListers(): LabelRecords {
+    const listers = new LabelRecords(
       this.vertices,
       { headBytes: 10, blockBytes: 6, blocksPerLabel: 0.6, grouped: false, cacheSlots: 4096, usualRoom: 15 },
       HEAP,
@@ -100,7 +100,7 @@ export class TetrahedronMesh extends SimplicialMesh {
   }
 }
 
-function noteLister(listers: Records, corners: Simplex, lister: number): void {
+function noteLister(listers: LabelRecords, corners: Simplex, lister: number): void {
   for (const corner of corners) {
     const start = listers.open(corner);
     const { entries } = listers;

@@ -1,6 +1,6 @@
 import { enlarged, type Memory } from '../memory.js';
 import { GAP } from '../store/nibble-code.js';
-import { Records, type RecordLayout } from '../store/records.js';
+import { LabelRecords, type RecordLayout } from '../store/records.js';
 import { cutLink, neighbour, withArc, withoutArc, type LinkCut } from './link.js';
 
 const LAYOUT: RecordLayout = {
@@ -16,7 +16,7 @@ export type TriangleVisitor = (a: number, b: number, c: number) => void;
 
 /** Triangles, as the link of each vertex in counterclockwise order. Nothing here checks its arguments. */
 export class VertexLinks {
-  readonly records: Records;
+  readonly records: LabelRecords;
   /** The number of triangles. */
   count = 0;
   private readonly cut: LinkCut = { first: 0, last: 0, vertex: 0 };
@@ -26,7 +26,7 @@ export class VertexLinks {
     memory: Memory,
     blocksPerLabel = LAYOUT.blocksPerLabel,
   ) {
-    this.records = new Records(labels, { ...LAYOUT, blocksPerLabel }, memory);
+    this.records = new LabelRecords(labels, { ...LAYOUT, blocksPerLabel }, memory);
   }
 
   /**

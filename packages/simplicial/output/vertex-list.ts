@@ -1,5 +1,5 @@
 import type { Memory } from '../memory.js';
-import type { PointSet } from '../point-set.js';
+import type { InputPoints } from '../input-points.js';
 
 const UNUSED = -1;
 
@@ -17,7 +17,7 @@ export interface VertexList {
 
 /** Takes over the points' sources and colours. */
 export function listVertices(
-  { count, coordinates, sources, colours }: PointSet,
+  { count, coordinates, sources, colours }: InputPoints,
   labelCount: number,
   isUsed: (label: number) => boolean,
   memory: Memory,

@@ -24,7 +24,7 @@ export interface RecordLayout extends BlockSizes {
  * used together are close, so a label's low bits choose its slot. A position that a method returns
  * is an index in `entries`, and both hold only until the next call.
  */
-export class Records {
+export class LabelRecords {
   /** Decoded records. The number before each is its length. */
   entries: Int32Array;
   private readonly slots: Int32Array;

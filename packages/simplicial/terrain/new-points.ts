@@ -2,7 +2,7 @@
 // are spread out first, and a new point takes a spare one near those of its neighbours.
 import { OctolodError } from '../../errors/index.js';
 import type { VertexLinks } from '../mesh/vertex-links.js';
-import type { PointSet } from '../point-set.js';
+import type { InputPoints } from '../input-points.js';
 import { GAP } from '../store/nibble-code.js';
 
 const SPARE = -1;
@@ -13,7 +13,7 @@ const SEARCH_DISTANCE = 48;
  * Moves the first `spares.length` labels apart, leaving `spares[label]` unused after each. Returns the new number
  * of labels.
  */
-export function spreadLabels({ coordinates, sources }: PointSet, spares: Uint8Array): number {
+export function spreadLabels({ coordinates, sources }: InputPoints, spares: Uint8Array): number {
   const labels = spares.reduce((sum, spare) => sum + spare + 1, 0);
   if (labels >= sources.length) throw outOfLabels(sources.length);
   for (let label = spares.length - 1, end = labels; label >= 0; label--) {
@@ -38,7 +38,7 @@ export class NewPoints {
   private trialColour = 0;
 
   constructor(
-    private readonly points: PointSet,
+    private readonly points: InputPoints,
     private readonly links: VertexLinks,
   ) {
     this.trial = points.sources.length - 1;

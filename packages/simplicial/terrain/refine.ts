@@ -7,7 +7,7 @@ import { PlanePredicates } from '../delaunay/predicates.js';
 import type { ProgressListener } from '../delaunay/rounds.js';
 import { enlarged } from '../memory.js';
 import type { VertexLinks } from '../mesh/vertex-links.js';
-import type { PointSet } from '../point-set.js';
+import type { InputPoints } from '../input-points.js';
 import { GAP } from '../store/nibble-code.js';
 import { NewPoints } from './new-points.js';
 import type { Plan } from './plan.js';
@@ -20,7 +20,7 @@ export const LARGEST_MIN_ANGLE = 34;
 const OFF_CENTRE_SHARE = 0.95;
 const PATCH_LABELS = 4096;
 
-export class Refiner {
+export class TerrainRefiner {
   private readonly newPoints: NewPoints;
   private readonly sharpCorners: SharpCorners;
   private readonly predicates: PlanePredicates;
@@ -37,7 +37,7 @@ export class Refiner {
   private readonly weights = new Float64Array(3);
 
   constructor(
-    points: PointSet,
+    points: InputPoints,
     private readonly links: VertexLinks,
     private readonly plan: Plan,
   ) {

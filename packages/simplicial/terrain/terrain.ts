@@ -4,10 +4,10 @@ import { triangulatePlane } from '../delaunay/plane.js';
 import type { ProgressListener } from '../delaunay/rounds.js';
 import { BLOCKS_PER_LABEL } from '../memory-need.js';
 import { VertexLinks } from '../mesh/vertex-links.js';
-import type { PointSet } from '../point-set.js';
+import type { InputPoints } from '../input-points.js';
 import { spreadLabels } from './new-points.js';
 import { Plan } from './plan.js';
-import { Refiner } from './refine.js';
+import { TerrainRefiner } from './refine.js';
 import { trimBorder } from './trim.js';
 
 /** Overflow blocks to expect from each skinny triangle: new points that find no spare label have long links. */
@@ -30,7 +30,7 @@ export interface Terrain {
  * more.
  */
 export function makeTerrain(
-  points: PointSet,
+  points: InputPoints,
   labels: number,
   { maxEdge, minAngle, progress }: TerrainOptions,
   arena: Arena,
@@ -77,7 +77,7 @@ export function makeTerrain(
     (BLOCKS_PER_LABEL.plane * labels + BLOCKS_PER_SKINNY * (spread - labels)) / capacity,
   );
   links.labels = spread;
-  new Refiner(points, fill(links, stage(0.2, 0.4)), plan).refine(stage(0.4, 1));
+  new TerrainRefiner(points, fill(links, stage(0.2, 0.4)), plan).refine(stage(0.4, 1));
   let skinny = 0;
   links.forEach((a, b, c) => {
     if (plan.isSkinny(a, b, c)) skinny++;

@@ -2,7 +2,7 @@ import type { Arena } from '../disk/index.js';
 import { readPoints, type PointCloud } from '../mesh-io/index.js';
 
 /** The points of a job. Where refinement will add more, the arrays are longer than the input needs. */
-export interface PointSet {
+export interface InputPoints {
   /** How many points have a number: those of the input, and then new ones. */
   count: number;
   /** x, y and z: by number at first, and by label once the points are labelled. */
@@ -14,7 +14,7 @@ export interface PointSet {
 }
 
 /** Reads the points whose coordinates are finite, into arrays with room for `capacity`. */
-export function loadPoints(cloud: PointCloud, capacity: number, arena: Arena): PointSet {
+export function loadPoints(cloud: PointCloud, capacity: number, arena: Arena): InputPoints {
   const coordinates = arena.float64(3 * capacity);
   const sources = arena.int32(capacity);
   const colours = cloud.coloured ? arena.uint32(capacity) : undefined;

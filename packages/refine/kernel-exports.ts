@@ -24,7 +24,7 @@ export interface Kernel {
   openTree(leaves: number, hasFacePaint: boolean): Address;
   regionNodes(): number;
   repaintPage(): void;
-  setScope(ranked: boolean, onlyFresh: boolean): void;
+  setScope(all: boolean, onlyFresh: boolean): void;
   setSharpness(marksCreases: boolean): void;
   setThresholds(keep: number, expand: number, pages: number): void;
   setVertexLayout(vertexStride: number, epoch: number): void;

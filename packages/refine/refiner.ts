@@ -200,7 +200,7 @@ export class Refiner {
     metric.aim(this.wasm);
     if (yield* cache.setPaint(metric.paint)) {
       this.batcher.noteChange(0, this.model.header.vertices);
-      this.steady.reset();
+      this.steady.noteRebuild();
     }
     const { holdsCut } = this;
     if (this.dueEpoch > 0 && !holdsCut) {

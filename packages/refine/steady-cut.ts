@@ -20,6 +20,7 @@ const TURN_COSINE = Math.cos((15 * Math.PI) / 180);
 export class SteadyCut {
   /** Of the last survey of the whole tree. */
   private surveyed?: { metric: ScreenMetric; nearest: number; culled: boolean };
+  private changesAll = false;
 
   constructor(
     private readonly wasm: RefineKernel,
@@ -29,6 +30,12 @@ export class SteadyCut {
   /** Makes the next survey a whole one. */
   reset(): void {
     this.surveyed = undefined;
+  }
+
+  /** Says that every batch will be rebuilt anyway, so the next move may change all that is not right. */
+  noteRebuild(): void {
+    this.reset();
+    this.changesAll = true;
   }
 
   /** Surveys the tree, and readies the kernel to move the cut, unless that might pass the budget. */
@@ -41,13 +48,15 @@ export class SteadyCut {
     if (this.surveyed && freshOnly) this.surveyed.culled ||= culled;
     else this.surveyed = { metric, nearest: this.surface.nearest, culled };
 
-    const hasWork = kernel.surveyFoundWork() === 1;
+    const { changesAll } = this,
+      hasWork = changesAll || kernel.surveyFoundWork() === 1;
+    this.changesAll = false;
     const added = new Float64Array(memory.buffer, kernel.addedByRankAddress(), RANKS).reduce(
       (sum, count) => sum + count,
     );
     if (kernel.cutTriangles() + (hasWork ? added : 0) > triangleBudget) return 'over budget';
     kernel.setThresholds(DRAWN_RANK, DRAWN_RANK, UNWANTED);
-    kernel.setScope(false, freshOnly);
+    kernel.setScope(changesAll, freshOnly);
     return hasWork ? 'move' : 'stay';
   }
 

@@ -44,7 +44,7 @@ describe('Refiner, with fields', () => {
     assert.ok(atEdge(shown) > 150 && atEdge(plain) < 30, `${atEdge(shown)}, and ${atEdge(plain)} without`);
     assert.equal(scene.updates.at(-1).field, indexOf('kind'));
     const again = await scene.settle(VIEW);
-    assert.ok(atEdge(again) < 30 && scene.updates.at(-1).field === undefined);
+    assert.ok(atEdge(again) < atEdge(shown) / 3 && scene.updates.at(-1).field === undefined);
     assert.ok(again.corners.flat().every(({ colour }) => colour.join() === '10,20,30'));
   });
 

@@ -34,9 +34,9 @@ export function setThresholds(keep: i32, expand: i32, pages: i32): void {
   pagesFrom = pages;
 }
 
-/** After a ranked survey the cut follows every rank, and after a steady one only where that is worth new batches. */
-export function setScope(ranked: bool, onlyFresh: bool): void {
-  changesAll = ranked;
+/** The cut follows `all` ranks, or only those that are worth new batches. */
+export function setScope(all: bool, onlyFresh: bool): void {
+  changesAll = all;
   freshOnly = onlyFresh;
 }
 

@@ -5,6 +5,7 @@ import type { SectionRequest } from '../section/finest-section.js';
 import type { SheetUpdate } from '../texturing/gpu-layout.js';
 import type { SheetRequest } from '../texturing/sheet-feed.js';
 import { lendFetch } from './lent-fetch.js';
+import { MOVING_PASS_MILLISECONDS } from './pacing.js';
 import type { FromWorker, StreamBudget, StreamStatus, ToWorker } from './protocol.js';
 
 /** The bundled `worker.ts`. Held as text, it needs no second file and starts on any origin. */
@@ -29,6 +30,9 @@ export class ModelStream {
   private readonly questions = new Map<number, { resolve: (value: unknown) => void; reject: (error: Error) => void }>();
   private lastQuestion = 0;
   private serial = 0;
+  private viewSentAt = -Infinity;
+  /** Set while a view waits to be sent. */
+  private viewTimer?: ReturnType<typeof setTimeout>;
 
   /** Without `fetch`, requests cost the page's thread nothing. */
   constructor(
@@ -54,7 +58,16 @@ export class ModelStream {
   /** The budget's bytes are for pages, batches and sheets together. */
   setView(view: View, budget: StreamBudget, sheets?: SheetRequest): void {
     this.status.settled = false;
-    this.post({ type: 'view', serial: ++this.serial, view, budget, sheets });
+    clearTimeout(this.viewTimer);
+    const send = (): void => {
+      this.viewTimer = undefined;
+      this.viewSentAt = performance.now();
+      this.post({ type: 'view', serial: ++this.serial, view, budget, sheets });
+    };
+    // The worker would only be woken, to rest again until its next pass.
+    const delay = view.moving ? this.viewSentAt + MOVING_PASS_MILLISECONDS - performance.now() : 0;
+    if (delay > 0) this.viewTimer = setTimeout(send, delay);
+    else send();
   }
 
   /** The worker sends no update until the one before has been shown. */
@@ -89,6 +102,7 @@ export class ModelStream {
 
   dispose(): void {
     this.worker.onmessage = this.worker.onerror = null;
+    clearTimeout(this.viewTimer);
     this.worker.terminate();
     this.closing.abort();
     for (const { reject } of this.questions.values()) reject(new OctolodError('aborted', 'the model was closed'));
@@ -117,7 +131,10 @@ export class ModelStream {
       case 'sheets':
         return this.listener.onSheets(message.update);
       case 'status':
-        this.status = { ...message.status, settled: message.status.settled && message.serial === this.serial };
+        this.status = {
+          ...message.status,
+          settled: message.status.settled && message.serial === this.serial && this.viewTimer === undefined,
+        };
         return this.listener.onStatus();
       case 'answer':
         if ('error' in message) this.questions.get(message.id)?.reject(unpackError(message.error));

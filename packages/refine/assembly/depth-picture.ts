@@ -17,7 +17,7 @@ import { childOf, cornerLeaf, leafCount, Split, top, triangleBytes, trianglesEnd
 import { camera, isOutOfSight, locate, nearScale, viewRadius, viewX, viewY, viewZ } from './view-space.js';
 
 /** The cut's error, in samples. It is raised if the cut does not fit the list. */
-const FINEST_ERROR = 0.6;
+const FINEST_ERROR = 1.4;
 /** How far behind the picture a sphere may lie and still count as seen, in samples: the picture's surface is coarse. */
 const DEPTH_MARGIN = 1.5;
 /** A sphere is tested at up to this many samples each way. */

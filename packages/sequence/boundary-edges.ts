@@ -3,8 +3,8 @@ import { ABSENT, PairMap } from './pair-map.js';
 const FIRST_VERTICES = 2 ** 10;
 
 /**
- * The edges that have entered and not yet left, by their ends' slots. Nearly every vertex starts just one, which needs
- * no hashing.
+ * The edges that have entered and not yet left, by their ends' slots. Nearly every vertex is the start of just
+ * one such edge, which is kept in an array. Only further ones go to a hash table.
  */
 export class BoundaryEdges {
   size = 0;

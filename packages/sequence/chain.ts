@@ -10,8 +10,21 @@ export interface ChainOptions extends WriterOptions {
 }
 
 /**
- * Multi-stage processing: the sequence of what `stage` writes, with no file in between.
- * As the result is read, `input` advances and `stage` is called at each of its triangles.
+ * Returns the sequence of what `stage` writes, with no file in between. As the result is read, `input` advances and
+ * `stage` is called at each of its triangles.
+ *
+ * @example
+ * import { convert } from 'octolod';
+ * import { chain, measureSequence, openSequence } from 'octolod/sequence';
+ *
+ * await convert('statue.ply', 'statue.oseq');
+ * const input = openSequence('statue.oseq');
+ * const flattened = chain(input, (output) => {
+ *   for (const k of [0, 1, 2]) if (input.isNew(k)) output.addVertex(input.index(k), input.x(k), 0, input.z(k));
+ *   output.addTriangle(input.index(0), input.index(1), input.index(2));
+ *   for (const k of [0, 1, 2]) if (input.isLast(k)) output.finalize(input.index(k));
+ * });
+ * console.log(measureSequence(flattened).area);
  */
 export function chain(input: Sequence, stage: (output: SequenceWriter) => void, options: ChainOptions = {}): Sequence {
   const { colours = input.info.colours, faceColours = input.info.faceColours, up = input.info.up } = options;

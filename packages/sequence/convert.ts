@@ -36,8 +36,15 @@ export const convertTask: TaskKind<{ input: StreamInput; path: string; step: num
 };
 
 /**
- * Welds meshes of any size, and writes them in the format that the output's extension names, a processing sequence
- * included.
+ * Welds meshes of any size into one indexed mesh, and writes it as PLY, STL, OBJ, GLB or a processing sequence, as the
+ * output's extension says. Coordinates, colours and fields are kept as far as the format can hold them, and a warning
+ * names the rest.
+ *
+ * @example
+ * import { convert } from 'octolod';
+ *
+ * const { filledHoles } = await convert('statue.ply', 'closed.stl', { repair: true });
+ * console.log(`${filledHoles} holes filled`);
  */
 export async function convert(
   inputs: string | readonly string[],

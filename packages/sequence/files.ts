@@ -55,14 +55,40 @@ function explained<Result>(path: string, use: () => Result): Result {
   }
 }
 
-/** Opens an .oseq file. It holds no file open between calls, so there is nothing to close. */
+/**
+ * Opens an .oseq file, to be read once, a triangle at a time. It holds no file open between calls, so there is nothing
+ * to close.
+ *
+ * @example
+ * import { convert } from 'octolod';
+ * import { openSequence } from 'octolod/sequence';
+ *
+ * await convert('statue.ply', 'statue.oseq');
+ * const sequence = openSequence('statue.oseq');
+ * let borders = 0;
+ * while (sequence.next()) for (const side of [0, 1, 2]) if (sequence.edge(side) === 'border') borders++;
+ * console.log(`${borders} border edges`);
+ */
 export function openSequence(path: string): Sequence<SequenceInfo> {
   const file = explained(path, () => openOseq(path));
   const reader = new OseqReader(file, new Arena(OseqReader.BYTES));
   return new Sequence(infoOf(file.header), { name: path, read: () => explained(path, () => reader.read()) });
 }
 
-/** Starts an .oseq file. */
+/**
+ * Starts an .oseq file. Triangles may come in any order with some locality: they wait in memory until their vertices
+ * are finalized, and leave as a valid sequence. The file appears on `close`.
+ *
+ * @example
+ * import { createSequence } from 'octolod/sequence';
+ *
+ * const writer = createSequence('triangle.oseq');
+ * writer.addVertex(0, 0, 0, 0);
+ * writer.addVertex(1, 1, 0, 0);
+ * writer.addVertex(2, 0, 1, 0);
+ * writer.addTriangle(0, 1, 2);
+ * console.log(`${writer.close().bytes} bytes`);
+ */
 export function createSequence(path: string, options: SequenceFileOptions = {}): SequenceFileWriter {
   const { colours = false, faceColours = false, up = 'y', step = 0 } = options;
   if (!(step >= 0 && step < Infinity))
@@ -82,7 +108,18 @@ export function createSequence(path: string, options: SequenceFileOptions = {}):
   };
 }
 
-/** Writes a sequence that has not been read from, such as the end of a chain, to an .oseq file. */
+/**
+ * Writes a sequence that has not been read from, such as the end of a chain, to an .oseq file. It reads the sequence to
+ * its end, and returns the new file's `info`.
+ *
+ * @example
+ * import { convert } from 'octolod';
+ * import { openSequence, saveSequence } from 'octolod/sequence';
+ *
+ * await convert('statue.ply', 'statue.oseq');
+ * const { bytes } = saveSequence(openSequence('statue.oseq'), 'coarse.oseq', { step: 0.01 });
+ * console.log(`${bytes} bytes`);
+ */
 export function saveSequence(
   sequence: Sequence,
   path: string,

@@ -13,8 +13,16 @@ export interface SurfaceMeasures {
 export type NormalVisitor = (index: number, normal: Float64Array) => void;
 
 /**
- * Boundary-based processing: area, volume and area-weighted vertex normals in one pass over a sequence
- * that has not been read from. Each normal is given at its vertex's last use.
+ * Finds the area, the volume and the area-weighted vertex normals of a sequence that has not been read from, in one
+ * pass that holds only the boundary. Each normal is given at its vertex's last use.
+ *
+ * @example
+ * import { convert } from 'octolod';
+ * import { measureSequence, openSequence } from 'octolod/sequence';
+ *
+ * await convert('statue.ply', 'statue.oseq');
+ * const { area, volume } = measureSequence(openSequence('statue.oseq'));
+ * console.log(area, volume);
  */
 export function measureSequence(sequence: Sequence, onNormal?: NormalVisitor): SurfaceMeasures {
   const sums = onNormal && sequence.vertexData(Float64Array, 3);

@@ -12,7 +12,9 @@ const MOST_HELD = (5 * TABLE_SIZE) / 8;
  */
 export class PositionRounder {
   static readonly BYTES = 2 * 4 * TABLE_SIZE;
-  /** Fingerprints of the points in use, in two generations. A false match only costs a few bits. */
+  /** Hash tables of 32-bit fingerprints of the points in use. When `recent` fills it becomes `older`, which bounds the
+   * memory. A false match only gives a vertex a few more bits than it needs.
+   */
   private recent: Int32Array;
   private older: Int32Array;
   private held = 0;

@@ -50,7 +50,7 @@ export function planQuota(blocks: StreamSource, plan: QuotaPlan, arena: Arena): 
   };
 }
 
-/** On a smooth surface cost goes as the sixth power of edge length, so the count needed goes as its cube root. */
+/** On a smooth surface cost ∝ count⁻³, so a stretch needs triangles in proportion to Σ ∛cost over its edges. */
 function detailOf(block: StreamBlock, plan: QuotaPlan, arena: Arena): number {
   const { vertices, triangles, positions, indices, firstIndex, flags } = block;
   const mark = arena.mark();

@@ -14,7 +14,7 @@ export class RegionGrower {
   /** By vertex slot: its number in the sequence, and in the latest block that used it. */
   private readonly indices: Uint32Array;
   private readonly locals: Uint16Array;
-  /** Half-edges through which to go on later. */
+  /** A stack of gates: half-edges on the boundary, across which the region may grow later. */
   private readonly gates: Int32Array;
   private nextIndex = 0;
   /** Ready triangles that touched the boundary only at a vertex when last tried. */

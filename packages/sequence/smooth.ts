@@ -82,7 +82,14 @@ export const earlyPassTask: TaskKind<SmoothPass & { path: string }, Records | un
 };
 
 /**
- * Removes noise from a mesh of any size with Taubin's filter, which does not shrink it. Borders stay where they are.
+ * Removes noise from a mesh of any size with Taubin's filter, which does not shrink it. Borders stay where they are,
+ * and triangles, colours and fields do not change. The output's extension chooses its format.
+ *
+ * @example
+ * import { smooth } from 'octolod';
+ *
+ * const { vertices } = await smooth('statue.ply', 'smooth.ply', { iterations: 5 });
+ * console.log(`${vertices} vertices`);
  */
 export async function smooth(
   inputs: string | readonly string[],

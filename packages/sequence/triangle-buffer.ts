@@ -18,7 +18,7 @@ export const SETTLED = 16;
 /** In place of a vertex's last corner: later than any. */
 const STAYS = 2 ** 31 - 1;
 
-/** With room for two triangles. */
+/** A vertex's position, state, index, spare word and row, and two triangles with theirs. */
 export const bufferBytesPerVertex = (schema: Schema): number =>
   33 + 4 * rowWords(schemaPer(schema, 'vertex')) + 2 * (12 + 4 * rowWords(schemaPer(schema, 'face')));
 

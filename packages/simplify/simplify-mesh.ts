@@ -11,12 +11,15 @@ import { indexKeyedMesh } from './keyed/number-task.js';
 import { gridWith, weldingGrid, type ClusterGrid } from './lattice.js';
 import { Reduction } from './reduce/reduction.js';
 
-/** Clustering leaves this many times the target, or at least the floor, which takes little time. */
+/** Clustering leaves max(floor, ratio · target) triangles. The floor takes little time to reduce. */
 const START = { collapse: { ratio: 10, floor: 600_000 }, fast: { ratio: 2, floor: 100_000 } };
 /** Clustering that would keep more than this share of the triangles saves too little. */
 const LEAST_GAIN = 0.6;
-/** If the grid holds back this share of the result, it is made six times as full. A second time it takes more. */
-const STARVED = { shares: [0.05, 0.25], boost: 6 };
+/**
+ * Where edge collapse would leave the clustered triangles as they are, the grid was too coarse. If that is so of more
+ * than a share of the result, clustering is repeated to leave `boost` times as many. There is a share for each repeat.
+ */
+const TOO_COARSE = { shares: [0.05, 0.25], boost: 6 };
 /** Unused vertices matter if they swell the box this many times. */
 const SWOLLEN = 1000;
 const MOST_ATTEMPTS = 12;
@@ -97,8 +100,8 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
       box = used;
     } else if (canRefine && reduction.triangles < 0.5 * startingCount(goal)) {
       wanted *= Math.min(100, (1.2 * startingCount(goal)) / reduction.triangles);
-    } else if (canRefine && !fast && reduction.untouchedShare > (STARVED.shares[boosts] ?? Infinity)) {
-      wanted *= STARVED.boost;
+    } else if (canRefine && !fast && reduction.untouchedShare > (TOO_COARSE.shares[boosts] ?? Infinity)) {
+      wanted *= TOO_COARSE.boost;
       boosts++;
     } else if (await reduction.run()) {
       const indexed = await indexKeyedMesh(reduction.keyed, { lattice: grid, bounds: goal.bounds }, job);

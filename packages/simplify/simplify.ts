@@ -25,7 +25,16 @@ export interface SimplifyOptions extends JobOptions, ReadOptions, OutputOptions,
   depth?: number;
 }
 
-/** Writes a lighter copy of a mesh of any size, as PLY, STL, OBJ or GLB. */
+/**
+ * Writes a lighter copy of a mesh of any size, as PLY, STL, OBJ or GLB. It keeps borders, sharp edges, colours and the
+ * `fields` that are asked for. Neither the input nor the result has to fit in memory.
+ *
+ * @example
+ * import { simplify } from 'octolod';
+ *
+ * const { triangles, error } = await simplify('statue.ply', 'light.glb', { triangles: '10%' });
+ * console.log(`${triangles} triangles, about ${error} from the original`);
+ */
 export function simplify(
   inputs: string | readonly string[],
   output: string,

@@ -1,11 +1,12 @@
 // Attributes through every command that writes a mesh.
 import assert from 'node:assert/strict';
-import { convert, simplify, smooth } from '../../dist/api/index.js';
+import { build, convert, exportMesh, simplify, smooth } from '../../dist/api/index.js';
 import { octolod } from '../support/cli.js';
 import { readFieldPly, writeFieldPly } from '../support/fields.js';
 import { suiteFolder } from '../support/folder.js';
 import { centreOf, normalOf, together } from '../support/mesh-facts.js';
 import { seeded, shuffled } from '../support/random.js';
+import { assertClose } from '../simplify/support.js';
 import { cube, sheet } from '../support/shapes.js';
 
 const mapValues = (object, map) => Object.fromEntries(Object.entries(object).map(([key, value]) => [key, map(value)]));
@@ -122,7 +123,8 @@ describe('attributes', function () {
       'double ramp': (point) => (discs.hole(point) ? NaN : point[0]),
       'double constant': () => 0.1,
     };
-    const wall = withFields(sheet(120, 120), vertex, { 'uchar part': (point) => (discs.part(point) ? 3 : 200) });
+    const face = { 'uchar part': (point) => (discs.part(point) ? 3 : 200) };
+    const wall = withFields(sheet(120, 120), vertex, face);
 
     /** The area of the faces that are on the wrong side of a disc's rim. `share` is how much of a face counts as in. */
     const wrongArea = (mesh, isIn, share) =>
@@ -132,7 +134,33 @@ describe('attributes', function () {
         0,
       );
 
-    // The last number is how far a rim may stray on average. Evenly spread, the vertices would be 0.05 apart.
+    /** `tolerance` is how far a rim may stray on average. If fields had no say, it would stray by 0.04. */
+    function assertKept(light, tolerance) {
+      const {
+        'int label': labels,
+        'float step': steps,
+        'double ramp': ramps,
+        'double constant': constants,
+      } = light.vertex;
+      const meanOf = (valueAt) => (face) => face.reduce((sum, corner) => sum + valueAt(corner) / 3, 0);
+      const shares = {
+        label: meanOf((corner) => labels[corner] > 0),
+        step: meanOf((corner) => (steps[corner] - 15) / 25),
+        hole: meanOf((corner) => Number.isNaN(ramps[corner])),
+        part: (_, index) => light.face['uchar part'][index] === 3,
+      };
+      for (const [disc, share] of Object.entries(shares)) {
+        const stray = wrongArea(light, discs[disc], share) / (2 * Math.PI * 0.2);
+        assert.ok(stray < tolerance, `the rim of ${disc} strays by ${stray}`);
+      }
+      assert.deepEqual(new Set(labels), new Set([2 ** 30 + 1, -4]));
+      assert.deepEqual(new Set(constants), new Set([0.1]));
+      assert.ok(steps.every((value) => value >= 15 && value <= 40));
+      light.points.forEach(([x], index) =>
+        assert.ok(!(Math.abs(ramps[index] - x) > 8 * tolerance), `${ramps[index]} at ${x}`),
+      );
+    }
+
     const modes = [
       ['by default', {}, 0.005],
       ['fast', { fast: true }, 0.02],
@@ -142,31 +170,34 @@ describe('attributes', function () {
     for (const [name, options, tolerance] of modes) {
       it(`keep their borders and values ${name}`, async () => {
         const light = await run(simplify, wall, { triangles: 800, fields: 'all', ...options });
-        const {
-          'int label': labels,
-          'float step': steps,
-          'double ramp': ramps,
-          'double constant': constants,
-        } = light.vertex;
-        const meanOf = (valueAt) => (face) => face.reduce((sum, corner) => sum + valueAt(corner) / 3, 0);
-        const shares = {
-          label: meanOf((corner) => labels[corner] > 0),
-          step: meanOf((corner) => (steps[corner] - 15) / 25),
-          hole: meanOf((corner) => Number.isNaN(ramps[corner])),
-          part: (_, index) => light.face['uchar part'][index] === 3,
-        };
-        for (const [disc, share] of Object.entries(shares)) {
-          const stray = wrongArea(light, discs[disc], share) / (2 * Math.PI * 0.2);
-          assert.ok(stray < tolerance, `the rim of ${disc} strays by ${stray}`);
-        }
-        assert.deepEqual(new Set(labels), new Set([2 ** 30 + 1, -4]));
-        assert.deepEqual(new Set(constants), new Set([0.1]));
-        assert.ok(steps.every((value) => value >= 15 && value <= 40));
-        light.points.forEach(([x], index) =>
-          assert.ok(!(Math.abs(ramps[index] - x) > 8 * tolerance), `${ramps[index]} at ${x}`),
-        );
+        assertKept(light, tolerance);
       });
     }
+
+    it('come back from a model: in full, cropped, and reduced with their borders', async () => {
+      await build(writeFieldPly(file('in.ply'), wall), file('wall.olod'), { fields: 'all', threads: 1 });
+      const exported = async (options) => {
+        await exportMesh(file('wall.olod'), file('out.ply'), { ascii: true, threads: 1, ...options });
+        return readFieldPly(file('out.ply'));
+      };
+      const whole = await exported({});
+      const points = whole.points.map((point) => point.map((value) => Math.round(120 * value) / 120));
+      const expected = withFields({ ...whole, points }, vertex, face);
+      assert.deepEqual([whole.vertex['int label'], whole.face], [expected.vertex['int label'], expected.face]);
+      for (const [name, range] of [
+        ['float step', 25],
+        ['double ramp', 1],
+        ['double constant', 0],
+      ]) {
+        expected.vertex[name].forEach((value, index) => {
+          const found = whole.vertex[name][index];
+          assert.ok(Object.is(found, value) || Math.abs(found - value) <= range / 10_000, `${found} for ${value}`);
+        });
+      }
+      const cropped = await exported({ box: { min: [0.5, 0, -1], max: [0.7031, 1, 1] } });
+      cropped.points.forEach(([x], index) => assertClose(cropped.vertex['double ramp'][index], x, 2e-4));
+      assertKept(await exported({ triangles: 800 }), 0.01);
+    });
 
     it('are chosen with --field, and those left out are named', () => {
       const [input, output] = [writeFieldPly(file('cli.ply'), box), file('out.ply')];

@@ -10,7 +10,12 @@ import { suiteFolder } from '../support/folder.js';
 import { suiteProcesses } from '../support/process.js';
 
 const ROOT = fileURLToPath(new URL('../../', import.meta.url));
-const SOURCES = ['api', ...['errors', 'distributed', 'server', 'simplicial'].map((name) => `packages/${name}`)];
+const SOURCES = [
+  'api',
+  ...['errors', 'distributed', 'server', 'simplicial', 'simplify', 'sequence', 'topology'].map(
+    (name) => `packages/${name}`,
+  ),
+];
 const REDIS_URL = 'redis://127.0.0.1';
 
 const EXAMPLES = SOURCES.flatMap((folder) =>

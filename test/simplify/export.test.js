@@ -140,7 +140,7 @@ describe('export', function () {
     for (const face of byFace.faces) assert.deepEqual(byFace.colours[face[0]], paint(centreOf(byFace, face)));
   });
 
-  it('spools the same cut in any stretches', async () => {
+  it('lists the same cut in any stretches', async () => {
     const listed = async (ends) => {
       const pieces = [];
       for (const [at, to] of ends.entries()) {

@@ -1,4 +1,5 @@
-// Costs span hundreds of binary orders of magnitude, so they are ranked by the leading 15 bits of their doubles.
+// Costs span hundreds of binary orders of magnitude, so they are ranked by their level, which is the leading 15 bits of
+// the double: level ≈ 16 · (log₂ cost + 1023).
 
 export const LEVELS_PER_DOUBLING = 16;
 export const LEVEL_COUNT = 2 ** 15;

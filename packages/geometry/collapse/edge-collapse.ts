@@ -15,20 +15,20 @@ import { VertexQuadrics } from './vertex-quadrics.js';
 const ROUND_SHARE = 0.6;
 /** The share of the edges that a sweep looks at. */
 const SWEEP_SHARE = 0.15;
-/** Before costs rise by more than this, refused edges get another chance in a new round. */
+/** A round ends rather than let costs jump 16-fold, so that the edges that it refused are priced afresh first. */
 const STEEPEST_RISE = 4 * LEVELS_PER_DOUBLING;
 /** A round goes on until it has done this share of what is left to do, if it can. */
 const FAIR_PROGRESS = 0.01;
 /** An attribute's whole range matters as much as a move by this share of an edge of the result. */
 const ATTRIBUTE_SHARE = 0.15;
 
-/** A vertex's distance from its planes is about twice that of the triangles round it. */
+/** The surface's distance from the original is about this times that of the vertices from their planes. */
 export const SURFACE_ERROR = 0.5;
 
 export interface CollapseOptions {
   /** Stop at this many triangles, or just below. Default 0. */
   triangles?: number;
-  /** Make no collapse that costs more: area times the square of the distance moved. */
+  /** Make no collapse that costs more. Cost = area · distance². */
   maxCost?: number;
   /** Keep manifoldness, genus, borders and components, even if the count is then out of reach. */
   keepTopology?: boolean;
@@ -39,10 +39,11 @@ export interface CollapseOptions {
 export interface CollapseResult {
   /** About the greatest cost paid. */
   cost: number;
-  /** The sum over the collapses of area times squared distance. */
+  /** Σ area · distance², over the collapses. */
   squaredError: number;
 }
 
+/** `ATTRIBUTE_SHARE` of an edge, which is about √(2 · area / triangles) long. */
 export function attributeScaleFor(area: number, triangles: number): number {
   return ATTRIBUTE_SHARE * Math.sqrt((2 * area) / Math.max(1, triangles));
 }
@@ -83,15 +84,15 @@ class EdgeCollapse {
   private readonly placement: Placement;
   private readonly levels: Uint16Array;
   private readonly histogram: Uint32Array;
-  /** The vertex that took each one's place, or itself. */
-  private readonly heirs: Int32Array;
+  /** For each vertex, the one that it was collapsed into, or itself. */
+  private readonly mergedInto: Int32Array;
   /** The last sweep that changed each vertex. One collapse per sweep keeps flat regions from growing hubs. */
   private readonly changedIn: Int32Array;
   private readonly sum: Float64Array;
   private readonly spent = new Float64Array(1);
   private sweeps = 0;
   private remaining: number;
-  private dearest = 0;
+  private highestLevel = 0;
   /** Set when nothing else can reach the count. */
   private allowFlips = false;
 
@@ -106,9 +107,9 @@ class EdgeCollapse {
     this.sum = new Float64Array(this.survey.quadrics.size);
     this.levels = allocator.uint16(this.survey.ends.length / 2);
     this.histogram = allocator.uint32(LEVEL_COUNT);
-    this.heirs = allocator.int32(mesh.vertices);
+    this.mergedInto = allocator.int32(mesh.vertices);
     this.changedIn = allocator.int32(mesh.vertices).fill(0);
-    for (let vertex = 0; vertex < mesh.vertices; vertex++) this.heirs[vertex] = vertex;
+    for (let vertex = 0; vertex < mesh.vertices; vertex++) this.mergedInto[vertex] = vertex;
     this.remaining = mesh.triangles;
   }
 
@@ -126,7 +127,7 @@ class EdgeCollapse {
       if (stuck && (!mayForce || this.allowFlips)) break;
       this.allowFlips ||= mayForce && this.remaining > enough;
     }
-    return { cost: costOf(this.dearest), squaredError: this.spent[0] };
+    return { cost: costOf(this.highestLevel), squaredError: this.spent[0] };
   }
 
   priceEdges(): Uint32Array {
@@ -170,7 +171,7 @@ class EdgeCollapse {
     const {
       levels,
       histogram,
-      heirs,
+      mergedInto,
       changedIn,
       survey: { ends, edges },
     } = this;
@@ -179,8 +180,8 @@ class EdgeCollapse {
       if (levels[edge] > level) continue;
       let a = ends[2 * edge],
         b = ends[2 * edge + 1];
-      while (heirs[a] !== a) a = heirs[a];
-      while (heirs[b] !== b) b = heirs[b];
+      while (mergedInto[a] !== a) a = mergedInto[a];
+      while (mergedInto[b] !== b) b = mergedInto[b];
       if (a !== b && (changedIn[a] === sweep || changedIn[b] === sweep)) continue;
       let price = a === b ? NEVER : this.placement.optimise(a, b);
       if (price <= level) price = this.attempt(a, b, level);
@@ -207,7 +208,7 @@ class EdgeCollapse {
       if (loss > level) return loss;
     }
     if (!this.place(a, b, level)) return NEVER;
-    this.dearest = Math.max(this.dearest, level);
+    this.highestLevel = Math.max(this.highestLevel, level);
     this.remaining -= star.collapse(!sameTopology);
     this.merge(a, b);
     return NEVER;
@@ -243,7 +244,7 @@ class EdgeCollapse {
     quadrics.attributes?.merge(values, a, b, quadrics.areaOf(a) - quadrics.areaOf(b));
     for (let i = 0; i < 4; i++) normals[4 * a + i] += normals[4 * b + i];
     kinds[a] = Math.max(kinds[a], kinds[b]);
-    this.heirs[b] = a;
+    this.mergedInto[b] = a;
     this.changedIn[a] = this.sweeps;
   }
 }

@@ -4,9 +4,9 @@ import type { Allocator } from './editable-mesh.js';
 
 /** The least cosine between a triangle's normal and what it was. */
 const LEAST_COSINE = 0.25;
-/** Normals agree if their sum is at least this share of their summed lengths. */
+/** Normals agree if |Σ n| ≥ AGREEMENT · Σ |n|. */
 const AGREEMENT = 0.7;
-/** A triangle thinner than this, as height over length, may not become ten times as thin at once. */
+/** A triangle may not lose nine tenths of its area at once if that leaves height / length below this. */
 const SLIVER = 0.01;
 /**
  * Removing a piece of surface counts as moving it by this many times its size: a handle or a fold, or the last of an
@@ -51,7 +51,7 @@ export class EdgeStar {
     return shared;
   }
 
-  /** The end with more triangles if there are very many, else -1. */
+  /** The end with more triangles, if the two have 64 or more; otherwise −1. */
   get hub(): number {
     const { split, end } = this;
     if (end < 0) return split < 0 || split > this.ring.length / 2 ? this.a : this.b;

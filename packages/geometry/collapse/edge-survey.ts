@@ -13,7 +13,10 @@ const FULL_STRENGTH = 255;
 /** An edge with more triangles than this round its ends waits until its neighbours have thinned them. */
 export const LARGEST_STAR = 2048;
 
-/** Takes stock of a mesh as it is now: its fans, its quadrics with borders, and its edges between unlocked vertices. */
+/**
+ * What a round of collapses needs to know of the mesh at its start: its fans, its quadrics with borders, and its edges
+ * between unlocked vertices.
+ */
 export class EdgeSurvey {
   readonly fans: Fans;
   readonly quadrics: VertexQuadrics;
@@ -23,7 +26,10 @@ export class EdgeSurvey {
   edges = 0;
   /** Room for any one caller's `Fans.gather`. */
   readonly ring: Int32Array;
-  /** For each neighbour of the vertex in hand: the triangles on its edge, and their third vertices XORed. */
+  /**
+   * For each neighbour of the current vertex: how many triangles are on the edge to it, and the XOR of their third
+   * vertices. With two triangles, knowing one third vertex then gives the other.
+   */
   private readonly neighbours: Int32Array;
   /** Absent if no attribute of the faces matters. */
   private readonly faceFeatures?: RowFeatures;

@@ -2,7 +2,7 @@ import type { Allocator, EditableMesh } from './editable-mesh.js';
 
 /**
  * The triangles round each vertex, as linked lists of corners in no order. Any mesh will do, manifold or not.
- * A link names a corner, as four times the triangle's number plus 0, 1 or 2. A list ends at -1.
+ * A link names a corner: `4 * triangle + corner`. A list ends at -1.
  */
 export class Fans {
   readonly first: Int32Array;
@@ -56,6 +56,7 @@ export class Fans {
       const base = 3 * (link >> 2),
         shift = 2 * (link & 3);
       ring[end] = link;
+      // Tables of two bits for each corner: the next corner is 1, 2, 0, and the previous 2, 0, 1.
       ring[end + 1] = corners[base + ((0b001001 >> shift) & 3)];
       ring[end + 2] = corners[base + ((0b010010 >> shift) & 3)];
       end += 3;

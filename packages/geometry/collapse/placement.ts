@@ -40,6 +40,8 @@ export class Placement {
       i = 0;
       j = quadrics.size;
     }
+    // The sum of both quadrics about a is xᵀAx + 2bᵀx + c. With e = b − a, the second's linear term becomes
+    // m = b₂ − A₂e. The point solves (A + pull · I) x = pull · x₀ − b, where x₀ starts at the edge's middle.
     const ex = positions[3 * b] - positions[3 * a],
       ey = positions[3 * b + 1] - positions[3 * a + 1],
       ez = positions[3 * b + 2] - positions[3 * a + 2];

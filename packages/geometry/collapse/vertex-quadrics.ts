@@ -3,7 +3,7 @@ import { AttributeQuadrics, CHANNEL_SIZE } from './attribute-quadrics.js';
 import type { Allocator, EditableMesh } from './editable-mesh.js';
 import { RowFeatures, type AttributeScales } from './mesh-attributes.js';
 
-/** A vertex is a tip if its triangles' normals sum to less than this share of their lengths. */
+/** A vertex is a tip if its triangles' normals have |Σ n| < TIP_AGREEMENT · Σ |n|. */
 const TIP_AGREEMENT = 0.4;
 const TIP_WEIGHT = 0.5;
 

@@ -25,8 +25,8 @@ export function latticeSample(sample: Float64Array, box: Box, lattice: Lattice, 
 
 /**
  * Estimates how many cells along the box's longest side leave `share` of the vertices. The sample shows
- * which cells of a coarse grid are occupied, and how fully. Within one, a surface fills the square of
- * the number of fine cells along a side, unless it runs out of vertices first, as a coarse ground does.
+ * which cells of a coarse grid are occupied, and how fully. If one is cut into n³ fine cells, a surface in it keeps
+ * min(n², its vertices) of them. This finds the n at which the total is right.
  */
 export function cellsAlongSide(sample: Float64Array, box: Box, vertices: number, share: number): number {
   const points = latticeSample(sample, box, gridWith(1, box), MOST_SAMPLES);

@@ -11,7 +11,8 @@ import {
 // After its quadric, a cell sums these over the triangle corners in it. Its lowest corner is the origin.
 const CORNERS = QUADRIC_SIZE;
 const POSITION = CORNERS + 1;
-// Each directed edge with an end in the cell adds its Plücker coordinates. Those of an edge with two triangles
+// Each directed edge p → q with an end in the cell adds its direction q − p and its moment p × q (its Plücker
+// coordinates). Those of an edge with two triangles
 // cancel, which leaves the line that the border follows, at a fraction of the cost of a plane per edge.
 const DIRECTION = POSITION + 3;
 const MOMENT = DIRECTION + 3;
@@ -63,7 +64,7 @@ export class ShapeSums {
     const hasQ = others & 1,
       hasR = others >> 1,
       count = 1 + hasQ + hasR;
-    // A third of the area for each corner, over the normal's squared length.
+    // The plane's weight is count · area / 3. With n not of unit length and area = |n| / 2, that is count / (6 |n|).
     const w = count / (6 * AREA_UNIT * Math.sqrt(nx * nx + ny * ny + nz * nz + 1e-9)),
       wx = w * nx,
       wy = w * ny,

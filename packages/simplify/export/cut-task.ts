@@ -52,7 +52,8 @@ export const cutTask: TaskKind<CutInput, CutPiece> = {
 
 class CutLister implements CutVisitor {
   private readonly builder: MeshBuilder;
-  private readonly rows: ModelRows;
+  private readonly vertexRows: ModelRows;
+  private readonly faceRows: ModelRows;
   private readonly position = new Float64Array(3);
   private readonly starts: RecordWriter;
   private readonly criterion: NodeTest;
@@ -71,7 +72,8 @@ class CutLister implements CutVisitor {
     this.progress = progress;
     const format = { schema: schemaOf(header), pointType: input.pointType, hasNormals: true };
     this.builder = new MeshBuilder(input.prefix, format, arena);
-    this.rows = new ModelRows(header);
+    this.vertexRows = new ModelRows(header, 'vertex');
+    this.faceRows = new ModelRows(header, 'face');
     this.starts = new RecordWriter(`${input.prefix}.starts`, 1, arena);
     this.criterion = criterionOf(header, input.selection);
     this.isInside = nearBox(header, input.selection.box, 0);
@@ -86,7 +88,7 @@ class CutLister implements CutVisitor {
   }
 
   vertex(page: Page, node: number): void {
-    const { builder, rows, position, starts, sums } = this;
+    const { builder, vertexRows, position, starts, sums } = this;
     const { latticeDepth, origin, step, min, max } = this.header;
     const { nodes } = page,
       at = NODE_WORDS * node,
@@ -96,11 +98,11 @@ class CutLister implements CutVisitor {
     // Clamped, so that the lattice does not show on a model's flat sides.
     for (let axis = 0; axis < 3; axis++)
       position[axis] = Math.max(min[axis], Math.min(max[axis], origin[axis] + step * nodes[at + axis]));
-    rows.readNode(page, node);
-    decodeNormal(nodes[at + NORMAL_WORD], builder.normals, builder.addVertex(position, 0, rows.vertex, 0));
+    vertexRows.readNode(page, node);
+    decodeNormal(nodes[at + NORMAL_WORD], builder.normals, builder.addVertex(position, 0, vertexRows.row, 0));
     starts.records[starts.reserve()] = first;
     if (!this.isInside(page, node)) return;
-    // A node's error is the radius of a ball whose volume is its area times its distance from the surface.
+    // A node's error ε is defined by 4/3 π ε³ = area · distance, and its area is about width².
     const isLeaf = page.leafCount[node] === 1;
     const width = 1 << (latticeDepth - (isLeaf ? this.expandedLevel + 1 : nodeLevel(nodes, at)));
     const error = nodeVolumeError(nodes, at),
@@ -110,13 +112,13 @@ class CutLister implements CutVisitor {
   }
 
   triangles(page: Page, first: number, end: number): void {
-    const { builder, rows } = this;
+    const { builder, faceRows } = this;
     const { corners, repeats, faceColours } = page;
     for (let triangle = first, at = 3 * first; triangle < end; triangle++, at += 3) {
       if (faceColours[triangle] === 0) this.flat = false;
-      rows.readTriangle(page, triangle);
+      faceRows.readTriangle(page, triangle);
       for (let copy = 0; copy <= repeats[triangle]; copy++)
-        builder.addFace(corners[at], corners[at + 1], corners[at + 2], rows.face, 0);
+        builder.addFace(corners[at], corners[at + 1], corners[at + 2], faceRows.row, 0);
     }
   }
 

@@ -45,7 +45,17 @@ export interface ExportOptions extends JobOptions, OutputOptions {
   box?: Box;
 }
 
-/** Writes a static mesh from an `.olod` file, as PLY, STL, OBJ or GLB. Reads only the pages that it needs. */
+/**
+ * Writes a static mesh from an `.olod` file, as PLY, STL, OBJ or GLB, with the model's colours and fields. The detail
+ * is full, or chosen by a count, a level, an error or a view, and a `box` crops it. It reads only the pages that it
+ * needs.
+ *
+ * @example
+ * import { exportMesh } from 'octolod';
+ *
+ * const { triangles } = await exportMesh('statue.olod', 'light.stl', { triangles: 500 });
+ * console.log(`${triangles} triangles`);
+ */
 export async function exportMesh(input: string, output: string, options: ExportOptions = {}): Promise<OutputResult> {
   const selection = selectionOf(options);
   const targetFor = options.triangles === undefined ? undefined : parseTriangleCount(options.triangles);

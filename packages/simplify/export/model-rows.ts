@@ -1,29 +1,43 @@
-import { colourSchema, rowWords, schemaPer, type Schema } from '../../attributes/index.js';
+import { colourSchema, RowLayout, schemaPer, type Attribute, type Schema } from '../../attributes/index.js';
 import { NODE_WORDS, nodeColour, OWN_COLOUR, type Header, type Page } from '../../format/index.js';
 
-export const schemaOf = ({ colouring }: Header): Schema =>
-  colourSchema(colouring !== 'none', colouring === 'face' ? 'corner' : 'vertex');
+export const schemaOf = ({ colouring, fields }: Header): Schema => [
+  ...colourSchema(colouring !== 'none', colouring === 'face' ? 'corner' : 'vertex'),
+  ...fields.map(({ name, type, per, merge }): Attribute => ({ name, type, per, merge })),
+];
 
-/** Makes the rows of an exported mesh from a model's pages. */
+/** Stands for the colour among the numbers of a header's fields. */
+const COLOUR = -1;
+
+/** Makes the rows of an exported mesh's vertices, or of its faces, from a model's pages. */
 export class ModelRows {
-  readonly vertex: Uint32Array;
-  readonly face: Uint32Array;
-  private readonly colouring: Header['colouring'];
+  readonly row: Uint32Array;
+  private readonly layout: RowLayout;
+  /** For each attribute of the row, its number among the header's fields. */
+  private readonly sources: number[];
 
-  constructor(header: Header) {
+  constructor(header: Header, owner: 'vertex' | 'face') {
     const schema = schemaOf(header);
-    this.vertex = new Uint32Array(rowWords(schemaPer(schema, 'vertex')));
-    this.face = new Uint32Array(rowWords(schemaPer(schema, 'face')));
-    this.colouring = header.colouring;
+    this.layout = new RowLayout(schemaPer(schema, owner));
+    this.row = new Uint32Array(this.layout.words);
+    const firstField = schema.length - header.fields.length;
+    this.sources = this.layout.schema.map((attribute) => schema.indexOf(attribute) - firstField);
   }
 
-  /** Fills `vertex`. */
-  readNode(page: Page, node: number): void {
-    if (this.colouring !== 'none') this.vertex[0] = nodeColour(page.nodes, NODE_WORDS * node);
+  /** An inner node's values are those of its leaves, which the build has merged. */
+  readNode({ nodes, fields }: Page, node: number): void {
+    const { row, layout, sources } = this;
+    for (let index = 0; index < sources.length; index++) {
+      if (sources[index] === COLOUR) row[0] = nodeColour(nodes, NODE_WORDS * node);
+      else layout.write(row, 0, index, fields[sources[index]].values[node]);
+    }
   }
 
-  /** Fills `face`. */
-  readTriangle(page: Page, triangle: number): void {
-    if (this.colouring === 'face') this.face[0] = page.faceColours[triangle] & (OWN_COLOUR - 1);
+  readTriangle({ faceColours, fields }: Page, triangle: number): void {
+    const { row, layout, sources } = this;
+    for (let index = 0; index < sources.length; index++) {
+      if (sources[index] === COLOUR) row[0] = faceColours[triangle] & (OWN_COLOUR - 1);
+      else layout.write(row, 0, index, fields[sources[index]].faceValues[triangle]);
+    }
   }
 }

@@ -1,6 +1,6 @@
 import {
+  MAGNITUDES,
   NODE_WORDS,
-  nodeColourError,
   nodeLevel,
   nodeRadius,
   nodeVolumeError,
@@ -12,7 +12,7 @@ import {
 import type { Box } from '../../geometry/index.js';
 import { ScreenMetric, type View } from '../../refine/index.js';
 
-/** Magnitude codes, four to a doubling. A node with no error still ranks as if it had one this far below its radius. */
+/** A node ranks at least as if its error were radius / 2¹², so that large flat ones are split. Four codes double. */
 const FLAT_HANDICAP = 48;
 export const HIGHEST_RANK = 127;
 export const LOWEST_RANK = -FLAT_HANDICAP;
@@ -32,10 +32,18 @@ export interface Selection {
 
 export type NodeTest = (page: Page, node: number) => boolean;
 
+/** The magnitude code of the greatest error in a node's colour and fields. */
+function attributeErrorCode({ nodes, fields }: Page, node: number): number {
+  let code = (nodes[NODE_WORDS * node + SIZES_WORD] >> 16) & 255;
+  for (let field = 0; field < fields.length; field++) code = Math.max(code, fields[field].errors[node]);
+  return code;
+}
+
 /** How much an inner node's expansion matters. Never above its parent's. */
-export function rankOf({ nodes }: Page, node: number): number {
+export function rankOf(page: Page, node: number): number {
+  const { nodes } = page;
   const sizes = nodes[NODE_WORDS * node + SIZES_WORD];
-  const error = Math.max(volumeErrorCode(nodes, NODE_WORDS * node), (sizes >> 16) & 255);
+  const error = Math.max(volumeErrorCode(nodes, NODE_WORDS * node), attributeErrorCode(page, node));
   return Math.max(error > 0 ? error : LOWEST_RANK, ((sizes >> 8) & 255) - FLAT_HANDICAP);
 }
 
@@ -72,8 +80,8 @@ function detailTest(header: Header, { level, error, view, rank }: Selection): No
   if (rank !== undefined) return (page, node) => rankOf(page, node) >= rank;
   if (error !== undefined) {
     const allowed = error / header.step;
-    return ({ nodes }, node) =>
-      Math.max(nodeVolumeError(nodes, NODE_WORDS * node), nodeColourError(nodes, NODE_WORDS * node)) >= allowed;
+    return (page, node) =>
+      Math.max(nodeVolumeError(page.nodes, NODE_WORDS * node), MAGNITUDES[attributeErrorCode(page, node)]) >= allowed;
   }
   if (!view) return () => true;
   const metric = new ScreenMetric(header, view);

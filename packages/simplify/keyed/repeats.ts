@@ -16,7 +16,7 @@ export function thinRepeats(mesh: EditableMesh, dropLone: boolean, arena: Arena)
   // A triangle's vertex numbers, in rising order, serve as a point.
   const table = PointSet.ofIntegers({ capacity: triangles }, arena);
   const sorted = new Int32Array(3);
-  /** For each triangle: twice the number of its set of vertices, plus one if it winds against their order. */
+  /** For each triangle, `2 * set + isReversed`, where `set` numbers its three vertices. */
   const sideOf = arena.int32(triangles);
   const wanted = arena.int32(2 * triangles).fill(0);
   for (let triangle = 0; triangle < triangles; triangle++) {

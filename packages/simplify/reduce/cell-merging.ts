@@ -111,7 +111,7 @@ export class CellTree {
     const allowed = starts[Math.min(limit + 1, NEVER)];
     const ranks = arena.int32(nodeCount + 1);
     for (let at = 0; at < nodeCount; at++) ranks[nodes[at]] = starts[levels[nodes[at]]]++;
-    const heirs = arena.int32(mesh.vertices);
+    const mergedInto = arena.int32(mesh.vertices);
     const trial = {
       ...mesh,
       corners: arena.uint32(3 * mesh.triangles),
@@ -126,12 +126,12 @@ export class CellTree {
     for (let merges = 0, left = mesh.triangles, tries = 0; enough - few > 1; tries++) {
       const guess = tries % 4 === 3 ? (few + enough) >> 1 : merges + Math.ceil((left - target) / 2);
       merges = Math.max(few + 1, Math.min(enough - 1, guess));
-      left = this.cut(merges, ranks, heirs, trial);
+      left = this.cut(merges, ranks, mergedInto, trial);
       if (left > target) few = merges;
       else enough = merges;
       if (left <= target && left >= (1 - CLOSE_ENOUGH) * target) break;
     }
-    this.cut(enough, ranks, heirs, mesh);
+    this.cut(enough, ranks, mergedInto, mesh);
     return this.moveVertices(enough, ranks);
   }
 
@@ -249,7 +249,7 @@ export class CellTree {
   }
 
   /** Gives `target` the triangles that are left after so many merges, and returns their number. */
-  private cut(merges: number, ranks: Int32Array, heirs: Int32Array, target: TileGroup['mesh']): number {
+  private cut(merges: number, ranks: Int32Array, mergedInto: Int32Array, target: TileGroup['mesh']): number {
     const {
       order,
       nodeCount,
@@ -259,12 +259,12 @@ export class CellTree {
     } = this;
     const words = rowWords(faceAttributes.schema);
     for (let at = 0; at <= nodeCount; at++)
-      heirs[order[at]] = at > 0 && ranks[at] < merges ? heirs[order[at - 1]] : order[at];
+      mergedInto[order[at]] = at > 0 && ranks[at] < merges ? mergedInto[order[at - 1]] : order[at];
     let kept = 0;
     for (let triangle = 0; triangle < triangles; triangle++) {
-      const a = heirs[corners[3 * triangle]],
-        b = heirs[corners[3 * triangle + 1]],
-        c = heirs[corners[3 * triangle + 2]];
+      const a = mergedInto[corners[3 * triangle]],
+        b = mergedInto[corners[3 * triangle + 1]],
+        c = mergedInto[corners[3 * triangle + 2]];
       if (a === b || b === c || c === a) continue;
       target.corners[3 * kept] = a;
       target.corners[3 * kept + 1] = b;

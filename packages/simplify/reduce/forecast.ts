@@ -3,7 +3,7 @@ import { LEVELS_PER_DOUBLING, NEVER } from '../../geometry/index.js';
 
 /** Levels are counted together in bands of this many. */
 const BAND = LEVELS_PER_DOUBLING / 2;
-/** On a smooth surface cost goes as the sixth power of edge length, and so as the inverse cube of the count. */
+/** On a smooth surface cost ∝ edge⁶ ∝ count⁻³, so each halving of the count takes three doublings of the cost. */
 const LEVELS_PER_HALVING = 3 * LEVELS_PER_DOUBLING;
 
 /** How many edges, or nodes of a cell tree, there are at each level of cost. */
@@ -31,7 +31,11 @@ export class Forecast {
     this.entries = [...total];
   }
 
-  /** A node takes two triangles with it. An edge stands for two thirds of one, of which the cost leaves a share. */
+  /**
+   * How many triangles go if every step up to this level is taken. Merging a node removes 2. A surface has 2/3 of a
+   * triangle per edge, and raising the cost from `price` to `level` leaves 2^((price − level) / LEVELS_PER_HALVING) of
+   * it.
+   */
   removedAt(level: number): number {
     let removed = 0;
     for (const [price, count] of this.entries) {

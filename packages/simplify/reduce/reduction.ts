@@ -6,7 +6,7 @@ import { groupTiles, keyedWeight, sourceOf, vertexRoom, type KeyedSource } from 
 import { Forecast } from './forecast.js';
 import { measureTask, reduceTask, type Measured, type Method } from './group-tasks.js';
 
-/** No group pays more than this above the level that is forecast for the final count, whatever its quota. */
+/** Whatever its quota, no group pays over 4 times the cost that is forecast for the final count. */
 const LEEWAY = 2 * LEVELS_PER_DOUBLING;
 /** A round that removes less than this share of what it should has been held back. */
 const FAIR_PROGRESS = 0.5;

@@ -23,7 +23,7 @@ import { emptyTally, perKind, Place, type DefectKind, type Tallies, type Tally }
 
 interface Findings {
   tallies: Tallies;
-  /** Over all edges, two less the number of uses. */
+  /** Σ (2 − uses) over all edges, so that edges = (3 · faces + missingUses) / 2. */
   missingUses: number;
   /** Edges used more often in one direction than in the other. */
   unbalancedEdges: number;

@@ -154,6 +154,7 @@ function summarise({
     sound: dropped === 0 && DEFECT_KINDS.every((kind) => counts[kind] === 0),
     area: total('area'),
     ...(faces > 0 && total('unbalancedEdges') === 0 ? { volume: total('volume') } : {}),
+    // Euler: V − E + F = 2 · components − 2 · genus − holes.
     ...(faces > 0 && orientableManifold ? { genus: (2 * components - holes - (vertices - edges + faces)) / 2 } : {}),
     examples: perKind((kind) => tallies[kind].examples.map(({ place }) => place)),
   };

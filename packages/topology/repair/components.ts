@@ -19,7 +19,9 @@ const PROBE_BUFFER = 2 ** 17;
 // A patch's record, as seen from its side 0. These are words:
 /** Input faces that face this way, less those that face the other. */
 const VOTES = 1;
-/** A sum over the edges where the patch ends, which cancel if the component is closed. */
+/**
+ * Σ `edgeHash` over the edges where the patch ends. Over a closed component each is met both ways, and the sum is 0.
+ */
 const RIM = 2;
 // And these are doubles:
 const VOLUME = 2;
@@ -100,7 +102,7 @@ function offerProbe(points: Float64Array, at: number, probes: Float64Array, firs
   if (further > 0 || (further === 0 && comparePoints(points, at, probes, to) < 0)) copyPoint(points, at, probes, to);
 }
 
-/** Writes a share of the table of components, and the probes of the closed ones in the bins of their cells. */
+/** Writes a share of the table of components, and the probes of the closed ones in the bins of their tiles. */
 export const JUDGE_COMPONENTS: TaskKind<
   { share: Share; tiling: string; path: string },
   { closed: number; probes: Run[] }

@@ -171,7 +171,9 @@ class Filler {
     this.writer.add();
   }
 
-  /** Takes the mean, by length, of the cosine between the new face and the old one at each edge of the loop. */
+  /**
+   * Whether Σ length · cos θ > FOLDED_COSINE · Σ length over the loop's edges, for θ between the new face and the old.
+   */
   private foldsBack(count: number, triangles: number): boolean {
     const { corners, points: p } = this.spanner;
     const { doubles } = this.network;

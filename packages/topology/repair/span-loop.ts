@@ -4,8 +4,7 @@ import type { Arena } from '../../disk/index.js';
 /** The search for the least area is cubic, so longer loops are cut in a plane. */
 const MOST_SEARCHED = 128;
 /**
- * A triangle's squared sides over its area cost this share of the loop's squared length: enough to settle ties against
- * slivers.
+ * A triangle costs its area, plus this · (the loop's length)² · Σ side² / area: enough to settle ties against slivers.
  */
 const SLIVER_COST = 1e-9;
 const WORST_SLIVER = 1e5;

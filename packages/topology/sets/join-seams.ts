@@ -50,7 +50,7 @@ export interface JoinPlan {
   keyLimit: number;
   /** The size of a tile in faces, which sets the size of every task. */
   grain: number;
-  /** Nodes 2n and 2n + 1 are the two sides of one thing: linking two nodes links their other sides too. */
+  /** Nodes 2n and 2n + 1 are the front and back of one patch: linking two nodes links their other sides too. */
   sided?: boolean;
 }
 

@@ -25,7 +25,10 @@ export interface NodeSpace {
   bucketNodes: number;
 }
 
-/** How many sets have an even and an odd least node. */
+/**
+ * How many sets have an even least node, and how many an odd one. With two sides to a thing, the even ones count
+ * things.
+ */
 export interface RootCounts {
   evenRoots: number;
   oddRoots: number;

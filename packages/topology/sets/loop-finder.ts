@@ -1,6 +1,6 @@
 import type { Arena } from '../../disk/index.js';
 
-/** How many of a vertex's edges are weighed for the way on. */
+/** A walk chooses its next edge among at most this many, so that a hub does not take quadratic time. */
 const CHOICES = 8;
 export const NO_END = -1;
 

@@ -6,7 +6,7 @@ import type { LayerWriter } from './layer-writer.js';
 import { Piece } from './piece.js';
 
 const MOST_PIECES = 2 ** 17;
-/** A closed contour with less area than this, over its length squared, runs along a ridge and back. */
+/** A closed contour with area / length² below this runs along a ridge and back. */
 const FLAT = 1e-14;
 
 export interface ContourCounts {

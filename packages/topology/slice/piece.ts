@@ -34,7 +34,7 @@ export class Piece {
     return twice / 2;
   }
 
-  /** Along the axes, which is enough for a sense of scale. */
+  /** Σ (|Δx| + |Δy|), which is enough for a sense of scale. */
   get length(): number {
     const { points } = this;
     let length = 0;

@@ -1,5 +1,5 @@
-// Partitioning along the slicing axis (McMains et al., section 10). A slab is a run of planes, with every face that
-// they cut.
+// Dividing the mesh along the slicing axis (McMains et al., section 10). A slab is a run of planes, with every face
+// that they cut.
 import { MEGABYTE, RunWriter, type Run, type TaskKind } from '../../disk/index.js';
 import { readPart, type Mesh, type MeshPart, type TriangleBatch } from '../../mesh-io/index.js';
 import { Face, faceLayout, FaceRecords, isDegenerate, type FaceFormat } from '../tiles/face-records.js';

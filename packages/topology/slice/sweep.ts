@@ -109,7 +109,7 @@ export class Sweep {
     return this.rootIsAbove(previousUse(entry)) === falling ? nextUse(entry) : previousUse(entry);
   }
 
-  /** A piece stops at a border, and where the way on is in doubt. */
+  /** A piece stops at a border, and at a non-manifold edge, where it could go on in several ways. */
   private across(use: number): number {
     const sibling = this.siblings[use];
     return sibling !== use && this.siblings[sibling] === use ? sibling : STOP;

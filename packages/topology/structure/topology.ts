@@ -3,8 +3,8 @@ import { explainFileError, MEGABYTE, readUpTo } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { Vector } from '../../geometry/index.js';
 import { nextUse, previousUse } from '../tiles/loaded-tile.js';
+import { FileWords } from './file-words.js';
 import { decodeHeader, HEADER_BYTES, offsetsOf, USE, VERTEX, type TopologyHeader } from './file.js';
-import { PageCache } from './page-cache.js';
 
 const DEFAULT_CACHE = 32;
 const LARGEST_CACHE = 4095;
@@ -14,7 +14,18 @@ export interface OpenTopologyOptions {
   cache?: number;
 }
 
-/** Opens a file that `buildTopology` wrote. Close it after use. */
+/**
+ * Opens a file that `buildTopology` wrote, to walk from any vertex, edge or face to its neighbours. The file is read as
+ * needed, through a cache, so it may be larger than memory. Close it after use.
+ *
+ * @example
+ * import { buildTopology, openTopology } from 'octolod/topology';
+ *
+ * await buildTopology('statue.ply', 'statue.otop');
+ * const mesh = openTopology('statue.otop', { cache: 8 });
+ * console.log(mesh.facesAround(0), mesh.neighbours(0));
+ * mesh.close();
+ */
 export function openTopology(path: string, { cache = DEFAULT_CACHE }: OpenTopologyOptions = {}): Topology {
   if (!(cache > 0 && cache <= LARGEST_CACHE))
     throw new OctolodError('usage', `cache must be above 0 and at most ${LARGEST_CACHE} megabytes, not ${cache}`);
@@ -24,7 +35,7 @@ export function openTopology(path: string, { cache = DEFAULT_CACHE }: OpenTopolo
     const bytes = Buffer.alloc(HEADER_BYTES);
     readUpTo(file, bytes, 0);
     const header = decodeHeader(bytes, { path, size: fstatSync(file).size });
-    return new Topology(new PageCache(file, Math.min(cache * MEGABYTE, 2 * offsetsOf(header).end)), header, path);
+    return new Topology(new FileWords(file, Math.min(cache * MEGABYTE, 2 * offsetsOf(header).end)), header, path);
   } catch (error) {
     if (file !== undefined) closeSync(file);
     throw explainFileError(error, path);
@@ -45,7 +56,7 @@ export class Topology {
   private readonly edgeTable: number;
 
   constructor(
-    private readonly pages: PageCache,
+    private readonly file: FileWords,
     private readonly header: TopologyHeader,
     private readonly path: string,
   ) {
@@ -56,12 +67,12 @@ export class Topology {
 
   position(vertex: number): Vector {
     const at = this.vertexRow(vertex);
-    return [this.pages.double(at), this.pages.double(at + 2), this.pages.double(at + 4)];
+    return [this.file.double(at), this.file.double(at + 2), this.file.double(at + 4)];
   }
 
   /** sRGB as `red | green << 8 | blue << 16`, if the mesh has colours. */
   colour(vertex: number): number | undefined {
-    const colour = this.pages.word(this.vertexRow(vertex) + VERTEX.colour);
+    const colour = this.file.word(this.vertexRow(vertex) + VERTEX.colour);
     return this.header.colours ? colour : undefined;
   }
 
@@ -127,10 +138,12 @@ export class Topology {
   }
 
   close(): void {
-    this.pages.close();
+    this.file.close();
   }
 
-  /** Every circular list rises, and falls once. One that falls twice would never end. */
+  /**
+   * A circular list is in rising order, but for the step back to its start. A second step down means a corrupt file.
+   */
   private circle(first: number, field: number): number[] {
     const uses: number[] = [];
     let use = first,
@@ -157,7 +170,7 @@ export class Topology {
   }
 
   private stored(at: number, limit: number): number {
-    const value = this.pages.word(at);
+    const value = this.file.word(at);
     if (value >= limit) throw this.corrupt();
     return value;
   }

@@ -55,7 +55,7 @@ export function findBorders(
   return { borders, nodes };
 }
 
-/** The number of independent loops of border edges, so that two holes that touch at a vertex count as two. */
+/** Independent loops of border edges: edges − vertices + networks. Two holes that touch at a vertex count as two. */
 export function countHoles(tiles: TileBorders[], networks: NodeSets): number {
   return tiles.reduce((sum, { edges, vertices }) => sum + edges - vertices, networks.evenRoots + networks.oddRoots);
 }

@@ -48,7 +48,7 @@ export function isShared({ corners, owners }: LoadedTile, face: number): boolean
   );
 }
 
-/** The number of an edge-use in the whole soup, on which all tiles agree. */
+/** The number of an edge-use in the whole soup, on which all tiles agree: `3 * faceId + corner`. */
 export const useKey = ({ ids }: Faces, use: number): number => 3 * ids[faceOfUse(use)] + (use % 3);
 
 export function copyFace({ ids, corners, positions, rows, rowWords }: Faces, number: number, face: Face): void {

@@ -6,7 +6,7 @@ import { faceOfUse, isShared, nextUse, type LoadedTile } from './loaded-tile.js'
 /** The pieces of components that lie in one tile. */
 export interface Patches {
   count: number;
-  /** Per face, `2 * patch`, plus one if it must be turned over to agree with the patch's first face. */
+  /** Per face, `2 * patch + isTurned`, where a turned face disagrees in direction with the patch's first. */
   sides: Int32Array;
   /** The faces, patch after patch. */
   order: Int32Array;
@@ -91,8 +91,8 @@ function addSharedFaces({ tile, links, patches: { sides } }: PatchedTile, seams:
 }
 
 /**
- * Whether just two tiles have a face, and both know it to lie next to one with a lower number, which can then speak for
- * it.
+ * Whether a face on a seam needs no record: exactly two tiles have it, and both see it joined to a face with a lower
+ * number, whose record joins the same two patches.
  */
 function followsAnother({ corners, owners, ids }: LoadedTile, { siblings }: Links, face: number): boolean {
   let crossings = 0;

@@ -1,6 +1,6 @@
 import type { Arena, FileWriter } from '../disk/index.js';
 import { GROUP_WRITER_BYTES, GroupWriter, PATCH_BYTES, type JpegEncoder } from '../sheets/index.js';
-import { createJpegEncoder } from './jpeg-encoder.js';
+import { COARSER_STEPS, FINEST_STEPS, openJpegEncoders, type Steps } from './jpeg-encoder.js';
 import type { Kernel } from './kernel.js';
 import { DEEPEST, ROOT_LEVEL, type BrickNode } from './nodes.js';
 
@@ -17,9 +17,14 @@ function listBytes(patches: number): number {
   return 4 * Math.ceil(patches / 2);
 }
 
-export interface StoredBrick {
+export interface BakedBrick {
   node: BrickNode;
   patches: number;
+  /** Whether it has no children. */
+  isFinest: boolean;
+}
+
+interface StoredBrick extends BakedBrick {
   /** Of its body in the store. */
   at: number;
 }
@@ -52,7 +57,7 @@ export class BrickStore {
   private readonly bodies: Uint8Array;
   private readonly memory: Uint8Array;
   private readonly writerMemory: Uint8Array;
-  private readonly encodeJpeg: JpegEncoder;
+  private readonly encoderFor: (steps: Steps) => JpegEncoder;
 
   constructor(
     private readonly kernel: Kernel,
@@ -62,7 +67,7 @@ export class BrickStore {
     this.bodies = arena.uint8(STORE_BYTES);
     this.memory = new Uint8Array(arena.buffer);
     this.writerMemory = arena.uint8(GROUP_WRITER_BYTES);
-    this.encodeJpeg = createJpegEncoder(kernel, target.quality, arena);
+    this.encoderFor = openJpegEncoders(kernel, target.quality, arena);
   }
 
   /** If so, `makeRoom` must be called before another brick is added. */
@@ -71,8 +76,8 @@ export class BrickStore {
   }
 
   /** Adds a brick, and returns its body for the caller to fill. */
-  reserve(node: BrickNode, patches: number): Uint8Array {
-    const brick = { node, patches, at: this.used };
+  reserve({ node, patches, isFinest }: BakedBrick): Uint8Array {
+    const brick = { node, patches, isFinest, at: this.used };
     this.bricks.push(brick);
     this.patchesAt[node.depth] += patches;
     this.used += bodyBytes(patches);
@@ -80,9 +85,10 @@ export class BrickStore {
   }
 
   /** Adds the brick that the kernel has just baked. */
-  addBaked(node: BrickNode, patches: number): void {
+  addBaked(brick: BakedBrick): void {
+    const { patches } = brick;
     const { memory, kernel } = this;
-    const to = this.reserve(node, patches).fill(0, 0, listBytes(patches)).byteOffset;
+    const to = this.reserve(brick).fill(0, 0, listBytes(patches)).byteOffset;
     memory.copyWithin(to, kernel.patchList(), kernel.patchList() + 2 * patches);
     memory.copyWithin(to + listBytes(patches), kernel.patchPictures(), kernel.patchPictures() + patches * PATCH_BYTES);
   }
@@ -100,9 +106,11 @@ export class BrickStore {
   async pack(depth: number): Promise<void> {
     if (this.patchesAt[depth] === 0) return;
     const { counts, target, bodies } = this;
+    const packed = this.bricks.filter(({ node }) => node.depth === depth);
+    const finestPatches = packed.reduce((sum, { isFinest, patches }) => sum + (isFinest ? patches : 0), 0);
     const writer = new GroupWriter(
       depth + ROOT_LEVEL,
-      this.encodeJpeg,
+      this.encoderFor(3 * finestPatches > this.patchesAt[depth] ? FINEST_STEPS : COARSER_STEPS),
       ({ directory, sheets, sheetCount, patchCount }) => {
         target.onGroup(depth, directory, counts.bytes);
         target.sheets.write(sheets);
@@ -113,8 +121,7 @@ export class BrickStore {
       },
       this.writerMemory,
     );
-    for (const { node, patches, at } of this.bricks) {
-      if (node.depth !== depth) continue;
+    for (const { node, patches, at } of packed) {
       const list = new Uint16Array(bodies.buffer, bodies.byteOffset + at, patches);
       await writer.add({
         x: node.x,

@@ -7,6 +7,8 @@ export enum EntryKind {
   Surfels,
   /** A brick of a level that has too few in this tile to fill sheets. Its body is its patches and their texels. */
   Brick,
+  /** The same, for one that has no children. */
+  FinestBrick,
   /** The directory of a group of sheets. Its node is the bin in hand when the group was finished. */
   Group,
 }

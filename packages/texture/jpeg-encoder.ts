@@ -12,9 +12,17 @@ const MOST_BYTES = 3 * MOST_PIXELS * 7;
 const LONGEST_CODE = 16;
 const TABLES = 4;
 const SYMBOLS = 256;
-/** The quantisation step of the lowest frequencies at quality 75, and the share that each higher frequency adds. */
-const STEP = 7;
-const STEP_GROWTH = 0.12;
+
+/** At quality 75: the quantisation step of the mean, and the share of that which each higher frequency adds. */
+export interface Steps {
+  first: number;
+  growth: number;
+}
+
+/** The finest bricks are seen magnified, which shows slow errors and smooths quick ones. */
+export const FINEST_STEPS: Steps = { first: 3.8, growth: 0.3 };
+/** The others are seen with a texel or two to the pixel. */
+export const COARSER_STEPS: Steps = { first: 8, growth: 0.08 };
 
 /** `8u + v` for the frequencies across and down of each coefficient, in JPEG's zigzag order. */
 const ZIGZAG = Array.from({ length: 64 }, (_, index) => index).sort((a, b) => zigzagRank(a) - zigzagRank(b));
@@ -25,11 +33,11 @@ function zigzagRank(index: number): number {
 }
 
 /** By `8u + v`. Quality scales them as it does in libjpeg. */
-function stepsFor(quality: number): number[] {
+function stepsFor({ first, growth }: Steps, quality: number): number[] {
   const scale = quality < 50 ? 100 / quality : (100 - quality) / 25;
   return Array.from({ length: 64 }, (_, index) => {
     const frequency = Math.hypot(index >> 3, index & 7);
-    return Math.max(1, Math.min(255, Math.round(scale * STEP * (1 + STEP_GROWTH * frequency))));
+    return Math.max(1, Math.min(255, Math.round(scale * first * (1 + growth * frequency))));
   });
 }
 
@@ -64,35 +72,46 @@ function buildHuffmanTable(counts: Int32Array, table: number): number[] {
   return [((table & 1) << 4) | (table >> 1), ...perLength, ...order.map((index) => symbols[index])];
 }
 
-/** Takes 2.2 MB of the arena. Texels must lie in the arena too, and each result is overwritten by the next. */
-export function createJpegEncoder(kernel: Kernel, quality: number, arena: Arena): JpegEncoder {
-  const steps = stepsFor(quality);
+/**
+ * Returns a function that gives the encoder for some steps. They share 2.2 MB of the arena, so each result is
+ * overwritten by the next. Texels must lie in the arena too.
+ */
+export function openJpegEncoders(kernel: Kernel, quality: number, arena: Arena): (steps: Steps) => JpegEncoder {
   const factors = arena.float32(64);
-  factors.set(steps.map((step, index) => 1 / (step * excess(index >> 3) * excess(index & 7))));
   const order = arena.uint8(64);
   order.set(ZIGZAG);
   const counts = arena.int32(TABLES * SYMBOLS);
+  const slotList = arena.int32(MAX_SHEET_PATCHES);
   const output = arena.uint8(MOST_BYTES);
   kernel.openJpeg(MOST_PIXELS, factors.byteOffset, order.byteOffset, counts.byteOffset);
-  const zigzagSteps = ZIGZAG.map((index) => steps[index]);
-  const quantisation = segment(0xdb, [0, ...zigzagSteps, 1, ...zigzagSteps]);
-  const slotList = arena.int32(MAX_SHEET_PATCHES);
 
-  return (texels, slots, { width, height }) => {
-    slotList.set(slots);
-    kernel.tokenisePicture(texels.byteOffset, slotList.byteOffset, slots.length, (width * height) / PATCH_TEXELS ** 2);
-    const tables = Array.from({ length: TABLES }, (_, table) =>
-      buildHuffmanTable(counts.subarray(table * SYMBOLS, (table + 1) * SYMBOLS), table),
-    );
-    const header = [0xff, 0xd8].concat(
-      quantisation,
-      segment(0xc0, [8, height >> 8, height & 255, width >> 8, width & 255, 3, 1, 0x11, 0, 2, 0x11, 1, 3, 0x11, 1]),
-      segment(0xc4, ([] as number[]).concat(...tables)),
-      segment(0xda, [3, 1, 0x00, 2, 0x11, 3, 0x11, 0, 63, 0]),
-    );
-    output.set(header);
-    const end = kernel.writeTokens(counts.byteOffset, output.byteOffset + header.length) - output.byteOffset;
-    output.set([0xff, 0xd9], end);
-    return output.subarray(0, end + 2);
+  return (plan) => {
+    const steps = stepsFor(plan, quality);
+    const ownFactors = steps.map((step, index) => 1 / (step * excess(index >> 3) * excess(index & 7)));
+    const zigzagSteps = ZIGZAG.map((index) => steps[index]);
+    const quantisation = segment(0xdb, [0, ...zigzagSteps, 1, ...zigzagSteps]);
+    return (texels, slots, { width, height }) => {
+      factors.set(ownFactors);
+      slotList.set(slots);
+      kernel.tokenisePicture(
+        texels.byteOffset,
+        slotList.byteOffset,
+        slots.length,
+        (width * height) / PATCH_TEXELS ** 2,
+      );
+      const tables = Array.from({ length: TABLES }, (_, table) =>
+        buildHuffmanTable(counts.subarray(table * SYMBOLS, (table + 1) * SYMBOLS), table),
+      );
+      const header = [0xff, 0xd8].concat(
+        quantisation,
+        segment(0xc0, [8, height >> 8, height & 255, width >> 8, width & 255, 3, 1, 0x11, 0, 2, 0x11, 1, 3, 0x11, 1]),
+        segment(0xc4, ([] as number[]).concat(...tables)),
+        segment(0xda, [3, 1, 0x00, 2, 0x11, 3, 0x11, 0, 63, 0]),
+      );
+      output.set(header);
+      const end = kernel.writeTokens(counts.byteOffset, output.byteOffset + header.length) - output.byteOffset;
+      output.set([0xff, 0xd9], end);
+      return output.subarray(0, end + 2);
+    };
   };
 }

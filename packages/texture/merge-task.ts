@@ -54,8 +54,8 @@ class Merger {
   async addTile(prefix: string, start: number): Promise<void> {
     const { pyramid } = this;
     for (const [{ kind, node, detail, offset, bytes }, readBody] of readEntries(handoverPath(prefix))) {
-      if (kind === EntryKind.Brick) {
-        readBody(pyramid.store.reserve(node, detail));
+      if (kind === EntryKind.Brick || kind === EntryKind.FinestBrick) {
+        readBody(pyramid.store.reserve({ node, patches: detail, isFinest: kind === EntryKind.FinestBrick }));
         await pyramid.store.makeRoom();
         continue;
       }

@@ -1,5 +1,5 @@
 import type { Arena } from '../disk/index.js';
-import { BrickStore, type SheetTarget } from './brick-store.js';
+import { BrickStore, type BakedBrick, type SheetTarget } from './brick-store.js';
 import { SURFEL_LAYOUT } from './kernel-exports.js';
 import type { Address, Kernel } from './kernel.js';
 import type { BrickNode } from './nodes.js';
@@ -31,11 +31,14 @@ export class Pyramid {
   }
 
   bakeLeaf(node: BrickNode, triangles: Address, count: number): void {
-    this.keep(node, this.kernel.bakeFromTriangles(triangles, count, node.depth, node.x, node.y, node.z));
+    const patches = this.kernel.bakeFromTriangles(triangles, count, node.depth, node.x, node.y, node.z);
+    this.keep({ node, patches, isFinest: true });
   }
 
   bakeParent(node: BrickNode, mark: number): void {
-    if (this.mark() > mark) this.keep(node, this.kernel.bakeFromSurfels(mark, node.x, node.y, node.z));
+    if (this.mark() === mark) return;
+    const patches = this.kernel.bakeFromSurfels(mark, node.x, node.y, node.z);
+    this.keep({ node, patches, isFinest: node.depth === this.target.deepest });
   }
 
   /** Empties the stack. The bytes are valid until the next brick is baked. */
@@ -54,7 +57,7 @@ export class Pyramid {
     this.kernel.thinSurfels(mark);
   }
 
-  private keep(node: BrickNode, patches: number): void {
-    if (patches > 0 && node.depth <= this.target.deepest) this.store.addBaked(node, patches);
+  private keep(brick: BakedBrick): void {
+    if (brick.patches > 0 && brick.node.depth <= this.target.deepest) this.store.addBaked(brick);
   }
 }

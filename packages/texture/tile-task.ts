@@ -111,7 +111,8 @@ class TileBaker {
     const { store } = this.pyramid;
     await store.packLevels(this.input.packedPatches);
     for (const brick of store.held) {
-      const entry = { kind: EntryKind.Brick, node: brick.node, detail: brick.patches, offset: 0 };
+      const kind = brick.isFinest ? EntryKind.FinestBrick : EntryKind.Brick;
+      const entry = { kind, node: brick.node, detail: brick.patches, offset: 0 };
       writeEntry(this.handover, entry, store.bodyOf(brick));
     }
     this.sheets.finish();

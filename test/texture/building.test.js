@@ -6,7 +6,7 @@ import sharp from 'sharp';
 import { Arena, planBudget, ThreadPool } from '../../dist/packages/disk/index.js';
 import { buildInSizes, SIZES } from '../../dist/packages/octree/index.js';
 import { decodeSheets, TEXTURE_SIZES } from '../../dist/packages/texture/index.js';
-import { createJpegEncoder } from '../../dist/packages/texture/jpeg-encoder.js';
+import { COARSER_STEPS, openJpegEncoders } from '../../dist/packages/texture/jpeg-encoder.js';
 import { loadKernel } from '../../dist/packages/texture/kernel.js';
 import { ResolutionPlanner } from '../../dist/packages/texture/resolution.js';
 import { octolod } from '../support/cli.js';
@@ -231,7 +231,7 @@ describe('the JPEG encoder', () => {
       [1, 45, 256],
     ]) {
       const arena = new Arena(2 ** 23, { forKernels: true });
-      const encode = createJpegEncoder(loadKernel(arena), quality, arena);
+      const encode = openJpegEncoders(loadKernel(arena), quality, arena)(COARSER_STEPS);
       const texels = arena.uint8(192 * count + 4);
       texels.forEach((_, at) => (texels[at] = patterns[Math.floor(at / 192) % patterns.length](at)));
       const slots = Array.from({ length: count }, (_, at) => count - 1 - at);

@@ -6,9 +6,9 @@ import { addScaled, CELL_SPAN, CELLS, DIRECTIONS, nextAxis } from './brick.js';
 /** A direction faces a surface if its cosine with the normal is above this. */
 export const FACING: f32 = 0.35;
 /** A cell may leave this share of its surface unfaced. */
-const NEGLECTED_SHARE: f32 = 0.02;
+const NEGLECTED_SHARE: f32 = 0.03;
 /** How much the whole brick's vote counts beside a cell's own. Cells that agree can share a patch. */
-const BRICK_WEIGHT: f32 = 1;
+const BRICK_WEIGHT: f32 = 3;
 const CELL_COUNT = CELLS * CELLS * CELLS;
 
 @unmanaged

@@ -25,7 +25,7 @@ import { shade, Stamp } from './stamp.js';
 import { startSurfels, surfelCount, thinSurfels } from './surfels.js';
 
 /** Averaging a level from the one below blurs it, and so does the viewer's filter. This much is taken back. */
-const SHARPENING: f32 = 0.25;
+const SHARPENING: f32 = 0.22;
 
 let patches: usize = 0;
 let pictures: usize = 0;
@@ -52,12 +52,16 @@ export function patchPictures(): usize {
 
 /** A fragment's colour less that of the same layer in another texel, or zero if that has none. */
 function contrast(fragment: Fragment, texel: i32): v128 {
+  let nearest = fragment;
+  let leastGap = MARGIN;
   for (let layer = 0, layers = layersAt(texel); layer < layers; layer++) {
     const other = fragmentAt(texel, layer);
-    if ((other.flags & (FACES_UP | WEAK)) === (fragment.flags & FACES_UP) && abs(other.depth - fragment.depth) < MARGIN)
-      return f32x4.sub(fragment.colour, other.colour);
+    const gap = abs(other.depth - fragment.depth);
+    if (gap >= leastGap || (other.flags ^ fragment.flags) & FACES_UP) continue;
+    nearest = other;
+    leastGap = gap;
   }
-  return f32x4.splat(0);
+  return nearest.flags & WEAK ? f32x4.splat(0) : f32x4.sub(fragment.colour, nearest.colour);
 }
 
 /** An unsharp mask. At the brick's face it also undoes the inward shift of a mean that was taken on one side. */

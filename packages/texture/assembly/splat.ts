@@ -82,6 +82,20 @@ function splat(first: i32, axis: i32, window: v128): void {
   }
 }
 
+/** The nearest layer that faces the same way and came from the other half of the brick, or -1 if none is near. */
+function layerAcrossHalves(texel: i32, fragment: Fragment): i32 {
+  let nearest = -1;
+  let leastGap = LAYER_THICKNESS * 2;
+  for (let layer = 0; layer < layersAt(texel); layer++) {
+    const other = fragmentAt(texel, layer);
+    const gap = abs(other.depth - fragment.depth);
+    if (gap >= leastGap || ((other.flags ^ fragment.flags) & (FACES_UP | UPPER_HALF)) !== UPPER_HALF) continue;
+    nearest = layer;
+    leastGap = gap;
+  }
+  return nearest;
+}
+
 /**
  * Makes one fragment of two that lie close, but came from children on top of each other. They may be one surface, or a
  * poster and the wall that it hides, so the inner one gets only the weight that the outer leaves of `full`.
@@ -89,19 +103,16 @@ function splat(first: i32, axis: i32, window: v128): void {
 function joinHalves(texel: i32, full: f32): void {
   for (let layer = layersAt(texel) - 1; layer >= 0; layer--) {
     const inner = fragmentAt(texel, layer);
-    for (let other = 0; other < layersAt(texel); other++) {
-      const outer = fragmentAt(texel, other);
-      const isOuterHalf = !(outer.flags & UPPER_HALF) === !(outer.flags & FACES_UP);
-      if (!isOuterHalf || ((outer.flags ^ inner.flags) & (FACES_UP | UPPER_HALF)) !== UPPER_HALF) continue;
-      if (abs(outer.depth - inner.depth) >= 2 * LAYER_THICKNESS) continue;
-      const room = max<f32>(0, full - f32x4.extract_lane(outer.colour, 3));
-      const share = min<f32>(1, room / (f32x4.extract_lane(inner.colour, 3) + TINY));
-      outer.colour = addScaled(outer.colour, inner.colour, share);
-      ownSurface(outer).normal = addScaled(ownSurface(outer).normal, ownSurface(inner).normal, share);
-      outer.flags &= inner.flags | ~PLAIN;
-      removeFragment(texel, layer);
-      break;
-    }
+    const partner = !(inner.flags & UPPER_HALF) === !(inner.flags & FACES_UP) ? -1 : layerAcrossHalves(texel, inner);
+    if (partner < 0) continue;
+    const outer = fragmentAt(texel, partner);
+    if (layerAcrossHalves(texel, outer) !== layer) continue;
+    const room = max<f32>(0, full - f32x4.extract_lane(outer.colour, 3));
+    const share = min<f32>(1, room / (f32x4.extract_lane(inner.colour, 3) + TINY));
+    outer.colour = addScaled(outer.colour, inner.colour, share);
+    ownSurface(outer).normal = addScaled(ownSurface(outer).normal, ownSurface(inner).normal, share);
+    outer.flags &= inner.flags | ~PLAIN;
+    removeFragment(texel, layer);
   }
 }
 
@@ -125,7 +136,9 @@ function resolve(axis: i32): void {
         surface.normal = isSound ? normalised(mean) : f32x4(0, 0, fragment.flags & FACES_UP ? 1 : -1, 0);
         fragment.colour = f32x4.replace_lane(scaled(fragment.colour, inverse), 3, coverage < 1 ? coverage : 1);
         fragment.depth = f32x4.extract_lane(mean, 3);
-        if (coverage < STRONG_COVERAGE) fragment.flags |= WEAK;
+        // Where a surface leaves the brick in depth, the next brick has the rest of its coverage.
+        const isLeaving = abs(fragment.depth - BRICK_LENGTH / 2) > BRICK_LENGTH / 2 - 0.5;
+        if (coverage < STRONG_COVERAGE && !isLeaving) fragment.flags |= WEAK;
       }
     }
   }

@@ -4,7 +4,7 @@ import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import CRC32 from 'crc-32';
 import type { Entry, ZipFile } from 'yauzl';
-import { FileWriter, MEGABYTE, permitted, systemCode, withFileReader, type TaskKind } from '../disk/index.js';
+import { FileWriter, permitted, systemCode, withFileReader, type TaskKind } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { MOST_EXPANSION } from './unpack.js';
 
@@ -86,7 +86,7 @@ async function unzip({ name, path, folder, allowedBytes }: UnzipInput): Promise<
     if (steps.length > MOST_DEPTH) refuse(`it has folders over ${MOST_DEPTH} deep: unpack it first`, 'limit');
     if ((bytes += entry.uncompressedSize) > allowedBytes)
       refuse(
-        `it unpacks to over ${Math.floor(allowedBytes / MEGABYTE)} MB and ${MOST_EXPANSION} times its size, like a ZIP bomb: if it is a real model, unpack it first`,
+        `it unpacks to over ${MOST_EXPANSION} times the archive's size, like a ZIP bomb: if it is a real model, unpack it first`,
         'limit',
       );
   });

@@ -103,6 +103,7 @@ describe('glTF as it is delivered', () => {
     for (const [change, message] of [
       [(json) => (json.accessors[0].count = 'four'), /accessors\[0\]\.count is "four" \(expected number\)/],
       [(json) => delete json.accessors[1].componentType, /accessors\[1\]\.componentType is missing/],
+      [(json) => (json.nodes = [[[1]]]), /nodes\[0\] is a list of 1/],
       [(json) => (json.nodes = [null]), /nodes\[0\] is null/],
       [(json) => (json.nodes[0].mesh = 3), /nodes\[0\]\.mesh is 3, but "meshes" has 1 items/],
       [(json) => (json.meshes[0].primitives[0].material = 0), /meshes\[0\]\.primitives\[0\]\.material is 0/],

@@ -99,7 +99,7 @@ describe('image formats', () => {
 
   async function quadrantsOf(content) {
     const path = save(`image-${saved++}`, content);
-    const pixels = await (await openImage({ path })).pixels(`${path}.v`);
+    const pixels = await (await openImage({ path })).pixels(`${path}.tif`);
     const bytes = await pixels.resize(2, 2, { fit: 'fill', kernel: 'nearest' }).toColourspace('srgb').raw().toBuffer();
     return [...bytes];
   }
@@ -118,7 +118,7 @@ describe('image formats', () => {
         const image = await openImage({ path }).catch((error) => assert.equal(error.name, 'Error', error.stack));
         // A larger one is refused for want of memory before it is decoded.
         if (image?.heldBytes < 2 ** 24)
-          await Promise.resolve(image.pixels(`${path}.v`)).catch((error) => assert.ok(error.message));
+          await Promise.resolve(image.pixels(`${path}.tif`)).catch((error) => assert.ok(error.message));
       }
     });
   }

@@ -19,8 +19,6 @@ const FULL_VALUES: Partial<Record<Scalar, number>> = {
   [Scalar.Int16]: 32767,
   [Scalar.Uint16]: 65535,
 };
-/** An accessor with no view is zeros, which cost the file nothing. */
-const MOST_ZEROS = 2 ** 26;
 
 const raw = new Uint8Array(2 ** 18);
 const rawView = viewOf(raw);
@@ -58,10 +56,8 @@ export class AccessorReader {
       const size = elementBytes(accessor);
       const bytes = bufferView === undefined ? undefined : buffers.view(bufferView, `${at}.bufferView`);
       const stride = Math.max(size, document.json.bufferViews[bufferView ?? -1]?.byteStride ?? 0);
-      if (bytes ? count > 0 && offset + (count - 1) * stride + size > bytes.length : count > MOST_ZEROS)
-        document.refuse(
-          `${at}.count is ${count}, ${bytes ? 'more than its buffer view holds' : 'and it has no bufferView'}`,
-        );
+      if (bytes && count > 0 && offset + (count - 1) * stride + size > bytes.length)
+        document.refuse(`${at}.count is ${count}, more than its buffer view holds`);
       return new AccessorReader(accessor, { bytes, offset, stride });
     };
     const accessor = document.get('accessors', index, from);

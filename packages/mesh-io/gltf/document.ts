@@ -142,8 +142,8 @@ function describeIssue(issue: z.core.$ZodIssue): string {
   const path = issue.path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`)).join('');
   const { input } = issue;
   const wanted = issue.message.replace(/^[^:]*: /, '').replace(/, received .*/, '');
-  const found =
-    input === undefined ? 'missing' : typeof input === 'number' ? input : JSON.stringify(input).slice(0, 40);
+  const kind = Array.isArray(input) ? `a list of ${input.length}` : 'an object';
+  const found = input && typeof input === 'object' ? kind : (JSON.stringify(input)?.slice(0, 40) ?? 'missing');
   return `${path.slice(1) || 'its JSON'} is ${found} (${wanted})`;
 }
 
@@ -153,7 +153,8 @@ export class GltfDocument {
 
   constructor(readonly file: InputFile) {
     const raw = readJson(file) as { asset?: { version?: unknown } } | null;
-    if (!String(raw?.asset?.version).startsWith('2'))
+    const version = raw?.asset?.version;
+    if (typeof version === 'object' || !String(version).startsWith('2'))
       throw new OctolodError('input', `${file.name} is not glTF version 2, by its asset.version: convert it to that`);
     const { data, error } = root.safeParse(raw, { reportInput: true });
     this.json = data ?? this.refuse(describeIssue(error.issues[0]));

@@ -24,6 +24,8 @@ const HARMLESS =
 const BYTES_PER_ITEM = 1024;
 /** What Draco's decoder and the decoded arrays take, per corner and per vertex. */
 const DRACO_BYTES = { corner: 40, vertex: 100 };
+/** An accessor with no view is zeros, which cost the file nothing. */
+const MOST_ZEROS = 2 ** 16;
 const POINTS_PER_TASK = 2 ** 21;
 const MOST_TASKS = 32;
 /** Each task parses the JSON again, and decodes again the compressed views that it shares with others. */
@@ -50,8 +52,15 @@ function sizeOf(
   document: GltfDocument,
   { primitive, path, node }: Placement,
 ): Record<'vertices' | 'corners' | 'copies', number> {
-  const countOf = (index: number | undefined, from: string): number | undefined =>
-    index === undefined ? undefined : document.get('accessors', index, from).count;
+  const countOf = (index: number | undefined, from: string): number | undefined => {
+    if (index === undefined) return undefined;
+    const { count, bufferView, sparse } = document.get('accessors', index, from);
+    const isStored =
+      bufferView !== undefined || (primitive.extensions?.KHR_draco_mesh_compression && from.startsWith(path));
+    if (!isStored && count > MOST_ZEROS + (sparse?.count ?? 0))
+      document.refuse(`accessors[${index}].count is ${count}, and it has no bufferView`);
+    return count;
+  };
   const vertices = countOf(primitive.attributes.POSITION, `${path}.attributes.POSITION`) ?? 0;
   const [instances] = Object.values(document.json.nodes[node]?.extensions?.EXT_mesh_gpu_instancing?.attributes ?? {});
   return {

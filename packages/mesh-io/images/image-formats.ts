@@ -16,7 +16,7 @@ const MOST_PIXELS = 2 ** 30;
 const STREAMED = ['jpeg', 'png', 'tiff'];
 /** Room for any header. An EXR's may hold a preview. */
 const HEAD_BYTES = 2 ** 18;
-const VIPS_HEADER_BYTES = 64;
+const TIFF_HEADER_BYTES = 128;
 const OWN_FORMATS = [
   [isExr, openExr],
   [isKtx2, openKtx2],
@@ -33,26 +33,35 @@ export interface ImageFacts extends ImageSize {
 
 export interface OpenImage extends ImageFacts {
   hasAlpha: boolean;
-  /** Starts decoding to sRGB. It may write the file `temporary`, a name ending in `.v`, which the caller removes. */
+  /** Starts decoding to sRGB. It may write the file `temporary`, which the caller removes. */
   pixels(temporary: string): Sharp | Promise<Sharp>;
 }
 
 export const openWithSharp = (path: string, ignoreIcc = true): Sharp =>
   sharp(path, { limitInputPixels: MOST_PIXELS, failOn: 'truncated', sequentialRead: true, ignoreIcc });
 
-/** Decodes into libvips' own format, which is a header and then the rows, so that sharp can go on from there. */
+/** For RGB bytes in one uncompressed strip. */
+function tiffHeader({ width, height }: ImageSize): Buffer {
+  // The size, bits per sample, RGB, the strip's offset, samples per pixel, and the strip's length.
+  const tags = { 256: width, 257: height, 258: 8, 262: 2, 273: TIFF_HEADER_BYTES, 277: 3, 279: 3 * width * height };
+  const header = Buffer.alloc(TIFF_HEADER_BYTES);
+  let at = header.writeUInt16LE(Object.keys(tags).length, header.write('II*\0\x08\0\0\0'));
+  // An entry is its tag, its type (4 is a 32-bit number), a count and the value.
+  for (const [tag, value] of Object.entries(tags))
+    for (const word of [Number(tag) + 4 * 2 ** 16, 1, value]) at = header.writeUInt32LE(word, at);
+  return header;
+}
+
+/** Decodes into a plain TIFF, which sharp then streams. Its own format would be mapped into memory whole. */
 function throughFile(decoder: RowDecoder): OpenImage {
   const { width, height, heldBytes } = decoder;
   if (!(width > 0 && height > 0 && width * height <= MOST_PIXELS))
     throw new Error(`it claims ${width} by ${height} pixels`);
-  const header = new Uint32Array(VIPS_HEADER_BYTES / 4);
-  // The signature, the size, 3 bands of 8 bits, unsigned bytes, no coding, sRGB, and resolutions of 1 as floats.
-  header.set([0x08f2a6b6, width, height, 3, 8, 0, 0, 22, 0x3f800000, 0x3f800000]);
   async function pixels(temporary: string): Promise<Sharp> {
     const file = openSync(temporary, 'w');
     try {
-      writeAll(file, header, 0);
-      await decoder.decode((y, rgb) => writeAll(file, rgb, VIPS_HEADER_BYTES + 3 * width * y));
+      writeAll(file, tiffHeader(decoder), 0);
+      await decoder.decode((y, rgb) => writeAll(file, rgb, TIFF_HEADER_BYTES + 3 * width * y));
     } finally {
       closeSync(file);
     }

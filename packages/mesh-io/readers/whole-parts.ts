@@ -8,8 +8,9 @@ import type { InputFile } from '../source.js';
  */
 export function requireMemory({ name }: InputFile, bytes: number, { capacity }: Arena, reason: string): void {
   if (bytes <= capacity) return;
+  const more = bytes < 2 ** 31 ? `give --memory ${memoryForArena(bytes)} or more, or ` : '';
   throw new OctolodError(
     'limit',
-    `${name} needs ${Math.ceil(bytes / MEGABYTE)} MB, as ${reason}: give --memory ${memoryForArena(bytes)} or more, or save it uncompressed`,
+    `${name} needs ${Math.ceil(bytes / MEGABYTE)} MB, as ${reason}: ${more}save it uncompressed`,
   );
 }

@@ -23,7 +23,7 @@ export interface Numbered<Message> {
 }
 
 async function save(image: OpenImage, { width, height, path }: TiledImage, format?: 'png' | 'jpeg'): Promise<void> {
-  const [decoded, opaque] = [`${path}.decoded.v`, `${path}.opaque.v`];
+  const [decoded, opaque] = [`${path}.decoded.tif`, `${path}.opaque.v`];
   try {
     let pixels = await image.pixels(decoded);
     // Whatever the order of the calls, sharp weighs colours by alpha as it resizes, which blackens clear texels.

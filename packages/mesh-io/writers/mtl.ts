@@ -27,20 +27,22 @@ export function stageMaterials(
     imagesOf(materials).map((path, index) => [path, `${stem}_${index}.${imageTypeOf(path) === 'png' ? 'png' : 'jpg'}`]),
   );
   const lines = [...materials, {}].flatMap(
-    ({ colourImage, normalImage, colour = WHITE, modulates, wrap }: OutputMaterial, number) => {
+    ({ colourImage, normalImage, colour = WHITE, modulates }: OutputMaterial, number) => {
       const factor = colourImage && !modulates ? WHITE : colour;
-      const clamp = wrap?.every((name) => name === 'clamp') ? '-clamp on ' : '';
       return [
         `newmtl ${materialName(number)}`,
         `Kd ${[0, 8, 16].map((shift) => Number((((factor >> shift) & 255) / 255).toFixed(4))).join(' ')}`,
         'Ks 0 0 0',
-        ...(colourImage ? [`map_Kd ${clamp}${names.get(colourImage)}`] : []),
+        ...(colourImage ? [`map_Kd ${names.get(colourImage)}`] : []),
         // Blender reads the first as a normal map, and three.js the second.
         ...(normalImage ? [`map_Bump ${names.get(normalImage)}`, `norm ${names.get(normalImage)}`] : []),
         '',
       ];
     },
   );
+  // Clamping is left out too, as many readers take MTL's option for the image's name. It seldom shows.
+  if (materials.some(({ wrap }) => wrap?.includes('mirror')))
+    job.warn('OBJ cannot mirror a texture as it repeats: write GLB to keep that');
   writeFileSync(stage(`${stem}.mtl`), lines.join('\n'));
   for (const [path, name] of names) copyFileSync(path, stage(name));
   return { ...target, library: `${stem}.mtl` };

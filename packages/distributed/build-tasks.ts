@@ -21,7 +21,14 @@ const field = attributeSchema.unwrap().element.extend({
   step: size,
   labels: array(z.number()).optional(),
 });
-const settings = object({ depth, latticeDepth: depth, colouring, fields: array(field).max(MAX_FIELDS), sizes });
+const settings = object({
+  depth,
+  latticeDepth: depth,
+  colouring,
+  fields: array(field).max(MAX_FIELDS),
+  isTextured: z.boolean(),
+  sizes,
+});
 /** Becomes part of a file name, so it has no separator and does not start with a dot. */
 const name = z.string().regex(/^\w[\w.-]*$/);
 

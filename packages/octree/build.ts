@@ -152,7 +152,7 @@ async function buildMesh(
   }
 
   const fields = describeFields(mesh.schema, distribution.fields, (message) => job.warn(message));
-  const settings = { depth, latticeDepth, colouring, fields, sizes };
+  const settings = { depth, latticeDepth, colouring, fields, isTextured: texture !== undefined, sizes };
   const tiles = await finishTiles(job, distribution, settings);
   if (tiles.length === 0) {
     throw new OctolodError(

@@ -29,6 +29,7 @@ export interface Kernel {
   pullCrown(crown: Address, leafBase: number, next: Address): void;
   pullLeaves(order: Address): number;
   rootAt(index: number): Address;
+  setTextured(isTextured: boolean): void;
   startRange(x: number, y: number, z: number): void;
   unpagedUnder(node: Address): number;
   writeClusterCodes(codes: Address): void;

@@ -7,10 +7,6 @@ import { Paginator } from './paginate.js';
 import type { TreeSettings } from './settings.js';
 import type { CellRange } from '../mesh/index.js';
 
-// A view that reaches into a tier fetches much of it, so the tiers that whole views end in grow in small steps.
-const FAN_OUT = 2;
-const PAGE_SHARE = 0.5;
-
 export interface MergeInput {
   /** Neighbouring units, in octcode order. A unit's leaf numbers count from `leafBase`. */
   crowns: { name: string; leafBase: number }[];
@@ -56,16 +52,7 @@ export const mergeTask: TaskKind<MergeInput, Unit> = {
         endLeaf: orphan.endLeaf + leafBase,
       })),
     );
-    const sizes = { ...settings.sizes, pageNodes: Math.ceil(PAGE_SHARE * settings.sizes.pageNodes) };
-    const paginator = new Paginator({
-      kernel,
-      arena,
-      folder,
-      unit: name,
-      sizes,
-      fanOut: FAN_OUT,
-      orphans,
-    });
+    const paginator = new Paginator({ kernel, arena, folder, unit: name, sizes: settings.sizes, orphans });
     return last ? paginator.writeWhole() : paginator.writeBelowCrown();
   },
 };

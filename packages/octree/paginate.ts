@@ -7,12 +7,16 @@ import { crownCounts } from './crown.js';
 import { unitFiles, type Directory, type DraftPage, type Orphan, type Unit } from './draft.js';
 import { HANDED_DOWN_LAYOUT, PAGE_JOB_LAYOUT } from './kernel-exports.js';
 import type { Address, Kernel } from './kernel.js';
+import { groupFrontier } from './page-groups.js';
 import type { Sizes } from './settings.js';
 
 /** A page takes up to this many times its budget if that finishes its trees. */
-const STRETCH = 1.5;
-/** Leaves room in a page for its new nodes and for the roots of an orphan that cannot be parted. */
-const MOST_ROOTS = 8192;
+const STRETCH = 3;
+/**
+ * A page is planned to add about this many nodes for each root. More would make fewer tiers, and so fewer round trips,
+ * but a view would overshoot what it needs by more.
+ */
+const GROWTH = 2;
 
 export interface Pagination {
   kernel: Kernel;
@@ -20,8 +24,6 @@ export interface Pagination {
   folder: string;
   unit: string;
   sizes: Sizes;
-  /** The most child pages that a page shares its trees among. */
-  fanOut: number;
   /** Finished pages under the forest, in leaf order. */
   orphans: readonly Orphan[];
 }
@@ -83,28 +85,24 @@ export class Paginator {
 
   /** Plans pages of `tier` for a frontier, and returns them with the orphans that it reaches already. */
   private divide(frontier: Int32Array, tier: number): Orphan[] {
-    const { kernel, sizes, fanOut } = this.job;
-    const weights = new Int32Array(frontier.length);
-    let left = 0;
-    for (let i = 0; i < frontier.length; i++) left += weights[i] = kernel.unpagedUnder(frontier[i]);
-    // As few pages as keep the tree of pages as low as it can be, so that the lowest are full.
-    let capacity = sizes.pageNodes;
-    while (left > fanOut * capacity) capacity = fanOut * capacity + sizes.pageNodes;
-    let groups = left <= STRETCH * sizes.pageNodes ? 1 : Math.ceil(left / capacity);
-
-    const pages: Orphan[] = [];
-    for (let first = 0, end = 0; first < frontier.length; first = end, groups = Math.max(1, groups - 1)) {
-      let weight = 0;
-      do weight += weights[end++];
-      while (
-        end < frontier.length &&
-        ((end - first < MOST_ROOTS && (groups === 1 || weight + weights[end] / 2 <= left / groups)) ||
-          this.isInsideOrphan(frontier[end]))
-      );
-      left -= weight;
-      pages.push(...this.plan(frontier.subarray(first, end), weight, tier));
-    }
-    return pages;
+    const { kernel, arena, sizes } = this.job;
+    if (frontier.length === 0) return [];
+    const weights = frontier.map((node) => kernel.unpagedUnder(node)),
+      total = weights.reduce((sum, weight) => sum + weight);
+    const groups = Math.min(
+      Math.ceil((GROWTH * frontier.length) / sizes.pageNodes),
+      Math.ceil(total / (STRETCH * sizes.pageNodes)),
+    );
+    const starts = frontier.map((node) => node >>> 2);
+    const ends = groupFrontier(
+      { words: new Int32Array(arena.buffer), starts, weights, tied: this.tiesOf(frontier) },
+      groups,
+    );
+    return ends.flatMap((end, group) => {
+      const first = ends[group - 1] ?? 0,
+        weight = weights.subarray(first, end).reduce((sum, each) => sum + each);
+      return this.plan(frontier.subarray(first, end), weight, tier);
+    });
   }
 
   /** Writes the planned pages and all below them. */
@@ -185,8 +183,14 @@ export class Paginator {
   }
 
   /** An orphan's roots must all be handed down by one page. */
-  private isInsideOrphan(node: Address): boolean {
-    const leaf = this.job.kernel.firstLeafOf(node);
-    return this.job.orphans.some((orphan) => orphan.firstLeaf < leaf && leaf < orphan.endLeaf);
+  private tiesOf(frontier: Int32Array): Uint8Array {
+    const { kernel, orphans } = this.job,
+      tied = new Uint8Array(frontier.length);
+    for (let at = 0, orphan = 0; at < frontier.length && orphan < orphans.length; at++) {
+      const leaf = kernel.firstLeafOf(frontier[at]);
+      while (orphans[orphan]?.endLeaf <= leaf) orphan++;
+      tied[at] = +(orphans[orphan]?.firstLeaf < leaf);
+    }
+    return tied;
   }
 }

@@ -20,8 +20,8 @@ export interface Sizes {
 export const SIZES: Sizes = {
   tileTriangles: 140_000,
   tileLeaves: 100_000,
-  pageNodes: 4096,
-  crownNodes: 2048,
+  pageNodes: 1024,
+  crownNodes: 1024,
   mergeNodes: 110_000,
 };
 
@@ -45,5 +45,6 @@ export function sizesWithFields(sizes: Sizes, fields: number): Sizes {
 
 /** What the tasks after distribution need to know. */
 export interface TreeSettings extends PageSettings {
+  isTextured: boolean;
   sizes: Sizes;
 }

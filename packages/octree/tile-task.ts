@@ -8,8 +8,6 @@ import { Paginator } from './paginate.js';
 import type { TreeSettings } from './settings.js';
 import type { CellRange } from '../mesh/index.js';
 
-/** Most pages are a tile's, so this keeps the tree of pages low. */
-const FAN_OUT = 4;
 /** Of the records that are handed to the kernel at a time. */
 const BATCH_WORDS = 2 ** 14;
 /** A surface has two, so more than this suggests repeats. */
@@ -57,7 +55,6 @@ export const tileTask: TaskKind<TileInput, BuiltTile | 'too full' | 'empty'> = {
         folder,
         unit: name,
         sizes,
-        fanOut: FAN_OUT,
         orphans: [],
       }).writeBelowCrown(),
       leaves,

@@ -1,20 +1,17 @@
 // The fields of a version 2 page, as docs/format-pages-2.md gives them. Values are whole numbers of steps, or NaN.
-import { quarterLog } from './specified-bits.js';
 import { lower } from './specified-nodes-2.js';
 
 export function readFields(nodes, own, coder, header) {
-  const { symbol, large, bits, signed } = coder;
+  const { symbol, large, bits, series } = coder;
   header.fields.forEach(({ merge, per }, field) => {
-    let last = 0,
-      recent = 1024;
+    const step = series('value', 1024);
+    let last = 0;
     function value(guess, labelModel) {
       const kind = symbol('kind', merge === 'majority' ? labelModel : 0),
         from = Number.isNaN(guess) ? last : guess;
       if (kind > 0) return [NaN, guess][kind - 1] ?? last;
       if (merge === 'majority') return (last = from + large('label') * (bits(1) ? -1 : 1));
-      const step = signed('value', 0, quarterLog(recent + 1) >> 1);
-      recent += Math.abs(step) - ((recent + 3) >> 2);
-      return (last = from + step);
+      return (last = from + step());
     }
     for (const { children = [], values, fieldErrors } of nodes) {
       for (const child of children) {

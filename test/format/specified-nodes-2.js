@@ -50,7 +50,7 @@ function readNormal(parent, child, { signed }, family) {
     p = wholeNormal(parent.normal);
   let [x, y] = [0, 1].map((axis) => {
     const guess = (p[axis] - family.correction(axis) + ((2 ** q) >> 1)) >> q;
-    return (guess + signed('normal', 8 * inner, parent.spread - 2 * q)) * 2 ** q;
+    return (guess + signed('normal', 10 * inner, parent.spread - 2 * q)) * 2 ** q;
   });
   [x, y].forEach((value, axis) => (family.excess[axis] += child.leaves * (value - p[axis])));
   let isLower = p[2] < 0;
@@ -77,19 +77,15 @@ function readVertex(parent, child, octant, { small, signed, bits }, { latticeDep
   const m = n.map((value, axis) => value + (agree ? above[axis] : 0));
   const guess = p[h] - floor((m[u] * (at[u] - p[u]) + m[v] * (at[v] - p[v])) / (m[h] || 1) + 0.5) + ((2 ** t) >> 1);
   const scale = (distanceOf(parent.volumeError, w + 1) >> 1) - 2 * t + 5;
-  at[h] = ((clamp(guess, at[h], at[h] + 2 ** w - 1) >> t) + signed('height', 8 * inner, scale)) * 2 ** t;
+  at[h] = ((clamp(guess, at[h], at[h] + 2 ** w - 1) >> t) + signed('height', 10 * inner, scale)) * 2 ** t;
 }
 
-function readColour(parent, child, { signed }, family, { latticeDepth }) {
-  const scale = ((parent.colourError - 4 * (latticeDepth - parent.level)) >> 1) + 8;
-  const green = signed('green', 0, min(scale, 16)) - family.correction(2);
-  child.colour = parent.colour.map(
-    (value, channel) => (value + green + (channel === 1 ? 0 : signed('tint', 0, min(scale - 3, 12)))) & 255,
-  );
+function readColour(parent, child, colour, family) {
+  child.colour = colour(parent.colour, -family.correction(2));
   family.excess[2] += child.leaves * (child.colour[1] - parent.colour[1]);
 }
 
-function readChildren(parent, coder, header) {
+function readChildren(parent, coder, colour, header) {
   const octants = readOctants(parent, coder, header);
   let spare = parent.leaves - octants.length,
     firstLeaf = parent.firstLeaf,
@@ -105,7 +101,7 @@ function readChildren(parent, coder, header) {
     if (extra > 0) readSizes(parent, child, coder, header);
     readNormal(parent, child, coder, family);
     readVertex(parent, child, octant, coder, header);
-    if (header.colouring) readColour(parent, child, coder, family, header);
+    if (header.colouring) readColour(parent, child, colour, family);
     spare -= extra;
     firstLeaf += child.leaves;
     divisor -= 0.625 * child.leaves;
@@ -116,12 +112,13 @@ function readChildren(parent, coder, header) {
 /** Returns the list of nodes, in which the expanded ones have `children`. */
 export function readNodes(roots, coder, header) {
   const nodes = [...roots],
+    colour = coder.colours(),
     threshold = coder.bits(8);
   for (const node of nodes) {
     if (node.leaves === 1) continue;
-    const side = Math.sign(max(node.error, node.colourError ?? 0) - threshold);
+    const side = Math.sign(max(node.error, threshold < 128 ? (node.colourError ?? 0) : 0) - (threshold % 128));
     if (threshold !== 255 && coder.symbol('expands', 1 + side) === 0) continue;
-    nodes.push(...(node.children = readChildren(node, coder, header)));
+    nodes.push(...(node.children = readChildren(node, coder, colour, header)));
   }
   for (let left = coder.large('length'), at = 0; left > 0; left--, at++)
     nodes[(at += coder.large('sharp'))].spread = 15;

@@ -113,19 +113,18 @@ function expand(node, { coder, vertices, own, outsideLeaf }) {
   }
 }
 
-function readExtras(own, { symbol, large, signed }, header) {
+function readExtras(own, { symbol, large, colours }, header) {
   for (let left = large('length'), at = 0; left > 0; left--, at++)
     own[(at += large('repeats', 0))].repeats = large('repeats', 1);
+  const next = colours();
   let colour = 0,
     kind = 0;
   for (const triangle of header.colouring === 2 ? own : []) {
     kind = symbol('face', +(kind !== 0));
     if (kind === 1) colour = 0;
     if (kind >= 2) {
-      const green = signed('faceTint', 0, 11);
-      const channel = (shift) =>
-        (((colour >> shift) + green + (shift === 8 ? 0 : signed('faceTint', 0, 8))) & 255) << shift;
-      colour = 2 ** 24 + channel(0) + channel(8) + channel(16);
+      const [red, green, blue] = next([colour & 255, (colour >> 8) & 255, (colour >> 16) & 255], 0);
+      colour = 2 ** 24 + red + 256 * green + 65536 * blue;
     }
     triangle.colour = colour;
   }

@@ -1,6 +1,6 @@
 // The symbols and numbers of a version 2 page, with the models and first odds that the specification itself lists.
 import { readFileSync } from 'node:fs';
-import { bitLength, bitsOf, clamp } from './specified-bits.js';
+import { bitLength, bitsOf, clamp, quarterLog } from './specified-bits.js';
 
 const specification = readFileSync(new URL('../../docs/format-models.md', import.meta.url), 'utf8');
 const FIRST_ODDS = Object.fromEntries(
@@ -47,9 +47,21 @@ export function symbolsOf({ sy, pl }, used) {
   const small = (group, index, value = symbol(group, index)) => (value < 15 ? value : 15 + large('escape'));
   function signed(group, index, scale) {
     const held = clamp(scale, 0, 47),
-      shift = Math.max(0, (held >> 1) - 3);
+      shift = Math.max(0, (held >> 1) - 4);
     const value = small(group, index + held - 2 * shift) * 2 ** shift + bits(shift);
     return value % 2 ? -(value + 1) / 2 : value / 2;
   }
-  return { symbol, bits, large, small, signed, below: (count) => bits(bitLength(count - 1)) };
+  function series(group, sum) {
+    return () => {
+      const value = signed(group, 0, quarterLog(sum + 1) >> 1);
+      sum += Math.abs(value) - ((sum + 3) >> 2);
+      return value;
+    };
+  }
+  function colours() {
+    const [green, tint] = [series('green', 16), series('tint', 16)];
+    return (base, guess, change = guess + green()) =>
+      base.map((value, channel) => (value + change + (channel === 1 ? 0 : tint())) & 255);
+  }
+  return { symbol, bits, large, small, signed, series, colours, below: (count) => bits(bitLength(count - 1)) };
 }

@@ -3,7 +3,7 @@ import { allocate, Doubles, element, Ints } from '../../geometry/index.js';
 import { faceValuesOf, Field, fieldAt, fieldOfNode, isSameValue, NodeField, NOT_PER_FACE } from './fields.js';
 import { FIELD_ERROR, FIELD_KIND, FIELD_LABEL, FIELD_STEP } from './models.js';
 import { codeLowerError } from './node-coding.js';
-import { codeLarge, codeSigned, quarterLog2 } from './number-coding.js';
+import { codeLarge, RecentSize } from './number-coding.js';
 import { childCount, page, settings } from './page-arrays.js';
 import { ownSource } from './page-mesh.js';
 import { codeBits, codeSymbol } from './range-coder.js';
@@ -18,8 +18,7 @@ const AS_LAST = 3;
 
 /** The last value that was new. */
 let last: f64 = 0;
-/** For reals: four times the running mean of the differences' sizes. */
-let recentSteps = 0;
+const recentSteps = changetype<RecentSize>(memory.data(4));
 
 /** `sources` is the encoder's: the address of each node in its tree. */
 export function codeFields(sources: Ints): void {
@@ -31,7 +30,7 @@ export function codeFields(sources: Ints): void {
   }
   for (let index = 0; index < settings.fieldCount; index++) {
     last = 0;
-    recentSteps = 1024;
+    recentSteps.sum = 1024;
     for (let node = 0; node < page.nodeCount; node++) if (page.firstChild[node] !== 0) codeFamily(sources, node, index);
     if (fieldAt(index).faceIndex !== NOT_PER_FACE) codeFaces(fieldAt(index));
   }
@@ -75,9 +74,7 @@ function codeValue(field: Field, guess: f64, value: f64, labelModel: i32): f64 {
     const distance = f64(codeLarge(FIELD_LABEL, i64(abs(value - from))));
     last = codeBits(1, i64(value < from)) ? from - distance : from + distance;
   } else {
-    const step = codeSigned(FIELD_STEP, quarterLog2(f64(recentSteps + 1)) >> 1, i32(value - from));
-    recentSteps += abs(step) - ((recentSteps + 3) >> 2);
-    last = from + step;
+    last = from + recentSteps.code(FIELD_STEP, i32(value - from));
   }
   expect(last >= 0 && last <= field.steps, 'a value is outside its range');
   return last;

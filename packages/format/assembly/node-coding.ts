@@ -34,6 +34,8 @@ import { codeVertex, startFamily } from './vertex-coding.js';
 
 /** In place of the least priority that a page expands: it expands every inner node. */
 const EXPANDS_ALL = 255;
+/** Added to that priority, if colour has no part in it. */
+const BY_SHAPE = 128;
 
 /** Grows the page's nodes from its roots, breadth first. */
 export function codeNodes(): void {
@@ -44,7 +46,7 @@ export function codeNodes(): void {
   for (let node = 0; node < count; node++) {
     let expands = leafCount[node] > 1;
     if (expands && threshold !== EXPANDS_ALL) {
-      const side = clamp(nodeAt(node).priority - threshold, -1, 1);
+      const side = clamp(nodeAt(node).priority(threshold >= BY_SHAPE) - (threshold & 127), -1, 1);
       expands = codeSymbol(EXPANDS + 1 + side, i32(firstChild[node] !== 0)) !== 0;
     }
     firstChild[node] = expands ? count : 0;
@@ -56,13 +58,13 @@ export function codeNodes(): void {
 }
 
 function leastExpanded(): i32 {
-  let least = 127,
+  let least = 126,
     all = true;
   for (let node = 0; node < page.nodeCount; node++) {
-    if (page.firstChild[node] !== 0) least = min(least, nodeAt(node).priority);
+    if (page.firstChild[node] !== 0) least = min(least, nodeAt(node).priority(settings.isTextured));
     else if (page.leafCount[node] > 1) all = false;
   }
-  return all ? EXPANDS_ALL : least;
+  return all ? EXPANDS_ALL : least + BY_SHAPE * i32(settings.isTextured);
 }
 
 /** Returns the index after the last child. */

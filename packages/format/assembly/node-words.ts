@@ -34,8 +34,8 @@ export class NodeWords {
   }
 
   /** Pages are filled in falling order of this. */
-  @inline get priority(): i32 {
-    return max(this.error, this.colourError);
+  @inline priority(byShape: bool): i32 {
+    return byShape ? this.error : max(this.error, this.colourError);
   }
 
   @inline get radiusCode(): i32 {

@@ -42,15 +42,28 @@ function codeRest(value: i32): i32 {
 }
 
 /**
- * A value of either sign, with eight models from `models`. `scale` is about 2·log2 of its likely size, plus 4. It picks
- * the model, and from 8 up makes the lowest bits plain.
+ * A value of either sign, with ten models from `models`. `scale` is about 2·log2 of its likely size, plus 4. It picks
+ * the model, and from 10 up makes the lowest bits plain.
  */
 export function codeSigned(models: i32, scale: i32, value: i32): i32 {
   const held = clamp(scale, 0, 47),
-    shift = max(0, (held >> 1) - 3),
+    shift = max(0, (held >> 1) - 4),
     folded = zigzag(value);
   const high = codeSmall(models + held - 2 * shift, folded >>> shift);
   return unzigzag((high << shift) | i32(codeBits(shift, folded)));
+}
+
+/** Follows the sizes of a series of differences, to give `codeSigned` its scale where nothing else predicts them. */
+@unmanaged
+export class RecentSize {
+  /** Four times their running mean. */
+  sum: i32;
+
+  code(models: i32, value: i32): i32 {
+    const coded = codeSigned(models, quarterLog2(f64(this.sum + 1)) >> 1, value);
+    this.sum = min(1 << 28, this.sum + abs(coded) - ((this.sum + 3) >> 2));
+    return coded;
+  }
 }
 
 /** Within 0.1 of 4·log2(value), rounded down: a double's exponent and first two bits. */

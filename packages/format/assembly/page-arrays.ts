@@ -9,6 +9,8 @@ export class Settings {
   latticeDepth: i32;
   coloured: bool;
   faceColoured: bool;
+  /** For the encoder: a texture gives the picture its colours, so the nodes' do not decide what a page takes first. */
+  isTextured: bool;
   fieldCount: i32;
   faceFieldCount: i32;
 }

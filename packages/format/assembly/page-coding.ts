@@ -1,12 +1,13 @@
 // The syntax of a version 2 page, from top to bottom. docs/format.md gives it in full.
 import { allocateZeroed, Ints } from '../../geometry/index.js';
 import { OWN_COLOUR } from '../coding.js';
+import { codeColourFrom, startColours } from './colour-coding.js';
 import { codeExpansion, startExpansions } from './expansion-coding.js';
 import { codeFields } from './field-coding.js';
 import { codeHandDown, turnToMedians } from './hand-down.js';
-import { FACE_COLOUR, FACE_TINT, LIST_LENGTH, REPEATS } from './models.js';
+import { FACE_COLOUR, LIST_LENGTH, REPEATS } from './models.js';
 import { codeNodes } from './node-coding.js';
-import { codeLarge, codeSigned } from './number-coding.js';
+import { codeLarge } from './number-coding.js';
 import { forgetOdds } from './odds.js';
 import { startOutsideLeaves } from './outside-coding.js';
 import { listFrontier, page, settings } from './page-arrays.js';
@@ -23,6 +24,7 @@ const NEW_COLOUR = 2;
 /** `sources` is the encoder's: the address of each node in its tree. `modelLeaves` is the decoder's. */
 export function codePage(sources: Ints, modelLeaves: u64): void {
   forgetOdds();
+  startColours();
   codeNodes();
   page.triangleCount = i32(codeBits(20, page.triangleCount));
   openMesh();
@@ -68,21 +70,15 @@ function codeRepeats(): void {
 function codeFaceColours(): void {
   if (!ENCODING) page.faceColours = changetype<Ints>(allocateZeroed(4 * page.triangleCount));
   if (!settings.faceColoured) return;
+  startColours();
   for (let index = 0, last = 0, kind = SAME_COLOUR; index < page.triangleCount; index++) {
     const own = ENCODING ? ownSource(index).colour : 0;
     kind = codeSymbol(
       FACE_COLOUR + i32(kind !== SAME_COLOUR),
       own === last ? SAME_COLOUR : own === 0 ? NO_COLOUR : NEW_COLOUR,
     );
-    if (kind >= NEW_COLOUR) last = codeFaceColour(last, own);
+    if (kind >= NEW_COLOUR) last = OWN_COLOUR | codeColourFrom(last, 0, own);
     else if (kind === NO_COLOUR) last = 0;
     if (!ENCODING) page.faceColours[index] = last;
   }
-}
-
-function codeFaceColour(last: i32, own: i32): i32 {
-  const green = codeSigned(FACE_TINT, 11, i32(i8((own >> 8) - (last >> 8))));
-  const red = last + green + codeSigned(FACE_TINT, 8, i32(i8(own - last - green)));
-  const blue = (last >> 16) + green + codeSigned(FACE_TINT, 8, i32(i8((own >> 16) - (last >> 16) - green)));
-  return OWN_COLOUR | (red & 255) | ((((last >> 8) + green) & 255) << 8) | ((blue & 255) << 16);
 }

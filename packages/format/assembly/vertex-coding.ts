@@ -3,7 +3,8 @@ import { address } from '../../geometry/index.js';
 import { heightAxisOf, planeFall } from '../coding.js';
 import { distanceLog2, positionShift } from '../magnitude.js';
 import { NORMAL_UNIT, normalAcross, normalShift, normalWord, normalZ } from '../normal.js';
-import { GREEN, HEIGHT, NORMAL, PRECISION, TINT } from './models.js';
+import { codeColourFrom } from './colour-coding.js';
+import { HEIGHT, NORMAL, PRECISION } from './models.js';
 import { NodeWords } from './node-words.js';
 import { clamp, codeSigned, codeSmall } from './number-coding.js';
 import { settings } from './page-arrays.js';
@@ -58,7 +59,7 @@ function codeNormal(child: NodeWords, leaves: f64, share: f64): void {
     x = normalAcross(child.normal, z),
     y = normalAcross(child.normal >> 8, z);
   const crosses = (z ^ parentZ) < 0;
-  const models = NORMAL + 8 * i32(isInner),
+  const models = NORMAL + 10 * i32(isInner),
     scale = parent.spread - 2 * shift,
     half = (1 << shift) >> 1;
   const guessX = (parentX - i32(nearest(excessX * share)) + half) >> shift,
@@ -129,7 +130,7 @@ function codePosition(child: NodeWords, octant: i32, isInner: bool): void {
   const guess = clamp(onArc + ((1 << heightShift) >> 1), lowest, lowest + (1 << octantBits) - 1) >> heightShift;
   const scale = (distanceLog2(parent.volumeError, octantBits + 1) >> 1) - 2 * heightShift + 5;
   const height =
-    (guess + codeSigned(HEIGHT + 8 * i32(isInner), scale, (child.coordinate(heightAxis) >> heightShift) - guess)) <<
+    (guess + codeSigned(HEIGHT + 10 * i32(isInner), scale, (child.coordinate(heightAxis) >> heightShift) - guess)) <<
     heightShift;
   expect(height >> octantBits === lowest >> octantBits, 'a vertex is outside its cell');
   assert(
@@ -147,18 +148,10 @@ function lowestIn(octant: i32, axis: i32, bits: i32): i32 {
   return (((parent.coordinate(axis) >> bits) & ~1) | ((octant >> axis) & 1)) << bits;
 }
 
-/** Red and blue mostly change as green does. */
 function codeColour(child: NodeWords, leaves: f64, share: f64): void {
-  const above = parent.colour,
-    own = child.colour;
-  // The colour error over the cell's width says how much the colours vary.
-  const scale = ((parent.colourError - 4 * (settings.latticeDepth - parent.level)) >> 1) + 8,
-    guess = -i32(nearest(excessGreen * share));
-  const green = guess + codeSigned(GREEN, min(scale, 16), i32(i8((own >> 8) - (above >> 8) - guess)));
-  const tintScale = min(scale - 3, 12);
-  const red = above + green + codeSigned(TINT, tintScale, i32(i8(own - above - green)));
-  const blue = (above >> 16) + green + codeSigned(TINT, tintScale, i32(i8((own >> 16) - (above >> 16) - green)));
-  const ownGreen = ((above >> 8) + green) & 255;
-  excessGreen += leaves * f64(ownGreen - ((above >> 8) & 255));
-  if (!ENCODING) child.colour |= (red & 255) | (ownGreen << 8) | ((blue & 255) << 16);
+  const above = (parent.colour >> 8) & 255,
+    correction = i32(nearest(excessGreen * share));
+  const colour = codeColourFrom(parent.colour, -correction, child.colour);
+  excessGreen += leaves * f64(((colour >> 8) & 255) - above);
+  if (!ENCODING) child.colour |= colour;
 }

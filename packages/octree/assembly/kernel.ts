@@ -8,4 +8,4 @@ export { addField, HandedDown, PageJob } from '../../format/index.js';
 export { encodeBelowCrown, encodeFilledPage } from './encode.js';
 export { fillPage, pageRoots, writeFrontier } from './pages.js';
 export { openPull, rootAt } from './pull.js';
-export { configure, endRange, startRange } from './task.js';
+export { configure, endRange, setTextured, startRange } from './task.js';

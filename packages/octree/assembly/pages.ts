@@ -1,5 +1,5 @@
 // Fills a page with the expansions under some roots that remove the most error, which a view needs first.
-import { EXPANDED, LARGEST_MAGNITUDE, MAX_PAGE_NODES, Node, PageJob } from '../../format/index.js';
+import { EXPANDED, LARGEST_MAGNITUDE, MAX_PAGE_NODES, Node, PageJob, settings } from '../../format/index.js';
 import { address, allocate, Ints } from '../../geometry/index.js';
 
 const NONE = -1;
@@ -55,7 +55,7 @@ function choose(roots: i32, budget: i32): void {
 
 function offer(node: Node): void {
   if (node.unpaged === 0) return;
-  const code = node.priority,
+  const code = node.priority(settings.isTextured),
     candidate = candidateCount++;
   store<Node>(candidates + 4 * candidate, node);
   following[candidate] = NONE;

@@ -20,6 +20,10 @@ export class Range {
 
 export const range = changetype<Range>(allocateZeroed(offsetof<Range>()));
 
+export function setTextured(isTextured: bool): void {
+  settings.isTextured = isTextured;
+}
+
 export function startRange(x: i32, y: i32, z: i32): void {
   const bits = x | y | z;
   range.start = packCorner(x, y, z);

@@ -1,4 +1,5 @@
 import { OctolodError } from '../errors/index.js';
+import { ActiveTree } from './active-tree.js';
 import { COMPACT_LAYOUT, VERTEX_LAYOUT, type CutUpdate } from './batch.js';
 import { Batcher } from './batcher.js';
 import { loadKernel } from './kernel.js';
@@ -8,10 +9,9 @@ import { PageCache } from './page-cache.js';
 import { PageLoader } from './page-loader.js';
 import { PageRecords } from './page-records.js';
 import { worthFetching } from './page-worth.js';
-import { PLANNED_SHARE, RankedCut, type RefinerBudget } from './ranked-cut.js';
+import type { RefinerBudget } from './ranked-cut.js';
 import { NEEDED, UNWANTED } from './ranks.js';
 import { ScreenMetric, type View } from './screen-metric.js';
-import { SteadyCut } from './steady-cut.js';
 import { VisibleSurface } from './visible-surface.js';
 
 export const DEFAULT_BUDGET: RefinerBudget = { triangles: 3_000_000, bytes: 384 * 2 ** 20 };
@@ -35,8 +35,6 @@ export interface RefinerOptions extends RefinerEvents {
 
 /** So that detail shows while more arrives. */
 const PAGES_PER_PASS = 48;
-/** After a budget has bound, the cut is steady again once it takes no more than this share of the triangles. */
-const RELAXED_SHARE = 0.7;
 
 /**
  * Keeps a cut of a model fitted to a view, within budgets, and reports it as batches to draw. It fetches pages by
@@ -57,8 +55,7 @@ export class Refiner {
   private readonly cache: PageCache;
   private readonly loader: PageLoader<KnownPage>;
   private readonly batcher: Batcher;
-  private readonly steady: SteadyCut;
-  private readonly ranked: RankedCut;
+  private readonly tree: ActiveTree;
   private budget = DEFAULT_BUDGET;
   private metric?: ScreenMetric;
   private pass?: Generator<void, CutUpdate | undefined>;
@@ -70,11 +67,6 @@ export class Refiner {
   private cutIsBehind = false;
   /** The missing pages that the picture is worth fetching, until the view or the pages change. */
   private worthwhile?: KnownPage[];
-  /** Whether a budget keeps the cut from drawing all that is resident. */
-  private budgetBinds = false;
-  private readonly collapseTimers = new Set<ReturnType<typeof setTimeout>>();
-  /** The last update whose collapses have had their time, until they are finished. */
-  private dueEpoch = 0;
 
   constructor(
     private readonly model: Model,
@@ -83,8 +75,10 @@ export class Refiner {
     this.cache = new PageCache(model, this.wasm);
     this.batcher = new Batcher(this.wasm, model.header);
     this.surface = new VisibleSurface(this.wasm);
-    this.steady = new SteadyCut(this.wasm, this.surface);
-    this.ranked = new RankedCut(this.wasm, this.cache);
+    this.tree = new ActiveTree(
+      { wasm: this.wasm, cache: this.cache, surface: this.surface },
+      { milliseconds: options.collapseMilliseconds ?? 0, onDue: () => this.wake() },
+    );
     this.loader = new PageLoader(sourceAfterFirstRead(model), {
       onWake: () => this.wake(),
       onError: (error) => options.onError?.(error),
@@ -99,11 +93,7 @@ export class Refiner {
   /** Whether the cut is all that the view needs, or all that it can have. */
   get settled(): boolean {
     return (
-      this.metric !== undefined &&
-      !this.busy &&
-      !this.cutIsBehind &&
-      !this.fetching &&
-      this.wasm.exports.collapsingCount() === 0
+      this.metric !== undefined && !this.busy && !this.cutIsBehind && !this.fetching && !this.tree.collapses.isUnderWay
     );
   }
 
@@ -176,13 +166,13 @@ export class Refiner {
   dispose(): void {
     this.metric = this.pass = undefined;
     this.loader.want([]);
-    for (const timer of this.collapseTimers) clearTimeout(timer);
+    this.tree.collapses.stop();
   }
 
   private restart(): void {
     this.stale = true;
     this.worthwhile = undefined;
-    this.ranked.memoryRank = UNWANTED;
+    this.tree.noteNewView();
   }
 
   private wake(): void {
@@ -191,49 +181,40 @@ export class Refiner {
   }
 
   private *runPass(metric: ScreenMetric): Generator<void, CutUpdate | undefined> {
-    const {
-      cache,
-      wasm: { exports: kernel },
-    } = this;
+    const { cache, loader, tree, budget, holdsCut } = this;
     this.stale = false;
     this.passes++;
     metric.aim(this.wasm);
     if (yield* cache.setPaint(metric.paint)) {
       this.batcher.noteChange(0, this.model.header.vertices);
-      this.steady.noteRebuild();
+      tree.noteRepaint();
     }
-    const { holdsCut } = this;
-    if (this.dueEpoch > 0 && !holdsCut) {
-      kernel.finishCollapses(this.dueEpoch);
-      this.dueEpoch = 0;
-    }
+    if (!holdsCut) tree.collapses.finishDue();
     if (this.passes === 1) yield* this.installFirstRead();
     yield* this.installArrivals();
 
     const pages = cache.pages();
     const seen = metric.goal === 'picture' ? this.look(metric, pages) : undefined;
     // A tau of zero asks for everything.
-    const worthwhile = metric.tau > 0 ? seen : undefined;
-    this.budgetBinds ||= !worthwhile || !this.memoryAllows(pages, worthwhile);
-    if (worthwhile && !this.budgetBinds) this.want(worthwhile);
+    const request = { metric, budget, pages, worthwhile: metric.tau > 0 ? seen : undefined };
+    if (tree.admitsAll(request) && seen) {
+      for (const page of seen) page.rank = NEEDED;
+      loader.want(seen);
+    }
     this.cutIsBehind = holdsCut;
     if (holdsCut) return undefined;
     yield;
 
-    if (!this.budgetBinds) yield* this.moveSteadily(metric, pages);
-    if (this.budgetBinds) yield* this.moveByRank(metric, pages, worthwhile);
+    const plan = yield* tree.move(request, this.epoch + 1);
+    if (plan) loader.want(plan.wanted);
+    this.stale ||= plan?.unfinished === true;
     for (const page of pages) if (page.rank !== UNWANTED) page.lastWanted = this.passes;
     const update = yield* this.batcher.update(this.epoch + 1, this.strideFor(metric));
-    while (cache.residentBytes > this.budget.bytes && cache.evictOne(this.keptRank)) {
+    while (cache.residentBytes > this.budget.bytes && cache.evictOne(tree.keptRank)) {
       this.worthwhile = undefined;
       yield;
     }
     return typeof metric.paint === 'number' ? { ...update, field: metric.paint } : update;
-  }
-
-  /** Resident pages of this rank and above must stay. */
-  private get keptRank(): number {
-    return this.budgetBinds ? this.ranked.keptRank : NEEDED;
   }
 
   /** The pages that came with the root page belong in the first picture. */
@@ -254,17 +235,16 @@ export class Refiner {
 
   /** The last pass's ranks still hold, so what it left out of the cut may be evicted. */
   private *installArrivals(): Generator<void> {
-    const { loader, cache, ranked } = this;
+    const { loader, cache, tree } = this;
     for (const [page, bytes] of [...loader.arrived].sort(([a], [b]) => b.rank - a.rank).slice(0, PAGES_PER_PASS)) {
       loader.arrived.delete(page);
       if (page.rank === UNWANTED) continue;
       this.worthwhile = undefined;
       try {
-        if (!cache.install(page, bytes, { budget: this.budget.bytes, keepFrom: this.keptRank })) {
+        if (!cache.install(page, bytes, { budget: this.budget.bytes, keepFrom: tree.keptRank })) {
           // Collapses that are under way will make room.
-          if (this.wasm.exports.collapsingCount() > 0) return void loader.arrived.set(page, bytes);
-          if (page.rank !== NEEDED) ranked.memoryRank = Math.max(ranked.memoryRank, page.rank + 1);
-          this.budgetBinds = true;
+          if (tree.collapses.isUnderWay) return void loader.arrived.set(page, bytes);
+          tree.noteNoRoom(page);
         }
       } catch (error) {
         if (!(error instanceof OctolodError)) throw error;
@@ -286,68 +266,6 @@ export class Refiner {
     // The view may have changed during this pass.
     if (metric === this.metric) this.worthwhile = worthwhile;
     return worthwhile;
-  }
-
-  /** Whether the pages in use and those to come fit the budget. */
-  private memoryAllows(pages: readonly KnownPage[], wanted: readonly KnownPage[]): boolean {
-    const records = new PageRecords(this.wasm);
-    const needed = [...pages.filter((page) => records.isInUse(page)), ...wanted];
-    return needed.reduce((sum, page) => sum + this.cache.bytesOf(page), 0) <= PLANNED_SHARE * this.budget.bytes;
-  }
-
-  private want(pages: readonly KnownPage[]): void {
-    for (const page of pages) page.rank = NEEDED;
-    this.loader.want(pages);
-  }
-
-  private *moveSteadily(metric: ScreenMetric, pages: readonly KnownPage[]): Generator<void> {
-    const records = this.clearSurvey(pages);
-    const outcome = yield* this.steady.plan(metric, this.budget.triangles);
-    this.budgetBinds = outcome === 'over budget';
-    if (outcome === 'move') this.moveCut();
-    for (const page of pages) if (page.residence) page.rank = records.isInUse(page) ? NEEDED : UNWANTED;
-  }
-
-  private *moveByRank(metric: ScreenMetric, pages: readonly KnownPage[], worthwhile?: KnownPage[]): Generator<void> {
-    const {
-      budget,
-      options: { collapseMilliseconds = 0 },
-    } = this;
-    this.clearSurvey(pages);
-    const plan = yield* this.ranked.plan({
-      metric,
-      budget,
-      pages,
-      worthwhile,
-      collapsesLinger: collapseMilliseconds > 0,
-    });
-    this.loader.want(plan.wanted);
-    this.moveCut();
-    this.steady.reset();
-    this.stale ||= plan.unfinished;
-    if (worthwhile && plan.fits && this.wasm.exports.cutTriangles() <= RELAXED_SHARE * budget.triangles)
-      this.budgetBinds = false;
-  }
-
-  private clearSurvey(pages: readonly KnownPage[]): PageRecords {
-    const records = new PageRecords(this.wasm);
-    for (const page of pages) records.clearSurvey(page);
-    return records;
-  }
-
-  private moveCut(): void {
-    const { exports: kernel } = this.wasm,
-      { collapseMilliseconds = 0 } = this.options,
-      epoch = this.epoch + 1;
-    kernel.moveCut(epoch, collapseMilliseconds > 0);
-    if (kernel.collapsingCount() === 0) return;
-    const timer = setTimeout(() => {
-      this.collapseTimers.delete(timer);
-      if (kernel.collapsingCount() === 0) return;
-      this.dueEpoch = epoch;
-      this.wake();
-    }, collapseMilliseconds);
-    this.collapseTimers.add(timer);
   }
 
   private strideFor({ paint }: ScreenMetric): number {

@@ -1,6 +1,6 @@
 // The tasks that bake a build's textures into sheets.
 import { z } from 'zod';
-import { bakeTileTask, binTask, censusTask, coloursTask, mergeSheetsTask, splitBinTask } from '../texture/index.js';
+import { bakeBatchTask, binTask, censusTask, coloursTask, mergeSheetsTask, splitBinTask } from '../texture/index.js';
 import { count, known, type KnownTask, type PathSchemas } from './known-task.js';
 import { meshPart, textureLook } from './mesh-tasks.js';
 
@@ -35,7 +35,7 @@ export function textureTasks(paths: PathSchemas): KnownTask[] {
     ),
     known(splitBinTask, object({ ...binLayout, records })),
     known(
-      bakeTileTask,
+      bakeBatchTask,
       object({
         ...binLayout,
         ...packing,
@@ -49,7 +49,7 @@ export function textureTasks(paths: PathSchemas): KnownTask[] {
     ),
     known(
       mergeSheetsTask,
-      object({ ...packing, tiles: array(object({ prefix: scratch, bytes: count })), prefix: scratch }),
+      object({ ...packing, batches: array(object({ prefix: scratch, bytes: count })), prefix: scratch }),
     ),
     known(coloursTask, object({ records, triangles: count, output: scratch })),
   ];

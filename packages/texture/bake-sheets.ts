@@ -1,4 +1,4 @@
-// census → resolution → bins → tiles (decode, bake, pack) → merge → the sheet section, and the corners' colours
+// census → resolution → bins → batches (decode, bake, pack) → merge → the sheet section, and the corners' colours
 import { RunSet, type Job } from '../disk/index.js';
 import { scanMesh, sizeImages, type Mesh, type TiledImage } from '../mesh-io/index.js';
 import type { TextureInfo } from '../sheets/index.js';
@@ -11,8 +11,16 @@ import { ROOT, ROOT_LEVEL } from './nodes.js';
 import type { SheetSettings } from './options.js';
 import { allTextures, makePalette, mapsOf, type Palette } from './paints.js';
 import { ResolutionPlanner, type Resolution } from './resolution.js';
-import { bakeTileTask, handoverPath, sheetsPath, type TileInput, type TileResult } from './tile-task.js';
-import { levelsFor, planTiles, TEXTURE_SIZES, workOf, type TextureSizes, type Tile, type Tiling } from './tiles.js';
+import { bakeBatchTask, handoverPath, sheetsPath, type BatchInput, type BatchResult } from './batch-task.js';
+import {
+  levelsFor,
+  planBatches,
+  TEXTURE_SIZES,
+  workOf,
+  type TextureSizes,
+  type BinBatch,
+  type Batching,
+} from './batches.js';
 import { peakBytes, planWaves, runWaves } from './waves.js';
 
 const CENSUS_PHASE = 'measure texture';
@@ -67,10 +75,10 @@ export async function bakeSheets(
   const resolution = planner.plan((message) => job.warn(message));
   const baking = { ...settings, mesh, job, palette, resolution, sizes };
 
-  const tiling = await sortIntoTiles(baking, census.area);
-  const tiles = await bakeTiles(baking, tiling.tiles);
-  for (const path of tiling.paths) job.scratch.remove(path);
-  const [section, coloured] = await Promise.all([mergeTiles(baking, tiles), colourCorners(baking, tiles)]);
+  const batching = await sortIntoBatches(baking, census.area);
+  const batches = await bakeBatches(baking, batching.batches);
+  for (const path of batching.paths) job.scratch.remove(path);
+  const [section, coloured] = await Promise.all([mergeBatches(baking, batches), colourCorners(baking, batches)]);
   return { mesh: coloured, ...section };
 }
 
@@ -87,7 +95,7 @@ async function takeCensus(mesh: Mesh, job: Job, palette: Palette): Promise<Censu
   };
 }
 
-async function sortIntoTiles({ mesh, job, palette, resolution, sizes }: Baking, area: number): Promise<Tiling> {
+async function sortIntoBatches({ mesh, job, palette, resolution, sizes }: Baking, area: number): Promise<Batching> {
   const { cube, rule, depthLimits, texels } = resolution;
   const output = OUTPUT_BYTES_PER_TEXEL * texels;
   job.requireSpace({ scratch: mesh.scratchBytes + SCRATCH_BYTES_PER_TRIANGLE * mesh.triangles + output, output });
@@ -109,24 +117,24 @@ async function sortIntoTiles({ mesh, job, palette, resolution, sizes }: Baking, 
       prefix: job.scratch.path(`texture.bins.${partNumber}`),
     }),
   });
-  const tiling = await planTiles(job, { results, node: ROOT, levels }, { work, sizes });
-  if (tiling.isCrowded) {
+  const batching = await planBatches(job, { results, node: ROOT, levels }, { work, sizes });
+  if (batching.isCrowded) {
     job.warn(
       `over ${sizes.binTriangles} faces lie on top of each other in one place, and only some of them give it its texture: remove duplicate faces`,
     );
   }
-  return tiling;
+  return batching;
 }
 
-const tilePrefix = (job: Job, index: number): string => job.scratch.path(`texture.tile.${index}`);
+const batchPrefix = (job: Job, index: number): string => job.scratch.path(`texture.batch.${index}`);
 
-async function bakeTiles(baking: Baking, tiles: readonly Tile[]): Promise<TileResult[]> {
+async function bakeBatches(baking: Baking, batches: readonly BinBatch[]): Promise<BatchResult[]> {
   const { mesh, job, palette, resolution, sizes, quality } = baking;
-  const waves = planWaves(tiles, { paints: palette.paints, shrinks: resolution.shrinks, waveBytes: sizes.waveBytes });
+  const waves = planWaves(batches, { paints: palette.paints, shrinks: resolution.shrinks, waveBytes: sizes.waveBytes });
   const output = OUTPUT_BYTES_PER_TEXEL * resolution.texels;
   job.requireSpace({ scratch: job.scratch.size() + peakBytes(waves) + output, output });
 
-  const decodedPaint = (number: number, decoded: Map<string, TiledImage>): TileInput['paints'][number] => {
+  const decodedPaint = (number: number, decoded: Map<string, TiledImage>): BatchInput['paints'][number] => {
     const { images, ...look } = palette.paints[number];
     const readable = images.flatMap(({ path, udim }) => {
       const image = decoded.get(path);
@@ -134,12 +142,12 @@ async function bakeTiles(baking: Baking, tiles: readonly Tile[]): Promise<TileRe
     });
     return { ...look, number, images: readable };
   };
-  const work = tiles.reduce((sum, tile) => sum + tile.work, 0);
+  const work = batches.reduce((sum, batch) => sum + batch.work, 0);
   let done = 0;
   job.phases.report(BAKE_PHASE, 0);
   return runWaves(waves, job, async (index, decoded) => {
-    const { paints, work: ownWork, ...place } = tiles[index];
-    const result = await job.run(bakeTileTask, String(index), {
+    const { paints, work: ownWork, ...place } = batches[index];
+    const result = await job.run(bakeBatchTask, String(index), {
       ...place,
       binTriangles: sizes.binTriangles,
       packedPatches: sizes.packedPatches,
@@ -147,21 +155,21 @@ async function bakeTiles(baking: Baking, tiles: readonly Tile[]): Promise<TileRe
       quality,
       deepest: resolution.deepest,
       parts: mesh.parts.length,
-      prefix: tilePrefix(job, index),
+      prefix: batchPrefix(job, index),
     });
     job.phases.report(BAKE_PHASE, (done += ownWork) / work);
     return result;
   });
 }
 
-async function mergeTiles(
+async function mergeBatches(
   { job, resolution: { cube, deepest }, quality }: Baking,
-  results: readonly TileResult[],
+  results: readonly BatchResult[],
 ): Promise<Omit<BakedSheets, 'mesh'>> {
-  const tiles = results.map(({ bytes }, index) => ({ prefix: tilePrefix(job, index), bytes }));
+  const batches = results.map(({ bytes }, index) => ({ prefix: batchPrefix(job, index), bytes }));
   const prefix = job.scratch.path('texture.merged');
-  const merged = await job.run(mergeSheetsTask, 'all', { tiles, quality, deepest, prefix });
-  const files = [...tiles, { prefix, bytes: merged.bytes }];
+  const merged = await job.run(mergeSheetsTask, 'all', { batches, quality, deepest, prefix });
+  const files = [...batches, { prefix, bytes: merged.bytes }];
   for (const file of files) job.scratch.remove(handoverPath(file.prefix));
   const counts = [...results, merged];
   const patches = counts.reduce((sum, count) => sum + count.patches, 0);
@@ -178,9 +186,9 @@ async function mergeTiles(
   };
 }
 
-async function colourCorners({ mesh, job }: Baking, tiles: readonly TileResult[]): Promise<Mesh> {
+async function colourCorners({ mesh, job }: Baking, batches: readonly BatchResult[]): Promise<Mesh> {
   const runs = new RunSet(
-    tiles.flatMap(({ colours }) => colours),
+    batches.flatMap(({ colours }) => colours),
     { words: COLOUR_WORDS, bins: mesh.parts.length },
   );
   const parts = mesh.parts.map((part, index) => ({ ...part, colours: job.scratch.path(`texture.colours.${index}`) }));

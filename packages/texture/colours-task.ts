@@ -4,7 +4,7 @@ import { readBins, writeWholeFile, type BinRange, type TaskKind } from '../disk/
 export const COLOUR_WORDS = 4;
 const BATCH_RECORDS = 2 ** 14;
 
-/** Puts the corner colours that the tiles found for one part in the order of its triangles. */
+/** Puts the corner colours that the batches found for one part in the order of its triangles. */
 export const coloursTask: TaskKind<{ records: BinRange; triangles: number; output: string }, null> = {
   name: 'texture.colours',
   module: import.meta.url,

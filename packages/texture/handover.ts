@@ -1,11 +1,11 @@
-// What a tile's task hands on to the merge, in one file of entries. Each is a header of eight doubles and a body.
+// What a batch's task hands on to the merge, in one file of entries. Each is a header of eight doubles and a body.
 import { FileReader, type FileWriter } from '../disk/index.js';
 import type { BrickNode } from './nodes.js';
 
 export enum EntryKind {
   /** The surfels that a bin's own brick leaves for its parent. */
   Surfels,
-  /** A brick of a level that has too few in this tile to fill sheets. Its body is its patches and their texels. */
+  /** A brick of a level that has too few in this batch to fill sheets. Its body is its patches and their texels. */
   Brick,
   /** The same, for one that has no children. */
   FinestBrick,

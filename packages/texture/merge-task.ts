@@ -1,5 +1,5 @@
-// Bakes the bricks above the bins, packs the coarse levels that the tiles left, and writes the index of all sheets.
-// That is about a hundredth of the work, so it is one task, which streams through the tiles in Morton order.
+// Bakes the bricks above the bins, packs the coarse levels that the batches left, and writes the index of all sheets.
+// That is about a hundredth of the work, so it is one task, which streams through the batches in Morton order.
 import { FileWriter, type Arena, type TaskKind } from '../disk/index.js';
 import { IndexWriter, type SheetRange } from '../sheets/index.js';
 import type { SheetCounts } from './brick-store.js';
@@ -7,13 +7,13 @@ import { EntryKind, readEntries, writeEntry } from './handover.js';
 import { loadKernel } from './kernel.js';
 import { ancestor, isAncestor, ROOT, type BrickNode } from './nodes.js';
 import { Pyramid } from './pyramid.js';
-import { handoverPath, sheetsPath } from './tile-task.js';
+import { handoverPath, sheetsPath } from './batch-task.js';
 
 const LARGEST_DIRECTORY = 2 ** 20;
 
 export interface SheetMergeInput {
   /** In Morton order. Their sheets start the section, in that order, and this task's file follows. */
-  tiles: { prefix: string; bytes: number }[];
+  batches: { prefix: string; bytes: number }[];
   quality: number;
   deepest: number;
   prefix: string;
@@ -36,10 +36,10 @@ class Merger {
   /** The ancestors of the last bin, from the root down. */
   private readonly open: { node: BrickNode; mark: number }[] = [];
 
-  constructor({ tiles, quality, deepest, prefix }: SheetMergeInput, arena: Arena) {
+  constructor({ batches, quality, deepest, prefix }: SheetMergeInput, arena: Arena) {
     this.sheets = new FileWriter(sheetsPath(prefix));
     this.directories = new FileWriter(handoverPath(prefix));
-    this.start = tiles.reduce((sum, tile) => sum + tile.bytes, 0);
+    this.start = batches.reduce((sum, batch) => sum + batch.bytes, 0);
     const onGroup = (depth: number, directory: Uint8Array, offset: number): void =>
       this.listGroup(depth, directory, this.start + offset);
     this.pyramid = new Pyramid(
@@ -50,8 +50,8 @@ class Merger {
     this.buffer = arena.uint8(LARGEST_DIRECTORY);
   }
 
-  /** `start` is where the tile's sheets are in the section. */
-  async addTile(prefix: string, start: number): Promise<void> {
+  /** `start` is where the batch's sheets are in the section. */
+  async addBatch(prefix: string, start: number): Promise<void> {
     const { pyramid } = this;
     for (const [{ kind, node, detail, offset, bytes }, readBody] of readEntries(handoverPath(prefix))) {
       if (kind === EntryKind.Brick || kind === EntryKind.FinestBrick) {
@@ -115,8 +115,8 @@ export const mergeSheetsTask: TaskKind<SheetMergeInput, SheetMergeResult> = {
   async run(input, { arena }) {
     const merger = new Merger(input, arena);
     let start = 0;
-    for (const { prefix, bytes } of input.tiles) {
-      await merger.addTile(prefix, start);
+    for (const { prefix, bytes } of input.batches) {
+      await merger.addBatch(prefix, start);
       start += bytes;
     }
     return merger.finish();

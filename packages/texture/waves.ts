@@ -1,12 +1,12 @@
-// Tiles are baked in waves. An image is decoded for the first wave that needs it and deleted after the last, so a
+// Batches are baked in waves. An image is decoded for the first wave that needs it and deleted after the last, so a
 // site of a thousand atlases needs scratch space for only those near the work in hand.
 import type { Job } from '../disk/index.js';
 import { decodeImages, type ShrunkImage, type TiledImage } from '../mesh-io/index.js';
 import type { Paint } from './paints.js';
-import type { Tile } from './tiles.js';
+import type { BinBatch } from './batches.js';
 
 export interface Wave {
-  /** The tiles from `first` up to but excluding `end`. */
+  /** The batches from `first` up to but excluding `end`. */
   first: number;
   end: number;
   /** The images that no earlier wave needs. */
@@ -19,14 +19,14 @@ const decodedBytes = (images: readonly ShrunkImage[]): number =>
   images.reduce((sum, { width, height, shrink }) => sum + (3 * width * height) / shrink ** 2, 0);
 
 export function planWaves(
-  tiles: readonly Tile[],
+  batches: readonly BinBatch[],
   { paints, shrinks, waveBytes }: { paints: readonly Paint[]; shrinks: Map<string, number>; waveBytes: number },
 ): Wave[] {
   const waves: Wave[] = [];
   const lastUses = new Map<string, { image: ShrunkImage; wave: Wave }>();
   let bytes = Infinity;
-  tiles.forEach((tile, index) => {
-    const needed = [...tile.paints].flatMap((paint) => paints[paint].images);
+  batches.forEach((batch, index) => {
+    const needed = [...batch.paints].flatMap((paint) => paints[paint].images);
     if (waves.length === 0 || (bytes >= waveBytes && needed.some(({ path }) => !lastUses.has(path)))) {
       waves.push({ first: index, end: index, fresh: [], spent: [] });
       bytes = 0;
@@ -56,11 +56,11 @@ export function peakBytes(waves: readonly Wave[]): number {
   }, 0);
 }
 
-/** Calls `bake` for each tile, with the decoded images by their originals' paths. A damaged image is not among them. */
+/** Calls `bake` for each batch, with the decoded images by their originals' paths. Damaged ones are missing. */
 export async function runWaves<Result>(
   waves: readonly Wave[],
   job: Job,
-  bake: (tile: number, decoded: Map<string, TiledImage>) => Promise<Result>,
+  bake: (batch: number, decoded: Map<string, TiledImage>) => Promise<Result>,
 ): Promise<Result[]> {
   const decoded = new Map<string, TiledImage>();
   const results: Result[][] = [];

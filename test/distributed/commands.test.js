@@ -120,7 +120,8 @@ describe('worker and build --redis', () => {
     await startWorker(['--root', folder]);
     const { cluster } = await assertGives(startBuild([inputs]), builtLocally(inputs));
     for (const kind of ['tally', 'parse', 'image']) assert.ok(cluster.tasks[`mesh.${kind}`], kind);
-    for (const kind of ['census', 'bin', 'tile', 'merge', 'colours']) assert.ok(cluster.tasks[`texture.${kind}`], kind);
+    for (const kind of ['census', 'bin', 'batch', 'merge', 'colours'])
+      assert.ok(cluster.tasks[`texture.${kind}`], kind);
   });
 
   it('splits tiles and merges in rounds as a local build does', async () => {

@@ -18,8 +18,8 @@ const square = (origin, more) => ({ origin, across: [1, 0, 0], up: [0, 1, 0], ..
 /** These make a small scene take every path: split bins, several waves, and levels that are packed in two places. */
 const TINY_SIZES = {
   binWork: 2e4,
-  leastTileWork: 6e4,
-  mostTileWork: 6e4,
+  leastBatchWork: 6e4,
+  mostBatchWork: 6e4,
   binTriangles: 100,
   waveBytes: 1,
   packedPatches: 200,
@@ -44,7 +44,7 @@ describe('a build with sheets', () => {
 
   it('shows the same picture however the work is cut up', async () => {
     const count = (name) => baked.tasks.filter((task) => task === name).length;
-    assert.ok(count('texture.split') > 1 && count('texture.tile') > 4 && count('mesh.image') === 4, `${baked.tasks}`);
+    assert.ok(count('texture.split') > 1 && count('texture.batch') > 4 && count('mesh.image') === 4, `${baked.tasks}`);
     for (const panel of panels) {
       const { psnr, level } = await baked.compare(panel);
       assert.ok(psnr > 38 && level === baked.texture.finestLevel, `${psnr} dB at level ${level}`);
@@ -68,7 +68,7 @@ describe('a build with sheets', () => {
     try {
       const stops = [
         ['texture.split', 1],
-        ['texture.tile', 4],
+        ['texture.batch', 4],
         ['texture.merge', 1],
         ['build.tile', 1],
       ];

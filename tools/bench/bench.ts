@@ -7,6 +7,7 @@ import { fetchDragon } from '../demo/dragon.js';
 import { measure, type Measurement, type MeasureOptions } from './measure.js';
 import { meshoptSimplify } from './peers/index.js';
 import { scanBytes, scanName, writeScan, type ScanOptions } from './scan/write-scan.js';
+import { writeWall } from './scan/write-wall.js';
 import type { Table } from './table.js';
 
 /** The command line's script, for suites that start it themselves. */
@@ -76,6 +77,14 @@ export class Bench {
     if (bytes > LARGEST_KEPT) this.disposable.push(path);
     writeScan(path, { ...options, k, dragon: this.dragon() });
     return path;
+  }
+
+  /** The path of wall `k`, which is `wallK/wall.obj` among the ready inputs, or else is generated for this suite. */
+  async wall(k: number): Promise<string> {
+    const ready = resolve(this.options.inputs ?? this.cache, `wall${k}`, 'wall.obj');
+    if (existsSync(ready)) return ready;
+    printNote(`generating wall ${k}`);
+    return writeWall(this.path(`wall${k}`), k);
   }
 
   requireSpace(bytes: number, purpose: string): void {

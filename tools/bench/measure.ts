@@ -1,12 +1,13 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { systemCode } from '../../packages/disk/index.js';
 import { OctolodError } from '../../packages/errors/index.js';
 
 const SCRATCH_POLL_MS = 50;
+const MEMORY_POLL_MS = 50;
 const USAGE_MARK = 'measured-usage';
 const DISK_BLOCK_BYTES = 512;
 
@@ -16,6 +17,8 @@ export interface MeasureOptions {
   /** Exit codes that are no failure. Default: 0. */
   exitCodes?: number[];
   cwd?: string;
+  /** Samples the summed memory of the command and its child processes, on Linux. GNU time gives only the largest. */
+  sumsChildren?: boolean;
 }
 
 /** One run of a whole process, its children included. */
@@ -47,7 +50,7 @@ function gnuTime(): string {
 /** Runs a program with its arguments to the end, and throws if it fails. */
 export async function measure(
   command: readonly string[],
-  { scratch, exitCodes = [0], cwd }: MeasureOptions = {},
+  { scratch, exitCodes = [0], cwd, sumsChildren }: MeasureOptions = {},
 ): Promise<Measurement> {
   const program = gnuTime();
   let peakScratch = 0;
@@ -55,12 +58,16 @@ export async function measure(
     scratch === undefined
       ? undefined
       : setInterval(() => (peakScratch = Math.max(peakScratch, bytesIn(scratch))), SCRATCH_POLL_MS);
+  let peakSum = 0;
+  let summer: NodeJS.Timeout | undefined;
   try {
     const start = performance.now();
     const child = spawn(program, ['--format', `${USAGE_MARK} %U %S %M`, ...command], {
       cwd,
       stdio: ['ignore', 'pipe', 'pipe'],
     });
+    if (sumsChildren)
+      summer = setInterval(() => (peakSum = Math.max(peakSum, kilobytesUnder(String(child.pid)))), MEMORY_POLL_MS);
     const [stdout, report, [exitCode]] = await Promise.all([
       text(child.stdout),
       text(child.stderr),
@@ -70,9 +77,31 @@ export async function measure(
     const [stderr, usage] = report.split(USAGE_MARK);
     if (!exitCodes.includes(exitCode as number)) throw new Error(`${command.join(' ')} failed: ${stderr.trim()}`);
     const [user, system, kilobytes] = usage.trim().split(' ').map(Number);
-    return { seconds, cpuSeconds: user + system, peakMemory: kilobytes / 1024, peakScratch, stdout, stderr };
+    const peakMemory = Math.max(kilobytes, peakSum) / 1024;
+    return { seconds, cpuSeconds: user + system, peakMemory, peakScratch, stdout, stderr };
   } finally {
     clearInterval(sampler);
+    clearInterval(summer);
+  }
+}
+
+/** The resident memory of a process's descendants. */
+function kilobytesUnder(pid: string): number {
+  try {
+    const threads = readdirSync(`/proc/${pid}/task`);
+    const children = threads.flatMap(
+      (id) => readFileSync(`/proc/${pid}/task/${id}/children`, 'utf8').match(/\d+/g) ?? [],
+    );
+    return children.reduce((sum, child) => {
+      // Until a forked child starts its own program, it is counted with all of its parent's memory.
+      const [own, parents] = [child, pid].map((id) => readFileSync(`/proc/${id}/cmdline`, 'utf8'));
+      if (own === parents) return sum;
+      const [, resident = 0] = /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${child}/status`, 'utf8')) ?? [];
+      return sum + Number(resident) + kilobytesUnder(child);
+    }, 0);
+  } catch (error) {
+    if (['ENOENT', 'ESRCH'].includes(systemCode(error) ?? '')) return 0;
+    throw error;
   }
 }
 

@@ -1,4 +1,4 @@
-// Bakes the bins of one tile, each from its finest bricks up to its own.
+// Bakes the bins of one batch, each from its finest bricks up to its own.
 import { FileWriter, readBins, RunWriter, type Arena, type BinRange, type Run, type TaskKind } from '../disk/index.js';
 import { OpenFiles, readTile, TILE_BYTES, type TiledImage } from '../mesh-io/index.js';
 import type { SheetCounts } from './brick-store.js';
@@ -10,12 +10,12 @@ import { NO_PAINT } from './mapped-triangle.js';
 import { DEEPEST, descendant, type BrickNode } from './nodes.js';
 import { WRAPS, type Paint } from './paints.js';
 import { Pyramid } from './pyramid.js';
-import type { TextureSizes } from './tiles.js';
+import type { TextureSizes } from './batches.js';
 
 const { words, bytes, word, half } = TRIANGLE_LAYOUT;
 const COLOUR_RUN_RECORDS = 2 ** 16;
 
-export interface TileInput extends Pick<TextureSizes, 'binTriangles' | 'packedPatches'> {
+export interface BatchInput extends Pick<TextureSizes, 'binTriangles' | 'packedPatches'> {
   records: BinRange;
   node: BrickNode;
   levels: number;
@@ -30,7 +30,7 @@ export interface TileInput extends Pick<TextureSizes, 'binTriangles' | 'packedPa
   prefix: string;
 }
 
-export interface TileResult extends SheetCounts {
+export interface BatchResult extends SheetCounts {
   /** The colours of the corners of the triangles that start in it, binned by part. */
   colours: Run[];
 }
@@ -56,7 +56,7 @@ function loadPaintingKernel(paints: readonly Paint<TiledImage>[], files: OpenFil
   return kernel;
 }
 
-class TileBaker {
+class BatchBaker {
   private readonly kernel: Kernel;
   private readonly pyramid: Pyramid;
   private readonly sheets: FileWriter;
@@ -69,7 +69,7 @@ class TileBaker {
   private bin: BrickNode;
 
   constructor(
-    private readonly input: TileInput,
+    private readonly input: BatchInput,
     files: OpenFiles,
     arena: Arena,
   ) {
@@ -95,7 +95,7 @@ class TileBaker {
   async bakeBin(number: number): Promise<void> {
     const { input, records, pyramid } = this;
     const bin = (this.bin = descendant(input.node, input.levels, number));
-    // A bin that is still too full is read in several batches. It is baked from the last of them that fit.
+    // A bin that is still too full is read in several pieces. It is baked from the last of them that fit.
     let held = 0;
     readBins({ ...input.records, from: number, to: number + 1 }, records, (count) => {
       held = Math.max(held, count);
@@ -107,7 +107,7 @@ class TileBaker {
     writeEntry(this.handover, { kind: EntryKind.Surfels, node: bin, detail: 0, offset: 0 }, pyramid.takeSurfels());
   }
 
-  async finish(): Promise<TileResult> {
+  async finish(): Promise<BatchResult> {
     const { store } = this.pyramid;
     await store.packLevels(this.input.packedPatches);
     for (const brick of store.held) {
@@ -162,13 +162,13 @@ class TileBaker {
   }
 }
 
-export const bakeTileTask: TaskKind<TileInput, TileResult> = {
-  name: 'texture.tile',
+export const bakeBatchTask: TaskKind<BatchInput, BatchResult> = {
+  name: 'texture.batch',
   module: import.meta.url,
   async run(input, { arena }) {
     const files = new OpenFiles();
     try {
-      const baker = new TileBaker(input, files, arena);
+      const baker = new BatchBaker(input, files, arena);
       for (const bin of input.bins) await baker.bakeBin(bin);
       return await baker.finish();
     } finally {

@@ -1,4 +1,4 @@
-// Cuts the surface into tiles, each of which is one task's worth of baking: a run of bins in Morton order.
+// Cuts the surface into batches, each of which is one task's worth of baking: a run of bins in Morton order.
 import { RunSet, type BinRange, type Job } from '../disk/index.js';
 import { splitBinTask } from './bin-tasks.js';
 import type { BinCount, Binned } from './binner.js';
@@ -9,34 +9,34 @@ import { DEEPEST, descendant, type BrickNode } from './nodes.js';
 export interface TextureSizes {
   /** What a bin is planned to hold. Work is counted in texels. */
   binWork: number;
-  /** The range of a tile's work. */
-  leastTileWork: number;
-  mostTileWork: number;
+  /** The range of a batch's work. */
+  leastBatchWork: number;
+  mostBatchWork: number;
   /** A bin with more is split. They are all in memory at once. */
   binTriangles: number;
-  /** The most bytes of decoded images that one wave of tiles adds to scratch. */
+  /** The most bytes of decoded images that one wave of batches adds to scratch. */
   waveBytes: number;
-  /** A level with fewer patches in a tile is left to the merge, which fills sheets from many tiles. */
+  /** A level with fewer patches in a batch is left to the merge, which fills sheets from many batches. */
   packedPatches: number;
 }
 
 export const TEXTURE_SIZES: TextureSizes = {
   binWork: 2 ** 19,
-  leastTileWork: 2 ** 20,
-  mostTileWork: 2 ** 23,
+  leastBatchWork: 2 ** 20,
+  mostBatchWork: 2 ** 23,
   binTriangles: 2 ** 15,
   waveBytes: 2 ** 31,
   packedPatches: 2 ** 13,
 };
 
 const TEXELS_PER_TRIANGLE = 16;
-const TILES_WANTED = 8;
+const BATCHES_WANTED = 8;
 /** A run has at most 65,536 bins. */
 const MOST_LEVELS = 5;
 /** A bin with more layers of surface holds copies of the same faces, which splitting would only multiply. */
 const MOST_LAYERS = 2000;
 
-export interface Tile {
+export interface BinBatch {
   records: BinRange;
   /** The bins are `levels` below this node. */
   node: BrickNode;
@@ -47,8 +47,8 @@ export interface Tile {
   work: number;
 }
 
-export interface Tiling {
-  tiles: Tile[];
+export interface Batching {
+  batches: BinBatch[];
   /** The files that hold their triangles. */
   paths: string[];
   /** Whether any bin has more triangles than can be baked. */
@@ -77,25 +77,25 @@ function sumBins(results: readonly Binned[]): BinCount[] {
   return [...sums.values()].sort((a, b) => a.bin - b.bin);
 }
 
-/** Groups bins into tiles, and splits those that are too full. `work` is an estimate for the whole surface. */
-export async function planTiles(
+/** Groups bins into batches, and splits those that are too full. `work` is an estimate for the whole surface. */
+export async function planBatches(
   job: Job,
   binned: { results: Binned[]; node: BrickNode; levels: number },
   { work, sizes }: { work: number; sizes: TextureSizes },
-): Promise<Tiling> {
-  const tileWork = Math.max(sizes.leastTileWork, Math.min(sizes.mostTileWork, work / TILES_WANTED));
+): Promise<Batching> {
+  const batchWork = Math.max(sizes.leastBatchWork, Math.min(sizes.mostBatchWork, work / BATCHES_WANTED));
   const paths: string[] = [];
   let isCrowded = false;
 
-  async function split(bin: BinCount, node: BrickNode, records: BinRange): Promise<Tile[]> {
+  async function split(bin: BinCount, node: BrickNode, records: BinRange): Promise<BinBatch[]> {
     const pieces = Math.max(4, workOf(bin) / sizes.binWork, (4 * bin.triangles) / sizes.binTriangles);
     const levels = Math.min(levelsFor(pieces), DEEPEST - node.depth);
     const name = `${node.depth}-${node.x}-${node.y}-${node.z}`;
     const prefix = job.scratch.path(`texture.split.${name}`);
-    return tilesOf({ results: [await job.run(splitBinTask, name, { records, node, levels, prefix })], node, levels });
+    return batchesOf({ results: [await job.run(splitBinTask, name, { records, node, levels, prefix })], node, levels });
   }
 
-  async function tilesOf({ results, node, levels }: typeof binned): Promise<Tile[]> {
+  async function batchesOf({ results, node, levels }: typeof binned): Promise<BinBatch[]> {
     const shape = { words: TRIANGLE_LAYOUT.words, bins: 8 ** levels };
     const runs = new RunSet(
       results.flatMap((result) => result.runs),
@@ -105,10 +105,10 @@ export async function planTiles(
     const canSplit = (bin: BinCount): boolean => node.depth + levels < DEEPEST && bin.layers <= MOST_LAYERS;
     const stretches: { bins: BinCount[]; work: number; isTooFull: boolean }[] = [];
     for (const bin of sumBins(results)) {
-      const isTooFull = (workOf(bin) > tileWork || bin.triangles > sizes.binTriangles) && canSplit(bin);
+      const isTooFull = (workOf(bin) > batchWork || bin.triangles > sizes.binTriangles) && canSplit(bin);
       isCrowded ||= !isTooFull && bin.triangles > sizes.binTriangles;
       let last = stretches.at(-1);
-      if (!last || isTooFull || last.isTooFull || last.work + workOf(bin) > tileWork)
+      if (!last || isTooFull || last.isTooFull || last.work + workOf(bin) > batchWork)
         stretches.push((last = { bins: [], work: 0, isTooFull }));
       last.bins.push(bin);
       last.work += workOf(bin);
@@ -123,5 +123,5 @@ export async function planTiles(
     return nested.flat();
   }
 
-  return { tiles: await tilesOf(binned), paths, isCrowded };
+  return { batches: await batchesOf(binned), paths, isCrowded };
 }

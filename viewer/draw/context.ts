@@ -45,8 +45,12 @@ export function reglFor(gl: Context): createREGL.Regl {
 
 const PRELUDES = {
   1: {
-    vert: [],
-    frag: ['#extension GL_OES_standard_derivatives : enable', '#define fragmentColour gl_FragColor'],
+    vert: ['#define centroid'],
+    frag: [
+      '#extension GL_OES_standard_derivatives : enable',
+      '#define centroid',
+      '#define fragmentColour gl_FragColor',
+    ],
   },
   2: {
     vert: ['#version 300 es', '#define attribute in', '#define varying out'],

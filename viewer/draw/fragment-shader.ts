@@ -20,15 +20,16 @@ uniform float usualSide; // 1 if mostly fronts are in sight, and -1 if backs
 uniform vec3 raking; // toward the light
 uniform vec2 relief; // how much of the light has a direction, and how glossy the surface is
 varying vec4 vPlace;
-varying vec3 vNormal;
-varying vec4 vRounded;
-varying vec3 vColour;
+centroid varying vec3 vNormal;
+centroid varying vec4 vRounded;
+centroid varying vec3 vColour;
 
 #ifdef FIELD
 ${FIELD_FRAGMENT_CHUNK}
 #endif
 #ifdef TEXTURED
 uniform float pixelAngle;
+centroid varying vec3 vCovered;
 ${SHEET_SHADER}
 #endif
 
@@ -106,7 +107,7 @@ void main() {
 #endif
   float plain = 0.0; // how much of the pixel is known to have no texture
 #ifdef TEXTURED
-  vec4 texel = sheetColour(vPlace.xyz, depth * pixelAngle, face, toEye);
+  vec4 texel = sheetColour(vPlace.xyz, vCovered, depth * pixelAngle, face, toEye);
   if (texel.a != NOTHING && ink == 0.0) {
     plain = 1.0 - texel.a;
     colour = texel.rgb + plain * colour;

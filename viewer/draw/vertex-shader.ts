@@ -22,10 +22,14 @@ uniform float batchAge, colouring;
 uniform float morph[${MORPH_EPOCHS}];
 uniform vec4 section;
 varying vec4 vPlace; // and the height above the section plane
-varying vec3 vNormal;
-varying vec4 vRounded; // the normal less its sharp part, and that part's weight
-varying vec3 vColour; // sRGB
+// Multisampling would extrapolate these past a small triangle, and so speckle outlines.
+centroid varying vec3 vNormal;
+centroid varying vec4 vRounded; // the normal less its sharp part, and that part's weight
+centroid varying vec3 vColour; // sRGB
 
+#ifdef TEXTURED
+centroid varying vec3 vCovered;
+#endif
 #ifdef FIELD
 ${FIELD_VERTEX_CHUNK}
 #endif
@@ -69,5 +73,8 @@ void main() {
 #endif
   // Some drivers drop a triangle that has a corner exactly abreast of the eye.
   if (abs(vPlace.z) < 1e-6 * length(vPlace.xy)) vPlace.z = 2e-4 * length(vPlace.xy);
+#ifdef TEXTURED
+  vCovered = vPlace.xyz;
+#endif
   gl_Position = projection * vec4(vPlace.xyz, 1.0);
 }`;

@@ -5,10 +5,10 @@ const SHARED = `
 uniform vec2 fieldRange; // in steps
 #ifdef LABELS
 // The five bits of a colour's number. Between two labels they all turn at the same place, and no third shows.
-varying vec4 vLowBits;
-varying float vHighBit;
+centroid varying vec4 vLowBits;
+centroid varying float vHighBit;
 #else
-varying vec2 vField; // the steps times their weight, and that weight: a corner with no value has none
+centroid varying vec2 vField; // the steps times their weight, and that weight: a corner with no value has none
 #endif`;
 
 /** Defines `emitField(steps)`, which takes a negative number for no value. */

@@ -134,7 +134,7 @@ class Refinery {
     refiner.holdsCut = this.awaitsShowing || updateDelay > 0;
     const works = refiner.inPass || (refiner.busy && passDelay <= 0);
     if (works) this.refineSome();
-    this.sheets?.work(refiner.surface);
+    this.sheets?.work(refiner);
     const delay = refiner.busy ? passDelay : updateDelay;
     if (works) this.schedule();
     else if (delay > 0 && !refiner.settled) this.rest = setTimeout(() => this.schedule(), delay);
@@ -163,7 +163,7 @@ class Refinery {
       source: { bytesFetched, requests },
     } = this;
     const sheets = this.sheets?.streamer;
-    const settled = this.refiner.settled && sheets?.settled !== false;
+    const settled = this.refiner.settled && this.sheets?.isSettled(this.refiner) !== false;
     this.withheld = settled && this.diagnosing;
     post({
       type: 'status',

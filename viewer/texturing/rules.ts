@@ -9,7 +9,7 @@ export const SHARPNESS = 0.9;
 /** Over this much of `level` above a whole number, the coarser level fades out, so that no edge sweeps the surface. */
 export const BLEND = 0.3;
 /** How much longer than a texel the shader's taps can average. */
-export const MOST_STRETCH = 3;
+export const MOST_STRETCH = 6;
 
 /** Within this many cells of a brick's face, a point that its own brick cannot show looks in the next. */
 export const REACH = 0.75;

@@ -1,12 +1,7 @@
 // Joins a model's sheets to the worker's loop: its views, its samples of the visible surface and its budget.
 import { OctolodError } from '../../packages/errors/index.js';
-import {
-  DEFAULT_TAU,
-  type Model,
-  type RefinerBudget,
-  type View,
-  type VisibleSurface,
-} from '../../packages/refine/index.js';
+import { DEFAULT_TAU } from '../../packages/refine/index.js';
+import type { Model, Refiner, RefinerBudget, View, VisibleSurface } from '../../packages/refine/index.js';
 import { isTextureInfo, type TextureInfo } from '../../packages/sheets/index.js';
 import type { Sample } from './selection.js';
 import { SheetStreamer, type StreamerEvents } from './sheet-streamer.js';
@@ -14,7 +9,10 @@ import { SheetStreamer, type StreamerEvents } from './sheet-streamer.js';
 /** Of the viewer's memory, at most. */
 const SHEETS_SHARE = 0.55;
 /** Under an unlit texture only the geometry's place shows, not its slope, so it may be this much coarser. */
-const UNLIT_TAUS = 1;
+const UNLIT_TAUS = 3;
+/** While geometry arrives, samples are in the wrong places and see through gaps, so only plain gains are taken. */
+const CAUTION = 20;
+const PREVIEW_LEVELS = { moving: 2, still: 3 };
 
 export interface SheetRequest {
   /** Device pixels to a CSS pixel. */
@@ -23,13 +21,16 @@ export interface SheetRequest {
   unlit: boolean;
 }
 
+const stateOf = ({ surface, fetching }: Refiner): string => `${surface.revision} ${fetching}`;
+
 export class SheetFeed {
   readonly streamer: SheetStreamer;
   private readonly texture: TextureInfo;
   private request?: SheetRequest;
   private eye: View['eye'] = [0, 0, 0];
+  private moving = false;
   private coversAll = false;
-  private seenRevision = -1;
+  private seenState = '';
 
   constructor(
     private readonly model: Model,
@@ -63,6 +64,7 @@ export class SheetFeed {
   /** Without `request` no sheet is fetched. Returns what is left of the budget for the geometry. */
   setView(view: View, budget: RefinerBudget, request?: SheetRequest): RefinerBudget {
     this.eye = view.eye;
+    this.moving = view.moving === true;
     this.request = request;
     // Sheets that are no longer shown keep their memory, so that they are there when the visitor goes back to them.
     const bytes = request || this.streamer.residentBytes > 0 ? SHEETS_SHARE * budget.bytes : 0;
@@ -71,11 +73,24 @@ export class SheetFeed {
     return { ...budget, bytes: budget.bytes - bytes };
   }
 
-  work(surface: VisibleSurface): void {
-    if (surface.revision !== this.seenRevision) this.streamer.invalidate();
-    this.seenRevision = surface.revision;
+  /** Whether the GPU holds all that the refiner's samples need, or all that can be had. */
+  isSettled(refiner: Refiner): boolean {
+    return stateOf(refiner) === this.seenState && this.streamer.settled && !this.outdatesView;
+  }
+
+  work(refiner: Refiner): void {
+    const { surface, fetching } = refiner;
+    if (stateOf(refiner) !== this.seenState) this.streamer.invalidate();
+    this.seenState = stateOf(refiner);
     const { request } = this;
-    this.streamer.work(request && ((visit) => this.visitSamples(surface, request, visit)));
+    this.streamer.work(
+      request && {
+        visitSamples: (visit) => this.visitSamples(surface, request, visit),
+        sampleArea: (surface.spacing * request.pixelRatio) ** 2,
+        caution: fetching && !this.moving ? CAUTION : 1,
+        previewLevels: this.moving ? PREVIEW_LEVELS.moving : PREVIEW_LEVELS.still,
+      },
+    );
   }
 
   private visitSamples(surface: VisibleSurface, { pixelRatio }: SheetRequest, visit: (sample: Sample) => void): void {

@@ -91,12 +91,6 @@ vec3 tap(int side, int entry, vec3 middle, vec2 offset) {
   return textureLod(sheetPictures, vec3(texel / ${float(layout.LAYER_SLOTS * layout.PICTURE_SIDE)}, slot.z), 0.0).rgb;
 }
 
-// What the taps must add to the blur of the texels themselves, to average over a step of one pixel.
-vec2 spread(vec2 step) {
-  const float TEXEL = 1.0 / ${float(CELL_TEXELS)};
-  return step * sqrt(max(0.0, 1.0 - TEXEL * TEXEL / max(dot(step, step), 1e-12)));
-}
-
 // The spot's place is within the brick, and its lengths are in that level's cells.
 vec4 brickTexel(ivec3 brick, int level, Spot spot) {
   uvec3 front, back;
@@ -111,7 +105,10 @@ vec4 brickTexel(ivec3 brick, int level, Spot spot) {
     int entry = side < 0 ? 0 : cellEntry(side, alongAxis(spot.place, axis));
     if (side >= 0 && entry == 0) continue;
     // A side that is on its way may not cover this cell, but a coarser level is better than a far worse side.
-    score -= side < 0 ? 0.4 : 0.3 * float((entry >> ${layout.DISTANCE_SHIFT}) - 1);
+    if (side < 0) score -= 0.4;
+    // A patch shows real surface only a little past its own cells, so one from further along the column counts less.
+    int remoteness = (entry >> ${layout.DISTANCE_SHIFT}) - 1;
+    if (remoteness > 0) score *= 0.37 - 0.02 * float(remoteness);
     if (score <= bestScore) continue;
     bestScore = score;
     bestAxis = axis;
@@ -121,7 +118,7 @@ vec4 brickTexel(ivec3 brick, int level, Spot spot) {
   if (bestEntry == 0) return vec4(NOTHING);
   if ((bestEntry & ${layout.PLAIN_CELL}) != 0) return vec4(PLAIN);
   vec3 middle = alongAxis(spot.place, bestAxis);
-  vec2 across = spread(alongAxis(spot.across, bestAxis).xy), down = spread(alongAxis(spot.down, bestAxis).xy);
+  vec2 across = alongAxis(spot.across, bestAxis).xy, down = alongAxis(spot.down, bestAxis).xy;
   // A rotated grid: whichever way the pixel is stretched, the four are evenly spaced.
   vec2 a = 0.125 * across + 0.375 * down, b = 0.375 * across - 0.125 * down;
   vec3 sum = tap(bestSide, bestEntry, middle, a) + tap(bestSide, bestEntry, middle, -a)
@@ -148,14 +145,17 @@ vec4 levelTexel(int level, Spot spot, bool next) {
 }
 
 // sRGB, with how much of the vertex colour it covers as premultiplied alpha; or NOTHING.
-// \`place\` is from the eye, and \`pixel\` is a pixel's width there. \`toCells\` turns and scales them.
-vec4 sheetColour(vec3 place, float pixel, vec3 face, vec3 toEye) {
+// From the eye, \`place\` is at the pixel's centre and \`covered\` at the centroid of the triangle's part of it.
+// \`pixel\` is a pixel's width there. \`toCells\` turns and scales them all.
+vec4 sheetColour(vec3 place, vec3 covered, float pixel, vec3 face, vec3 toEye) {
+  // A triangle that has only part of the pixel averages only that part. The pixel's centre may be far outside it.
+  float width = distance(place, covered) > 0.02 * pixel ? 0.5 : 1.0;
   float cellsPerUnit = length(toCells[0]);
   Spot spot = Spot(
-    eyeFromAnchor + toCells * place,
+    eyeFromAnchor + toCells * covered,
     toCells * face / cellsPerUnit,
-    toCells * dFdx(place),
-    toCells * dFdy(place));
+    width * toCells * dFdx(place),
+    width * toCells * dFdy(place));
   float stretch = max(1.0, 1.0 / (${float(MOST_STRETCH)} * max(dot(face, toEye), 1e-3)));
   float footprint = pixel * cellsPerUnit * stretch;
   float exact = float(finestLevel) + ${float(SHARPNESS)} - log2(${float(CELL_TEXELS)} * footprint);

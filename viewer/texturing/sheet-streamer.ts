@@ -4,7 +4,7 @@ import { PageLoader, type ByteSource, type LoaderEvents } from '../../packages/r
 import { decodeSheet, isPlain, SheetIndex } from '../../packages/sheets/index.js';
 import type { SheetEntry, SheetRange, TextureInfo } from '../../packages/sheets/index.js';
 import { LAYER_SLOTS, MOST_SLOTS, SLOT_BYTES, type SheetUpdate, type SheetUpload } from './gpu-layout.js';
-import { Selection, type Sample } from './selection.js';
+import { Selection, type Demand } from './selection.js';
 import { brickTable, cellTable } from './tables.js';
 
 /** Of the budget. A sheet as fetched is a thirtieth of its size on the GPU, so many more can wait in that form. */
@@ -60,7 +60,7 @@ export class SheetStreamer {
   }
 
   get settled(): boolean {
-    return !this.stale && !this.updating && this.loader.idle;
+    return !this.stale && !this.updating && this.loader.idle && this.ready.length === 0;
   }
 
   get lacking(): boolean {
@@ -69,6 +69,11 @@ export class SheetStreamer {
 
   get residentBytes(): number {
     return this.slots.length * SLOT_BYTES + this.tableBytes + this.fetchedBytes + this.index.residentBytes;
+  }
+
+  /** Wanted and fetched, but not on the GPU. */
+  private get ready(): SheetPiece[] {
+    return this.wanted.filter((piece): piece is SheetPiece => !!piece.bytes && piece.slot === undefined);
   }
 
   private get fetchedBytes(): number {
@@ -113,13 +118,13 @@ export class SheetStreamer {
     this.emptySlots();
   }
 
-  /** Does what can be done now. Without `visitSamples`, no sheet is wanted. */
-  work(visitSamples?: (visit: (sample: Sample) => void) => void): void {
+  /** Does what can be done now. Without a demand, no sheet is wanted. */
+  work(demand?: Demand): void {
     this.takeArrivals();
-    if (this.stale) this.select(visitSamples);
+    if (this.stale) this.select(demand);
     this.stale = false;
     this.loader.want(this.wanted.filter(({ bytes }) => !bytes));
-    const ready = this.wanted.filter((piece): piece is SheetPiece => !!piece.bytes && piece.slot === undefined);
+    const { ready } = this;
     if (ready.length > 0 && !this.updating) void this.update(ready.slice(0, SHEETS_PER_UPDATE));
   }
 
@@ -145,24 +150,25 @@ export class SheetStreamer {
 
   private fail(piece: Piece, error: unknown): void {
     piece.bytes = undefined;
+    this.stale = true;
     if (this.loader.fail(piece, error)) this.events.onError(error as Error);
   }
 
-  private select(visitSamples?: (visit: (sample: Sample) => void) => void): void {
+  private select(demand?: Demand): void {
     const { index } = this;
-    const selection = new Selection(index, this.texture.finestLevel);
-    if (visitSamples) {
-      visitSamples((sample) => selection.add(sample));
+    const selection = new Selection(index, this.texture.finestLevel, ({ offset }) => !!this.pieces.get(offset)?.bytes);
+    if (demand) {
+      selection.choose(demand);
       const base = index.wholeLevel(BASE_BYTES);
       if (Array.isArray(base)) for (const sheet of base) selection.sheets.set(sheet, FIRST_RANK);
-      else selection.pages.set(base, FIRST_RANK);
+      else selection.pages.add(base);
     }
     this.selections++;
-    // Coarser sheets serve more samples, so they come first, and stay where the budget binds.
+    // Coarser sheets gain more, so they come first, and stay where the budget binds.
     const sheets = [...selection.sheets].sort((a, b) => b[1] - a[1]).slice(0, this.mostSlots);
     this.wanted = [
-      ...[...selection.pages.keys()].map((page) => this.want(page, FIRST_RANK)),
-      ...sheets.map(([entry, samples]) => Object.assign(this.want(entry, samples), { entry })),
+      ...[...selection.pages].map((page) => this.want(page, FIRST_RANK)),
+      ...sheets.map(([entry, gain]) => Object.assign(this.want(entry, gain), { entry })),
     ];
     this.forgetUnwanted();
   }

@@ -15,10 +15,11 @@ const VERTEX = {
 attribute vec3 srgb;
 uniform vec3 latticeEye;
 varying vec3 vSrgb, vFromEye;
+centroid varying vec3 vCovered;
 `,
   body: `
 vSrgb = srgb;
-vFromEye = position - latticeEye;`,
+vFromEye = vCovered = position - latticeEye;`,
 };
 
 const FRAGMENT = {
@@ -30,12 +31,13 @@ vec3 modelColour() {
 `,
   textured: `
 varying vec3 vSrgb, vFromEye;
+centroid varying vec3 vCovered;
 uniform vec3 eyeFraction, pixelPerPlace;
 ${SHEET_SHADER}
 vec3 modelColour() {
   vec3 place = vFromEye - eyeFraction, toEye = normalize(-place);
   vec3 face = normalize(cross(normalize(dFdx(place)), normalize(dFdy(place))));
-  vec4 texel = sheetColour(place, dot(place, pixelPerPlace), dot(face, toEye) < 0.0 ? -face : face, toEye);
+  vec4 texel = sheetColour(place, vCovered - eyeFraction, dot(place, pixelPerPlace), dot(face, toEye) < 0.0 ? -face : face, toEye);
   return texel.a == NOTHING ? vSrgb : texel.rgb + (1.0 - texel.a) * vSrgb;
 }
 `,
@@ -148,8 +150,9 @@ function keepingState(gl: WebGL2RenderingContext, action: () => void): void {
   for (const { name, value } of unpacking) gl.pixelStorei(name, value);
   bound.forEach(([flat, array], unit) => {
     gl.activeTexture(gl.TEXTURE0 + unit);
-    gl.bindTexture(gl.TEXTURE_2D, flat);
-    gl.bindTexture(gl.TEXTURE_2D_ARRAY, array);
+    // The action may have deleted one of its own.
+    gl.bindTexture(gl.TEXTURE_2D, gl.isTexture(flat) ? flat : null);
+    gl.bindTexture(gl.TEXTURE_2D_ARRAY, gl.isTexture(array) ? array : null);
   });
   gl.bindFramebuffer(gl.READ_FRAMEBUFFER, reading);
   gl.activeTexture(active);

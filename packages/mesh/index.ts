@@ -15,6 +15,8 @@ export { holdsDoubles, writeMesh, type WritePlan } from './indexed/write-mesh.js
 export { boxAround, boxHolds, comparePoints, copyPoint, emptyBox, growBox, plainBox } from './points/box.js';
 export { hashPoint, PointSet } from './points/point-set.js';
 export { LEAF_POINTS, PointTree, sortIntoTree } from './points/point-tree.js';
+export { countUp, findRoot, unite } from './points/union-find.js';
+export { manifoldTask } from './manifold/make-manifold.js';
 export { CellSnapper } from './tiles/cell-snapper.js';
 export { boundsOf, inBounds, type KdOptions, type KdRegion } from './tiles/kd-plan.js';
 export type { KdTiling } from './tiles/kd-tiling.js';

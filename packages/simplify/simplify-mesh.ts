@@ -3,7 +3,7 @@ import type { Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { longestSide, SURFACE_ERROR, type Box } from '../geometry/index.js';
 import type { Mesh } from '../mesh-io/index.js';
-import { planRegions, type IndexedMesh, type KdOptions } from '../mesh/index.js';
+import { manifoldTask, planRegions, type IndexedMesh, type KdOptions } from '../mesh/index.js';
 import { cellsAlongSide, latticeSample } from './cluster/cell-size.js';
 import { cluster } from './cluster/cluster.js';
 import type { TilePlan } from './keyed/keyed-mesh.js';
@@ -95,6 +95,7 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
       planTiles,
     });
     await reduction.measure(!fast && grid.shift > 0 && mayRefine);
+    const started = reduction.triangles;
     const canRefine = mayRefine && grid.shift > 0;
     if (used && box === mesh && isSwollen(box, used)) {
       box = used;
@@ -104,9 +105,10 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
       wanted *= TOO_COARSE.boost;
       boosts++;
     } else if (await reduction.run()) {
+      const mayPinch = !fast && target < Infinity && (grid.shift > 0 || goal.weld || started > target);
       const indexed = await indexKeyedMesh(reduction.keyed, { lattice: grid, bounds: goal.bounds }, job);
       return {
-        mesh: { ...indexed, cornersAt: attributes.cornersAt },
+        mesh: { ...(mayPinch ? await makeManifold(indexed, mesh, job) : indexed), cornersAt: attributes.cornersAt },
         error: SURFACE_ERROR * grid.step * Math.sqrt((squaredError + reduction.squaredError) / reduction.area || 0),
       };
     } else if (depth !== undefined) {
@@ -122,6 +124,17 @@ export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Si
     'limit',
     `this mesh cannot be brought down to ${target} triangles: ask for more, or cluster it with a smaller --depth`,
   );
+}
+
+/** Clustering and collapses may join sheets of the surface that were close, which this parts again. */
+async function makeManifold(indexed: IndexedMesh, { singlePrecision }: Mesh, job: Job): Promise<IndexedMesh> {
+  const input = { mesh: indexed, singlePrecision, prefix: job.scratch.path('manifold') };
+  const [{ mesh, defects }] = await job.runPhase('separate', manifoldTask, 1, () => input);
+  if (defects > 0)
+    job.warn(
+      `the result is not manifold at ${defects} vertices: ask for more triangles, or use --stream, which keeps the topology`,
+    );
+  return mesh;
 }
 
 function gridKeeping(share: number, mesh: Mesh, box: Box): ClusterGrid {

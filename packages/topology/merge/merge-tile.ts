@@ -12,10 +12,9 @@ import {
   type TaskKind,
 } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
-import { comparePoints, copyPoint, doublesOf, loadKdTiling } from '../../mesh/index.js';
+import { comparePoints, copyPoint, doublesOf, findRoot, loadKdTiling } from '../../mesh/index.js';
 import { readRows, type SetTable } from '../sets/gather.js';
 import { readLabels, SeamWriter, type TileLabels, type TileNodes } from '../sets/join-seams.js';
-import { findRoot } from '../sets/union-find.js';
 import type { TileSource } from '../tiles/face-records.js';
 import { copyFace, faceOwner, isShared, loadTile, useKey, type LoadedTile } from '../tiles/loaded-tile.js';
 import { SoupWriter, type AddedFaces, type SoupTarget } from '../tiles/soup-writer.js';

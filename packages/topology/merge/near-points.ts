@@ -1,6 +1,5 @@
 import type { Arena } from '../../disk/index.js';
-import { LEAF_POINTS, PointTree } from '../../mesh/index.js';
-import { countUp, findRoot, unite } from '../sets/union-find.js';
+import { countUp, findRoot, LEAF_POINTS, PointTree, unite } from '../../mesh/index.js';
 
 const NONE = -1;
 

@@ -1,7 +1,6 @@
 import type { Arena } from '../../disk/index.js';
-import { doublesOf, PointSet } from '../../mesh/index.js';
+import { doublesOf, findRoot, PointSet, unite } from '../../mesh/index.js';
 import { LoopFinder, NO_END } from '../sets/loop-finder.js';
-import { findRoot, unite } from '../sets/union-find.js';
 import { END, END_POINT, INNER, OUTWARD } from './edge-ends.js';
 
 /** A network with more records than this, two or more per border edge, is left as it is. */

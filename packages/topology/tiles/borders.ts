@@ -1,7 +1,7 @@
 // Border edges that touch form a network. Most networks are one loop, around one hole.
 import type { Arena } from '../../disk/index.js';
+import { countUp, findRoot, unite } from '../../mesh/index.js';
 import { SeamWriter, type NodeSets, type TileNodes } from '../sets/join-seams.js';
-import { countUp, findRoot, unite } from '../sets/union-find.js';
 import { anyFlag, ON_BORDER, type Links } from './links.js';
 import { nextUse, previousUse, useKey, type LoadedTile } from './loaded-tile.js';
 

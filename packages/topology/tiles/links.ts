@@ -1,5 +1,5 @@
 import type { Arena } from '../../disk/index.js';
-import { findRoot, unite } from '../sets/union-find.js';
+import { findRoot, unite } from '../../mesh/index.js';
 import { faceOfUse, nextUse, previousUse, type LoadedTile } from './loaded-tile.js';
 
 /** Vertex flags. */

@@ -7,6 +7,8 @@ export interface ByteRange {
 export interface ByteSource {
   /** Resolves with `length` bytes, or fewer only where the file ends first. */
   read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array>;
+  /** How many reads are worth having under way at once. Default 6. */
+  readonly concurrency?: number;
   /** For a source that keeps copies: says that these bytes failed their checks, and must be read afresh. */
   discard?(range: ByteRange): void;
 }

@@ -26,6 +26,10 @@ export class CachedSource implements ByteSource {
     this.bytes = bytes;
   }
 
+  get concurrency(): number | undefined {
+    return this.host.concurrency;
+  }
+
   async read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array> {
     if (offset === 0) return this.readStart(length, signal);
     const stored = await this.openStorage();

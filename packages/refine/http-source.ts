@@ -22,6 +22,7 @@ const HTTP_DEFAULTS = { retryDelays: [250, 500, 1000, 2000], stallTimeout: 20_00
 
 /** The file's first bytes hold its build id, and so tell one build from another. */
 const IDENTITY_BYTES = 256;
+const MULTIPLEXED_REQUESTS = 16;
 const PROBE_MILLISECONDS = 3000;
 /** A visitor is told of a longer Retry-After, and not left to wait. */
 const LONGEST_WAIT_MILLISECONDS = 60_000;
@@ -46,6 +47,11 @@ export class HttpSource implements ByteSource {
     readonly url: string,
     private readonly options: HttpSourceOptions = {},
   ) {}
+
+  /** Nearly every host that has TLS has HTTP/2, and so no limit of six. */
+  get concurrency(): number | undefined {
+    return /^https:/i.test(this.url) ? MULTIPLEXED_REQUESTS : undefined;
+  }
 
   async read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array> {
     if (this.whole && offset > 0) return this.whole.slice(offset, offset + length);

@@ -46,6 +46,7 @@ export function heldBytes(model: Model, { offset, length }: ByteRange): Uint8Arr
 export function sourceAfterFirstRead(model: Model): ByteSource {
   let trusted = true;
   return {
+    concurrency: model.source.concurrency,
     async read(offset, length, signal) {
       const held = heldBytes(model, { offset, length: trusted ? length : 0 });
       if (held.length === length) return held;

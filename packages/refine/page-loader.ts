@@ -2,9 +2,11 @@ import { OctolodError } from '../errors/index.js';
 import type { ByteSource } from './byte-source.js';
 
 /** What browsers allow to one host over HTTP/1.1. */
-const MOST_REQUESTS = 6;
+const USUAL_CONCURRENCY = 6;
 /** A longer request would hold up the pages that the next view wants. */
-const LONGEST_REQUEST = 2 ** 19;
+const LONGEST_REQUEST = 2 ** 17;
+/** Where even the quickest of the latest requests took this long, so many bytes cost less than another round trip. */
+const BRIDGE = { milliseconds: 80, requests: 8, bytes: 8192 };
 /** How often a page that arrives corrupt is read, before it counts as failed. */
 const READS_OF_CORRUPT_PAGE = 3;
 /** A failed page is tried again when the view changes, after this long, doubled for each failure. */
@@ -23,6 +25,8 @@ export interface RankedRange {
   readonly rank: number;
 }
 
+const bytesOf = (pages: readonly RankedRange[]): number => pages.reduce((sum, { length }) => sum + length, 0);
+
 interface Request<Page> {
   pages: Page[];
   canceller: AbortController;
@@ -38,9 +42,12 @@ export class PageLoader<Page extends RankedRange> {
   lacking = false;
   /** Highest rank first. */
   private readonly waiting = new Set<Page>();
+  private optional = new Set<Page>();
   private readonly requests = new Set<Request<Page>>();
   private failures = new WeakMap<Page, { count: number; retryAt: number }>();
   private viewChangedAt = 0;
+  /** In milliseconds, of the latest requests. */
+  private durations: number[] = [];
 
   constructor(
     private readonly source: ByteSource,
@@ -64,8 +71,11 @@ export class PageLoader<Page extends RankedRange> {
     return this.arrived.has(page) || [...this.requests].some(({ pages }) => pages.includes(page));
   }
 
-  /** Replaces the list of missing pages that are wanted. Those of equal rank are fetched in its order. */
-  want(pages: readonly Page[]): void {
+  /**
+   * Replaces the list of missing pages that are wanted. Those of equal rank are fetched in its order. Any of the
+   * `optional` ones are fetched only where they join two requests to a distant host into one.
+   */
+  want(pages: readonly Page[], optional: readonly Page[] = []): void {
     const { waiting, requests } = this;
     waiting.clear();
     for (const page of [...pages].sort((a, b) => b.rank - a.rank)) {
@@ -78,7 +88,10 @@ export class PageLoader<Page extends RankedRange> {
       requests.delete(request);
       request.canceller.abort();
     }
-    for (const page of this.arrived.keys()) if (!waiting.delete(page)) this.arrived.delete(page);
+    for (const page of this.arrived.keys())
+      if (!waiting.delete(page) && !optional.includes(page)) this.arrived.delete(page);
+    const taken = new Set([...pages, ...this.arrived.keys(), ...[...requests].flatMap((request) => request.pages)]);
+    this.optional = new Set(optional.filter((page) => !taken.has(page) && !this.failures.has(page)));
     this.startRequests();
   }
 
@@ -93,27 +106,47 @@ export class PageLoader<Page extends RankedRange> {
   }
 
   private startRequests(): void {
-    const { waiting, requests } = this;
-    if (waiting.size === 0 || requests.size >= MOST_REQUESTS) return;
-    const startingAt = new Map([...waiting].map((page) => [page.offset, page]));
-    const endingAt = new Map([...waiting].map((page) => [page.offset + page.length, page]));
+    const {
+      waiting,
+      requests,
+      source: { concurrency = USUAL_CONCURRENCY },
+    } = this;
+    if (waiting.size === 0 || requests.size >= concurrency) return;
+    const known = [...waiting, ...this.optional];
+    const startingAt = new Map(known.map((page) => [page.offset, page]));
+    const endingAt = new Map(known.map((page) => [page.offset + page.length, page]));
     for (const page of waiting) {
-      if (requests.size >= MOST_REQUESTS) return;
-      const pages = [page];
-      let start = page.offset,
-        end = start + page.length;
-      const takes = (other?: Page): other is Page =>
-        !!other && end - start + other.length <= LONGEST_REQUEST && waiting.delete(other);
+      if (requests.size >= concurrency) return;
       waiting.delete(page);
-      for (let next = startingAt.get(end); takes(next); next = startingAt.get((end += next.length))) pages.push(next);
-      for (let before = endingAt.get(start); takes(before); before = endingAt.get((start = before.offset)))
-        pages.push(before);
-      void this.fetch({ pages, canceller: new AbortController() }, start, end);
+      const pages = [page];
+      this.extend(pages, (last) => endingAt.get(last.offset));
+      this.extend(pages.reverse(), (last) => startingAt.get(last.offset + last.length));
+      void this.fetch({ pages, canceller: new AbortController() }, pages[0].offset, pages[0].offset + bytesOf(pages));
+    }
+  }
+
+  /** Adds the waiting pages that follow the last of a run in one direction, and any short bridges between them. */
+  private extend(run: Page[], next: (page: Page) => Page | undefined): void {
+    const isDistant = this.durations.length > 0 && Math.min(...this.durations) >= BRIDGE.milliseconds;
+    const longestBridge = isDistant ? BRIDGE.bytes : 0;
+    let bridge: Page[] = [],
+      room = LONGEST_REQUEST - bytesOf(run);
+    for (let page = next(run[run.length - 1]); page && (room -= page.length) >= 0; page = next(page)) {
+      if (this.waiting.delete(page)) {
+        for (const crossed of bridge) this.optional.delete(crossed);
+        run.push(...bridge, page);
+        bridge = [];
+      } else if (!this.optional.has(page) || bytesOf([...bridge, page]) > longestBridge) {
+        return;
+      } else {
+        bridge.push(page);
+      }
     }
   }
 
   private async fetch(request: Request<Page>, start: number, end: number): Promise<void> {
     this.requests.add(request);
+    const startedAt = performance.now();
     let bytes: Uint8Array | undefined, failure: unknown;
     try {
       bytes = await this.source.read(start, end - start, request.canceller.signal);
@@ -122,6 +155,7 @@ export class PageLoader<Page extends RankedRange> {
     }
     if (!this.requests.delete(request)) return;
     if (bytes) {
+      this.durations = [performance.now() - startedAt, ...this.durations].slice(0, BRIDGE.requests);
       for (const page of request.pages)
         this.arrived.set(page, bytes.subarray(page.offset - start, page.offset - start + page.length));
     } else if (request.pages.filter((page) => this.fail(page, failure)).length > 0) {

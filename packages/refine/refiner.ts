@@ -198,8 +198,9 @@ export class Refiner {
     // A tau of zero asks for everything.
     const request = { metric, budget, pages, worthwhile: metric.tau > 0 ? seen : undefined };
     if (tree.admitsAll(request) && seen) {
-      for (const page of seen) page.rank = NEEDED;
-      loader.want(seen);
+      const missing = pages.filter((page) => !page.residence);
+      for (const page of missing) page.rank = NEEDED;
+      loader.want(seen, missing);
     }
     this.cutIsBehind = holdsCut;
     if (holdsCut) return undefined;

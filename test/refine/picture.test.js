@@ -21,7 +21,7 @@ async function open({ bytes }, { serve, ...options } = {}) {
   model.firstBytes = model.firstBytes.subarray(0, model.root.offset + model.root.length);
   if (serve) source.read = (...request) => serve(plain, ...request);
   const fetched = () => source.reads.slice(1).reduce((sum, read) => sum + read.length, 0);
-  return Object.assign(new Scene(model, options), { fetched });
+  return Object.assign(new Scene(model, options), { fetched, reads: source.reads });
 }
 
 describe('Refiner, with a picture as its goal', () => {
@@ -113,6 +113,21 @@ describe('Refiner, with a picture as its goal', () => {
     scene.refiner.holdsCut = false;
     assert.deepEqual(surfaceOf(await scene.settle()), surfaceOf(await usual.settle(FRONT)));
     assert.equal(scene.updates.length, 1);
+  });
+
+  it('joins requests to a distant host across pages that it could do without', async () => {
+    const requestsAfter = async (milliseconds) => {
+      const serve = (read, ...range) => new Promise((resolve) => setTimeout(resolve, milliseconds, read(...range)));
+      const scene = await open(statue, { serve });
+      scene.refiner.setView({ ...FRONT, tau: 3, target: [0, 0, 0], width: 1280, height: 720 });
+      while (!scene.refiner.settled) await new Promise((resolve) => setTimeout(resolve, 2, scene.step()));
+      return {
+        count: scene.reads.length,
+        repeats: scene.reads.length - new Set(scene.reads.map(({ offset }) => offset)).size,
+      };
+    };
+    const [near, far] = [await requestsAfter(0), await requestsAfter(90)];
+    assert.ok(far.count < near.count && far.repeats === 0, `${far.count} against ${near.count}`);
   });
 
   it('slides a collapse shut before it removes the triangles', async () => {

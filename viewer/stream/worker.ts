@@ -77,7 +77,10 @@ class Refinery {
       this.openTurnstile = resolve;
     });
     const read: ByteSource['read'] = (...range) => turnstile.then(() => model.source.read(...range));
-    const gated = { ...model, source: { read, discard: model.source.discard?.bind(model.source) } };
+    const gated = {
+      ...model,
+      source: { read, concurrency: model.source.concurrency, discard: model.source.discard?.bind(model.source) },
+    };
     const events = { onWake: () => this.schedule(), onError: (error: Error) => void this.diagnose(error) };
     this.refiner = new Refiner(gated, { ...events, compact: true, collapseMilliseconds: COLLAPSE_MILLISECONDS });
     if (model.header.texture !== undefined) this.sheets = new SheetFeed(gated, { ...events, onUpdate: postSheets });

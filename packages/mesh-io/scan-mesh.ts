@@ -124,7 +124,13 @@ export async function scanParts<Input, Result>(
   return results;
 }
 
-/** Runs one task per part, and returns their results in the order of the input. */
+/**
+ * Runs one task per part of a mesh, and returns their results in the order of the input. Each task reads its triangles
+ * with `readPart`. Where faces name their vertices in random order, the vertices are first joined to them.
+ *
+ * @example
+ * const measures = await scanMesh(mesh, job, { phase: 'measure', kind: measureTask, inputOf: (part) => part });
+ */
 export async function scanMesh<Input, Result>(
   mesh: Mesh,
   job: Job,

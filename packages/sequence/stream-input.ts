@@ -67,7 +67,9 @@ export function forSequenceFile(mesh: Mesh, job: Job): Mesh {
     job.warn(
       `.oseq holds no fields, so ${fields.join(', ')} ${fields.length > 1 ? 'were' : 'was'} left out: write PLY to keep fields`,
     );
-  const facts = (['unit', 'title', 'credit', 'crs'] as const).filter((name) => metadata[name] !== undefined);
+  const facts = (['unit', 'title', 'credit', 'crs', 'comments'] as const).filter(
+    (name) => metadata[name] !== undefined,
+  );
   if (facts.length > 0)
     job.warn(`.oseq holds no metadata, so it lacks the input's ${facts.join(', ')}: write PLY or GLB to keep it`);
   return { ...mesh, schema: schema.filter((attribute) => !isField(attribute)) };

@@ -67,8 +67,15 @@ export function checkOutput(target: MeshTarget, layout: MeshLayout): number {
 }
 
 /**
- * Takes 260 KB of the arena. STL, and GLB with face colours, take 3 MB and up to a quarter of what is free.
- * Textures take 15 MB more.
+ * Starts a mesh file, within a task. Give it every vertex and then every face, in batches of any size. It takes 260 KB
+ * of the arena. STL, and GLB with face colours, take 3 MB and up to a quarter of what is free, and textures
+ * 15 MB more.
+ *
+ * @example
+ * const writer = createMeshWriter(target, layout, arena);
+ * writer.writeVertices({ count: 3, positions });
+ * writer.writeFaces({ count: 1, corners: Uint32Array.of(0, 1, 2) });
+ * const warnings = writer.finish();
  */
 export function createMeshWriter(target: MeshTarget, layout: MeshLayout, arena: Arena): MeshWriter {
   checkOutput(target, layout);

@@ -83,6 +83,8 @@ export class Bench {
   async wall(k: number): Promise<string> {
     const ready = resolve(this.options.inputs ?? this.cache, `wall${k}`, 'wall.obj');
     if (existsSync(ready)) return ready;
+    const made = this.path(join(`wall${k}`, 'wall.obj'));
+    if (existsSync(made)) return made;
     printNote(`generating wall ${k}`);
     return writeWall(this.path(`wall${k}`), k);
   }

@@ -27,7 +27,7 @@ export interface Demand {
   visitSamples(visit: (sample: Sample) => void): void;
   /** In device pixels. */
   sampleArea: number;
-  /** Multiplies the gain that a sheet must have. */
+  /** A sheet is put off unless it gains this many times the least. */
   caution: number;
   /** A level this much coarser is fetched too. It costs little, shows first, and stands in after a move. */
   previewLevels: number;
@@ -76,7 +76,7 @@ export class Selection {
         return this.bestSheet(at, level, credit);
       });
       for (const [sheet, sum] of gains)
-        if (sum >= caution * LEAST_GAIN * sheet.length || this.isHeld(sheet)) sheets.set(sheet, sum);
+        if (sum >= LEAST_GAIN * sheet.length || this.isHeld(sheet)) sheets.set(sheet, sum);
       const isSettled = (sheet: SheetEntry | 'unknown' | undefined): boolean =>
         sheet === 'unknown' || (sheet !== undefined && sheets.has(sheet));
       shown[level] = trying.filter((_, at) => isSettled(best[at]));
@@ -87,6 +87,10 @@ export class Selection {
     const take = (sheet: SheetEntry): void => void sheets.set(sheet, (sheets.get(sheet) ?? 0) + gain);
     for (let level = previewLevels; level <= finestLevel; level++)
       for (const at of shown[level]) this.bestSheet(at, level - previewLevels, take);
+
+    // Only now, or their samples would fetch a coarser level that is of no use a moment later.
+    for (const [sheet, sum] of sheets)
+      if (sum < caution * LEAST_GAIN * sheet.length && !this.isHeld(sheet)) sheets.delete(sheet);
   }
 
   /** Returns, for each level, where the samples that ask for it are stored. */

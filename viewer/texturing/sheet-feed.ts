@@ -9,7 +9,7 @@ import { SheetStreamer, type StreamerEvents } from './sheet-streamer.js';
 /** Of the viewer's memory, at most. */
 const SHEETS_SHARE = 0.55;
 /** Under an unlit texture only the geometry's place shows, not its slope, so it may be this much coarser. */
-const UNLIT_TAUS = 3;
+const UNLIT_TAUS = 3.5;
 /** While geometry arrives, samples are in the wrong places and see through gaps, so only plain gains are taken. */
 const CAUTION = 20;
 const PREVIEW_LEVELS = { moving: 2, still: 3 };
@@ -21,7 +21,7 @@ export interface SheetRequest {
   unlit: boolean;
 }
 
-const stateOf = ({ surface, fetching }: Refiner): string => `${surface.revision} ${fetching}`;
+const stateOf = ({ surface, settled }: Refiner): string => `${surface.revision} ${settled}`;
 
 export class SheetFeed {
   readonly streamer: SheetStreamer;
@@ -79,7 +79,7 @@ export class SheetFeed {
   }
 
   work(refiner: Refiner): void {
-    const { surface, fetching } = refiner;
+    const { surface, settled } = refiner;
     if (stateOf(refiner) !== this.seenState) this.streamer.invalidate();
     this.seenState = stateOf(refiner);
     const { request } = this;
@@ -87,7 +87,7 @@ export class SheetFeed {
       request && {
         visitSamples: (visit) => this.visitSamples(surface, request, visit),
         sampleArea: (surface.spacing * request.pixelRatio) ** 2,
-        caution: fetching && !this.moving ? CAUTION : 1,
+        caution: settled || this.moving ? 1 : CAUTION,
         previewLevels: this.moving ? PREVIEW_LEVELS.moving : PREVIEW_LEVELS.still,
       },
     );

@@ -156,7 +156,9 @@ export class SheetStreamer {
 
   private select(demand?: Demand): void {
     const { index } = this;
-    const selection = new Selection(index, this.texture.finestLevel, ({ offset }) => !!this.pieces.get(offset)?.bytes);
+    const selection = new Selection(index, this.texture.finestLevel, ({ offset }) =>
+      this.isHeld(this.pieces.get(offset)),
+    );
     if (demand) {
       selection.choose(demand);
       const base = index.wholeLevel(BASE_BYTES);
@@ -173,6 +175,10 @@ export class SheetStreamer {
     this.forgetUnwanted();
   }
 
+  private isHeld(piece: Piece | undefined): boolean {
+    return piece !== undefined && (piece.bytes !== undefined || this.loader.isOnItsWay(piece));
+  }
+
   private want({ offset, length, checksum }: SheetRange, rank: number): Piece {
     const piece = this.pieces.get(offset) ?? { offset, length, checksum, rank, wantedIn: 0 };
     this.pieces.set(offset, piece);
@@ -185,10 +191,10 @@ export class SheetStreamer {
     const idle = [...this.pieces.values()].filter(
       ({ wantedIn, slot }) => wantedIn < this.selections && slot === undefined,
     );
-    for (const { offset, bytes } of idle.sort((a, b) => a.wantedIn - b.wantedIn)) {
-      if (bytes && excess <= 0) continue;
-      this.pieces.delete(offset);
-      excess -= bytes?.length ?? 0;
+    for (const piece of idle.sort((a, b) => a.wantedIn - b.wantedIn)) {
+      if (this.isHeld(piece) && (excess <= 0 || !piece.bytes)) continue;
+      this.pieces.delete(piece.offset);
+      excess -= piece.bytes?.length ?? 0;
     }
   }
 

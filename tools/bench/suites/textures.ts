@@ -1,13 +1,11 @@
-import { rmSync } from 'node:fs';
 import type { BuildResult } from '../../../packages/octree/index.js';
 import type { Bench, CommandRun, Suite } from '../bench.js';
+import { measureWallPictures } from '../viewer/texture-pictures.js';
 
 async function buildWall(bench: Bench, k: number, memory: number): Promise<CommandRun<BuildResult>> {
   const [output, scratch] = [bench.path(`wall${k}.olod`), bench.path('scratch')];
   const args = ['build', await bench.wall(k), '-o', output, '--memory', memory, '--tmp', scratch];
-  const run = await bench.octolod<BuildResult>(args, { scratch, sumsChildren: true });
-  rmSync(output);
-  return run;
+  return bench.octolod<BuildResult>(args, { scratch, sumsChildren: true });
 }
 
 const secondsPerTexel = ({ seconds, result }: CommandRun<BuildResult>): number =>
@@ -28,6 +26,7 @@ export default {
     table.figure('Wall 5: peak memory, with the image decoders', five.peakMemory, 'MB', { atMost: 512 });
     table.figure('Wall 5: peak scratch', five.peakScratch / 1e6, 'MB');
     table.figure('Wall 5: file', five.result.bytes / 1e6, 'MB', { atMost: 100, aim: 75 });
+    await measureWallPictures(table, { source: await bench.wall(5), model: bench.path('wall5.olod') });
     if (!bench.includes('large')) return;
     const ten = await buildWall(bench, 10, 256);
     table.figure('Wall 10 with `--memory 256`: time', ten.seconds, 's');

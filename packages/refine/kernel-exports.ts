@@ -32,7 +32,7 @@ export interface Kernel {
   startBatches(seam: boolean): void;
   startRankedSurvey(lowestRank: number, bonus: number, judgesOcclusion: boolean): void;
   startSteadySurvey(lowestRank: number, bonus: number, onlyFresh: boolean): void;
-  sumVisibleErrors(spacing: number): void;
+  sumVisibleErrors(spacing: number, moving: boolean): void;
   surveyCulled(): number;
   surveyFoundWork(): number;
   surveySome(): number;

@@ -8,9 +8,8 @@ export interface Residence {
   blockBytes: number;
   /** It is decoded again from these, to change its paint or to find a child's roots. */
   stored: Uint8Array;
-  roots: SavedRoots;
-  /** All of the above. */
-  bytes: number;
+  /** Once it has had a resident child. */
+  roots?: SavedRoots;
 }
 
 /** A page that is resident, or whose parent is. */

@@ -2,18 +2,13 @@ import { OctolodError } from '../errors/index.js';
 import { decodePage, Page, type SavedRoots } from '../format/index.js';
 import { BlockPool } from './block-pool.js';
 import type { RefineKernel } from './kernel.js';
-import type { KnownPage, Residence } from './known-page.js';
+import type { KnownPage } from './known-page.js';
 import { heldBytes, type Model } from './model.js';
 import { PageRecords } from './page-records.js';
 import { applyPaint, paintsFaces, type Paint } from './paint.js';
 import { UNWANTED } from './ranks.js';
+import { RootStore } from './root-store.js';
 import { countSplits, Staging } from './staging.js';
-
-/**
- * A page is decoded from its roots, which take as much memory as their parent page. So only the latest are kept, and
- * the others are found by decoding the parent again.
- */
-const SPARE_ROOT_BYTES = 2 * 2 ** 20;
 
 /** What may make way for a page. */
 export interface Room {
@@ -23,16 +18,17 @@ export interface Room {
   keepFrom: number;
 }
 
-/** The tree of resident pages, decoded into a kernel's memory. */
+/**
+ * The tree of resident pages, decoded into a kernel's memory. A page is decoded from its roots, which take half as much
+ * memory as it does. So they are kept only for pages with a resident child, and for the latest few; any others are at
+ * most two decodings away.
+ */
 export class PageCache {
   readonly rootPage: KnownPage;
   residentBytes = 0;
-  /** Of `spareRoots`. */
-  spareBytes = 0;
   private readonly pool: BlockPool;
   private readonly page = new Page();
-  /** Of pages that are not resident, oldest first. */
-  private readonly spareRoots = new Map<KnownPage, SavedRoots>();
+  private readonly spareRoots = new RootStore();
   private paint: Paint = 'colours';
   /** Of all pages decoded so far, to foresee what another will take. */
   private storedBytes = 0;
@@ -58,9 +54,14 @@ export class PageCache {
       throw outOfMemory();
   }
 
+  get spareBytes(): number {
+    return this.spareRoots.bytes;
+  }
+
   /** What a page takes when resident, or is likely to. */
   bytesOf(page: KnownPage): number {
-    return page.residence?.bytes ?? (page.length * this.decodedBytes) / this.storedBytes;
+    if (page.residence) return page.residence.blockBytes + page.length + (page.residence.roots?.byteLength ?? 0);
+    return (page.length * this.decodedBytes) / this.storedBytes;
   }
 
   /** Every known page, parents first. */
@@ -77,15 +78,18 @@ export class PageCache {
       pool,
       wasm: { exports: kernel },
     } = this;
-    const roots = this.rootsOf(known);
-    this.decode(known, { stored: received, roots });
+    const { parent } = known;
+    // The root page needs none.
+    const parentRoots = parent?.parent && !parent.residence?.roots ? this.rootsOf(parent) : undefined;
+    this.decode(known, received);
     const nodes = page.nodeCount - page.rootCount;
     const blockBytes = kernel.blockBytes(page.children.length, countSplits(page), nodes, page.triangleCount);
-    const bytes = blockBytes + received.length + roots.byteLength;
+    const bytes = blockBytes + received.length + (parentRoots?.byteLength ?? 0);
     const allocate = (): number | undefined =>
       this.residentBytes + bytes <= budget ? pool.allocate(blockBytes, budget) : undefined;
     let block = allocate();
-    for (; block === undefined; block = allocate()) if (!this.evictOne(Math.min(keepFrom, known.rank))) return false;
+    for (; block === undefined; block = allocate())
+      if (!this.evictOne(Math.min(keepFrom, known.rank), parent)) return false;
 
     const start = block;
     known.children = childrenOf(known, page, (index) => kernel.childRecord(start, index));
@@ -95,9 +99,12 @@ export class PageCache {
       pool.release(block, blockBytes);
       return false;
     }
-    this.dropSpareRoots(known);
     // A copy, or it would hold the whole reply that it came in.
-    known.residence = { block, blockBytes, stored: new Uint8Array(received), roots, bytes };
+    known.residence = { block, blockBytes, stored: new Uint8Array(received) };
+    if (parent?.residence && parentRoots) {
+      parent.residence.roots = parentRoots;
+      this.spareRoots.delete(parent);
+    }
     this.residentBytes += bytes;
     this.storedBytes += known.length;
     this.decodedBytes += bytes;
@@ -107,12 +114,12 @@ export class PageCache {
   /**
    * Evicts the least wanted page that is ranked below `keepFrom`, unused, and has no resident child. False if none is.
    */
-  evictOne(keepFrom: number): boolean {
+  evictOne(keepFrom: number, spared?: KnownPage): boolean {
     const records = new PageRecords(this.wasm);
     let victim: KnownPage | undefined;
     for (const page of this.pages()) {
       if (!page.residence || !page.parent || page.rank >= keepFrom || records.isInUse(page)) continue;
-      if (page.children.some((child) => child.residence)) continue;
+      if (page === spared || page.children.some((child) => child.residence)) continue;
       if (!victim || (page.rank - victim.rank || page.lastWanted - victim.lastWanted) < 0) victim = page;
     }
     if (!victim?.residence) return false;
@@ -120,7 +127,7 @@ export class PageCache {
     this.wasm.exports.detachPage();
     this.forgetChildren(victim);
     this.pool.release(victim.residence.block, victim.residence.blockBytes);
-    this.residentBytes -= victim.residence.bytes;
+    this.residentBytes -= this.bytesOf(victim);
     victim.residence = undefined;
     return true;
   }
@@ -131,15 +138,15 @@ export class PageCache {
     this.paint = paint;
     for (const known of this.pages()) {
       if (!known.residence) continue;
-      this.decode(known, known.residence);
+      this.decode(known, known.residence.stored);
       if (!this.stage(known, () => this.wasm.exports.repaintPage())) throw outOfMemory();
       yield;
     }
     return true;
   }
 
-  private decode(known: KnownPage, { stored, roots }: Pick<Residence, 'stored' | 'roots'>): void {
-    if (known.parent) this.page.restoreRoots(roots);
+  private decode(known: KnownPage, stored: Uint8Array): void {
+    if (known.parent) this.page.restoreRoots(this.rootsOf(known));
     else this.page.setTopRoot(this.model.header.vertices, this.model.header.fields.length);
     decodePage(stored, known, this.model.header, this.page);
   }
@@ -161,42 +168,32 @@ export class PageCache {
     this.wasm.exports.choosePage(record, firstLeaf, endLeaf);
   }
 
+  /** Of any known page but the root. It may decode others. */
   private rootsOf(known: KnownPage): SavedRoots {
-    const { parent } = known;
-    if (!parent?.residence) return new Int32Array();
-    if (!this.spareRoots.has(known)) {
-      this.decode(parent, parent.residence);
+    const { parent, residence } = known;
+    if (residence?.roots) return residence.roots;
+    if (parent?.residence && !this.spareRoots.has(known)) {
+      this.decode(parent, parent.residence.stored);
       this.keepSpareRoots(parent);
     }
     return this.spareRoots.get(known) as SavedRoots;
   }
 
-  /** Saves the roots of the decoded page's missing children, in place of the oldest. */
+  /** Saves the roots of the decoded page's children, in place of the oldest. */
   private keepSpareRoots({ children }: KnownPage): void {
-    for (const old of this.spareRoots.keys()) {
-      if (this.spareBytes <= SPARE_ROOT_BYTES) break;
-      this.dropSpareRoots(old);
-    }
+    this.spareRoots.trim();
     let first = 0;
     this.page.children.forEach(({ roots }, index) => {
       const child = children[index];
-      if (!child.residence && !this.spareRoots.has(child)) {
-        const saved = this.page.saveRoots(first, roots);
-        this.spareRoots.set(child, saved);
-        this.spareBytes += saved.byteLength;
-      }
+      if (!child.residence?.roots && !this.spareRoots.has(child))
+        this.spareRoots.set(child, this.page.saveRoots(first, roots));
       first += roots;
     });
   }
 
-  private dropSpareRoots(known: KnownPage): void {
-    this.spareBytes -= this.spareRoots.get(known)?.byteLength ?? 0;
-    this.spareRoots.delete(known);
-  }
-
   private forgetChildren(known: KnownPage): void {
     for (const child of known.children.splice(0)) {
-      this.dropSpareRoots(child);
+      this.spareRoots.delete(child);
       child.rank = UNWANTED;
     }
   }

@@ -10,7 +10,7 @@ const NEVER_WORTH = 0.5;
 /** A request goes on while its page is worth this share of tau. */
 const CANCEL_BELOW = 0.5;
 /** A moving picture shows less, and what is fetched for it is soon out of sight. */
-const MOVING_TAUS = 1.5;
+const MOVING_TAUS = 2.5;
 
 /** The tau, in pixels, up to which a page is worth fetching. */
 function worthOf(page: KnownPage, records: PageRecords): number {

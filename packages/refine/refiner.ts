@@ -262,7 +262,7 @@ export class Refiner {
     const records = new PageRecords(this.wasm);
     for (const page of pages) records.clearErrors(page);
     this.surface.draw(metric);
-    this.wasm.exports.sumVisibleErrors(this.surface.spacing);
+    this.wasm.exports.sumVisibleErrors(this.surface.spacing, metric.moving);
     const worthwhile = worthFetching(pages, records, { ...metric, isOnItsWay: (page) => this.loader.isOnItsWay(page) });
     // The view may have changed during this pass.
     if (metric === this.metric) this.worthwhile = worthwhile;

@@ -8,8 +8,8 @@ import type { VisibleSurface } from './visible-surface.js';
 export const DRAWN_RANK = TAU_RANK - 8;
 /** Once expanded, a node stays so down to 0.6 of that. */
 export const STEADY_HYSTERESIS = 6;
-/** A moving view is surveyed whole again once it has gone this share of the way to the nearest surface… */
-const LONGEST_STEP = 0.6;
+/** A moving view is surveyed whole again once it has gone this many times its distance from the surface… */
+const LONGEST_STEP = 1.2;
 /** …or, if something was left coarse for being out of sight, once it has turned by this much. */
 const TURN_COSINE = Math.cos((15 * Math.PI) / 180);
 

@@ -1,5 +1,5 @@
 /** While the view moves, a pass starts at most this often. Each draws a depth picture, whatever else it finds to do. */
-export const MOVING_PASS_MILLISECONDS = 160;
+export const MOVING_PASS_MILLISECONDS = 220;
 /** While pages arrive or the view moves, the cut changes at most this often, since each change rebuilds batches. */
 const UPDATE_MILLISECONDS = { arriving: 200, moving: 450 };
 

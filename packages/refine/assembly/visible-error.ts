@@ -15,9 +15,12 @@ const EDGE_ON_SHARE = 0.3;
 
 const sight = new Doubles(4);
 let sampledPixels: f64 = 0;
+/** A moving view would not fetch for so little, and saves the search. */
+let skipsHidden = false;
 
 /** Needs the depth picture. Adds to each record's `visibleError` and `worstError`. */
-export function sumVisibleErrors(spacing: f64): void {
+export function sumVisibleErrors(spacing: f64, moving: bool): void {
+  skipsHidden = moving;
   sampledPixels = SAMPLED_RADIUS * spacing;
   visit(treeRoot());
 }
@@ -30,6 +33,7 @@ function visit(node: TreeNode): void {
   if (node.isWaiting) {
     credit(node, waitingError);
   } else if (viewRadius * nearScale() <= sampledPixels) {
+    if (skipsHidden && visibleShare() === 0) return;
     const chosen = chooseWaiting(node);
     locate(chosen);
     if (!isOutOfSight()) credit(chosen, waitingError);

@@ -19,6 +19,7 @@ export interface Kernel {
   endRange(x: number, y: number, z: number): void;
   fillPage(roots: number, budget: number): void;
   firstLeafOf(node: Address): number;
+  groupFrontier(count: number, ties: Address, groups: number, ends: Address): number;
   keptCount(): number;
   makeCrown(budget: number): Address;
   openClusters(capacity: number, kept: Address, keptCapacity: number): void;
@@ -30,9 +31,10 @@ export interface Kernel {
   pullLeaves(order: Address): number;
   rootAt(index: number): Address;
   setTextured(isTextured: boolean): void;
+  sortClusters(order: Address): void;
   startRange(x: number, y: number, z: number): void;
-  unpagedUnder(node: Address): number;
-  writeClusterCodes(codes: Address): void;
+  weighFrontier(frontier: Address, count: number): number;
+  weightBetween(from: number, to: number): number;
   writeFrontier(start: Address): Address;
 }
 

@@ -1,13 +1,12 @@
 // The top-down pass. Each page takes the largest errors under its roots, and divides what it leaves
 // unexpanded among a few child pages, so the pages a view needs hold little that it does not.
-import crc32 from 'crc-32';
+import { crc32 } from 'node:zlib';
 import { FileWriter, writeJsonFile, writeWholeFile, type Arena } from '../disk/index.js';
 import { framedLength, MAX_PAGE_NODES } from '../format/index.js';
 import { crownCounts } from './crown.js';
 import { unitFiles, type Directory, type DraftPage, type Orphan, type Unit } from './draft.js';
 import { HANDED_DOWN_LAYOUT, PAGE_JOB_LAYOUT } from './kernel-exports.js';
 import type { Address, Kernel } from './kernel.js';
-import { groupFrontier } from './page-groups.js';
 import type { Sizes } from './settings.js';
 
 /** A page takes up to this many times its budget if that finishes its trees. */
@@ -17,6 +16,7 @@ const STRETCH = 3;
  * but a view would overshoot what it needs by more.
  */
 const GROWTH = 2;
+const DRAFT_BUFFER_BYTES = 2 ** 18;
 
 export interface Pagination {
   kernel: Kernel;
@@ -87,22 +87,14 @@ export class Paginator {
   private divide(frontier: Int32Array, tier: number): Orphan[] {
     const { kernel, arena, sizes } = this.job;
     if (frontier.length === 0) return [];
-    const weights = frontier.map((node) => kernel.unpagedUnder(node)),
-      total = weights.reduce((sum, weight) => sum + weight);
-    const groups = Math.min(
-      Math.ceil((GROWTH * frontier.length) / sizes.pageNodes),
-      Math.ceil(total / (STRETCH * sizes.pageNodes)),
-    );
-    const starts = frontier.map((node) => node >>> 2);
-    const ends = groupFrontier(
-      { words: new Int32Array(arena.buffer), starts, weights, tied: this.tiesOf(frontier) },
-      groups,
-    );
-    return ends.flatMap((end, group) => {
-      const first = ends[group - 1] ?? 0,
-        weight = weights.subarray(first, end).reduce((sum, each) => sum + each);
-      return this.plan(frontier.subarray(first, end), weight, tier);
-    });
+    const total = kernel.weighFrontier(this.inArena(frontier), frontier.length);
+    const most = Math.max(1, Math.ceil(Math.min(GROWTH * frontier.length, total / STRETCH) / sizes.pageNodes));
+    const ends = arena.int32(most),
+      groups = kernel.groupFrontier(frontier.length, this.tiesOf(frontier), most, ends.byteOffset);
+    const pages: Orphan[] = [];
+    for (let group = 0, first = 0; group < groups; first = ends[group++])
+      pages.push(...this.plan(frontier.subarray(first, ends[group]), kernel.weightBetween(first, ends[group]), tier));
+    return pages;
   }
 
   /** Writes the planned pages and all below them. */
@@ -113,7 +105,20 @@ export class Paginator {
     const pageRoots = new Int32Array(arena.buffer, kernel.pageRoots(), MAX_PAGE_NODES);
     const pages: DraftPage[] = [],
       tiers: number[] = [];
-    let digest = 0;
+    const buffer = arena.uint8(DRAFT_BUFFER_BYTES);
+    let digest = 0,
+      buffered = 0;
+    const flush = (bytes = buffer.subarray(0, buffered)): void => {
+      bodies.write(bytes);
+      digest = crc32(bytes, digest);
+      buffered = 0;
+    };
+    const append = (bytes: Uint8Array<ArrayBuffer>): void => {
+      if (buffered + bytes.length > buffer.length) flush();
+      if (bytes.length > buffer.length) return flush(bytes);
+      buffer.set(bytes, buffered);
+      buffered += bytes.length;
+    };
     for (const [address, { roots, weight, inherited }] of this.queue) {
       this.queue.delete(address);
       const mark = arena.mark();
@@ -128,9 +133,8 @@ export class Paginator {
       );
       this.handDown(encoded, children);
       const [codes, body] = [this.bytesOf(encoded, 'links'), this.bytesOf(encoded, 'body')];
-      bodies.write(codes);
-      bodies.write(body);
-      digest = crc32.buf(body, crc32.buf(codes, digest));
+      append(codes);
+      append(body);
       arena.release(mark);
 
       const links = codes.length / 8;
@@ -139,6 +143,7 @@ export class Paginator {
       tiers[address.tier] = address.offset + address.length;
       pages.push({ tier: address.tier, offset: address.offset, links, bodyBytes: body.length, children });
     }
+    flush();
     bodies.finish();
     writeJsonFile(files.directory, { pages, orphans } satisfies Directory);
     return { name: unit, tiers, pages: pages.length, digest };
@@ -154,7 +159,7 @@ export class Paginator {
     return new Uint32Array(this.job.arena.buffer, encoded, PAGE_JOB_LAYOUT.words)[PAGE_JOB_LAYOUT.word[name]];
   }
 
-  private bytesOf(encoded: Address, name: 'links' | 'body'): Uint8Array {
+  private bytesOf(encoded: Address, name: 'links' | 'body'): Uint8Array<ArrayBuffer> {
     const start = this.fieldOf(encoded, name);
     return new Uint8Array(this.job.arena.buffer, start, this.fieldOf(encoded, `${name}End`) - start);
   }
@@ -183,14 +188,14 @@ export class Paginator {
   }
 
   /** An orphan's roots must all be handed down by one page. */
-  private tiesOf(frontier: Int32Array): Uint8Array {
-    const { kernel, orphans } = this.job,
-      tied = new Uint8Array(frontier.length);
+  private tiesOf(frontier: Int32Array): Address {
+    const { kernel, arena, orphans } = this.job,
+      tied = arena.uint8(frontier.length).fill(0);
     for (let at = 0, orphan = 0; at < frontier.length && orphan < orphans.length; at++) {
       const leaf = kernel.firstLeafOf(frontier[at]);
       while (orphans[orphan]?.endLeaf <= leaf) orphan++;
       tied[at] = +(orphans[orphan]?.firstLeaf < leaf);
     }
-    return tied;
+    return tied.byteOffset;
   }
 }

@@ -1,5 +1,5 @@
 import { colourSchema } from '../attributes/index.js';
-import { RadixSorter, readBins, writeWholeFile, type Arena, type BinRange, type TaskKind } from '../disk/index.js';
+import { readBins, writeWholeFile, type Arena, type BinRange, type TaskKind } from '../disk/index.js';
 import { unitFiles, type Unit } from './draft.js';
 import { stepReader } from './fields.js';
 import { KeptTriangles } from './kept-triangles.js';
@@ -97,13 +97,15 @@ function cluster(
 /** Sorts the clusters into leaves, writes the boundary's, and returns the number of leaves. */
 function pull(kernel: Kernel, numbers: Int32Array, boundaryPath: string, arena: Arena): number {
   const count = kernel.clusterCount();
-  // The boundary takes the place of the codes, once they are sorted.
-  const codes = arena.uint32(3 * count);
-  kernel.writeClusterCodes(codes.byteOffset);
-  const order = new RadixSorter({ words: 2, keyWords: 2 }, count, arena).sort(codes, count);
+  const order = arena.int32(count),
+    mark = arena.mark();
+  kernel.sortClusters(order.byteOffset);
+  arena.release(mark);
+  // An octcode and a number for each leaf on the boundary.
+  const boundary = arena.uint32(3 * count);
   writeWholeFile(
     boundaryPath,
-    codes.subarray(0, 3 * kernel.addLeaves(order.byteOffset, numbers.byteOffset, codes.byteOffset)),
+    boundary.subarray(0, 3 * kernel.addLeaves(order.byteOffset, numbers.byteOffset, boundary.byteOffset)),
   );
   return kernel.pullLeaves(order.byteOffset);
 }

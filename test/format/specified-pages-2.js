@@ -24,7 +24,7 @@ function seatsOf(node) {
     const [du, dv] = [u, v].map((axis) => vertex[axis] - node.vertex[axis]);
     return (dv < 0 ? 1 : -1) * (64 - Math.trunc((64 * du) / (abs(du) + abs(dv) + 1)));
   };
-  return node.children.toSorted((a, b) => bearingOf(a) - bearingOf(b));
+  return node.children.length <= 2 ? node.children : node.children.toSorted((a, b) => bearingOf(a) - bearingOf(b));
 }
 
 function outsideLeaves({ symbol, large, bits }, links, [start, end]) {

@@ -3,7 +3,9 @@
 import { Ints } from '../../geometry/index.js';
 import { heightAxisOf } from '../coding.js';
 import { normalAcross, normalZ } from '../normal.js';
+import type { NodeWords } from './node-words.js';
 import { childCount, nodeAt, page } from './page-arrays.js';
+import { vertexAt } from './page-mesh.js';
 import { ENCODING } from './side.js';
 
 /** In place of a seat, for a leaf that is not under the node. */
@@ -28,11 +30,25 @@ const starts = memory.data(8 * 8, 16);
 
 export function seatChildren(node: i32): void {
   const first = page.firstChild[node],
-    size = childCount(node),
-    parent = nodeAt(node);
+    size = childCount(node);
   family.node = node;
   family.firstChild = first;
   family.size = size;
+  if (ENCODING) {
+    family.firstLeaf = vertexAt(node).firstLeaf;
+    family.leafCount = vertexAt(node).leafCount;
+    for (let at: usize = 0; at < 64; at += 16) v128.store(starts + at, i64x2.splat(i64.MAX_VALUE));
+    if (size > 1) store<i64>(starts, vertexAt(first + 1).firstLeaf, 8);
+  }
+  // Two children are in order either way.
+  seats[0] = 0;
+  seats[1] = 1;
+  seated[0] = first;
+  seated[1] = first + 1;
+  if (size > 2) sortSeats(nodeAt(node), first, size);
+}
+
+function sortSeats(parent: NodeWords, first: i32, size: i32): void {
   const z = normalZ(parent.normal),
     x = normalAcross(parent.normal, z),
     y = normalAcross(parent.normal >> 8, z);
@@ -48,6 +64,7 @@ export function seatChildren(node: i32): void {
       own.coordinate(uAxis) - parent.coordinate(uAxis),
       own.coordinate(vAxis) - parent.coordinate(vAxis),
     );
+    if (ENCODING) store<i64>(starts + 8 * child, vertexAt(first + child).firstLeaf);
     store<i16>(bearings + 2 * child, 8 * bearing + child);
   }
   const all = v128.load(bearings);
@@ -56,16 +73,11 @@ export function seatChildren(node: i32): void {
     seats[child] = seat;
     seated[seat] = first + child;
   }
-  if (!ENCODING) return;
-  family.firstLeaf = i64(page.firstLeaf[node]);
-  family.leafCount = u64(page.leafCount[node]);
-  for (let at: usize = 0; at < 64; at += 16) v128.store(starts + at, i64x2.splat(i64.MAX_VALUE));
-  for (let child = 0; child < size; child++) store<i64>(starts + 8 * child, i64(page.firstLeaf[first + child]));
 }
 
 /** Rises clockwise, from −128 to 128 in a whole turn. */
 function bearingOf(u: i32, v: i32): i32 {
-  const half = 64 - i32(f64(64 * u) / f64(abs(u) + abs(v) + 1));
+  const half = 64 - (64 * u) / (abs(u) + abs(v) + 1);
   return select(half, -half, v < 0);
 }
 

@@ -5,7 +5,7 @@ import { address, allocate, allocateZeroed, element, Ints } from '../../geometry
 import { MAX_PAGE_TRIANGLES, MAX_START_VERTICES } from '../coding.js';
 import { codeBelow } from './number-coding.js';
 import { childCount, page } from './page-arrays.js';
-import { HandedDown, heldAt, HeldTriangle, leafOf, leavesAt, mesh, vertexAt } from './page-mesh.js';
+import { HandedDown, heldAt, HeldTriangle, leafOf, mesh, vertexAt } from './page-mesh.js';
 import { ENCODING, expect } from './side.js';
 
 export const NO_HEIR = -1;
@@ -109,13 +109,13 @@ function codeHeir(triangle: HeldTriangle): void {
     inner = 0;
   for (let index = 0; index < 3; index++) {
     inSpan |= i32(childByRank[rankAt(triangle, index)] === child) << index;
-    inner |= i32(leavesAt(triangle.corner(index).vertex) > 1) << index;
+    inner |= i32(vertexAt(triangle.corner(index).vertex).leafCount > 1) << index;
   }
   const isTaken = inSpan !== 1 && (inSpan & inner) !== 0;
   triangle.heir = select(child, NO_HEIR, isTaken);
   for (let named = select(inner & ~inSpan, inner, isTaken); named !== 0; named &= named - 1) {
     const corner = triangle.corner(ctz(named));
-    const offset = codeBelow(leavesAt(corner.vertex), corner.leaf - vertexAt(corner.vertex).firstLeaf);
+    const offset = codeBelow(vertexAt(corner.vertex).leafCount, corner.leaf - vertexAt(corner.vertex).firstLeaf);
     if (!ENCODING) corner.leaf = offset;
   }
 }

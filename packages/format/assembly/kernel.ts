@@ -6,7 +6,7 @@ import { NO_HEIR } from './hand-down.js';
 import { page, PageArrays, reserveNodes } from './page-arrays.js';
 import { codePage } from './page-coding.js';
 import { heldAt, leafOf } from './page-mesh.js';
-import { plain, startDecoding, symbols } from './range-coder.js';
+import { finishDecoding, plain, startDecoding, symbols } from './range-coder.js';
 import { expect } from './side.js';
 import { streamName } from './stream-name.js';
 
@@ -35,6 +35,7 @@ export function decodeVersion2(streams: usize, end: usize, leaves: f64): void {
   page.handedEnds = new Ints(page.childCount);
   startDecoding();
   codePage(changetype<Ints>(0), u64(leaves));
+  finishDecoding();
   expect(page.nextLink === page.linksEnd, 'it has links that it does not use');
 
   const inherited = page.inheritedCount;

@@ -29,6 +29,8 @@ export class PageArrays {
 
   /** Those that the page's own nodes reveal. */
   triangleCount: i32;
+  /** For the encoder: how many of them have repeats. */
+  repeatedCount: i32;
   corners: Doubles;
   repeats: Ints;
   faceColours: Ints;

@@ -12,7 +12,7 @@ import { forgetOdds } from './odds.js';
 import { startOutsideLeaves } from './outside-coding.js';
 import { listFrontier, page, settings } from './page-arrays.js';
 import { mesh, openMesh, ownSource } from './page-mesh.js';
-import { codeBits, codeSymbol, finishStreams } from './range-coder.js';
+import { codeBits, codeSymbol } from './range-coder.js';
 import { ENCODING, expect } from './side.js';
 import { Node, NO_TRIANGLE } from './tree.js';
 
@@ -49,14 +49,11 @@ export function codePage(sources: Ints, modelLeaves: u64): void {
     turnToMedians();
   }
   if (page.childCount > 0) codeHandDown();
-  finishStreams();
 }
 
 function codeRepeats(): void {
-  let count: i64 = 0;
-  if (ENCODING) for (let index = 0; index < page.triangleCount; index++) count += i64(ownSource(index).repeats > 0);
-  else page.repeats = changetype<Ints>(allocateZeroed(4 * page.triangleCount));
-  count = codeLarge(LIST_LENGTH, count);
+  if (!ENCODING) page.repeats = changetype<Ints>(allocateZeroed(4 * page.triangleCount));
+  let count = codeLarge(LIST_LENGTH, page.repeatedCount);
   for (let index: i64 = 0; count > 0; count--, index++) {
     let gap = 0;
     if (ENCODING) while (ownSource(i32(index) + gap).repeats === 0) gap++;

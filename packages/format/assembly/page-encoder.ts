@@ -1,13 +1,17 @@
 import { address, allocate, Ints } from '../../geometry/index.js';
 import { NodeWords } from './node-words.js';
-import { nodeAt, page, reserveNodes } from './page-arrays.js';
+import { nodeAt, page, reserveNodes, settings } from './page-arrays.js';
 import { codePage } from './page-coding.js';
-import { plain, startEncoding, Stream, symbols } from './range-coder.js';
+import { finishEncoding, plain, startEncoding, Stream, symbols } from './range-coder.js';
 import { streamName } from './stream-name.js';
 import { EXPANDED, Node } from './tree.js';
 
 /** A stream's name and length at their longest. */
 const STREAM_OVERHEAD = 6;
+// What a surface usually takes. The first try has room for twice as many.
+const SYMBOLS_PER_NODE = 10;
+const SYMBOLS_PER_TRIANGLE = 3;
+const SYMBOLS_PER_VALUE = 2;
 
 /** A page to encode, and then the results, which are taken from the arena. */
 @unmanaged
@@ -41,9 +45,15 @@ export function encodePage(job: PageJob): void {
   page.childRoots = job.childRoots;
   page.childCount = job.childCount;
   page.handedEnds = job.handedEnds = new Ints(job.childCount);
-  page.nextLink = job.links = allocate(8 * page.triangleCount);
-  startEncoding(4 * job.count);
-  codePage(job.nodes, 0);
+  job.links = allocate(8 * page.triangleCount);
+  const values = settings.fieldCount * job.count + settings.faceFieldCount * page.triangleCount;
+  let room =
+    2 * (SYMBOLS_PER_NODE * job.count + SYMBOLS_PER_TRIANGLE * page.triangleCount + SYMBOLS_PER_VALUE * values);
+  do {
+    page.nextLink = job.links;
+    startEncoding((room *= 2));
+    codePage(job.nodes, 0);
+  } while (!finishEncoding());
   job.linksEnd = page.nextLink;
   job.handedDown = page.handedDown;
   job.body = allocate(2 * STREAM_OVERHEAD + i32(symbols.at - symbols.start + plain.at - plain.start));
@@ -54,7 +64,8 @@ function copyNodes(job: PageJob): void {
   reserveNodes(job.count);
   page.rootCount = job.roots;
   page.nodeCount = job.count;
-  let triangles = 0;
+  let triangles = 0,
+    repeated = 0;
   for (let index = 0, child = job.roots; index < job.count; index++) {
     const node = changetype<Node>(job.nodes[index]),
       isExpanded = node.unpaged === EXPANDED;
@@ -69,9 +80,11 @@ function copyNodes(job: PageJob): void {
     page.firstChild[index] = select(child, 0, isExpanded);
     if (!isExpanded) continue;
     child += popcnt(node.octants);
-    for (let triangle = node.triangles; triangle; triangle = triangle.next) triangles++;
+    for (let triangle = node.triangles; triangle; triangle = triangle.next, triangles++)
+      repeated += i32(triangle.repeats > 0);
   }
   page.triangleCount = triangles;
+  page.repeatedCount = repeated;
 }
 
 /** Returns where it ends. */

@@ -61,6 +61,7 @@ export class HandedDown {
 @unmanaged
 export class Vertex {
   firstLeaf: i64;
+  leafCount: i64;
   corners: Corner;
   /** Free for each step to use, and -1 between steps. */
   mark: i32;
@@ -95,10 +96,6 @@ export function heldAt(index: i32): HeldTriangle {
 /** For the encoder: one of the page's own triangles, in its tree. */
 export function ownSource(index: i32): Triangle {
   return changetype<Triangle>(heldAt(page.inheritedCount + index).origin);
-}
-
-export function leavesAt(vertex: i32): i64 {
-  return vertex < mesh.outside ? i64(page.leafCount[vertex]) : 1;
 }
 
 /** The corner's leaf, or for the decoder the first that it may be. */
@@ -151,17 +148,18 @@ function openVertices(): void {
   mesh.vertices = allocate(offsetof<Vertex>() * (page.nodeCount + 1 + i32(between)));
   mesh.startVertices = new Ints(roots + i32(between));
   mesh.vertexCount = mesh.startCount = 0;
-  for (let node = 0; node < page.nodeCount; node++) addVertex(i64(page.firstLeaf[node]));
-  addVertex(0);
-  for (let root = 0, leaf = mesh.spanStart; root < roots; leaf += i64(page.leafCount[root++])) {
-    for (; leaf < i64(page.firstLeaf[root]); leaf++) mesh.startVertices[mesh.startCount++] = addVertex(leaf);
+  for (let node = 0; node < page.nodeCount; node++) addVertex(i64(page.firstLeaf[node]), i64(page.leafCount[node]));
+  addVertex(0, 1);
+  for (let root = 0, leaf = mesh.spanStart; root < roots; leaf += vertexAt(root++).leafCount) {
+    for (; leaf < vertexAt(root).firstLeaf; leaf++) mesh.startVertices[mesh.startCount++] = addVertex(leaf, 1);
     mesh.startVertices[mesh.startCount++] = root;
   }
 }
 
-function addVertex(firstLeaf: i64): i32 {
+function addVertex(firstLeaf: i64, leafCount: i64): i32 {
   const vertex = vertexAt(mesh.vertexCount);
   vertex.firstLeaf = firstLeaf;
+  vertex.leafCount = leafCount;
   vertex.corners = NO_CORNER;
   vertex.mark = -1;
   return mesh.vertexCount++;

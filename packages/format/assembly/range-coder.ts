@@ -1,5 +1,8 @@
 // A page has two streams: symbols from 0 to 15, which a range coder packs by the odds that their model has learnt, and
 // plain bits, for what nothing predicts.
+//
+// The encoder only lists its symbols, and packs them all at the end. A call in the middle of the syntax would cost more
+// than the packing does, so a stream that is full does not grow either: the page is coded again with more room.
 import { allocate } from '../../geometry/index.js';
 import { learn, modelAt, ODDS_BITS, startOf, symbolAt } from './odds.js';
 import { ENCODING, expect } from './side.js';
@@ -19,37 +22,68 @@ export class Stream {
     this.start = this.at = start;
     this.end = end;
   }
-
-  /** Moves a stream that is being written to twice the room. */
-  grow(): void {
-    const used = this.at - this.start,
-      room = 2 * i32(this.end - this.start),
-      start = allocate(room + SLACK);
-    memory.copy(start, this.start, used);
-    this.open(start, start + room);
-    this.at += used;
-  }
 }
 
 export const symbols = changetype<Stream>(memory.data(i32(offsetof<Stream>())));
 export const plain = changetype<Stream>(memory.data(i32(offsetof<Stream>())));
 
+/** The decoder's range, and the input less the range's lower end. */
 let range: u64 = 0;
-/** The encoder's: the range's lower end, less what it has written. The decoder's: the input, less that lower end. */
 let offset: u64 = 0;
-/** The bits of the byte at `plain.at` that are used, and for the encoder their values. */
+/** How many bits of the byte at `plain.at` are used, and for the encoder their values. */
 let usedBits = 0;
 let waiting: u64 = 0;
 
-/** `bytes` is a first guess at each stream's length. */
+/** Each stream gets this much room, which must be even. */
 export function startEncoding(bytes: i32): void {
-  const room = (bytes + 64) & ~3,
-    start = allocate(2 * (room + SLACK));
-  symbols.open(start, start + room);
-  plain.open(start + room + SLACK, start + 2 * room + SLACK);
-  range = 1 << 32;
-  offset = waiting = 0;
+  const start = allocate(2 * (bytes + SLACK));
+  symbols.open(start, start + bytes);
+  plain.open(start + bytes + SLACK, start + 2 * bytes + SLACK);
+  waiting = 0;
   usedBits = 0;
+}
+
+/** Leaves each stream from its `start` up to its `at`. Returns false if one of them ran out of room. */
+export function finishEncoding(): bool {
+  if (symbols.at === symbols.end || plain.at === plain.end) return false;
+  plain.at += usize(usedBits > 0);
+  // A symbol takes less than the 16 bits that list it.
+  const start = allocate(i32(symbols.at - symbols.start) + SLACK);
+  symbols.at = packSymbols(symbols.start, symbols.at, start);
+  symbols.start = start;
+  return true;
+}
+
+function packSymbols(list: usize, listEnd: usize, start: usize): usize {
+  let out = start,
+    width: u64 = 1 << 32,
+    low: u64 = 0;
+  for (let at = list; at < listEnd; at += 2) {
+    const odds = modelAt(load<u16>(at) >> 4),
+      symbol = i32(load<u16>(at) & 15),
+      unit = width >> ODDS_BITS;
+    const below = startOf(odds, symbol);
+    low += unit * below;
+    width = unit * (startOf(odds, symbol + 1) - below);
+    learn(odds, symbol);
+    if (width >= LEAST_RANGE) continue;
+    addWord(out, low);
+    out += 4;
+    low = 0;
+    width <<= 32;
+  }
+  addWord(out, low);
+  return out + 4;
+}
+
+/** The words are the digits of one long number, highest first. This appends one, and carries into those before it. */
+function addWord(out: usize, value: u64): void {
+  store<u32>(out, u32(value));
+  for (let at = out - 4, carry = value >> 32; carry !== 0; at -= 4) {
+    carry += load<u32>(at);
+    store<u32>(at, u32(carry));
+    carry >>= 32;
+  }
 }
 
 /** Both streams must be open. */
@@ -57,70 +91,62 @@ export function startDecoding(): void {
   range = 1;
   offset = 0;
   usedBits = 0;
-  nextWord();
+  takeWord();
 }
 
-/** Leaves `at` of both streams at their ends. */
-export function finishStreams(): void {
-  if (ENCODING) nextWord();
-  plain.at += usize(usedBits > 0);
-  expect(ENCODING || (symbols.at === symbols.end && plain.at === plain.end), 'it has bytes that it does not use');
+export function finishDecoding(): void {
+  expect(
+    symbols.at === symbols.end && plain.at + usize(usedBits > 0) === plain.end,
+    'it has bytes that it does not use',
+  );
 }
 
-function nextWord(): void {
-  if (ENCODING) {
-    if (symbols.at === symbols.end) symbols.grow();
-    // The words are the digits of one long number, to which the offset is added.
-    store<u32>(symbols.at, u32(offset));
-    for (let at = symbols.at - 4, carry = offset >> 32; carry !== 0; at -= 4) {
-      assert(at >= symbols.start);
-      carry += load<u32>(at);
-      store<u32>(at, u32(carry));
-      carry >>= 32;
-    }
-    offset = 0;
-  } else {
-    expect(symbols.at + 4 <= symbols.end, 'its symbols end too soon');
-    offset = (offset << 32) | load<u32>(symbols.at);
-  }
+function takeWord(): void {
+  expect(symbols.at + 4 <= symbols.end, 'its symbols end too soon');
+  offset = (offset << 32) | load<u32>(symbols.at);
   symbols.at += 4;
   range <<= 32;
 }
 
 export function codeSymbol(model: i32, value: i32): i32 {
+  if (!ENCODING) return takeSymbol(model);
+  assert(u32(value) < 16);
+  const at = symbols.at;
+  store<u16>(at, (model << 4) | value);
+  symbols.at = min(at + 2, symbols.end);
+  return value;
+}
+
+function takeSymbol(model: i32): i32 {
   const odds = modelAt(model),
     unit = range >> ODDS_BITS;
-  let symbol = value;
-  if (ENCODING) {
-    assert(u32(value) < 16);
-  } else {
-    const place = i32(f64(i64(offset)) / f64(i64(unit)));
-    expect(place < 1 << ODDS_BITS, 'it has an impossible symbol');
-    symbol = symbolAt(odds, place);
-  }
-  const start = startOf(odds, symbol);
-  offset = ENCODING ? offset + unit * start : offset - unit * start;
-  range = unit * (startOf(odds, symbol + 1) - start);
+  const place = offset / unit;
+  expect(place < u64(1) << ODDS_BITS, 'it has an impossible symbol');
+  const symbol = symbolAt(odds, i32(place)),
+    below = startOf(odds, symbol);
+  offset -= unit * below;
+  range = unit * (startOf(odds, symbol + 1) - below);
   learn(odds, symbol);
-  if (range < LEAST_RANGE) nextWord();
+  if (range < LEAST_RANGE) takeWord();
   return symbol;
 }
 
 /** The lowest `count` bits of a value, at most 56, as they are. */
 export function codeBits(count: i32, value: i64): i64 {
   const mask = (u64(1) << count) - 1,
-    total = usedBits + count;
+    total = usedBits + count,
+    at = plain.at;
   let bits = u64(value) & mask;
   if (ENCODING) {
-    if (plain.at >= plain.end) plain.grow();
-    waiting |= bits << usedBits;
-    store<u64>(plain.at, waiting);
-    waiting >>= total & 56;
+    const all = waiting | (bits << usedBits);
+    store<u64>(at, all);
+    waiting = all >> (total & 56);
+    plain.at = min(at + (total >> 3), plain.end);
   } else {
-    expect(plain.at + ((total + 7) >> 3) <= plain.end, 'its plain bits end too soon');
-    bits = (load<u64>(plain.at) >> usedBits) & mask;
+    expect(at + ((total + 7) >> 3) <= plain.end, 'its plain bits end too soon');
+    bits = (load<u64>(at) >> usedBits) & mask;
+    plain.at = at + (total >> 3);
   }
-  plain.at += total >> 3;
   usedBits = total & 7;
   return i64(bits);
 }

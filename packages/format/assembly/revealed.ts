@@ -3,7 +3,7 @@
 import { element, Ints } from '../../geometry/index.js';
 import { family, NOT_SEATED, seatOrNone } from './family.js';
 import { page } from './page-arrays.js';
-import { leavesAt, mesh, vertexAt } from './page-mesh.js';
+import { mesh, vertexAt } from './page-mesh.js';
 import { NO_TRIANGLE, Triangle } from './tree.js';
 
 /** Sets of triangles are the bits of a word. A node of a smooth surface reveals about five. */
@@ -40,6 +40,8 @@ const searched = memory.data(i32(offsetof<Revealed>()) * MOST_SEARCHED, 8);
 /** By seat: the set of triangles with an outer corner whose first corner is there. Last, those with no outer corner. */
 const bySeat = changetype<Ints>(memory.data(4 * 12, 16));
 let unused = 0;
+/** Whether there are more than the 2 · (children − 1) of a plain surface, so that a walk may go there and back. */
+let hasSurplus = false;
 /** The rest of the node's list. */
 let unsearched = NO_TRIANGLE;
 
@@ -72,6 +74,7 @@ export function listRevealed(triangles: Triangle): void {
   }
   unused = i32((u64(1) << count) - 1);
   unsearched = source;
+  hasSurplus = count > 2 * (family.size - 1);
 }
 
 function take(index: i32): Revealed {
@@ -81,7 +84,7 @@ function take(index: i32): Revealed {
 
 function holds(vertex: i32, leaf: i64): bool {
   if (vertex === mesh.outside) return leaf < mesh.spanStart || leaf >= mesh.spanEnd;
-  return u64(leaf - vertexAt(vertex).firstLeaf) < u64(leavesAt(vertex));
+  return u64(leaf - vertexAt(vertex).firstLeaf) < u64(vertexAt(vertex).leafCount);
 }
 
 function findFrom(seat: i32, neighbour: i32): i32 {
@@ -92,6 +95,7 @@ function findFrom(seat: i32, neighbour: i32): i32 {
 
 /** A triangle from a seat to another and on to the neighbour. At the `goal`, it must be the start of a way back. */
 export function takeToNeighbour(seat: i32, neighbour: i32, goal: i32): Revealed {
+  if (seat === goal && !hasSurplus) return NOT_REVEALED;
   const index = findFrom(seat, neighbour);
   if (index === NONE) return NOT_REVEALED;
   if (seat === goal && findFrom(element<Revealed>(searched, index).secondSeat, neighbour) === NONE) return NOT_REVEALED;

@@ -1,11 +1,13 @@
 import { BEYOND_TILE, faceValuesOf, settings, Triangle, triangleBytes } from '../../format/index.js';
-import { allocate, allocateZeroed, Ints } from '../../geometry/index.js';
+import { allocate, allocateZeroed, Ints, keepLoads } from '../../geometry/index.js';
 import { clusters, keptAt } from './clusters.js';
 import { storeOctcode } from './corner.js';
-import { forestNode, giveToOwner } from './forest.js';
+import { forest, forestNode, giveToOwner } from './forest.js';
 
 /** Outsiders above the tile count from here while they are 32 bits wide. */
 const ABOVE_TILE = 1 << 30;
+/** Triangles that are fetched together, so that the cache misses overlap. */
+const BLOCK = 32;
 
 /**
  * Gives a tile's first `count` kept triangles to their nodes. `numbers` has each cluster's leaf. Returns the triangles
@@ -26,17 +28,25 @@ export function assignTriangles(count: i32, numbers: Ints, leaves: i32): f64 {
   }
   for (let leaf = 0; leaf < leaves; leaf++) starts[leaf + 1] += starts[leaf];
 
+  const order = new Ints(count);
+  for (let i = 0; i < count; i++) {
+    const source = keptAt(i),
+      median = max(min(source.a, source.b), min(max(source.a, source.b), source.c));
+    order[starts[median]] = i;
+    starts[median] += 1;
+  }
+
   const triangles = allocate(triangleBytes() * count);
   let total: i64 = count;
-  for (let i = 0; i < count; i++) {
-    const source = keptAt(i);
+  for (let place = count - 1; place >= 0; place--) {
+    if ((place & (BLOCK - 1)) === BLOCK - 1) fetchKept(order, place);
+    const source = keptAt(order[place]);
     const a = source.a,
       b = source.b,
       c = source.c;
     const median = max(min(a, b), min(max(a, b), c)),
       high = max(max(a, b), c);
-    const triangle = changetype<Triangle>(triangles + triangleBytes() * starts[median]);
-    starts[median] += 1;
+    const triangle = changetype<Triangle>(triangles + triangleBytes() * place);
     triangle.median = median;
     triangle.low = min(min(a, b), c);
     triangle.high = i64(high) + select<i64>(BEYOND_TILE - ABOVE_TILE, 0, high >= ABOVE_TILE);
@@ -46,12 +56,17 @@ export function assignTriangles(count: i32, numbers: Ints, leaves: i32): f64 {
     triangle.colour = source.colour;
     for (let at = 0; at < settings.faceFieldCount; at++) faceValuesOf(triangle)[at] = source.faceValues[at];
     total += source.repeats;
+    giveToOwner(triangle, forestNode(median));
   }
-  for (let i = count - 1; i >= 0; i--) {
-    const triangle = changetype<Triangle>(triangles + triangleBytes() * i);
-    giveToOwner(triangle, forestNode(i32(triangle.median)));
-  }
+  forest.triangles = triangles;
+  forest.triangleEnds = starts;
   return f64(total);
+}
+
+function fetchKept(order: Ints, last: i32): void {
+  let touched = 0;
+  for (let place = last + 1 - BLOCK; place <= last; place++) touched ^= keptAt(order[place]).c;
+  keepLoads(touched);
 }
 
 function leafOf(corner: i32, numbers: Ints): i32 {

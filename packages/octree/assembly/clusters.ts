@@ -3,7 +3,7 @@
 import { fieldAt, NOT_PER_FACE, OWN_COLOUR } from '../../format/index.js';
 import { address, allocate, Doubles, element, Ints, keepLoads, MAX_DEPTH } from '../../geometry/index.js';
 import { CellTable, cellTable } from './cell-table.js';
-import { cellMask, octcodeOf, ROWS_AT, storeOctcode } from './corner.js';
+import { cellMask, octcodeOf, ROWS_AT } from './corner.js';
 import { fieldSumsBytes, sumCornerFields } from './field-sums.js';
 import { clear, Extras, IN_USE, SEEN_FROM_OUTSIDE, sumColours, sumMoment, sumPlane, Sums, touch } from './leaf-sums.js';
 import { leavesAreCoarse, range, settings } from './task.js';
@@ -12,9 +12,12 @@ import { leavesAreCoarse, range, settings } from './task.js';
 const BELOW = -1;
 const ABOVE = -2;
 
-/** Records whose clusters are fetched together. They fit the processor's first cache. */
+/**
+ * Records go through each step in blocks of this many, which fit the first cache. Apart from the search for the
+ * clusters, the steps then have no branch that the processor cannot foresee, and their cache misses overlap.
+ */
 const BLOCK = 32;
-/** A cluster made this many before the newest has likely left its second. */
+/** Clusters older than this are probably out of the L2 cache, so prefetch them. */
 const COLD = 4096;
 
 /** A kept triangle. A corner is a cluster's number, or `~(2 * outsider + isAboveTile)`. */
@@ -52,7 +55,8 @@ const discard = changetype<Sums>(allocate(offsetof<Sums>()));
 
 /** Of the corners of the record that is being added. */
 const colours = new Ints(3);
-const guesses = new Ints(3 * BLOCK);
+/** The cluster of each corner of the block's records. */
+const found = new Ints(3 * BLOCK);
 
 export function openClusters(capacity: i32, kept: usize, keptCapacity: i32): void {
   clusters.cells = cellTable(capacity);
@@ -92,32 +96,69 @@ export function clusterCount(): i32 {
  */
 export function addRecords(records: usize, stride: i32, count: i32, fieldValues: usize, kept: i32): i32 {
   const cells = clusters.cells,
-    sums = clusters.sums,
+    mask = cellMask(MAX_DEPTH - settings.depth);
+  clusters.keptCount = kept;
+  let taken = 0;
+  while (taken < count) {
+    const room = min(
+      min((cells.capacity - cells.count) / 3, (cells.capacity - clusters.outsiders.count) >> 1),
+      clusters.keptCapacity - clusters.keptCount,
+    );
+    const size = min(min(BLOCK, count - taken), room),
+      block = records + stride * taken;
+    if (size === 0) break;
+    fetchCells(block, stride, size, mask);
+    if (findClusters(block, stride, size, mask) > size / 2) fetchSums(size);
+    sumBlock(block, stride, size, fieldValues + 24 * settings.fieldCount * taken);
+    taken += size;
+  }
+  return taken;
+}
+
+function fetchCells(records: usize, stride: i32, count: i32, mask: u64): void {
+  const cells = clusters.cells;
+  let touched: u64 = 0;
+  for (let record = records, end = records + stride * count; record < end; record += stride) {
+    touched ^= cells.cell(cells.guess(load<u64>(record) & mask)) ^ cells.cell(cells.guess(load<u64>(record, 8) & mask));
+    touched ^= cells.cell(cells.guess(load<u64>(record, 16) & mask));
+  }
+  keepLoads(i32(touched));
+}
+
+/** Fills `found`, and returns how many records have an old cluster. With triangles in random order, all do. */
+function findClusters(records: usize, stride: i32, count: i32, mask: u64): i32 {
+  const cells = clusters.cells;
+  let cold = 0;
+  for (let at = 0, record = records; at < 3 * count; at += 3, record += stride) {
+    found[at] = clusterOf(cells, load<u64>(record) & mask);
+    found[at + 1] = clusterOf(cells, load<u64>(record, 8) & mask);
+    found[at + 2] = clusterOf(cells, load<u64>(record, 16) & mask);
+    cold += i32(found[at] < cells.count - COLD);
+  }
+  return cold;
+}
+
+function fetchSums(count: i32): void {
+  let touched = 0;
+  for (let at = 0; at < 3 * count; at++) touched ^= touch(sumsOf(clusters.sums, found[at]));
+  keepLoads(touched);
+}
+
+function sumBlock(records: usize, stride: i32, count: i32, fieldValues: usize): void {
+  const sums = clusters.sums,
     hasExtras = clusters.extras !== 0,
     coloured = settings.coloured,
     faceColoured = settings.faceColoured;
   const fieldCount = settings.fieldCount,
     cellBits = MAX_DEPTH - settings.depth,
     mask = cellMask(cellBits);
-  clusters.keptCount = kept;
-  for (let taken = 0, record = records, cold = 0; taken < count; taken++, record += stride) {
-    if ((taken & (BLOCK - 1)) === 0) {
-      if (cold > BLOCK / 2) fetchClusters(record, min(BLOCK, count - taken), stride, mask);
-      cold = 0;
-    }
-    if (
-      cells.count + 3 > cells.capacity ||
-      clusters.outsiders.count + 2 > cells.capacity ||
-      clusters.keptCount === clusters.keptCapacity
-    )
-      return taken;
+  for (let index = 0, record = records; index < count; index++, record += stride) {
     const cellA = load<u64>(record) & mask,
       cellB = load<u64>(record, 8) & mask,
       cellC = load<u64>(record, 16) & mask;
-    const a = clusterOf(cells, cellA),
-      b = clusterOf(cells, cellB),
-      c = clusterOf(cells, cellC);
-    cold += i32(a < cells.count - COLD);
+    const a = found[3 * index],
+      b = found[3 * index + 1],
+      c = found[3 * index + 2];
     const distinct = i32(cellA !== cellB) & i32(cellB !== cellC) & i32(cellC !== cellA);
     const straddles = (a | b | c) < 0;
     const flags = -distinct & select(IN_USE | SEEN_FROM_OUTSIDE, IN_USE, straddles);
@@ -125,14 +166,13 @@ export function addRecords(records: usize, stride: i32, count: i32, fieldValues:
     if (coloured) readColours(record, stride);
     if (hasExtras) sumExtras(record, area, a, b, c);
 
-    // The tile that holds the median corner keeps the triangle. That is this one unless two corners are on one side of
-    // it.
     const triangle = keptAt(clusters.keptCount);
     triangle.a = a;
     triangle.b = b;
     triangle.c = c;
-    if (fieldCount > 0) sumFields(changetype<Doubles>(fieldValues + 24 * fieldCount * taken), area, triangle);
+    if (fieldCount > 0) sumFields(changetype<Doubles>(fieldValues + 24 * fieldCount * index), area, triangle);
     if (straddles) {
+      // The tile that holds the median corner keeps the triangle: this one, unless two corners are on one side of it.
       if (distinct === 0 || a === b || b === c || c === a) continue;
       if (a < 0) triangle.a = outsider(cellA, a);
       if (b < 0) triangle.b = outsider(cellB, b);
@@ -142,22 +182,6 @@ export function addRecords(records: usize, stride: i32, count: i32, fieldValues:
     triangle.colour = faceColoured ? ownColour() : 0;
     clusters.keptCount += distinct;
   }
-  return count;
-}
-
-/** With triangles in random order every cluster misses the cache. Here the misses overlap. */
-function fetchClusters(records: usize, count: i32, stride: i32, mask: u64): void {
-  const cells = clusters.cells,
-    sums = clusters.sums;
-  for (let at = 0, record = records; at < 3 * count; at += 3, record += stride) {
-    guesses[at] = cells.guess(load<u64>(record) & mask);
-    guesses[at + 1] = cells.guess(load<u64>(record, 8) & mask);
-    guesses[at + 2] = cells.guess(load<u64>(record, 16) & mask);
-  }
-  let touched = 0;
-  for (let at = 0; at < 3 * count; at++)
-    touched ^= i32(cells.cell(guesses[at])) ^ touch(element<Sums>(sums, guesses[at]));
-  keepLoads(touched);
 }
 
 function sumsOf(sums: usize, cluster: i32): Sums {
@@ -165,12 +189,12 @@ function sumsOf(sums: usize, cluster: i32): Sums {
 }
 
 function clusterOf(cells: CellTable, cell: u64): i32 {
-  const found = cells.find(cell);
-  if (found >= 0) return found;
+  const known = cells.find(cell);
+  if (known >= 0) return known;
   const code = octcodeOf(cell);
   if (code < range.startCode) return BELOW;
   if (code >= range.endCode) return ABOVE;
-  const cluster = cells.insert(~found, cell);
+  const cluster = cells.insert(~known, cell);
   clear<Sums>(element<Sums>(clusters.sums, cluster));
   if (clusters.extras !== 0) clear<Extras>(element<Extras>(clusters.extras, cluster));
   if (settings.fieldCount > 0) memory.fill(fieldSumsOf(cluster), 0, fieldSumsBytes());
@@ -178,8 +202,8 @@ function clusterOf(cells: CellTable, cell: u64): i32 {
 }
 
 function outsider(cell: u64, side: i32): i32 {
-  const found = clusters.outsiders.find(cell);
-  return ~(2 * (found >= 0 ? found : clusters.outsiders.insert(~found, cell)) + i32(side === ABOVE));
+  const known = clusters.outsiders.find(cell);
+  return ~(2 * (known >= 0 ? known : clusters.outsiders.insert(~known, cell)) + i32(side === ABOVE));
 }
 
 /** A colour is the first word of each of a record's three rows. */
@@ -210,10 +234,4 @@ function sumFields(values: Doubles, area: f64, triangle: Kept): void {
   }
   for (let index = 0; index < settings.fieldCount; index++)
     if (fieldAt(index).faceIndex !== NOT_PER_FACE) triangle.faceValues[fieldAt(index).faceIndex] = values[index];
-}
-
-/** Writes each cluster's octcode, for the host to sort. */
-export function writeClusterCodes(codes: usize): void {
-  for (let cluster = 0; cluster < clusters.cells.count; cluster++)
-    storeOctcode(codes + 8 * cluster, clusters.cells.cell(cluster));
 }

@@ -1,6 +1,7 @@
 import {
   fieldOfNode,
   nodeBytes,
+  triangleBytes,
   settings,
   LARGEST_MAGNITUDE,
   NO_NODE,
@@ -10,7 +11,7 @@ import {
   UPWARD,
   VOLUME_ERROR_SHIFT,
 } from '../../format/index.js';
-import { allocate } from '../../geometry/index.js';
+import { address, allocate, Ints, keepLoads } from '../../geometry/index.js';
 
 /** The task's new nodes. A tile's leaves come first, in order. */
 @unmanaged
@@ -18,6 +19,9 @@ export class Forest {
   nodes: usize;
   count: i32;
   capacity: i32;
+  /** In a tile: its triangles in order of their median corners, and by leaf the end of those with that median. */
+  triangles: usize;
+  triangleEnds: Ints;
   /** Triangles whose node is above these trees, in order of their median corners. */
   loose: Triangle;
 }
@@ -28,6 +32,7 @@ export function openForest(capacity: i32): void {
   forest.nodes = (allocate(nodeBytes() * capacity + 64) + 63) & ~63;
   forest.capacity = capacity;
   forest.count = 0;
+  forest.triangles = 0;
   forest.loose = NO_TRIANGLE;
 }
 
@@ -67,6 +72,28 @@ export function giveToOwner(triangle: Triangle, below: Node): void {
   }
 }
 
+function fetchLines(start: usize, end: usize): void {
+  let touched = 0;
+  for (let at = start; at < end; at += 64) touched ^= load<i32>(at);
+  keepLoads(touched);
+}
+
+/**
+ * Brings a tile's trees from one root to another into the cache. Their leaves, inner nodes and triangles each lie in a
+ * row, which is many times faster to read in order than by following links.
+ */
+export function fetchTrees(first: Node, last: Node): void {
+  if (forest.triangles === 0) return;
+  const start = i32(first.firstLeaf),
+    end = i32(last.firstLeaf + last.leafCount);
+  fetchLines(address(forestNode(start)), address(forestNode(end)));
+  fetchLines(address(first), address(last));
+  fetchLines(
+    forest.triangles + triangleBytes() * forest.triangleEnds[start],
+    forest.triangles + triangleBytes() * forest.triangleEnds[end - 1],
+  );
+}
+
 /** The root page starts from a fixed node above the root, so that the root is coded like any child. */
 export function addTop(root: Node): Node {
   const top = addNode(0, root.leafCount);
@@ -81,10 +108,6 @@ export function addTop(root: Node): Node {
   top.firstChild = root;
   top.unpaged = root.unpaged + 1;
   return top;
-}
-
-export function unpagedUnder(node: Node): i32 {
-  return node.unpaged;
 }
 
 export function firstLeafOf(node: Node): f64 {

@@ -1,6 +1,7 @@
 // Fills a page with the expansions under some roots that remove the most error, which a view needs first.
 import { EXPANDED, LARGEST_MAGNITUDE, MAX_PAGE_NODES, Node, PageJob, settings } from '../../format/index.js';
 import { address, allocate, Ints } from '../../geometry/index.js';
+import { fetchTrees } from './forest.js';
 
 const NONE = -1;
 
@@ -26,6 +27,7 @@ export function pageNode(index: i32): Node {
 /** Takes about `budget` nodes under the roots, or all of them if it is zero. */
 export function fillPage(roots: i32, budget: i32): void {
   if (budget > 0) choose(roots, budget);
+  else fetchTrees(pageNode(0), pageNode(roots - 1));
   const nodes = address(page.nodes);
   let count = roots;
   for (let i = 0; i < count; i++) {

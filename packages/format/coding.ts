@@ -11,6 +11,7 @@ export const OWN_COLOUR = 1 << 24;
 export const MAX_START_VERTICES = 1 << 20;
 export const LINK_BYTES = 5;
 
+/** 0, −1, 1, −2, 2… become 0, 1, 2, 3, 4… */
 export function zigzag(value: Int): Int {
   return (value << 1) ^ (value >> 31);
 }
@@ -19,14 +20,15 @@ export function unzigzag(value: Int): Int {
   return (value >>> 1) ^ -(value & 1);
 }
 
-// Children lie close to their parent's tangent plane. It is taken as a height along the axis that its
-// normal follows most, over the other two axes u and v, so that only heights above it need coding.
-
+/**
+ * A piece of surface is coded as a height along the axis that its normal follows most, over the other two axes u and v.
+ * The height is then easy to predict.
+ */
 export function heightAxisOf(x: Int, y: Int, z: Int): Int {
   return magnitude(x) >= magnitude(y) && magnitude(x) >= magnitude(z) ? 0 : magnitude(y) >= magnitude(z) ? 1 : 2;
 }
 
-/** How far the plane falls, given the normal's u and v parts dotted with the step, and its height part. */
+/** How far a plane with the normal n falls over a step: `dot` is n.u · Δu + n.v · Δv, and `normalHeight` is n.h. */
 export function planeFall(dot: number, normalHeight: number): Int {
   return truncate(Math.floor(dot / normalHeight + 0.5));
 }

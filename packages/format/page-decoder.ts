@@ -19,7 +19,15 @@ const READ_AHEAD = 8;
 
 let decoder: EmbeddedKernel<Decoder> | undefined;
 
-/** Checks a page and decodes it into `page`, whose roots must be set. Any fault is an error that names the page. */
+/**
+ * Checks a page of either version and decodes it into `page`, whose roots must be set. Any fault is an error that names
+ * the page.
+ *
+ * @example
+ * const [child] = parent.children;
+ * page.setRoots(parent, 0, child.roots);
+ * decodePage(await source.read(child.offset, child.length), child, header, page);
+ */
 export function decodePage(bytes: Uint8Array, address: PageAddress, header: Header, page: Page): void {
   const kernel = (decoder ??= loadDecoder()),
     { end } = kernel;

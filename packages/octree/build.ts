@@ -60,7 +60,16 @@ const OUTPUT_BYTES_PER_FIELD = 3;
 /** Triangles that straddle tiles are written more than once. */
 const STRADDLING = 1.05;
 
-/** Builds one level-of-detail file from mesh files and folders. After an interruption, the same call resumes. */
+/**
+ * Builds one level-of-detail file from mesh files and folders, within the memory that `options` allow. The same input
+ * and options give the same bytes. After an interruption, the same call resumes.
+ *
+ * @example
+ * import { build } from 'octolod';
+ *
+ * const { triangles, bytes } = await build('statue.ply', 'copy.olod', { memory: 256, fields: 'all' });
+ * console.log(`${bytes / triangles} bytes per triangle`);
+ */
 export function build(
   inputs: string | readonly string[],
   output: string,

@@ -3,7 +3,7 @@ import type { Box } from '../geometry/index.js';
 import { readPart, type MeshPart, type TriangleBatch } from '../mesh-io/index.js';
 import { CellSnapper, TileWriter } from '../mesh/index.js';
 import { FieldSurvey, type FieldFacts } from './fields.js';
-import { EDGE_BUCKETS, edgeBucket, type Grid } from './grid.js';
+import { EDGE_BUCKETS, edgeBucket, type FineGrid } from './grid.js';
 import { triangleLayout } from './records.js';
 
 /** Records per run: enough for the largest part of a mesh to make one. */
@@ -13,7 +13,7 @@ const EDGE_STRIDE = 13;
 
 export interface DistributeInput {
   part: MeshPart;
-  grid: Grid;
+  grid: FineGrid;
   /** As `TileStore.tiling` gives it. */
   tiling: string;
   prefix: string;

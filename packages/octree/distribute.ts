@@ -5,7 +5,7 @@ import { glanceAtMesh, scanMesh, unionOf, type Mesh } from '../mesh-io/index.js'
 import { planRegions, TileStore, type MortonOptions } from '../mesh/index.js';
 import { distributeTask } from './distribute-task.js';
 import type { FieldFacts } from './fields.js';
-import { EDGE_BUCKETS, gridAround, LAST_FINE_CELL, type Grid } from './grid.js';
+import { EDGE_BUCKETS, gridAround, LAST_FINE_CELL, type FineGrid } from './grid.js';
 import { triangleLayout } from './records.js';
 
 /** Past this, vertices that no face uses have cost the grid a level, and the work is done again without them. */
@@ -13,7 +13,7 @@ const MOST_SLACK = 2;
 
 /** The mesh's triangles on disk, by tile. */
 export interface Distribution {
-  grid: Grid;
+  grid: FineGrid;
   /** Around the vertices in use. */
   box: Box;
   store: TileStore<MortonOptions, 'triangles'>;

@@ -16,12 +16,12 @@ const EDGE_DOUBLINGS_BELOW = 10;
 export const EDGE_BUCKETS = 4 * (EDGE_DOUBLINGS_BELOW + MAX_DEPTH + 1);
 
 /** The finest grid: cell `i` of an axis is centred on `min + i * step`, so the box's walls are exact. */
-export interface Grid {
+export interface FineGrid {
   min: Vector;
   step: number;
 }
 
-export function gridAround(box: Box): Grid {
+export function gridAround(box: Box): FineGrid {
   const side = longestSide(box);
   if (side === 0) throw new OctolodError('input', 'all vertices are at one point, so there is no surface to build');
   if (!Number.isFinite(side) || !Number.isFinite(LAST_FINE_CELL / side)) {
@@ -36,7 +36,7 @@ export function edgeBucket(squaredLength: number): number {
 }
 
 /** The depth at which nothing visible is lost. Past `MAX_DEPTH` if the grid cannot be fine enough. */
-export function preciseDepth(grid: Grid, used: Box, edgeCounts: readonly number[], triangles: number): number {
+export function preciseDepth(grid: FineGrid, used: Box, edgeCounts: readonly number[], triangles: number): number {
   const diagonal = Math.hypot(...used.max.map((value, axis) => (value - used.min[axis]) / grid.step));
   let below = edgeCounts.reduce((sum, count) => sum + count, 0) / 2;
   const median = below > 0 ? edgeCounts.findIndex((count) => (below -= count) <= 0) : EDGE_BUCKETS;
@@ -50,7 +50,7 @@ export function preciseDepth(grid: Grid, used: Box, edgeCounts: readonly number[
 }
 
 /** The centres of the cells at `depth`, as the header gives them. */
-export function latticeOf({ min, step }: Grid, depth: number): { origin: Vector; step: number } {
+export function latticeOf({ min, step }: FineGrid, depth: number): { origin: Vector; step: number } {
   const cells = 2 ** (MAX_DEPTH - depth);
   return { origin: min.map((value) => value + (step * (cells - 1)) / 2) as Vector, step: step * cells };
 }

@@ -20,7 +20,10 @@ export interface ModelInfo
  * Describes an `.olod` file of any version. It reads only the header and the root page, so it is quick at any size.
  *
  * @example
+ * import { modelInfo } from 'octolod';
+ *
  * const { triangles, min, max } = await modelInfo('statue.olod');
+ * console.log(`${triangles} triangles, from ${min} to ${max}`);
  */
 export function modelInfo(path: string): Promise<ModelInfo> {
   return withModelFile(path, async ({ header }) => {

@@ -18,6 +18,12 @@ export interface VerifyResult {
 /**
  * Checks and decodes every page and sheet of an `.olod` file, holding one page per tier.
  * Rejects at the first fault, which it names.
+ *
+ * @example
+ * import { verify } from 'octolod';
+ *
+ * const { pages } = await verify('statue.olod');
+ * console.log(`all ${pages} pages are intact`);
  */
 export function verify(path: string, options: VerifyOptions = {}): Promise<VerifyResult> {
   return withModelFile(path, async (model) => {

@@ -69,6 +69,7 @@ interface KernelArena {
   memory?: WebAssembly.Memory;
   uint8(length: number): Uint8Array;
   take(bytes: number): Address;
+  release(mark: Address): void;
 }
 
 /** Starts a kernel that takes its memory from a task's arena. The arena must be empty. */
@@ -80,5 +81,9 @@ export function instantiateInArena<Exports>(
   if (!arena.memory) throw noAddressSpace();
   const constants = arena.uint8(STATIC_BYTES).fill(0);
   if (constants.byteOffset !== 0) throw new Error(`the arena holds ${constants.byteOffset} bytes, and must be empty`);
-  return instantiate(code, arena.memory, { ...host, allocate: (bytes: number): Address => arena.take(bytes) });
+  return instantiate(code, arena.memory, {
+    ...host,
+    allocate: (bytes: number): Address => arena.take(bytes),
+    release: (start: Address): void => arena.release(start),
+  });
 }

@@ -23,7 +23,10 @@ export const GOLDEN_2_OPTIONS = {
   sizes: { tileTriangles: 700, tileLeaves: 120, pageNodes: 48, crownNodes: 16, mergeNodes: 150 },
 };
 
-/** The mesh in data/golden/version-2.olod: the same with fields, and with stray faces that belong to no surface. */
+/**
+ * The mesh in data/golden/version-2.olod, which is never written again either: the same with fields, and with stray
+ * faces that belong to no surface.
+ */
 export function goldenMesh2() {
   const random = seeded(1),
     { points, faces: surface, faceColours } = goldenMesh();

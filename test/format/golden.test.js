@@ -11,6 +11,7 @@ import { readAsSpecified } from './specified-reader.js';
 import { MODEL_GROUPS } from './specified-symbols.js';
 
 const GOLDEN = dataPath('golden/version-1.olod');
+const GOLDEN_2 = dataPath('golden/version-2.olod');
 
 /** Every field of every node and triangle, by the product's reader and by the specification's. */
 async function assertReadersAgree(bytes) {
@@ -100,13 +101,41 @@ describe('a version 1 .olod file', () => {
 describe('a version 2 .olod file', () => {
   const buildModel = suiteBuilder();
 
+  it('opens whole, with its metadata and fields', async () => {
+    const mesh = goldenMesh2(),
+      cut = await cutOf(await openModel(memorySource(readFileSync(GOLDEN_2))));
+    assert.equal((await verify(GOLDEN_2)).triangles, mesh.faces.length);
+    const { version, unit, title, fields } = await modelInfo(GOLDEN_2);
+    assert.deepEqual(
+      [version, unit, title, fields.map(({ name }) => name)],
+      [2, 'm', 'Golden', ['height', 'class', 'part']],
+    );
+    const sources = cut.points.map((point) => mesh.points.findIndex((other) => distance(point, other) < 2e-6));
+    const [heights, classes] = Object.values(mesh.fields);
+    cut.vertices.forEach(({ values: [height, label] }, at) => {
+      assert.ok(Object.is(height, heights[sources[at]]) || Math.abs(height - heights[sources[at]]) < 3e-4);
+      assert.equal(label, classes[sources[at]]);
+    });
+    const labelled = (faces, names, labels) =>
+      faces.map((face, at) => `${surfaceKeys([face], names)} ${labels[at]}`).sort();
+    assert.deepEqual(
+      labelled(
+        cut.faces,
+        sources,
+        cut.expanded.flatMap((node) => node.triangles.map(({ values }) => values[0])),
+      ),
+      labelled(mesh.faces, [...mesh.points.keys()], mesh.faceFields['uint part']),
+    );
+  });
+
   it('reads as its specification says, with every group of models in use', async () => {
-    const { models, links } = await assertReadersAgree((await buildModel(goldenMesh2(), GOLDEN_2_OPTIONS)).bytes);
+    const { models, links } = await assertReadersAgree(readFileSync(GOLDEN_2));
     assert.deepEqual([...models].sort(), MODEL_GROUPS.toSorted());
     assert.ok(links > 0);
   });
 
-  it('reads as its specification says where leaves are coarser than the lattice', async () => {
+  it('is what the build writes, also where leaves are coarser than the lattice', async () => {
+    await assertReadersAgree((await buildModel(goldenMesh2(), GOLDEN_2_OPTIONS)).bytes);
     await assertReadersAgree((await buildModel(bumpyBall(9), { depth: 6, sizes: TINY_SIZES })).bytes);
   });
 });

@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
-import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
 import { verify } from '../../dist/packages/octree/index.js';
 import { withModelFile } from '../../dist/packages/disk/index.js';
 import { decodeHeader, encodeHeader, sealPage } from '../../dist/packages/format/index.js';
-import { openModel } from '../../dist/packages/refine/index.js';
+import { openModel, walkCut } from '../../dist/packages/refine/index.js';
 import { octolod } from '../support/cli.js';
+import { dataPath } from '../support/data.js';
 import { suiteFolder } from '../support/folder.js';
 import { cutOf, memorySource, Scene, suiteBuilder, surfaceOf, TINY_SIZES } from '../support/models.js';
 import { seeded } from '../support/random.js';
@@ -35,7 +36,7 @@ describe('an .olod file', () => {
       faceColours = faces.map(() => [random.below(3), 90, random.below(256)]);
     model = await buildModel(
       { ...mesh, faces, faceColours },
-      { depth: 9, sizes: { ...TINY_SIZES, tileTriangles: 100, crownNodes: 8, pageNodes: 20 } },
+      { depth: 9, sizes: { ...TINY_SIZES, tileTriangles: 100, crownNodes: 8, pageNodes: 8 } },
     );
     pages = pagesOf(model);
   });
@@ -78,31 +79,42 @@ describe('an .olod file', () => {
     await assert.rejects(verify(path('long.olod')), /1 stray bytes/);
   });
 
-  it('gives a result or a clear error when a page is damaged and its checksum made good', async () => {
-    let refused = 0;
-    for (let seed = 0; seed < 1500; seed++) {
-      const random = seeded(seed),
-        { offset, length } = pages[random.below(pages.length)];
-      const damaged = Buffer.from(model.bytes),
-        page = damaged.subarray(offset, offset + length);
-      for (let hits = 1 + random.below(3); hits > 0; hits--)
-        page[random.below(length - 4)] = random() < 0.3 ? 255 : random.below(256);
-      sealPage(page, model.header.buildId, offset);
-      try {
-        const opened = await openModel(memorySource(damaged));
-        if (seed % 5 === 0) await new Scene(opened).settle({ eye: [0, 0, 4], tau: 0 });
-        const { points, faces } = await cutOf(opened);
-        assert.ok(
-          points.flat().every(Number.isFinite) && faces.flat().every((corner) => corner < points.length),
-          `seed ${seed}`,
-        );
-      } catch (error) {
-        assert.equal(error.code, 'corrupt', `seed ${seed}: ${error.stack}`);
-        refused++;
+  for (const version of [1, 2]) {
+    it(`gives a result or a clear error when a version ${version} page is damaged and its checksum made good`, async () => {
+      const bytes = readFileSync(dataPath(`golden/version-${version}.olod`)),
+        golden = { ...(await openModel(memorySource(bytes))), bytes };
+      const targets = pagesOf(golden),
+        { min, max, buildId } = golden.header,
+        intact = surfaceOf(await cutOf(golden));
+      let refused = 0;
+      for (let seed = 0; seed < 500; seed++) {
+        const random = seeded(seed),
+          { offset, length } = targets[random.below(targets.length)];
+        const damaged = Buffer.from(bytes),
+          page = damaged.subarray(offset, offset + length);
+        for (let hits = 1 + random.below(3); hits > 0; hits--)
+          page[random.below(length - 4)] = random() < 0.3 ? 255 : random.below(256);
+        sealPage(page, buildId, offset);
+        try {
+          const opened = await openModel(memorySource(damaged));
+          if (seed % 5 === 0) await new Scene(opened).settle({ eye: max.map((end) => end + 4), target: min, tau: 0 });
+          await walkCut(opened, {
+            expands: () => true,
+            triangles: ({ corners }, first, end) =>
+              assert.ok(
+                corners.subarray(3 * first, 3 * end).every((leaf) => leaf >= 0 && leaf < golden.header.vertices),
+              ),
+          });
+        } catch (error) {
+          assert.equal(error.code, 'corrupt', `seed ${seed}: ${error.stack}`);
+          refused++;
+        }
       }
-    }
-    assert.ok(refused > 600);
-  });
+      assert.ok(refused > 200, `${refused} refused`);
+      // All pages share one decoder, which none of them may have harmed.
+      assert.deepEqual(surfaceOf(await cutOf(golden)), intact);
+    });
+  }
 
   it('takes no page from another build', async () => {
     const other = Buffer.from(model.bytes),

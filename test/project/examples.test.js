@@ -12,7 +12,7 @@ import { suiteProcesses } from '../support/process.js';
 const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 const SOURCES = [
   'api',
-  ...['errors', 'mesh-io', 'distributed', 'server', 'simplicial', 'simplify', 'sequence', 'topology'].map(
+  ...['errors', 'octree', 'mesh-io', 'distributed', 'server', 'simplicial', 'simplify', 'sequence', 'topology'].map(
     (name) => `packages/${name}`,
   ),
 ];

@@ -34,7 +34,7 @@ function nearestRecent(leaf: i64): i32 {
 export function codeOutsideLeaf(value: i64): i64 {
   const base = codeSymbol(
     OUTSIDE_BASE + i32(lastBase === LINKED),
-    u64(value) >= u64(BEYOND_TILE) ? LINKED : nearestRecent(value),
+    !ENCODING || u64(value) >= u64(BEYOND_TILE) ? LINKED : nearestRecent(value),
   );
   expect(base <= LINKED, 'a triangle has an impossible corner');
   lastBase = base;

@@ -1,4 +1,4 @@
-import { address, allocate, Ints } from '../../geometry/index.js';
+import { address, allocate, Ints, release } from '../../geometry/index.js';
 import { NodeWords } from './node-words.js';
 import { nodeAt, page, reserveNodes, settings } from './page-arrays.js';
 import { codePage } from './page-coding.js';
@@ -8,10 +8,10 @@ import { EXPANDED, Node } from './tree.js';
 
 /** A stream's name and length at their longest. */
 const STREAM_OVERHEAD = 6;
-// What a surface usually takes. The first try has room for twice as many.
-const SYMBOLS_PER_NODE = 10;
-const SYMBOLS_PER_TRIANGLE = 3;
-const SYMBOLS_PER_VALUE = 2;
+// The first try has room for about twice what a surface takes, and for half a byte of plain bits with each symbol.
+const SYMBOLS_PER_NODE = 20;
+const SYMBOLS_PER_TRIANGLE = 6;
+const SYMBOLS_PER_VALUE = 4;
 
 /** A page to encode, and then the results, which are taken from the arena. */
 @unmanaged
@@ -47,13 +47,19 @@ export function encodePage(job: PageJob): void {
   page.handedEnds = job.handedEnds = new Ints(job.childCount);
   job.links = allocate(8 * page.triangleCount);
   const values = settings.fieldCount * job.count + settings.faceFieldCount * page.triangleCount;
-  let room =
-    2 * (SYMBOLS_PER_NODE * job.count + SYMBOLS_PER_TRIANGLE * page.triangleCount + SYMBOLS_PER_VALUE * values);
+  const start = allocate(0);
+  let mostSymbols =
+      SYMBOLS_PER_NODE * job.count + SYMBOLS_PER_TRIANGLE * page.triangleCount + SYMBOLS_PER_VALUE * values,
+    mostBytes = mostSymbols >> 1;
   do {
+    release(start);
     page.nextLink = job.links;
-    startEncoding((room *= 2));
+    startEncoding(mostSymbols, mostBytes);
     codePage(job.nodes, 0);
-  } while (!finishEncoding());
+    mostSymbols <<= i32(symbols.isFull);
+    mostBytes <<= i32(plain.isFull);
+  } while (symbols.isFull || plain.isFull);
+  finishEncoding();
   job.linksEnd = page.nextLink;
   job.handedDown = page.handedDown;
   job.body = allocate(2 * STREAM_OVERHEAD + i32(symbols.at - symbols.start + plain.at - plain.start));

@@ -22,6 +22,10 @@ export class Stream {
     this.start = this.at = start;
     this.end = end;
   }
+
+  @inline get isFull(): bool {
+    return this.at === this.end;
+  }
 }
 
 export const symbols = changetype<Stream>(memory.data(i32(offsetof<Stream>())));
@@ -34,24 +38,23 @@ let offset: u64 = 0;
 let usedBits = 0;
 let waiting: u64 = 0;
 
-/** Each stream gets this much room, which must be even. */
-export function startEncoding(bytes: i32): void {
-  const start = allocate(2 * (bytes + SLACK));
-  symbols.open(start, start + bytes);
-  plain.open(start + bytes + SLACK, start + 2 * bytes + SLACK);
+export function startEncoding(mostSymbols: i32, mostPlainBytes: i32): void {
+  const list = allocate(2 * mostSymbols + SLACK),
+    bits = allocate(mostPlainBytes + SLACK);
+  symbols.open(list, list + 2 * mostSymbols);
+  plain.open(bits, bits + mostPlainBytes);
   waiting = 0;
   usedBits = 0;
 }
 
-/** Leaves each stream from its `start` up to its `at`. Returns false if one of them ran out of room. */
-export function finishEncoding(): bool {
-  if (symbols.at === symbols.end || plain.at === plain.end) return false;
+/** Neither stream may be full. Leaves each from its `start` up to its `at`. */
+export function finishEncoding(): void {
+  assert(!symbols.isFull && !plain.isFull);
   plain.at += usize(usedBits > 0);
   // A symbol takes less than the 16 bits that list it.
   const start = allocate(i32(symbols.at - symbols.start) + SLACK);
   symbols.at = packSymbols(symbols.start, symbols.at, start);
   symbols.start = start;
-  return true;
 }
 
 function packSymbols(list: usize, listEnd: usize, start: usize): usize {

@@ -11,7 +11,7 @@ export {
 } from '../eigen.js';
 export { commonLevel, MAX_DEPTH, octcodeHigh, octcodeLow } from '../octcode.js';
 export { addMovedQuadric, addPlane, addQuadric, QUADRIC_SIZE, quadricError, quadricTrace } from '../quadric.js';
-export { allocate } from './host.js';
+export { allocate, release } from './host.js';
 export { keepLoads } from './prefetch.js';
 export {
   address,

@@ -3,6 +3,7 @@ import crc32 from 'crc-32';
 import sharp from 'sharp';
 import * as sheets from '../../dist/packages/sheets/index.js';
 import { seeded, shuffled } from '../support/random.js';
+import { specifiedSheets } from './specified-reader.js';
 
 const { comparePlaces, GroupWriter, IndexWriter, isPlain, packPatch, PATCH_BYTES, patchDirection, readSheets } = sheets;
 
@@ -75,7 +76,24 @@ async function readAll({ section, texture }) {
   return all;
 }
 
+async function assertAsSpecified(written) {
+  const specified = [...specifiedSheets(written.section, written.texture.index)];
+  assert.deepEqual(
+    specified.map(({ level, sides, jpeg }) => [
+      level,
+      sides.map(({ place, patches }) => [place, patches.map(packPatch)]),
+      jpeg,
+    ]),
+    (await readAll(written)).map(({ level, sides, jpeg }) => [
+      level,
+      sides.map(({ x, y, z, patches }) => [[x, y, z], patches]),
+      jpeg && Buffer.from(jpeg),
+    ]),
+  );
+}
+
 async function assertHolds(written, levels) {
+  await assertAsSpecified(written);
   const name = (level, { x, y, z }) => [level, x, y, z].join();
   const given = new Map(levels.flatMap(({ level, bricks }) => bricks.map((brick) => [name(level, brick), brick])));
   let found = 0;
@@ -114,7 +132,7 @@ describe('the sheet format', () => {
       await assertHolds(await write(levels, { encode: encoder({ optimiseCoding }) }), levels);
   });
 
-  it('grows the index into a tree', async () => {
+  it('grows the index into a tree, and finds a brick in it by reading one page of each height', async () => {
     const random = seeded(2);
     const levels = [randomLevel(20, 700, random)];
     for (const brick of levels[0].bricks) brick.patches = brick.patches.map((patch) => patch | 1);
@@ -125,6 +143,27 @@ describe('the sheet format', () => {
       1,
     );
     await assertHolds(written, levels);
+
+    const index = new sheets.SheetIndex(written.texture.index);
+    let reads = 0;
+    const find = (key) => {
+      const found = index.find(key);
+      if (found?.offset === undefined) return found;
+      reads++;
+      index.add(found, written.section.subarray(found.offset, found.offset + found.length));
+      return find(key);
+    };
+    const [first, ...others] = levels[0].bricks;
+    assert.ok(find({ ...first, level: 20 }) && reads === 2);
+    for (const brick of others) {
+      const directions = [...new Set(brick.patches.map(patchDirection))].sort();
+      assert.deepEqual(Object.keys(find({ ...brick, level: 20 }).sheets).map(Number), directions);
+      for (const absent of [{ level: 19 }, { level: 21 }, { level: 20, x: 7 }])
+        assert.equal(find({ ...brick, ...absent }), undefined);
+    }
+    index.trim(0);
+    index.trim(0);
+    assert.equal(index.residentBytes, 0);
   });
 
   it('finds any changed byte, and survives an index that is wrong under a right checksum', async () => {

@@ -13,7 +13,7 @@ const SCALE = SIZE.height / (3 * Math.tan(Math.PI / 8));
 const spotOf = (x, y) => [SIZE.width / 2 + SCALE * (x - 0.5), SIZE.height / 2 - SCALE * (y - 0.5)];
 const colourAt = (picture, x, y) => pixelAt(picture, ...spotOf(x, y)).slice(0, 3);
 
-/** A flat plate. Its gap goes from −1 to 3 along x, with no value at the top; its labels are 3, 5 and 6. */
+/** A flat plate. Its gap goes from −1 to 3 along x, with no value at the top; its labels are 3, 5 and 34. */
 async function buildPlate() {
   const { points, faces } = sheet(40, 40);
   const folder = mkdtempSync(join(tmpdir(), 'octolod-test-'));
@@ -23,7 +23,7 @@ async function buildPlate() {
     [
       ...['ply', 'format ascii 1.0', `element vertex ${points.length}`, ...properties.map((one) => `property ${one}`)],
       ...[`element face ${faces.length}`, 'property list uchar int vertex_indices', 'end_header'],
-      ...points.map(([x, y, z]) => [x, y, z, y > 0.85 ? 'nan' : 4 * x - 1, x < 0.5 ? 3 : y < 0.5 ? 5 : 6].join(' ')),
+      ...points.map(([x, y, z]) => [x, y, z, y > 0.85 ? 'nan' : 4 * x - 1, x < 0.5 ? 3 : y < 0.5 ? 5 : 34].join(' ')),
       ...faces.map((face) => [3, ...face].join(' ')),
     ].join('\n'),
   );
@@ -79,7 +79,8 @@ describe('viewer: fields', () => {
     const swatches = await tab.page.$$eval('.legend li', (items) =>
       items.map((item) => [item.textContent, item.firstChild.style.background.match(/\d+/g).map(Number)]),
     );
-    const colours = ['3', '5', '6'].map((label) => Object.fromEntries(swatches)[label]);
+    const colours = ['3', '5', '34'].map((label) => Object.fromEntries(swatches)[label]);
+    assert.ok(swatches.length === 4 && new Set(colours.map(String)).size === 3, String(swatches));
     const shown = [colourAt(picture, 0.2, 0.5), colourAt(picture, 0.8, 0.2), colourAt(picture, 0.8, 0.8)];
     assertNear(shown.flat(), colours.flat(), 2);
     await tab.moveTo([0.49, 0.49, 0.05], [0.49, 0.49, 0]);

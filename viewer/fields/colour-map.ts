@@ -11,6 +11,8 @@ export interface ViewerField {
   step: number;
   /** Whether its values name classes, and so are never averaged. */
   isLabel: boolean;
+  /** The labels that occur, in rising order, if they are few. */
+  labels?: number[];
 }
 
 export type Range = [low: number, high: number];
@@ -55,6 +57,15 @@ const PALETTES = {
   labels: paletteOf((index) => fromOklch([0.7, 0.84, 0.56][index % 3], 0.14, 250 + GOLDEN_ANGLE * index)),
 };
 
+/** A vertex can tell this many of a field's steps apart. */
+const MOST_STEPS = 16e6;
+
+/** The labels that get a colour by their place in the list. Without one, a label's colour goes by its remainder. */
+export const listedLabels = ({ labels = [], min, max, step }: ViewerField): number[] =>
+  labels.length <= PALETTE_COLOURS && (max - min) / step < MOST_STEPS ? labels : [];
+
+export const remainderOf = (label: number): number => ((label % PALETTE_COLOURS) + PALETTE_COLOURS) % PALETTE_COLOURS;
+
 export interface ColourMap {
   field: ViewerField;
   /** A real number outside it takes the colour of its end, and a label that of no value. */
@@ -76,7 +87,7 @@ export function colourMapOf(field: ViewerField, chosenRange: Range | null): Colo
 /** What the shader draws, unlit, for a value. */
 export function colourOf({ field, range: [low, high], palette, span }: ColourMap, value: number): Vector {
   if (Number.isNaN(value) || (field.isLabel && (value < low || value > high))) return NO_VALUE;
-  if (field.isLabel) return palette[((value % PALETTE_COLOURS) + PALETTE_COLOURS) % PALETTE_COLOURS];
+  if (field.isLabel) return palette[listedLabels(field).indexOf(value)] ?? palette[remainderOf(value)];
   const share = (Math.min(Math.max(value, low), high) - span[0]) / (span[1] - span[0] || 1);
   const place = share * (PALETTE_COLOURS - 1);
   const below = Math.floor(place);

@@ -1,5 +1,5 @@
 // Colours by a field. A vertex holds its value as a count of the field's steps from its least.
-import { PALETTE_COLOURS, type ColourMap } from './colour-map.js';
+import { listedLabels, PALETTE_COLOURS, remainderOf, type ColourMap } from './colour-map.js';
 
 const SHARED = `
 uniform vec2 fieldRange; // in steps
@@ -14,11 +14,13 @@ centroid varying vec2 vField; // the steps times their weight, and that weight: 
 /** Defines `emitField(steps)`, which takes a negative number for no value. */
 export const FIELD_VERTEX_CHUNK = `${SHARED}
 uniform vec2 labelColours; // that of the least label, and how many further that of the next step is
+uniform float listedSteps[${PALETTE_COLOURS}];
 
 void emitField(float steps) {
 #ifdef LABELS
   const float COLOURS = ${PALETTE_COLOURS}.0;
   float number = floor(mod(labelColours.x + labelColours.y * floor(mod(steps + 0.5, COLOURS)) + 0.5, COLOURS));
+  for (int at = 0; at < ${PALETTE_COLOURS}; at++) if (abs(steps - listedSteps[at]) < 0.5) number = float(at);
   if (steps < max(0.0, fieldRange.x) || steps > fieldRange.y) number = COLOURS;
   vLowBits = floor(mod((number + 0.5) / vec4(1.0, 2.0, 4.0, 8.0), 2.0));
   vHighBit = floor((number + 0.5) / 16.0);
@@ -64,14 +66,15 @@ vec3 fieldColour() {
   return colour;
 }`;
 
-export function fieldUniforms({ field, range, palette, span }: ColourMap): Record<string, number[]> {
+export function fieldUniforms({ field, range, palette, span }: ColourMap): Record<string, number | number[]> {
   const toSteps = (value: number): number => (value - field.min) / field.step;
   const perValue = (PALETTE_COLOURS - 1) / (span[1] - span[0] || 1);
-  const wrapped = (label: number): number => ((label % PALETTE_COLOURS) + PALETTE_COLOURS) % PALETTE_COLOURS;
+  const listed = listedLabels(field).map(toSteps);
   return {
     fieldRange: range.map(toSteps),
-    labelColours: [wrapped(field.min), wrapped(field.step)],
+    labelColours: [remainderOf(field.min), remainderOf(field.step)],
     paletteFromSteps: [perValue * field.step, perValue * (field.min - span[0])],
+    ...Object.fromEntries(palette.slice(1).map((_, at) => [`listedSteps[${at}]`, listed[at] ?? -1])),
     ...Object.fromEntries(palette.map((colour, at) => [`palette[${at}]`, colour])),
   };
 }

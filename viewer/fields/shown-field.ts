@@ -12,8 +12,15 @@ export interface Reading {
 
 export const describeFields = ({ fields }: Header): ViewerField[] =>
   fields.map((field) => {
-    const { min, max, step, merge } = field;
-    return { name: uniqueName(fields, field), min, max, step, isLabel: merge === 'majority' };
+    const { min, max, step, merge, labels } = field;
+    return {
+      name: uniqueName(fields, field),
+      min,
+      max,
+      step,
+      isLabel: merge === 'majority',
+      ...(labels && { labels }),
+    };
   });
 
 /** None if the settings name no field of this model. */

@@ -34,7 +34,7 @@ export function rangeInputs(viewer: ControlledViewer): Widget {
   const whole = button(viewer.strings.wholeRange, () => viewer.configure({ fieldRange: null }));
   const element = html(
     'div',
-    { class: 'row', role: 'group', 'aria-label': viewer.strings.range },
+    { class: 'row range', role: 'group', 'aria-label': viewer.strings.range },
     html('span', {}, viewer.strings.range),
     ...inputs,
     whole,

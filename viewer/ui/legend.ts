@@ -1,4 +1,4 @@
-import { colourOf, PALETTE_COLOURS, type ColourMap } from '../fields/colour-map.js';
+import { colourOf, listedLabels, PALETTE_COLOURS, type ColourMap } from '../fields/colour-map.js';
 import { formatValue, shownField } from '../fields/shown-field.js';
 import { fillIn, type ViewerStrings } from '../strings.js';
 import type { ControlledViewer } from './controlled-viewer.js';
@@ -44,6 +44,9 @@ function ramp(map: ColourMap, strings: ViewerStrings): HTMLElement[] {
 
 function swatches(map: ColourMap, strings: ViewerStrings): HTMLElement[] {
   const { field, range } = map;
+  const listed = listedLabels(field).filter((label) => label >= range[0] && label <= range[1]);
+  if (listedLabels(field).length > 0)
+    return [html('ul', {}, ...[...listed, NaN].map((label) => swatch(map, label, strings)))];
   const first = Math.ceil(Math.max(field.min, range[0]));
   const count = Math.floor(Math.min(field.max, range[1])) - first + 1;
   const labels = Array.from({ length: Math.min(Math.max(0, count), PALETTE_COLOURS) }, (_, at) => first + at);

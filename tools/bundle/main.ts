@@ -1,6 +1,7 @@
-// The second half of `npm run build`: makes the browser's scripts, in dist/browser.
+// The second half of `npm run build`: makes the browser's scripts, in dist/browser, and bundles the command line.
 import { fileURLToPath } from 'node:url';
 import { build, type BuildOptions } from 'esbuild';
+import { bundleCommandLine } from './command-line.js';
 import { copyImageDecoders } from './image-decoders.js';
 
 const SHARED = {
@@ -24,6 +25,7 @@ const viewer = {
 };
 
 await Promise.all([
+  bundleCommandLine(),
   copyImageDecoders(),
   build({ ...viewer, format: 'esm', outfile: 'dist/browser/viewer.js' }),
   build({

@@ -148,6 +148,8 @@ export class VertexRows {
 
   private decodePositions({ stride, bigEndian, position }: VertexLayout, count: number, row: number): void {
     const { coordinates, step, view } = this;
+    if (!bigEndian && position.length === 3 && position.every(([, type]) => type === Scalar.Float32))
+      return this.copyFloats(position, stride, count, row);
     for (let axis = 0; axis < 3; axis++) {
       let out = row * step + axis;
       if (axis === position.length) {
@@ -157,6 +159,19 @@ export class VertexRows {
       const [offset, type] = position[axis];
       for (let at = offset, end = count * stride; at < end; at += stride, out += step)
         coordinates[out] = readScalar(view, at, type, !bigEndian);
+    }
+  }
+
+  /** Three little-endian floats among other properties, as most files with colours or normals have them. */
+  private copyFloats(position: VertexLayout['position'], stride: number, count: number, row: number): void {
+    const { coordinates, step, view } = this;
+    const x = position[0][0],
+      y = position[1][0],
+      z = position[2][0];
+    for (let at = 0, end = count * stride, out = row * step; at < end; at += stride, out += step) {
+      coordinates[out] = view.getFloat32(at + x, true);
+      coordinates[out + 1] = view.getFloat32(at + y, true);
+      coordinates[out + 2] = view.getFloat32(at + z, true);
     }
   }
 

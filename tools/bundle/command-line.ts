@@ -1,0 +1,92 @@
+// Bundles the command line and its task threads into about one file per package. Node takes a millisecond to find
+// and link each module, in every thread, and a command has hundreds.
+//
+// Rolldown does it, since esbuild turns each top-level `const` into a `var`, which V8 cannot fold into hot loops.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { isAbsolute, join, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build, type Plugin } from 'rolldown';
+
+const DIST = fileURLToPath(new URL('../../', import.meta.url));
+const FOLDER = join(DIST, 'tools/cli/bundle');
+
+/** How a `TaskKind` names the module that exports it. */
+const TASK_MODULE = /\bmodule: import\.meta\.url/g;
+/** How a module finds a file that is not bundled, such as a decoder. */
+const OWN_PLACE = /(?<=new URL\([^()]*|createRequire\()import\.meta\.url/g;
+/** It starts the `task-thread.js` beside it, which must be the bundle's. */
+const THREAD_POOL = 'packages/disk/thread-pool.js';
+
+const pathOf = (file: string): string => relative(DIST, file).replaceAll(sep, '/');
+const entryNameOf = (file: string): string =>
+  pathOf(file).slice('packages/'.length, -'.js'.length).replaceAll('/', '.');
+
+/** A folder that was built before may still hold the output of a source that has gone. */
+const hasSource = (file: string): boolean => existsSync(join(DIST, '..', pathOf(file).replace(/\.js$/, '.ts')));
+
+function taskModules(): string[] {
+  return readdirSync(join(DIST, 'packages'), { recursive: true, encoding: 'utf8' })
+    .map((name) => join(DIST, 'packages', name))
+    .filter((file) => file.endsWith('.js') && hasSource(file) && readFileSync(file, 'utf8').match(TASK_MODULE));
+}
+
+/**
+ * Gives `import.meta.url` its meaning in the bundle. Any other use fails the build: a task that named its unbundled
+ * module would load a second copy of the packages, which knows nothing of the thread's bounds on paths.
+ */
+const moduleAddresses: Plugin = {
+  name: 'module-addresses',
+  transform: {
+    filter: { code: 'import.meta' },
+    handler(code, file) {
+      if (pathOf(file) === THREAD_POOL) return null;
+      if (/(?<!`)import\.meta/.test(code.replace(TASK_MODULE, '').replace(OWN_PLACE, '')))
+        this.error(`${pathOf(file)} uses import.meta in a way that the bundle cannot keep`);
+      const address = (path: string): string => `new URL('${path}', import.meta.url).href`;
+      return code
+        .replace(OWN_PLACE, address(`../../../${pathOf(file)}`))
+        .replace(TASK_MODULE, `module: ${address(`./${entryNameOf(file)}.js`)}`);
+    },
+  },
+};
+
+/** Names the package of each module that its index imports at once. The rest stay apart, to be loaded on demand. */
+function packageChunks(): { plugin: Plugin; chunkOf: (file: string) => string | undefined } {
+  const chunks = new Map<string, string>();
+  const plugin: Plugin = {
+    name: 'package-chunks',
+    buildEnd() {
+      const gather = (file: string, name: string): void => {
+        if (chunks.has(file) || !pathOf(file).startsWith(`packages/${name}/`)) return;
+        chunks.set(file, name);
+        for (const imported of this.getModuleInfo(file)?.importedIds ?? []) gather(imported, name);
+      };
+      for (const file of this.getModuleIds()) {
+        const name = /^packages\/([^/]+)\/index\.js$/.exec(pathOf(file))?.[1];
+        if (name) gather(file, name);
+      }
+    },
+  };
+  return { plugin, chunkOf: (file) => chunks.get(file) };
+}
+
+export async function bundleCommandLine(): Promise<void> {
+  const { plugin, chunkOf } = packageChunks();
+  await build({
+    input: {
+      program: join(DIST, 'tools/cli/program.js'),
+      'task-thread': join(DIST, 'packages/disk/task-thread.js'),
+      ...Object.fromEntries(taskModules().map((file) => [entryNameOf(file), file])),
+    },
+    platform: 'node',
+    external: (name) => !isAbsolute(name) && !/^[.#]/.test(name),
+    preserveEntrySignatures: 'allow-extension',
+    plugins: [moduleAddresses, plugin],
+    output: {
+      dir: FOLDER,
+      chunkFileNames: '[name].chunk.js',
+      comments: false,
+      codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: chunkOf, debugName: 'packages' }] },
+    },
+  });
+}

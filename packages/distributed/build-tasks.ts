@@ -13,7 +13,14 @@ const depth = z.int().min(1).max(MAX_DEPTH);
 const size = z.number().positive();
 const cell = z.tuple([count, count, count]);
 const range = object({ start: cell, end: cell.nullable() });
-const sizes = object({ tileTriangles: size, tileLeaves: size, pageNodes: size, crownNodes: size, mergeNodes: size });
+const sizes = object({
+  tileTriangles: size,
+  tileLeaves: size,
+  pageNodes: size,
+  rootNodes: size,
+  crownNodes: size,
+  mergeNodes: size,
+});
 const field = attributeSchema.unwrap().element.extend({
   isEmpty: z.boolean().optional(),
   min: z.number(),
@@ -59,7 +66,7 @@ export function buildTasks(paths: PathSchemas): KnownTask[] {
       object({
         crowns,
         range,
-        last: z.boolean(),
+        rootBytes: count.nullable(),
         settings,
         folder: paths.scratchFolder,
         table: scratch,

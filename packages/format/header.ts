@@ -5,6 +5,8 @@ import { decodeDescription, encodeDescription, MAX_DESCRIPTION_BYTES, type Descr
 
 /** The version that is written. All earlier ones are read too. */
 export const FORMAT_VERSION = 2;
+/** Readers ask for this much first. It holds the header, and the root page of nearly any version 2 file. */
+export const FIRST_REQUEST_BYTES = 2 ** 16;
 /** All of a version 1 header. Version 2 goes on with two lengths, the description and its checksum. */
 const FIXED_BYTES = 144;
 const DESCRIPTION_AT = FIXED_BYTES + 12;

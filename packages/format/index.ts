@@ -9,6 +9,7 @@ export {
 export {
   decodeHeader,
   encodeHeader,
+  FIRST_REQUEST_BYTES,
   FORMAT_VERSION,
   headerBytesFor,
   isOlod,

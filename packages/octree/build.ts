@@ -1,7 +1,7 @@
 import { fieldsOf, type Metadata } from '../attributes/index.js';
 import { withJob, type Job, type JobOptions, type TaskRunner } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
-import { FORMAT_VERSION, type Header } from '../format/index.js';
+import { FIRST_REQUEST_BYTES, FORMAT_VERSION, headerBytesFor, type Header } from '../format/index.js';
 import { MAX_DEPTH } from '../geometry/index.js';
 import { closeMesh, hasTextures, openMesh, readSettings, type ReadOptions } from '../mesh-io/index.js';
 import { bakeSheets, sheetSettings, summariseTexture, TEXTURE_PHASES } from '../texture/index.js';
@@ -13,7 +13,7 @@ import { MERGE_PHASE, mergeCrowns } from './merges.js';
 import { metadataForHeader } from './metadata.js';
 import { LINK_PHASE, push, WRITE_PHASE } from './push.js';
 import { triangleLayout } from './records.js';
-import { SIZES, sizesWithFields, type Sizes } from './settings.js';
+import { SIZES, sizesForRound, sizesWithFields, type Sizes } from './settings.js';
 import { finishTiles, TILES_PHASE } from './tiles.js';
 
 export interface BuildOptions extends JobOptions, ReadOptions, SheetOptions {
@@ -162,14 +162,22 @@ async function buildMesh(
 
   const fields = describeFields(mesh.schema, distribution.fields, (message) => job.warn(message));
   const settings = { depth, latticeDepth, colouring, fields, isTextured: texture !== undefined, sizes };
-  const tiles = await finishTiles(job, distribution, settings);
+  const tiles = await finishTiles(job, distribution, {
+    ...settings,
+    sizes: sizesForRound(sizes, distribution.triangles / sizes.tileTriangles),
+  });
   if (tiles.length === 0) {
     throw new OctolodError(
       'input',
       `no triangle has its corners in three different cells at depth ${depth}, so there is no surface to build: ${depth < MAX_DEPTH ? 'raise --depth' : 'every face is degenerate'}`,
     );
   }
-  const drafts = await mergeCrowns(job, tiles, settings);
+  const drafts = await mergeCrowns(
+    job,
+    tiles,
+    settings,
+    FIRST_REQUEST_BYTES - headerBytesFor({ metadata, fields, texture }),
+  );
   const triangles = tiles.reduce((sum, tile) => sum + tile.triangles, 0);
   const vertices = tiles.reduce((sum, tile) => sum + tile.leaves, 0);
   const facts = {

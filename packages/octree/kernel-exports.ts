@@ -13,6 +13,7 @@ export interface Kernel {
   clusterCount(): number;
   configure(depth: number, latticeDepth: number, coloured: boolean, faceColoured: boolean): void;
   crownLinks(crown: Address): Address;
+  emptyPage(): void;
   encodeBelowCrown(frontier: Address, roots: number, childRoots: Address, childCount: number): Address;
   encodeFilledPage(inherited: Address, inheritedCount: number, childRoots: Address, childCount: number): Address;
   endLeafOf(node: Address): number;

@@ -11,8 +11,8 @@ export interface MergeInput {
   /** Neighbouring units, in octcode order. A unit's leaf numbers count from `leafBase`. */
   crowns: { name: string; leafBase: number }[];
   range: CellRange;
-  /** Whether this makes the root page. */
-  last: boolean;
+  /** If this is the last merge, the most bytes that its root page should take. */
+  rootBytes: number | null;
   settings: TreeSettings;
   folder: string;
   /** The table of tiles. */
@@ -24,7 +24,7 @@ export interface MergeInput {
 export const mergeTask: TaskKind<MergeInput, Unit> = {
   name: 'build.merge',
   module: import.meta.url,
-  run({ crowns: units, range, last, settings, folder, table, name }, { arena }) {
+  run({ crowns: units, range, rootBytes, settings, folder, table, name }, { arena }) {
     const kernel = loadTreeKernel(arena, settings, range);
     const crowns = units.map(({ name, leafBase }) => {
       const at = readWholeFile(unitFiles(folder, name).crown, arena).byteOffset;
@@ -53,6 +53,6 @@ export const mergeTask: TaskKind<MergeInput, Unit> = {
       })),
     );
     const paginator = new Paginator({ kernel, arena, folder, unit: name, sizes: settings.sizes, orphans });
-    return last ? paginator.writeWhole() : paginator.writeBelowCrown();
+    return rootBytes === null ? paginator.writeBelowCrown() : paginator.writeWhole(rootBytes);
   },
 };

@@ -4,7 +4,7 @@ import { MAX_PAGE_TRIANGLES } from '../format/index.js';
 import type { Unit } from './draft.js';
 import type { TileEntry } from './leaf-directory.js';
 import { mergeTask } from './merge-task.js';
-import { roomWithFields, type TreeSettings } from './settings.js';
+import { roomWithFields, sizesForRound, type TreeSettings } from './settings.js';
 import { WHOLE_GRID, type Cell } from '../mesh/index.js';
 import type { PlacedTile } from './tiles.js';
 
@@ -24,8 +24,15 @@ export interface Drafts {
   table: string;
 }
 
-/** Merges neighbouring crowns, round after round, until one task can finish the top of the tree. */
-export async function mergeCrowns(job: Job, tiles: readonly PlacedTile[], settings: TreeSettings): Promise<Drafts> {
+/**
+ * Merges neighbouring crowns, round after round, until one task can finish the tree with a root page of `rootBytes`.
+ */
+export async function mergeCrowns(
+  job: Job,
+  tiles: readonly PlacedTile[],
+  settings: TreeSettings,
+  rootBytes: number,
+): Promise<Drafts> {
   const { folder } = job.scratch;
   const table = job.scratch.path('tiles.json');
   let leaves = 0;
@@ -55,8 +62,8 @@ export async function mergeCrowns(job: Job, tiles: readonly PlacedTile[], settin
       const unit = await job.run(mergeTask, name, {
         crowns: group.map((crown) => ({ name: crown.name, leafBase: crown.leafBase })),
         range: { start, end: groups[index + 1]?.[0].start ?? null },
-        last: isLast,
-        settings,
+        rootBytes: isLast ? rootBytes : null,
+        settings: { ...settings, sizes: sizesForRound(settings.sizes, groups.length) },
         folder,
         table,
         name,

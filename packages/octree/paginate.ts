@@ -16,6 +16,9 @@ const STRETCH = 3;
  * but a view would overshoot what it needs by more.
  */
 const GROWTH = 2;
+/** A root page that is too long is filled again with a little less than should fit. */
+const ROOT_TRIES = 4;
+const ROOT_MARGIN = 0.98;
 const DRAFT_BUFFER_BYTES = 2 ** 18;
 
 export interface Pagination {
@@ -31,10 +34,17 @@ export interface Pagination {
 /** A page to write. Its address is completed when it is written. */
 interface PlannedPage {
   roots: Int32Array;
-  /** The nodes under its roots that no page holds yet. */
-  weight: number;
+  /** How many nodes it takes, or 0 for all that are left under its roots. */
+  budget: number;
   /** The kernel's records of the triangles that its parent hands down to it. */
   inherited: Int32Array;
+}
+
+interface EncodedPage {
+  children: Orphan[];
+  /** The octcodes of its links, and its streams. */
+  codes: Uint8Array<ArrayBuffer>;
+  body: Uint8Array<ArrayBuffer>;
 }
 
 /** Writes one unit's draft from the kernel's forest. */
@@ -68,14 +78,22 @@ export class Paginator {
     return { ...this.write(pages), crownNodes, crownTriangles };
   }
 
-  /** Writes all of the one tree, starting with the root page. */
-  writeWhole(): Unit {
-    const { kernel } = this.job;
-    return {
-      ...this.write(this.divide(Int32Array.of(kernel.addTop(kernel.rootAt(0))), 0)),
-      crownNodes: 0,
-      crownTriangles: 0,
-    };
+  /** Writes all of the one tree. The root page is the first picture, so it is as full as `rootBytes` allow. */
+  writeWhole(rootBytes: number): Unit {
+    const { kernel, arena, sizes } = this.job;
+    const roots = Int32Array.of(kernel.addTop(kernel.rootAt(0)));
+    const root: PlannedPage = { roots, budget: sizes.rootNodes, inherited: new Int32Array(0) };
+    for (let tries = 0; tries < ROOT_TRIES; tries++) {
+      const mark = arena.mark();
+      const { children, codes, body } = this.encode(root, 0);
+      const share = rootBytes / framedLength(children.length, codes.length / 8, body.length);
+      kernel.emptyPage();
+      this.queue.clear();
+      arena.release(mark);
+      if (share >= 1) break;
+      root.budget = Math.max(Math.min(sizes.pageNodes, root.budget), Math.floor(ROOT_MARGIN * share * root.budget));
+    }
+    return { ...this.write([this.enqueue(root, 0)]), crownNodes: 0, crownTriangles: 0 };
   }
 
   private takeFrontier(): Int32Array {
@@ -99,10 +117,9 @@ export class Paginator {
 
   /** Writes the planned pages and all below them. */
   private write(orphans: Orphan[]): Omit<Unit, 'crownNodes' | 'crownTriangles'> {
-    const { kernel, arena, folder, unit, sizes } = this.job;
+    const { arena, folder, unit } = this.job;
     const files = unitFiles(folder, unit);
     const bodies = new FileWriter(files.bodies);
-    const pageRoots = new Int32Array(arena.buffer, kernel.pageRoots(), MAX_PAGE_NODES);
     const pages: DraftPage[] = [],
       tiers: number[] = [];
     const buffer = arena.uint8(DRAFT_BUFFER_BYTES);
@@ -119,20 +136,10 @@ export class Paginator {
       buffer.set(bytes, buffered);
       buffered += bytes.length;
     };
-    for (const [address, { roots, weight, inherited }] of this.queue) {
+    for (const [address, planned] of this.queue) {
       this.queue.delete(address);
       const mark = arena.mark();
-      pageRoots.set(roots);
-      kernel.fillPage(roots.length, weight <= STRETCH * sizes.pageNodes ? 0 : sizes.pageNodes);
-      const children = this.divide(this.takeFrontier(), address.tier + 1);
-      const encoded = kernel.encodeFilledPage(
-        this.inArena(inherited),
-        inherited.length / HANDED_DOWN_LAYOUT.words,
-        this.inArena(children.map((child) => child.roots)),
-        children.length,
-      );
-      this.handDown(encoded, children);
-      const [codes, body] = [this.bytesOf(encoded, 'links'), this.bytesOf(encoded, 'body')];
+      const { children, codes, body } = this.encode(planned, address.tier);
       append(codes);
       append(body);
       arena.release(mark);
@@ -147,6 +154,22 @@ export class Paginator {
     bodies.finish();
     writeJsonFile(files.directory, { pages, orphans } satisfies Directory);
     return { name: unit, tiers, pages: pages.length, digest };
+  }
+
+  /** Fills and encodes a page, and plans its children. The bytes are in the arena. */
+  private encode({ roots, budget, inherited }: PlannedPage, tier: number): EncodedPage {
+    const { kernel, arena } = this.job;
+    new Int32Array(arena.buffer, kernel.pageRoots(), roots.length).set(roots);
+    kernel.fillPage(roots.length, budget);
+    const children = this.divide(this.takeFrontier(), tier + 1);
+    const encoded = kernel.encodeFilledPage(
+      this.inArena(inherited),
+      inherited.length / HANDED_DOWN_LAYOUT.words,
+      this.inArena(children.map((child) => child.roots)),
+      children.length,
+    );
+    this.handDown(encoded, children);
+    return { children, codes: this.bytesOf(encoded, 'links'), body: this.bytesOf(encoded, 'body') };
   }
 
   private inArena(values: ArrayLike<number>): Address {
@@ -177,14 +200,25 @@ export class Paginator {
     });
   }
 
+  /** `weight` is how many nodes under the roots no page holds yet. */
   private plan(roots: Int32Array, weight: number, tier: number): Orphan[] {
-    const { kernel, orphans, unit } = this.job;
-    const firstLeaf = kernel.firstLeafOf(roots[0]),
-      endLeaf = kernel.endLeafOf(roots[roots.length - 1]);
+    const { orphans, sizes } = this.job,
+      { firstLeaf, endLeaf } = this.spanOf(roots);
     if (weight === 0) return orphans.filter((orphan) => orphan.firstLeaf >= firstLeaf && orphan.endLeaf <= endLeaf);
-    const address = { unit, tier, offset: 0, length: 0, roots: roots.length, firstLeaf, endLeaf };
-    this.queue.set(address, { roots, weight, inherited: new Int32Array(0) });
-    return [address];
+    const budget = weight <= STRETCH * sizes.pageNodes ? 0 : sizes.pageNodes;
+    return [this.enqueue({ roots, budget, inherited: new Int32Array(0) }, tier)];
+  }
+
+  private enqueue(page: PlannedPage, tier: number): Orphan {
+    const { roots } = page,
+      address = { unit: this.job.unit, tier, offset: 0, length: 0, roots: roots.length, ...this.spanOf(roots) };
+    this.queue.set(address, page);
+    return address;
+  }
+
+  private spanOf(roots: Int32Array): Pick<Orphan, 'firstLeaf' | 'endLeaf'> {
+    const { kernel } = this.job;
+    return { firstLeaf: kernel.firstLeafOf(roots[0]), endLeaf: kernel.endLeafOf(roots[roots.length - 1]) };
   }
 
   /** An orphan's roots must all be handed down by one page. */

@@ -11,6 +11,8 @@ export interface Sizes {
   tileLeaves: number;
   /** New nodes per page. */
   pageNodes: number;
+  /** In the root page, unless so many would not fit a reader's first request. */
+  rootNodes: number;
   /** The coarsest nodes of a tile, which go up to share pages with those of its neighbours. */
   crownNodes: number;
   /** Crown nodes merged by one task. */
@@ -21,6 +23,7 @@ export const SIZES: Sizes = {
   tileTriangles: 140_000,
   tileLeaves: 100_000,
   pageNodes: 1024,
+  rootNodes: 12_000,
   crownNodes: 1024,
   mergeNodes: 110_000,
 };
@@ -38,9 +41,19 @@ export function sizesWithFields(sizes: Sizes, fields: number): Sizes {
     ...sizes,
     tileTriangles: scaled('tileTriangles'),
     tileLeaves: scaled('tileLeaves'),
+    rootNodes: scaled('rootNodes'),
     crownNodes: scaled('crownNodes'),
     mergeNodes: scaled('mergeNodes'),
   };
+}
+
+/**
+ * The sizes for a round of so many tiles or merges. The root page can only choose among the crowns' nodes, so if the
+ * crowns are few they grow, until they offer it twice what it takes.
+ */
+export function sizesForRound(sizes: Sizes, units: number): Sizes {
+  const share = Math.ceil(sizes.rootNodes * Math.min(1, 2 / units));
+  return { ...sizes, crownNodes: Math.max(sizes.crownNodes, share) };
 }
 
 /** What the tasks after distribution need to know. */

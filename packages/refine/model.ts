@@ -1,9 +1,14 @@
-import { decodeHeader, decodePage, MAX_PAGE_BYTES, Page, type Header, type PageAddress } from '../format/index.js';
+import {
+  decodeHeader,
+  decodePage,
+  FIRST_REQUEST_BYTES,
+  MAX_PAGE_BYTES,
+  Page,
+  type Header,
+  type PageAddress,
+} from '../format/index.js';
 import { OctolodError } from '../errors/index.js';
 import { joinBytes, type ByteRange, type ByteSource } from './byte-source.js';
-
-/** Holds the header and the coarsest pages, so that the first picture takes one request. */
-const FIRST_READ = 2 ** 16;
 
 /** An open `.olod` file. */
 export interface Model {
@@ -17,15 +22,15 @@ export interface Model {
 
 /** Reads and checks the header and the root page. */
 export async function openModel(source: ByteSource, signal?: AbortSignal): Promise<Model> {
-  const start = await source.read(0, FIRST_READ, signal);
+  const start = await source.read(0, FIRST_REQUEST_BYTES, signal);
   const header = decodeHeader(start);
   const root = { offset: header.headerBytes, length: header.rootPageBytes };
   if (root.length > MAX_PAGE_BYTES)
     throw new OctolodError('corrupt', `the header gives the root page an impossible ${root.length} bytes`);
-  const missing = start.length === FIRST_READ ? root.offset + root.length - FIRST_READ : 0;
+  const missing = start.length === FIRST_REQUEST_BYTES ? root.offset + root.length - FIRST_REQUEST_BYTES : 0;
   // A copy, since the source may reuse its bytes.
   const firstBytes =
-    missing > 0 ? joinBytes([start, await source.read(FIRST_READ, missing, signal)]) : new Uint8Array(start);
+    missing > 0 ? joinBytes([start, await source.read(FIRST_REQUEST_BYTES, missing, signal)]) : new Uint8Array(start);
   const model = { header, source, root, firstBytes };
   decodeRootPage(model, new Page());
   return model;

@@ -125,7 +125,15 @@ describe('worker and build --redis', () => {
   });
 
   it('splits tiles and merges in rounds as a local build does', async () => {
-    const sizes = { ...SIZES, tileTriangles: 4000, tileLeaves: 1000, pageNodes: 128, crownNodes: 64, mergeNodes: 300 };
+    const sizes = {
+      ...SIZES,
+      tileTriangles: 4000,
+      tileLeaves: 1000,
+      pageNodes: 128,
+      rootNodes: 128,
+      crownNodes: 64,
+      mergeNodes: 300,
+    };
     await startWorker();
     const runner = new QueueRunner({ redis: redis.url });
     await buildInSizes([ball], join(folder, 'remote.olod'), { runner }, sizes);

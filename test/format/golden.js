@@ -20,7 +20,7 @@ export const GOLDEN_2_OPTIONS = {
   fields: 'all',
   unit: 'm',
   title: 'Golden',
-  sizes: { tileTriangles: 700, tileLeaves: 120, pageNodes: 48, crownNodes: 16, mergeNodes: 150 },
+  sizes: { tileTriangles: 700, tileLeaves: 120, pageNodes: 48, rootNodes: 32, crownNodes: 16, mergeNodes: 150 },
 };
 
 /**

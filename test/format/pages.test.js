@@ -36,7 +36,7 @@ describe('an .olod file', () => {
       faceColours = faces.map(() => [random.below(3), 90, random.below(256)]);
     model = await buildModel(
       { ...mesh, faces, faceColours },
-      { depth: 9, sizes: { ...TINY_SIZES, tileTriangles: 100, crownNodes: 8, pageNodes: 8 } },
+      { depth: 9, sizes: { ...TINY_SIZES, tileTriangles: 100, crownNodes: 8, pageNodes: 8, rootNodes: 16 } },
     );
     pages = pagesOf(model);
   });

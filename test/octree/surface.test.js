@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
+import { NODE_WORDS, nodeError, Page } from '../../dist/packages/format/index.js';
 import { build, verify } from '../../dist/packages/octree/index.js';
+import { decodeRootPage } from '../../dist/packages/refine/index.js';
 import { cutOf, Scene, suiteBuilder, surfaceOf, TINY_SIZES } from '../support/models.js';
 import { seeded, shuffled } from '../support/random.js';
 import {
@@ -58,6 +60,7 @@ describe('the built surface', () => {
         tileTriangles: 100 + random.below(2000),
         tileLeaves: 150 + random.below(900),
         pageNodes: 8 + random.below(200),
+        rootNodes: 8 + random.below(200),
         crownNodes: 1 + random.below(60),
         mergeNodes: 20 + random.below(400),
       };
@@ -116,6 +119,39 @@ describe('the built surface', () => {
     });
     closeTo(surfaceArea(await cutOf(await buildModel(disc), (node) => node.level < 3)), Math.PI, 0.02);
     closeTo(surfaceArea(await cutOf(await buildModel(disc, { depth: 3 }))), Math.PI, 0.02);
+  });
+
+  it("fills a reader's first request with the root page, evenly and with thin parts whole", async () => {
+    const spike = sheet(12, 100, (u, v) => [
+        0.01 * Math.cos(2 * Math.PI * u),
+        0.01 * Math.sin(2 * Math.PI * u),
+        1.5 + v / 2,
+      ]),
+      body = bumpyBall(50);
+    const mesh = weld(body, spike);
+    const model = await buildModel(mesh, { title: '€'.repeat(2000), sizes: { tileTriangles: 4000 } });
+    const { headerBytes, rootPageBytes } = model.header;
+    assert.ok(
+      headerBytes + rootPageBytes <= 2 ** 16 && headerBytes + rootPageBytes > 0.9 * 2 ** 16,
+      `${rootPageBytes}`,
+    );
+    const page = new Page();
+    decodeRootPage(model, page);
+    const errorsOf = (nodes) => nodes.map((node) => nodeError(page.nodes, NODE_WORDS * node));
+    const expanded = [...page.firstChild.subarray(0, page.nodeCount).keys()].filter(
+      (node) => page.firstChild[node] > 0,
+    );
+    assert.ok(
+      Math.max(...errorsOf([...page.frontier.subarray(0, page.frontierCount)])) <= 2 * Math.min(...errorsOf(expanded)),
+    );
+
+    const least = model.header.step * Math.min(...errorsOf(expanded));
+    const { points, faces } = await cutOf(model, (node) => node.error >= 4 * least);
+    closeTo(
+      surfaceArea({ points, faces: faces.filter((face) => face.every((corner) => points[corner][2] > 1.49)) }),
+      surfaceArea(spike),
+      0.3,
+    );
   });
 
   it('ignores a far vertex that no face uses', async () => {

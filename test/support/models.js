@@ -18,7 +18,14 @@ import { suiteFolder } from './folder.js';
 import { writePly } from './shapes.js';
 
 /** Makes a few thousand triangles into many tiles, pages and rounds of merging. */
-export const TINY_SIZES = { tileTriangles: 700, tileLeaves: 2000, pageNodes: 48, crownNodes: 24, mergeNodes: 150 };
+export const TINY_SIZES = {
+  tileTriangles: 700,
+  tileLeaves: 2000,
+  pageNodes: 48,
+  rootNodes: 48,
+  crownNodes: 24,
+  mergeNodes: 150,
+};
 
 /** A source of bytes in memory, which lists its `reads`. */
 export function memorySource(bytes) {

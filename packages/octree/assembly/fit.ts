@@ -28,8 +28,13 @@ import { fineBits, settings } from './task.js';
  * either.
  */
 const SHADING_WEIGHT = 27.0;
-/** The same for a vertex's distance from a child's tangent plane, over the usual length of a whole-number normal. */
-const STRAYING_WEIGHT = 3.0 / 90;
+/** The same for a vertex's distance from a child's tangent plane, and for the root of a thin part's area. */
+const STRAYING_WEIGHT = 3.0;
+const THIN_WEIGHT = 4.0;
+/** A part is thin if its mean normal is shorter than this. */
+const THIN_BELOW = 0.6;
+/** A whole-number normal is from 73 to 127 long. */
+const USUAL_NORMAL_LENGTH = 90.0;
 /** A crease has at least this spread, and its planes meet: quadric error < `CREASE_FIT` · area² · spread. */
 const LEAST_CREASE_SPREAD = 0.03;
 const CREASE_FIT = 0.001;
@@ -68,15 +73,31 @@ export function fitInner(node: Node, level: i32, summary: Summary): void {
   const colourError = settings.coloured ? max(node.colourError, colourErrorCode(summary)) : 0;
   node.colour = (settings.coloured ? summary.meanColour : 0) | (level << 24);
   node.sizes = error | (colourError << 16);
-  encloseChildren(node, settings.latticeDepth - 1 - level);
+  const straying = encloseChildren(node, settings.latticeDepth - 1 - level);
+  // On a flat piece or at a crease, rounding alone makes the vertex stray.
+  if (volumeError > 0 && !isCrease) node.sizes = (node.sizes & ~255) | max(error, outlineErrorCode(summary, straying));
 }
 
 /**
- * Sets the nested sphere (equation 13) and the octants. A vertex that stands for two small pieces, far apart, has
- * little area and so little error, yet it draws a spike between them. So the error also covers how far it strays from
- * each.
+ * Small pieces have little area and so little error, but an outline shows them. A vertex that stands for two of them,
+ * far apart, draws a spike between them. And a thin part, whose normals cancel, shrinks to a line and vanishes.
  */
-function encloseChildren(node: Node, octantBits: i32): void {
+function outlineErrorCode(summary: Summary, straying: f64): i32 {
+  const area = quadricTrace(summary.surface, 0);
+  const facing =
+    (summary.normalX * summary.normalX + summary.normalY * summary.normalY + summary.normalZ * summary.normalZ) *
+    (1.0 / 36);
+  let squared = STRAYING_WEIGHT * STRAYING_WEIGHT * straying * straying;
+  // Faces that wind at random cancel too, but they have no thickness.
+  if (facing < THIN_BELOW * THIN_BELOW * area * area)
+    squared = max(squared, THIN_WEIGHT * THIN_WEIGHT * (area - sqrt(facing)) * min(1, (4 * straying) / sqrt(area)));
+  return errorCode(roughLog2(squared) / 2);
+}
+
+/**
+ * Sets the nested sphere (equation 13) and the octants. Returns how far the vertex is from any child's tangent plane.
+ */
+function encloseChildren(node: Node, octantBits: i32): f64 {
   let radius: f32 = 0,
     straying = 0,
     octants = 0;
@@ -101,10 +122,8 @@ function encloseChildren(node: Node, octantBits: i32): void {
   // Radius codes are odd, and rounded up.
   let radiusCode = (magnitudeCode(roughLog2(radius)) - 1) | 1;
   radiusCode += 2 * i32(MAGNITUDES[radiusCode] < radius);
-  // On a flat piece, rounding alone makes the vertex stray.
-  const strays = node.volumeError > 0 && node.spread !== SHARP_SPREAD;
-  const error = max(node.error, strays ? errorCode(roughLog2(STRAYING_WEIGHT * straying) + fineBits()) : 0);
-  node.sizes = error | (radiusCode << 8) | (node.colourError << 16) | (octants << 24);
+  node.sizes |= (radiusCode << 8) | (octants << 24);
+  return f64(straying) * f64(1 << fineBits()) * (1 / USUAL_NORMAL_LENGTH);
 }
 
 function colourErrorCode(summary: Summary): i32 {

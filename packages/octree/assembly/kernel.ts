@@ -8,6 +8,6 @@ export { addLeaves, pullLeaves } from './leaves.js';
 export { addField, HandedDown, PageJob } from '../../format/index.js';
 export { encodeBelowCrown, encodeFilledPage } from './encode.js';
 export { groupFrontier, weighFrontier, weightBetween } from './page-groups.js';
-export { fillPage, pageRoots, writeFrontier } from './pages.js';
+export { emptyPage, fillPage, pageRoots, writeFrontier } from './pages.js';
 export { openPull, rootAt } from './pull.js';
 export { configure, endRange, setTextured, startRange } from './task.js';

@@ -41,6 +41,16 @@ export function fillPage(roots: i32, budget: i32): void {
   page.count = count;
 }
 
+/** Undoes `fillPage`. */
+export function emptyPage(): void {
+  for (let i = page.count - 1; i >= 0; i--) {
+    const node = pageNode(i);
+    if (node.unpaged !== EXPANDED) continue;
+    node.unpaged = 0;
+    for (let child = node.firstChild; child; child = child.nextSibling) node.unpaged += child.unpaged + 1;
+  }
+}
+
 /** A child's error is never above its parent's, so one sweep down the codes is best first. */
 function choose(roots: i32, budget: i32): void {
   memory.fill(address(heads), 255, 4 * (LARGEST_MAGNITUDE + 1));

@@ -23,6 +23,7 @@ const LAYERS = [
   'sequence',
   'simplicial',
   'simplify',
+  'tileset',
   'distributed',
   'server',
 ];

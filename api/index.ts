@@ -80,3 +80,4 @@ export const slice: (
   output: string,
   options: SliceOptions,
 ) => Promise<SliceResult> = sliceMesh;
+export { exportTileset, type TilesetOptions, type TilesetResult } from '../packages/tileset/index.js';

@@ -49,3 +49,5 @@ export { stageMaterials } from './writers/mtl.js';
 export { ByteSink } from './writers/byte-sink.js';
 export { Extent, unionOf } from './extent.js';
 export type { PointOptions } from './point-text/columns.js';
+export { toLinear } from './colour.js';
+export { checkMetadata } from './metadata.js';

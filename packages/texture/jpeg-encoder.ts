@@ -20,7 +20,7 @@ export interface Steps {
 }
 
 /** The finest bricks are seen magnified, which shows slow errors and smooths quick ones. */
-export const FINEST_STEPS: Steps = { first: 3.8, growth: 0.3 };
+export const FINEST_STEPS: Steps = { first: 3.7, growth: 0.3 };
 /** The others are seen with a texel or two to the pixel. */
 export const COARSER_STEPS: Steps = { first: 8, growth: 0.08 };
 

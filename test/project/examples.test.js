@@ -12,9 +12,18 @@ import { suiteProcesses } from '../support/process.js';
 const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 const SOURCES = [
   'api',
-  ...['errors', 'octree', 'mesh-io', 'distributed', 'server', 'simplicial', 'simplify', 'sequence', 'topology'].map(
-    (name) => `packages/${name}`,
-  ),
+  ...[
+    'errors',
+    'octree',
+    'mesh-io',
+    'distributed',
+    'server',
+    'simplicial',
+    'simplify',
+    'tileset',
+    'sequence',
+    'topology',
+  ].map((name) => `packages/${name}`),
 ];
 const REDIS_URL = 'redis://127.0.0.1';
 

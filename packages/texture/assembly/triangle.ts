@@ -41,8 +41,11 @@ export class Triangle {
   }
 }
 
-/** A node is cut only for this many texels that need it. Fewer are slivers, whose density is rounding noise. */
-const FEWEST_FINER_TEXELS: f32 = 48;
+/**
+ * A node is cut only for this many texels that need it, or a quarter as many that need more than one cut. Fewer are
+ * the distorted corners of an atlas, and would each cost thousands.
+ */
+const FEWEST_FINER_TEXELS: f32 = 256;
 
 const ROOT_MARGIN = u32((4294967296.0 * MARGIN) / SPAN);
 
@@ -140,7 +143,9 @@ export function needsFinerTexels(list: Ints, count: i32, depth: i32): bool {
   let texels: f32 = 0;
   for (let i = 0; i < count; i++) {
     const triangle = changetype<Triangle>(list[i]);
-    if (i32(triangle.depth) > depth && (texels += triangle.texels) >= FEWEST_FINER_TEXELS) return true;
+    const cuts = i32(triangle.depth) - depth;
+    if (cuts > 0) texels += cuts > 1 ? triangle.texels * 4 : triangle.texels;
+    if (texels >= FEWEST_FINER_TEXELS) return true;
   }
   return false;
 }

@@ -1,4 +1,5 @@
 import type { BuildResult } from '../../../packages/octree/index.js';
+import type { TilesetResult } from '../../../packages/tileset/index.js';
 import type { Bench, CommandRun, Suite } from '../bench.js';
 import { measureWallPictures } from '../viewer/texture-pictures.js';
 
@@ -26,6 +27,11 @@ export default {
     table.figure('Wall 5: peak memory, with the image decoders', five.peakMemory, 'MB', { atMost: 512 });
     table.figure('Wall 5: peak scratch', five.peakScratch / 1e6, 'MB');
     table.figure('Wall 5: file', five.result.bytes / 1e6, 'MB', { atMost: 100, aim: 75 });
+    const toTiles = ['export', bench.path('wall5.olod'), '-o', bench.path('site/tileset.json')];
+    const tiles = await bench.octolod<TilesetResult>(toTiles);
+    table.figure('Wall 5 to 3D Tiles: time against the yardstick', tiles.seconds / yardstick, '×', { atMost: 5 });
+    table.figure('Wall 5 to 3D Tiles: peak memory', tiles.peakMemory, 'MB', { atMost: 512 });
+    table.figure(`Wall 5 to 3D Tiles: ${tiles.result.tiles} tiles`, tiles.result.bytes / 1e6, 'MB');
     await measureWallPictures(table, { source: await bench.wall(5), model: bench.path('wall5.olod') });
     if (!bench.includes('large')) return;
     const ten = await buildWall(bench, 10, 256);

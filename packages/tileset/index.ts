@@ -1,0 +1,1 @@
+export { exportTileset, type TilesetOptions, type TilesetResult } from './export-tileset.js';

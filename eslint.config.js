@@ -22,6 +22,7 @@ const LAYERS = [
   'topology',
   'sequence',
   'simplicial',
+  'atlas',
   'simplify',
   'tileset',
   'distributed',

@@ -30,6 +30,7 @@ export class Job {
   recordedTasks = 0;
   private runner: TaskRunner;
   private readonly dependencies: string[] = [];
+  private readonly warnings = new Set<string>();
   private stopped = false;
 
   constructor(
@@ -46,7 +47,10 @@ export class Job {
     return this.options.signal;
   }
 
+  /** Gives each warning once. */
   warn(message: string): void {
+    if (this.warnings.has(message)) return;
+    this.warnings.add(message);
     this.options.onWarning?.(message);
   }
 

@@ -168,6 +168,7 @@ export function meshTasks(paths: PathSchemas): KnownTask[] {
             path: source,
             ignoresProfile: flag,
             format: z.enum(['png', 'jpeg']).optional(),
+            quality: count.optional(),
             output: tiledImage.optional(),
           }),
         ),

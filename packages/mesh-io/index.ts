@@ -35,6 +35,8 @@ export { answerTask, requestTask } from './tables/join.js';
 export { probeTask } from './tables/probe.js';
 export { Scalar } from './tables/scalar.js';
 export { bakeTask, countBakedTask, coverageTask } from './textures/bake-tasks.js';
+export { tiffHeader } from './images/plain-tiff.js';
+export { TexelCache } from './textures/texel-cache.js';
 export { imageTask } from './textures/image-tasks.js';
 export { decodeImages, sizeImages, type Image, type ShrunkImage } from './textures/images.js';
 export { FIRST_TILE, TILES_PER_ROW, type Texture, type Wrap } from './textures/texture.js';

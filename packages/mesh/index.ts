@@ -1,16 +1,21 @@
 export { clipToBox } from './indexed/clip.js';
 export {
+  FACE_ROW_AT,
   filesOf,
+  floatsOf,
   indexedBytes,
   joinMeshes,
   MeshBuilder,
+  vertexLayout,
   type IndexedFormat,
   type IndexedMesh,
 } from './indexed/indexed-mesh.js';
 export { MeshOutput, type MeshCounts, type MeshSource } from './indexed/mesh-output.js';
-export { openIndexed } from './indexed/open-indexed.js';
+export { openIndexed, openNormals } from './indexed/open-indexed.js';
 export { dropUnused, renumber } from './indexed/renumber.js';
+export { resolveFaces } from './indexed/resolve-faces.js';
 export { faceOwnerOf, SeamReceiver, SeamSender, type Seams } from './indexed/seams.js';
+export { normalsTask, withNormals } from './indexed/with-normals.js';
 export { holdsDoubles, writeMesh, type WritePlan } from './indexed/write-mesh.js';
 export { boxAround, boxHolds, comparePoints, copyPoint, emptyBox, growBox, plainBox } from './points/box.js';
 export { hashPoint, PointSet } from './points/point-set.js';

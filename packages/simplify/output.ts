@@ -1,11 +1,13 @@
 import type { Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
-import { MeshOutput, type IndexedMesh, type MeshCounts, type MeshSource } from '../mesh/index.js';
+import { MeshOutput, type MeshSource } from '../mesh/index.js';
+import type { AtlasOptions } from './atlas-options.js';
+import type { LightCopy } from './textured-copy.js';
 
 /** A count such as `100000`, `'50k'` or `'2M'`, or a share of the input such as `'5%'`. */
 export type TriangleCount = number | string;
 
-export interface OutputOptions {
+export interface OutputOptions extends AtlasOptions {
   /** Writes PLY or STL as text. */
   ascii?: boolean;
   /** `false` leaves out vertex normals. */
@@ -19,6 +21,8 @@ export interface OutputResult {
   inputTriangles: number;
   /** An estimate of the root-mean-square distance to the input's surface, in model units. */
   error: number;
+  /** The side of the images that were baked, in texels. */
+  textureSize?: number;
 }
 
 const MULTIPLES: Record<string, number> = { '': 1, k: 1e3, m: 1e6, g: 1e9 };
@@ -38,10 +42,14 @@ export function parseTriangleCount(count: TriangleCount): (inputTriangles: numbe
 }
 
 /** Warns if nothing is left. */
-export async function writeSimplified(file: MeshOutput, mesh: IndexedMesh, job: Job): Promise<MeshCounts> {
-  const counts = await file.write(mesh);
+export async function writeSimplified(
+  file: MeshOutput,
+  { mesh, materials, error, textureSize }: LightCopy,
+  job: Job,
+): Promise<Omit<OutputResult, 'inputTriangles'>> {
+  const counts = await file.write(mesh, materials);
   if (counts.triangles === 0) job.warn('no triangles are left, so the output is empty: ask for more detail');
-  return counts;
+  return { ...counts, error, ...(textureSize && { textureSize }) };
 }
 
 export const openOutput = (

@@ -1,8 +1,17 @@
-import { withJob, type JobOptions } from '../disk/index.js';
+import { withJob, type Job, type JobOptions } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { MAX_DEPTH } from '../geometry/index.js';
-import { openMesh, outputFormatOf, readSettings, type ReadOptions } from '../mesh-io/index.js';
+import {
+  closeMesh,
+  hasTextures,
+  openMesh,
+  outputFormatOf,
+  readSettings,
+  type Mesh,
+  type ReadOptions,
+} from '../mesh-io/index.js';
 import { isSequencePath, simplifyStream, type StreamOptions } from '../sequence/index.js';
+import { bakesColours, checkAtlasOptions, holdsImages } from './atlas-options.js';
 import {
   openOutput,
   parseTriangleCount,
@@ -12,6 +21,7 @@ import {
   type TriangleCount,
 } from './output.js';
 import { scratchFor, simplifyMesh } from './simplify-mesh.js';
+import { bakeFromMesh, withoutColour } from './textured-copy.js';
 
 export interface SimplifyOptions extends JobOptions, ReadOptions, OutputOptions, StreamOptions {
   /** The result has at most this many, and within 1% of it if the input has enough. */
@@ -27,7 +37,8 @@ export interface SimplifyOptions extends JobOptions, ReadOptions, OutputOptions,
 
 /**
  * Writes a lighter copy of a mesh of any size, as PLY, STL, OBJ or GLB. It keeps borders, sharp edges, colours and the
- * `fields` that are asked for. Neither the input nor the result has to fit in memory.
+ * `fields` that are asked for. A GLB or OBJ copy of a textured mesh gets a texture of its own, and any can get a
+ * `normalMap`. Neither the input nor the result has to fit in memory.
  *
  * @example
  * import { simplify } from 'octolod';
@@ -61,11 +72,12 @@ export async function simplifyInSizes(
   const targetFor = triangles === undefined ? () => Infinity : parseTriangleCount(triangles);
   const paths = [inputs].flat();
   checkStreamChoice(output, options);
+  const canBake = !options.stream && holdsImages(outputFormatOf(output, options.ascii));
+  checkAtlasOptions(options, canBake);
   if (options.stream) return simplifyStream(paths, output, { ...options, trianglesFor: targetFor });
-  outputFormatOf(output, options.ascii);
   readSettings(options);
   return withJob({ inputs: paths, output }, options, async (job) => {
-    const mesh = await openMesh(paths, job, options);
+    const { mesh, colours } = await openSource(paths, job, { ...options, canBake, targetFor });
     const goal = { triangles: targetFor(mesh.triangles), fast, depth, ...sizes };
     const file = openOutput(job, mesh, output, options);
     if (depth === undefined) {
@@ -73,9 +85,28 @@ export async function simplifyInSizes(
       const scratch = mesh.scratchBytes + scratchFor(goal, mesh);
       file.check({ triangles: expected, vertices: Math.ceil(expected / 2) }, scratch);
     }
-    const { mesh: light, error } = await simplifyMesh(mesh, job, goal);
-    return { ...(await writeSimplified(file, light, job)), inputTriangles: mesh.triangles, error };
+    const light = await simplifyMesh(colours ? withoutColour(mesh) : mesh, job, goal);
+    const copy = await bakeFromMesh(light, mesh, { ...options, colours }, job);
+    return { ...(await writeSimplified(file, copy, job)), inputTriangles: mesh.triangles };
   });
+}
+
+/** `colours` says that they are to be baked into an atlas. If not, textures have been turned into vertex colours. */
+async function openSource(
+  paths: string[],
+  job: Job,
+  options: SimplifyOptions & { canBake: boolean; targetFor: (triangles: number) => number },
+): Promise<{ mesh: Mesh; colours: boolean }> {
+  const tunesVertices = options.texelsPerEdge !== undefined || options.subdivisionLimit !== undefined;
+  const keepTextures = options.canBake && bakesColours(options, { isTextured: !tunesVertices, triangles: 0 });
+  const mesh = await openMesh(paths, job, { ...options, keepTextures });
+  const isTextured = keepTextures && mesh.parts.some(({ pieces }) => pieces.some(hasTextures));
+  const triangles = Math.min(mesh.triangles, options.targetFor(mesh.triangles));
+  const colours = bakesColours(options, { isTextured, triangles });
+  if (colours || !isTextured) return { mesh, colours };
+  // Only now is the copy known to be too large for an atlas.
+  closeMesh(mesh, job);
+  return { mesh: await openMesh(paths, job, options), colours };
 }
 
 function checkStreamChoice(output: string, { stream, fast, depth, buffer, bits, lossless }: SimplifyOptions): void {

@@ -82,7 +82,8 @@ export async function bakeSheets(
   return { mesh: coloured, ...section };
 }
 
-async function takeCensus(mesh: Mesh, job: Job, palette: Palette): Promise<Census> {
+/** Measures how much of the surface each texture covers, and with how many texels. */
+export async function takeCensus(mesh: Mesh, job: Job, palette: Palette): Promise<Census> {
   const parts = await scanMesh(mesh, job, {
     phase: CENSUS_PHASE,
     kind: censusTask,

@@ -1,7 +1,9 @@
-export { bakeSheets, TEXTURE_PHASES, type BakedSheets } from './bake-sheets.js';
+export { bakeSheets, takeCensus, TEXTURE_PHASES, type BakedSheets } from './bake-sheets.js';
 export { binTask, splitBinTask } from './bin-tasks.js';
 export { censusTask } from './census-task.js';
 export { coloursTask } from './colours-task.js';
+export { NO_PAINT, readMappedTriangles, type MappedTriangle } from './mapped-triangle.js';
+export { allTextures, makePalette, mapsOf, type Paint, type TextureMap } from './paints.js';
 export { mergeSheetsTask } from './merge-task.js';
 export { sheetSettings, type SheetOptions, type SheetSettings } from './options.js';
 export { bakeBatchTask } from './batch-task.js';

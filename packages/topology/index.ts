@@ -4,6 +4,7 @@ export { sliceMesh, type SliceOptions, type SliceResult } from './slice/slice.js
 export { buildTopology, type BuildTopologyOptions, type BuildTopologyResult } from './structure/build.js';
 export { openTopology, type OpenTopologyOptions, type Topology } from './structure/topology.js';
 export { ON_BORDER } from './tiles/links.js';
+export { indexTiles } from './weld/index-tiles.js';
 export { convertMesh, type ConvertMeshOptions, type ConvertMeshResult } from './weld/convert.js';
 export {
   checkWeldOptions,

@@ -8,6 +8,7 @@ import { isBmp, openBmp } from './bmp.js';
 import { isExr, openExr } from './exr.js';
 import { isKtx2, openKtx2 } from './ktx2.js';
 import { holdsNumbers, openNumberTiff } from './number-tiff.js';
+import { TIFF_HEADER_BYTES, tiffHeader } from './plain-tiff.js';
 import type { RowDecoder } from './row-decoder.js';
 import { isTga, openTga } from './tga.js';
 
@@ -16,7 +17,6 @@ const MOST_PIXELS = 2 ** 30;
 const STREAMED = ['jpeg', 'png', 'tiff'];
 /** Room for any header. An EXR's may hold a preview. */
 const HEAD_BYTES = 2 ** 18;
-const TIFF_HEADER_BYTES = 128;
 const OWN_FORMATS = [
   [isExr, openExr],
   [isKtx2, openKtx2],
@@ -39,18 +39,6 @@ export interface OpenImage extends ImageFacts {
 
 export const openWithSharp = (path: string, ignoreIcc = true): Sharp =>
   sharp(path, { limitInputPixels: MOST_PIXELS, failOn: 'truncated', sequentialRead: true, ignoreIcc });
-
-/** For RGB bytes in one uncompressed strip. */
-function tiffHeader({ width, height }: ImageSize): Buffer {
-  // The size, bits per sample, RGB, the strip's offset, samples per pixel, and the strip's length.
-  const tags = { 256: width, 257: height, 258: 8, 262: 2, 273: TIFF_HEADER_BYTES, 277: 3, 279: 3 * width * height };
-  const header = Buffer.alloc(TIFF_HEADER_BYTES);
-  let at = header.writeUInt16LE(Object.keys(tags).length, header.write('II*\0\x08\0\0\0'));
-  // An entry is its tag, its type (4 is a 32-bit number), a count and the value.
-  for (const [tag, value] of Object.entries(tags))
-    for (const word of [Number(tag) + 4 * 2 ** 16, 1, value]) at = header.writeUInt32LE(word, at);
-  return header;
-}
 
 /** Decodes into a plain TIFF, which sharp then streams. Its own format would be mapped into memory whole. */
 function throughFile(decoder: RowDecoder): OpenImage {

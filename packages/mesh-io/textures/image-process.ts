@@ -12,6 +12,8 @@ export interface ImageRequest {
   output?: TiledImage;
   /** Saves the output in this format, and not in tiles. */
   format?: 'png' | 'jpeg';
+  /** Of a JPEG, from 1 to 100. Default 95. */
+  quality?: number;
 }
 
 export type ImageReply = ImageFacts | { error: string };
@@ -22,7 +24,11 @@ export interface Numbered<Message> {
   message: Message;
 }
 
-async function save(image: OpenImage, { width, height, path }: TiledImage, format?: 'png' | 'jpeg'): Promise<void> {
+async function save(
+  image: OpenImage,
+  { width, height, path }: TiledImage,
+  { format, quality = 95 }: ImageRequest,
+): Promise<void> {
   const [decoded, opaque] = [`${path}.decoded.tif`, `${path}.opaque.v`];
   try {
     let pixels = await image.pixels(decoded);
@@ -33,7 +39,7 @@ async function save(image: OpenImage, { width, height, path }: TiledImage, forma
     }
     pixels.removeAlpha().resize(width, height, { fit: 'fill', kernel: 'linear' }).toColourspace('srgb');
     // Optimising a JPEG's codes would hold the whole image.
-    if (format === 'jpeg') pixels.jpeg({ quality: 95, chromaSubsampling: '4:4:4', optimiseCoding: false });
+    if (format === 'jpeg') pixels.jpeg({ quality, chromaSubsampling: '4:4:4', optimiseCoding: false });
     else if (format === 'png') pixels.png({ adaptiveFiltering: true });
     else pixels.tiff({ bigtiff: true, compression: 'none', tile: true, tileWidth: TILE_SIDE, tileHeight: TILE_SIDE });
     await pixels.toFile(path);
@@ -43,9 +49,9 @@ async function save(image: OpenImage, { width, height, path }: TiledImage, forma
   }
 }
 
-async function answer({ output, format, ...file }: ImageRequest): Promise<ImageReply> {
-  const image = await openImage(file);
-  if (output) await save(image, output, format);
+async function answer(request: ImageRequest): Promise<ImageReply> {
+  const image = await openImage(request);
+  if (request.output) await save(image, request.output, request);
   return { width: image.width, height: image.height, heldBytes: image.heldBytes, isPortable: image.isPortable };
 }
 

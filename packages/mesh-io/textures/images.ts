@@ -26,7 +26,7 @@ const LONGEST_SIDE = 2 ** 16;
 export type Image = ImageFile & ImageFacts;
 
 /** An image to decode at `1 / shrink` of its width and height. */
-export type ShrunkImage = Image & { shrink: number };
+export type ShrunkImage = Image & Pick<ImageRequest, 'quality'> & { shrink: number };
 
 function groupForTasks<Item>(items: readonly Item[], pixelsOf: (item: Item) => number): Item[][] {
   const groups: Item[][] = [];
@@ -144,6 +144,7 @@ export async function decodeImages(
         ignoresProfile: image.ignoresProfile,
         output,
         format: formatOf?.(image),
+        quality: image.quality,
       })),
     ),
     reading,

@@ -1,5 +1,13 @@
 import { statSync } from 'node:fs';
-import { fieldsOf, hasColour, isField, RowLayout, schemaPer, type AttributeType } from '../../attributes/index.js';
+import {
+  fieldsOf,
+  hasColour,
+  isField,
+  RowLayout,
+  schemaPer,
+  type AttributeType,
+  type Schema,
+} from '../../attributes/index.js';
 import type { Job, Records } from '../../disk/index.js';
 import { blocksOfRecords, openTables, Scalar, type Mesh, type Slot, type StoredField } from '../../mesh-io/index.js';
 import { FACE_ROW_AT, vertexLayout, type IndexedMesh } from './indexed-mesh.js';
@@ -20,6 +28,10 @@ const SCALARS: Record<AttributeType, Scalar> = {
   float64: Scalar.Float64,
 };
 
+const NORMALS: Schema = ['nx', 'ny', 'nz'].map((name) => ({ name, type: 'float32', per: 'vertex', merge: 'mean' }));
+
+type Origin = Pick<MeshSource, 'up' | 'metadata'>;
+
 /**
  * Opens an indexed mesh as the input of another stage. Its scratch files are read in place, by the same parallel
  * readers as a binary file's tables, and `closeMesh` deletes them. It must have a face.
@@ -28,9 +40,23 @@ const SCALARS: Record<AttributeType, Scalar> = {
  * const mesh = await openIndexed(cut, header, job);
  * const areas = await scanMesh(mesh, job, { phase: 'measure', kind: areaTask, inputOf: (part) => part });
  */
-export function openIndexed(mesh: IndexedMesh, source: Pick<MeshSource, 'up' | 'metadata'>, job: Job): Promise<Mesh> {
-  const { schema, cornersAt } = mesh;
-  const { pointType, words, rowsAt } = vertexLayout(mesh);
+export function openIndexed(mesh: IndexedMesh, source: Origin, job: Job): Promise<Mesh> {
+  return openWithRows({ mesh, schema: mesh.schema, rowsAt: vertexLayout(mesh).rowsAt }, source, job);
+}
+
+/** The same for a mesh that holds its normals, which are then its only attributes: x, y and z as floats. */
+export function openNormals(mesh: IndexedMesh, source: Origin, job: Job): Promise<Mesh> {
+  return openWithRows({ mesh, schema: NORMALS, rowsAt: vertexLayout(mesh).tagAt }, source, job);
+}
+
+/** A vertex's row of `schema` starts at word `rowsAt` of its record. */
+function openWithRows(
+  { mesh, schema, rowsAt }: { mesh: IndexedMesh; schema: Schema; rowsAt: number },
+  source: Origin,
+  job: Job,
+): Promise<Mesh> {
+  const { cornersAt } = mesh;
+  const { pointType, words } = vertexLayout(mesh);
   const fieldsAt = (owner: 'vertex' | 'face', rowAt: number): StoredField[] => {
     const { schema: held, offsets } = new RowLayout(schemaPer(schema, owner));
     return held.flatMap((attribute, index) =>

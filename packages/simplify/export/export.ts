@@ -1,10 +1,12 @@
+import { hasColour } from '../../attributes/index.js';
 import { withJob, withModelFile, type Job, type JobOptions } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import type { Header } from '../../format/index.js';
 import type { Box } from '../../geometry/index.js';
-import { outputFormatOf } from '../../mesh-io/index.js';
-import { indexedBytes, openIndexed, type IndexedFormat } from '../../mesh/index.js';
+import { closeMesh, outputFormatOf } from '../../mesh-io/index.js';
+import { indexedBytes, openIndexed, openNormals, type IndexedFormat } from '../../mesh/index.js';
 import type { View } from '../../refine/index.js';
+import { bakesColours, checkAtlasOptions, holdsImages, TEXTURE_SIDES } from '../atlas-options.js';
 import {
   openOutput,
   parseTriangleCount,
@@ -14,6 +16,7 @@ import {
   type TriangleCount,
 } from '../output.js';
 import { scratchFor, simplifyMesh, type Simplified } from '../simplify-mesh.js';
+import { addAtlas, warnIfNothingToBake, withoutColour, type LightCopy } from '../textured-copy.js';
 import { assembleTask } from './assemble-task.js';
 import { cutTask } from './cut-task.js';
 import { schemaOf } from './model-rows.js';
@@ -28,8 +31,11 @@ const STRETCH_LEAVES = 2 ** 18;
  * one.
  */
 const STRETCHES_PER_SPARE_THREAD = 3;
-/** `triangles` starts from a cut of this many times the count, or at least the floor. */
-const CUT = { ratio: 12, floor: 20_000 };
+/**
+ * `triangles` starts from a cut of this many times the count, or at least the floor. Images are baked from a cut with a
+ * triangle for every few of their texels.
+ */
+const CUT = { ratio: 12, floor: 20_000, texelsPerTriangle: 2 };
 
 /** Give at most one of `triangles`, `level`, `error` and `view`. With none, the mesh is at full resolution. */
 export interface ExportOptions extends JobOptions, OutputOptions {
@@ -59,7 +65,9 @@ export interface ExportOptions extends JobOptions, OutputOptions {
 export async function exportMesh(input: string, output: string, options: ExportOptions = {}): Promise<OutputResult> {
   const selection = selectionOf(options);
   const targetFor = options.triangles === undefined ? undefined : parseTriangleCount(options.triangles);
-  outputFormatOf(output, options.ascii);
+  checkAtlasOptions(options, holdsImages(outputFormatOf(output, options.ascii)));
+  if (!targetFor && (options.normalMap || options.textureSize !== undefined))
+    throw new OctolodError('usage', '--texture-size and --normal-map need --triangles');
   const header = await withModelFile(input, async (model) => model.header);
   criterionOf(header, selection);
   const bounds = boundsOf(header, selection.box);
@@ -68,7 +76,7 @@ export async function exportMesh(input: string, output: string, options: ExportO
     const schema = schemaOf(header);
     const file = openOutput(job, { ...header, schema }, output, options);
     const source = { job, path: input, header, bounds };
-    let result: Simplified;
+    let result: LightCopy;
     if (targetFor) {
       const triangles = targetFor(header.triangles),
         expected = Math.min(triangles, header.triangles);
@@ -77,7 +85,11 @@ export async function exportMesh(input: string, output: string, options: ExportO
           { triangles: expected, vertices: Math.ceil(expected / 2) },
           scratchFor({ triangles, fast: false }, { ...header, schema }),
         );
-      result = await reduceTo(triangles, source, selection.box);
+      const isTextured = header.texture !== undefined && holdsImages(outputFormatOf(output, options.ascii));
+      const colours = hasColour(schema) && bakesColours(options, { isTextured, triangles: expected });
+      warnIfNothingToBake(options, colours, job);
+      const light = await reduceTo(triangles, source, { box: selection.box, keepsColour: !colours });
+      result = await bakeFromModel(light, source, { ...options, colours });
     } else {
       // Floats halve the scratch, where the output will have them anyway and no edge is to be cut.
       const pointType = header.singlePrecision && !selection.box ? 'float32' : 'float64';
@@ -85,11 +97,7 @@ export async function exportMesh(input: string, output: string, options: ExportO
         file.check(header, indexedBytes({ schema, pointType, hasNormals: true }, header.triangles));
       result = await takeCut(source, selection, pointType);
     }
-    return {
-      ...(await writeSimplified(file, result.mesh, job)),
-      inputTriangles: header.triangles,
-      error: result.error,
-    };
+    return { ...(await writeSimplified(file, result, job)), inputTriangles: header.triangles };
   });
 }
 
@@ -149,6 +157,7 @@ async function takeCut(
   { job, path, header }: Source,
   selection: Selection,
   pointType: IndexedFormat['pointType'],
+  name = 'cut',
 ): Promise<Simplified> {
   if (header.vertices >= 2 ** 32)
     throw new OctolodError(
@@ -166,13 +175,13 @@ async function takeCut(
     from: startOf(index),
     to: startOf(index + 1),
     pointType,
-    prefix: job.scratch.path(`cut.${index}`),
+    prefix: job.scratch.path(`${name}.${index}`),
   }));
   const [mesh] = await job.runPhase('assemble', assembleTask, 1, () => ({
     pieces,
     leaves: header.vertices,
     bounds: selection.box && cuttingSides(header, selection.box),
-    prefix: job.scratch.path('cut'),
+    prefix: job.scratch.path(name),
   }));
   const [squaredError, area] = (['squaredError', 'area'] as const).map((name) =>
     pieces.reduce((sum, piece) => sum + piece[name], 0),
@@ -181,18 +190,55 @@ async function takeCut(
   return { mesh, error: header.step * Math.sqrt((squaredError / area || 0) + 1 / 12) };
 }
 
-/** Takes a cut of several times the count, and simplifies that like any mesh. */
-async function reduceTo(triangles: number, source: Source, box: Box | undefined): Promise<Simplified> {
-  const { job, path, header, bounds } = source;
-  const goal = { triangles, fast: false, weld: true, bounds: box && bounds },
-    wanted = Math.max(CUT.floor, CUT.ratio * triangles);
+/** A cut of about so many triangles, or of all. Its scratch files start with `name`. */
+async function cutOf(triangles: number, source: Source, box: Box | undefined, name?: string): Promise<Simplified> {
+  const { job, path, header } = source;
   const [rank] =
-    wanted >= header.triangles
-      ? []
-      : await job.runPhase('choose', rankTask, 1, () => ({ path, triangles: wanted, box }));
-  const cut = await takeCut(source, { rank, box }, 'float64');
+    triangles >= header.triangles ? [] : await job.runPhase('choose', rankTask, 1, () => ({ path, triangles, box }));
+  return takeCut(source, { rank, box }, 'float64', name);
+}
+
+/** Takes a cut of several times the count, and simplifies that like any mesh. */
+async function reduceTo(
+  triangles: number,
+  source: Source,
+  { box, keepsColour }: { box?: Box; keepsColour: boolean },
+): Promise<Simplified> {
+  const { job, header, bounds } = source;
+  const cut = await cutOf(Math.max(CUT.floor, CUT.ratio * triangles), source, box);
   if (cut.mesh.faces.count <= triangles) return cut;
   await job.renewThreads();
-  const { mesh, error } = await simplifyMesh(await openIndexed(cut.mesh, header, job), job, goal);
+  const opened = await openIndexed(cut.mesh, header, job);
+  const goal = { triangles, fast: false, weld: true, bounds: box && bounds };
+  const { mesh, error } = await simplifyMesh(keepsColour ? opened : withoutColour(opened), job, goal);
+  closeMesh(opened, job);
   return { mesh, error: Math.hypot(error, cut.error) };
+}
+
+/**
+ * Bakes from a second cut, which has as much detail as the images can show. A texture comes from the model's sheets.
+ */
+async function bakeFromModel(
+  light: Simplified,
+  source: Source,
+  options: ExportOptions & { colours: boolean },
+): Promise<LightCopy> {
+  const { job, path, header } = source;
+  const { normalMap, textureSize = TEXTURE_SIDES.mostByDefault, box } = options;
+  if (light.mesh.faces.count === 0 || !(options.colours || normalMap)) return light;
+  const { meshColours, meshNormals, sheetColours } = await import('../../atlas/index.js');
+  const { textureOf } = await import('../../texture/index.js');
+  const texture = textureOf(header);
+  const forTexels = normalMap || !texture ? textureSize ** 2 / CUT.texelsPerTriangle : 0;
+  const { mesh } = await cutOf(
+    Math.max(CUT.floor, CUT.ratio * light.mesh.faces.count, forTexels),
+    source,
+    box,
+    'detail',
+  );
+  const coloured = options.colours ? await openIndexed(mesh, header, job) : undefined;
+  const colours =
+    coloured && (texture ? sheetColours(coloured, { path, texture }, job) : await meshColours(coloured, job));
+  const normals = normalMap ? meshNormals(await openNormals(mesh, header, job), job) : undefined;
+  return addAtlas(light, { colours, normals }, options, job);
 }

@@ -1,0 +1,2 @@
+export { bakeAtlas, type AtlasPlan } from './bake-atlas.js';
+export { meshColours, meshNormals, sheetColours } from './sources.js';

@@ -64,15 +64,18 @@ function decodeBody(kernel: EmbeddedKernel<Decoder>, body: Body, page: Page): vo
   const { exports, memory } = kernel,
     { header, children } = body;
   const base = exports.pageAddress() / 4;
-  // Any allocation may replace the buffer.
-  const get = (name: KernelField): number => new Int32Array(memory.buffer)[base + PAGE_ARRAYS_LAYOUT.word[name]];
+  // Any allocation may replace the buffer, which empties its views.
+  let words = new Int32Array(0);
+  const wordsNow = (): Int32Array => (words.length > 0 ? words : (words = new Int32Array(memory.buffer)));
+  const get = (name: KernelField): number => wordsNow()[base + PAGE_ARRAYS_LAYOUT.word[name]];
   const set = (name: KernelField, value: number): void =>
-    void (new Int32Array(memory.buffer)[base + PAGE_ARRAYS_LAYOUT.word[name]] = value);
+    void (wordsNow()[base + PAGE_ARRAYS_LAYOUT.word[name]] = value);
   const copyIn = (array: ArrayBufferView, to = kernel.allocate(array.byteLength + READ_AHEAD)): number => {
     new Uint8Array(memory.buffer).set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), to);
     return to;
   };
   const copyOut = (name: ArrayName, length: number): void => {
+    if (length === 0) return;
     if (page[name].length < length) Object.assign(page, { [name]: grown(page[name], length) });
     const { buffer, BYTES_PER_ELEMENT } = page[name];
     new Uint8Array(buffer).set(new Uint8Array(memory.buffer, get(name), length * BYTES_PER_ELEMENT));

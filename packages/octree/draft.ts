@@ -1,6 +1,10 @@
 // A tile or a merge is a unit. It writes its pages as a draft: streams that are final, with
 // children and links still to be filled in once every unit's size is known.
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { FileWriter, type Arena } from '../disk/index.js';
+
+const BUFFER_BYTES = 2 ** 18;
 
 /** A unit's files, in the scratch folder. */
 export function unitFiles(folder: string, unit: string): Record<'bodies' | 'directory' | 'crown' | 'boundary', string> {
@@ -53,4 +57,41 @@ export interface Unit {
   digest: number;
   crownNodes: number;
   crownTriangles: number;
+}
+
+/** Writes a draft's bodies file, many small pages at a time. */
+export class BodyWriter {
+  private readonly file: FileWriter;
+  private readonly buffer: Uint8Array;
+  private buffered = 0;
+  private digest = 0;
+
+  constructor(path: string, arena: Arena) {
+    this.buffer = arena.uint8(BUFFER_BYTES);
+    this.file = new FileWriter(path);
+  }
+
+  append(bytes: Uint8Array): void {
+    for (let done = 0; done < bytes.length;) {
+      if (this.buffered === BUFFER_BYTES) this.flush();
+      const piece = bytes.subarray(done, done + BUFFER_BYTES - this.buffered);
+      this.buffer.set(piece, this.buffered);
+      this.buffered += piece.length;
+      done += piece.length;
+    }
+  }
+
+  /** Returns a checksum of all that was written. */
+  finish(): number {
+    this.flush();
+    this.file.finish();
+    return this.digest;
+  }
+
+  private flush(): void {
+    const bytes = this.buffer.subarray(0, this.buffered);
+    this.file.write(bytes);
+    this.digest = crc32(bytes, this.digest);
+    this.buffered = 0;
+  }
 }

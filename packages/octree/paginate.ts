@@ -1,16 +1,18 @@
 // The top-down pass. Each page takes the largest errors under its roots, and divides what it leaves
 // unexpanded among a few child pages, so the pages a view needs hold little that it does not.
-import { crc32 } from 'node:zlib';
-import { FileWriter, writeJsonFile, writeWholeFile, type Arena } from '../disk/index.js';
+import { writeJsonFile, writeWholeFile, type Arena } from '../disk/index.js';
 import { framedLength, MAX_PAGE_NODES } from '../format/index.js';
 import { crownCounts } from './crown.js';
-import { unitFiles, type Directory, type DraftPage, type Orphan, type Unit } from './draft.js';
+import { BodyWriter, unitFiles, type Directory, type DraftPage, type Orphan, type Unit } from './draft.js';
 import { HANDED_DOWN_LAYOUT, PAGE_JOB_LAYOUT } from './kernel-exports.js';
 import type { Address, Kernel } from './kernel.js';
 import type { Sizes } from './settings.js';
 
-/** A page takes up to this many times its budget if that finishes its trees. */
-const STRETCH = 3;
+/**
+ * A page takes up to this many times its budget if that finishes what is left under its roots. A tile's last pages hold
+ * most of the model and only close views reach them, so they may be larger, which makes the build quicker.
+ */
+const STRETCH = { tile: 3, merge: 1.5 };
 /**
  * A page is planned to add about this many nodes for each root. More would make fewer tiers, and so fewer round trips,
  * but a view would overshoot what it needs by more.
@@ -19,7 +21,6 @@ const GROWTH = 2;
 /** A root page that is too long is filled again with a little less than should fit. */
 const ROOT_TRIES = 4;
 const ROOT_MARGIN = 0.98;
-const DRAFT_BUFFER_BYTES = 2 ** 18;
 
 export interface Pagination {
   kernel: Kernel;
@@ -43,8 +44,8 @@ interface PlannedPage {
 interface EncodedPage {
   children: Orphan[];
   /** The octcodes of its links, and its streams. */
-  codes: Uint8Array<ArrayBuffer>;
-  body: Uint8Array<ArrayBuffer>;
+  codes: Uint8Array;
+  body: Uint8Array;
 }
 
 /** Writes one unit's draft from the kernel's forest. */
@@ -52,9 +53,11 @@ export class Paginator {
   /** Breadth first. */
   private readonly queue = new Map<Orphan, PlannedPage>();
   private readonly frontier: Int32Array;
+  private readonly stretch: number;
 
   constructor(private readonly job: Pagination) {
     this.frontier = job.arena.int32(MAX_PAGE_NODES + 1);
+    this.stretch = job.orphans.length > 0 ? STRETCH.merge : STRETCH.tile;
   }
 
   /** Writes the trees' crown, for the next merge, and pages for the rest of them. */
@@ -106,7 +109,7 @@ export class Paginator {
     const { kernel, arena, sizes } = this.job;
     if (frontier.length === 0) return [];
     const total = kernel.weighFrontier(this.inArena(frontier), frontier.length);
-    const most = Math.max(1, Math.ceil(Math.min(GROWTH * frontier.length, total / STRETCH) / sizes.pageNodes));
+    const most = Math.max(1, Math.ceil(Math.min(GROWTH * frontier.length, total / this.stretch) / sizes.pageNodes));
     const ends = arena.int32(most),
       groups = kernel.groupFrontier(frontier.length, this.tiesOf(frontier), most, ends.byteOffset);
     const pages: Orphan[] = [];
@@ -119,29 +122,15 @@ export class Paginator {
   private write(orphans: Orphan[]): Omit<Unit, 'crownNodes' | 'crownTriangles'> {
     const { arena, folder, unit } = this.job;
     const files = unitFiles(folder, unit);
-    const bodies = new FileWriter(files.bodies);
+    const bodies = new BodyWriter(files.bodies, arena);
     const pages: DraftPage[] = [],
       tiers: number[] = [];
-    const buffer = arena.uint8(DRAFT_BUFFER_BYTES);
-    let digest = 0,
-      buffered = 0;
-    const flush = (bytes = buffer.subarray(0, buffered)): void => {
-      bodies.write(bytes);
-      digest = crc32(bytes, digest);
-      buffered = 0;
-    };
-    const append = (bytes: Uint8Array<ArrayBuffer>): void => {
-      if (buffered + bytes.length > buffer.length) flush();
-      if (bytes.length > buffer.length) return flush(bytes);
-      buffer.set(bytes, buffered);
-      buffered += bytes.length;
-    };
     for (const [address, planned] of this.queue) {
       this.queue.delete(address);
       const mark = arena.mark();
       const { children, codes, body } = this.encode(planned, address.tier);
-      append(codes);
-      append(body);
+      bodies.append(codes);
+      bodies.append(body);
       arena.release(mark);
 
       const links = codes.length / 8;
@@ -150,8 +139,7 @@ export class Paginator {
       tiers[address.tier] = address.offset + address.length;
       pages.push({ tier: address.tier, offset: address.offset, links, bodyBytes: body.length, children });
     }
-    flush();
-    bodies.finish();
+    const digest = bodies.finish();
     writeJsonFile(files.directory, { pages, orphans } satisfies Directory);
     return { name: unit, tiers, pages: pages.length, digest };
   }
@@ -182,7 +170,7 @@ export class Paginator {
     return new Uint32Array(this.job.arena.buffer, encoded, PAGE_JOB_LAYOUT.words)[PAGE_JOB_LAYOUT.word[name]];
   }
 
-  private bytesOf(encoded: Address, name: 'links' | 'body'): Uint8Array<ArrayBuffer> {
+  private bytesOf(encoded: Address, name: 'links' | 'body'): Uint8Array {
     const start = this.fieldOf(encoded, name);
     return new Uint8Array(this.job.arena.buffer, start, this.fieldOf(encoded, `${name}End`) - start);
   }
@@ -205,7 +193,7 @@ export class Paginator {
     const { orphans, sizes } = this.job,
       { firstLeaf, endLeaf } = this.spanOf(roots);
     if (weight === 0) return orphans.filter((orphan) => orphan.firstLeaf >= firstLeaf && orphan.endLeaf <= endLeaf);
-    const budget = weight <= STRETCH * sizes.pageNodes ? 0 : sizes.pageNodes;
+    const budget = weight <= this.stretch * sizes.pageNodes ? 0 : sizes.pageNodes;
     return [this.enqueue({ roots, budget, inherited: new Int32Array(0) }, tier)];
   }
 

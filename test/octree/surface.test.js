@@ -1,5 +1,12 @@
 import assert from 'node:assert/strict';
-import { NODE_WORDS, nodeError, Page } from '../../dist/packages/format/index.js';
+import {
+  NODE_WORDS,
+  nodeError,
+  NORMAL_WORD,
+  Page,
+  SHARP_SPREAD,
+  SPREAD_SHIFT,
+} from '../../dist/packages/format/index.js';
 import { build, verify } from '../../dist/packages/octree/index.js';
 import { decodeRootPage } from '../../dist/packages/refine/index.js';
 import { cutOf, Scene, suiteBuilder, surfaceOf, TINY_SIZES } from '../support/models.js';
@@ -152,6 +159,33 @@ describe('the built surface', () => {
       surfaceArea(spike),
       0.3,
     );
+  });
+
+  it('marks the nodes on the edges of a tilted cube as creases, and none of a smooth shape', async () => {
+    const isSharp = ({ words }) => ((words[NORMAL_WORD] >> SPREAD_SHIFT) & 15) === SHARP_SPREAD;
+    const tilted = moved(cube(24), ([x, y, z]) => [
+      0.8 * x - 0.6 * y,
+      0.36 * x + 0.48 * y - 0.8 * z,
+      0.48 * x + 0.64 * y + 0.6 * z,
+    ]);
+    const { vertices, expanded } = await cutOf(await buildModel(tilted));
+    const holdsEdge = ({ firstLeaf, leafCount }) => vertices.slice(firstLeaf, firstLeaf + leafCount).some(isSharp);
+    const onEdges = expanded.filter((node) => node.level >= 3 && holdsEdge(node));
+    assert.ok(onEdges.filter(isSharp).length > 0.9 * onEdges.length);
+    assert.ok(expanded.filter(isSharp).every(holdsEdge));
+    assert.ok(!(await cutOf(await buildModel(torus(60, 30)))).expanded.some(isSharp));
+  });
+
+  it('gives steep relief a larger error than its volume alone, and a plane next to none', async () => {
+    const shadingOver = async (height) => {
+      const { expanded } = await cutOf(await buildModel(sheet(64, 64, (u, v) => [u, v, height(u, v)])));
+      return expanded.filter(({ level, point }) => level === 4 && distance(point, [0.5, 0.5, 0]) < 0.3);
+    };
+    const ripples = await shadingOver((u) => 0.02 * Math.sin(40 * u)),
+      plane = await shadingOver(() => 0);
+    const shaded = ripples.filter(({ error, volumeError }) => error > volumeError);
+    assert.ok(shaded.length > 0.6 * ripples.length && ripples.length > 20, `${shaded.length} of ${ripples.length}`);
+    assert.ok(plane.length > 20 && plane.every(({ error, radius }) => error < radius / 100));
   });
 
   it('ignores a far vertex that no face uses', async () => {

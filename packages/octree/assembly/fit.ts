@@ -35,8 +35,11 @@ const THIN_WEIGHT = 4.0;
 const THIN_BELOW = 0.6;
 /** A whole-number normal is from 73 to 127 long. */
 const USUAL_NORMAL_LENGTH = 90.0;
-/** A crease has at least this spread, and its planes meet: quadric error < `CREASE_FIT` · area² · spread. */
-const LEAST_CREASE_SPREAD = 0.03;
+/**
+ * A node is on a crease if a child is, it has at least this spread, and its planes meet: quadric error < `CREASE_FIT` ·
+ * area² · spread.
+ */
+const LEAST_CREASE_SPREAD = 0.0005;
 const CREASE_FIT = 0.001;
 /** Less variance than rounding to bytes gives is no colour error. */
 const LEAST_VARIANCE = 1.0 / 12;

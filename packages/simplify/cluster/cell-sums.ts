@@ -2,9 +2,13 @@ import type { RowMerger } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import { triangleArea } from '../../geometry/index.js';
 import { copyWords, PointSet, type TileWriter } from '../../mesh/index.js';
+import { instantiate, noAddressSpace, type Address } from '../../wasm/index.js';
+import { KERNEL, type Kernel } from '../kernel-exports.js';
 import type { KeyedWriter } from '../keyed/keyed-mesh.js';
+import type { Lattice } from '../lattice.js';
 import { cellMerger, shapeSize, type CellFormat } from './cluster-records.js';
-import { SHAPE_SIZE, ShapeSums } from './shape-sums.js';
+import { RECENT_BITS, SHAPE_SIZE } from './shape-layout.js';
+import { ShapeSums } from './shape-sums.js';
 
 /** A key and its hash slots. */
 const KEY_BYTES = 28;
@@ -17,6 +21,15 @@ export function cellRoom(usual: number, format: CellFormat): number {
   return Math.min(usual, Math.floor((usual * USUAL_BYTES) / bytes));
 }
 
+/** Some triangles on the lattice. The arrays are in the arena. */
+export interface LatticeTriangles {
+  points: Int32Array;
+  /** The cell of each corner. */
+  cells: Int32Array;
+  /** The numbers of the triangles that have three different cells. */
+  spread: Int32Array;
+}
+
 /** For some cells of the grid, the sums over their triangles' corners from which their vertices are made. */
 export class CellSums {
   readonly keys: PointSet<Int32Array>;
@@ -27,8 +40,17 @@ export class CellSums {
   /** Clears the bits of a lattice point within its cell. */
   private readonly mask: number;
   private readonly key = new Int32Array(3);
+  private readonly shift: number;
+  private readonly kernel: Kernel;
+  /** The cells that the kernel met last, which spare it a call to `cellOf`. */
+  private readonly recent: Int32Array;
 
   constructor(capacity: number, format: CellFormat, arena: Arena) {
+    if (!arena.memory) throw noAddressSpace();
+    const words = new Int32Array(arena.buffer);
+    this.kernel = instantiate(KERNEL, arena.memory, { findCell: (point: Address) => this.cellOf(words, point >>> 2) });
+    this.recent = arena.int32(4 << RECENT_BITS).fill(-1);
+    this.shift = format.shift;
     this.keys = PointSet.ofIntegers({ capacity }, arena);
     this.shapeSize = shapeSize(format);
     this.shapes = new ShapeSums(arena.float64(this.shapeSize * capacity), format.shift);
@@ -54,9 +76,27 @@ export class CellSums {
     return cell;
   }
 
-  /** Adds the shape of the triangle at `points[at]` to the cells of its corners, skipping any that is negative. */
+  clear(): void {
+    this.keys.clear();
+    this.recent.fill(-1);
+  }
+
+  /** As `toLattice`, but quicker, for arrays in the arena. */
+  toLattice({ origin: [x, y, z], step }: Lattice, positions: Float64Array, count: number, points: Int32Array): void {
+    this.kernel.roundToLattice(positions.byteOffset, count, x, y, z, 1 / step, points.byteOffset);
+  }
+
+  /** Adds the shapes of triangles, whose cells must fit. Fills `cells` and `spread`, and returns how many are spread. */
+  addShapes({ points, cells, spread }: LatticeTriangles, count: number): number {
+    const { kernel, shift, shapes, recent } = this;
+    const [sums, cellsAt] = [shapes.sums.byteOffset, cells.byteOffset];
+    return kernel.sumTriangles(points.byteOffset, count, shift, sums, recent.byteOffset, cellsAt, spread.byteOffset);
+  }
+
+  /** Adds the shape of the triangle at `points[at]`, in the arena, to its corners' cells, but for negative ones. */
   addShape(points: Int32Array, at: number, a: number, b: number, c: number): void {
-    if (this.shapeSize > 0) this.shapes.addTriangle(points, at, a, b, c);
+    if (this.shapeSize > 0)
+      this.kernel.addShape(points.byteOffset + 4 * at, this.shift, this.shapes.sums.byteOffset, a, b, c);
   }
 
   /** The same for its corners' attributes, whose rows start at `rows[row]`. */

@@ -1,7 +1,7 @@
 // What the parts of the input leave for the cells that they touch, in a tiled store.
 import { RowMerger, schemaPer, type Schema } from '../../attributes/index.js';
 import { recordLayout, type RecordLayout } from '../../mesh/index.js';
-import { SHAPE_SIZE } from './shape-sums.js';
+import { SHAPE_SIZE } from './shape-layout.js';
 
 /** How a mesh is clustered. Plain data. */
 export interface CellFormat {

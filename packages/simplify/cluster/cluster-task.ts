@@ -12,8 +12,8 @@ import type { Box } from '../../geometry/index.js';
 import { Extent, readPart, type MeshPart, type TriangleBatch } from '../../mesh-io/index.js';
 import { copyWords, TileWriter } from '../../mesh/index.js';
 import { KeyedWriter, WRITER_BYTES, type KeyedPiece } from '../keyed/keyed-mesh.js';
-import { toLattice, type ClusterGrid } from '../lattice.js';
-import { cellRoom, CellSums } from './cell-sums.js';
+import type { ClusterGrid } from '../lattice.js';
+import { cellRoom, CellSums, type LatticeTriangles } from './cell-sums.js';
 import { clusterLayouts, type ClusterTable } from './cluster-records.js';
 
 const HELD_CELLS = 2 ** 15;
@@ -63,7 +63,7 @@ class Clusterer {
   private readonly sumsRows: boolean;
   private readonly shift: number;
   // The step in hand: its corners on the lattice, and its faces' rows.
-  private readonly points = new Int32Array(9 * STEP_TRIANGLES);
+  private readonly step: LatticeTriangles;
   private readonly faceRows: Uint32Array;
   // The triangle in hand.
   private readonly keys = new Int32Array(9);
@@ -92,6 +92,11 @@ class Clusterer {
     this.layout = new RowLayout(schema);
     this.faceProjection = new RowProjection(schema, schemaPer(schema, 'face'));
     this.faceWords = rowWords(schemaPer(schema, 'face'));
+    this.step = {
+      points: arena.int32(9 * STEP_TRIANGLES),
+      cells: arena.int32(3 * STEP_TRIANGLES),
+      spread: arena.int32(STEP_TRIANGLES),
+    };
     this.faceRows = arena.uint32(this.faceWords * STEP_TRIANGLES);
     this.sumsRows = schemaPer(schema, 'vertex').length > 0;
     this.shift = grid.shift;
@@ -106,7 +111,7 @@ class Clusterer {
     for (let first = 0; first < count; first += STEP_TRIANGLES) {
       const step = Math.min(STEP_TRIANGLES, count - first),
         stepRows = rows.subarray(3 * first * this.layout.words);
-      toLattice(this.input.grid, positions.subarray(9 * first), 3 * step, this.points);
+      this.sums.toLattice(this.input.grid, positions.subarray(9 * first), 3 * step, this.step.points);
       this.faceProjection.copy(stepRows, this.faceRows, step, 3);
       if (keys.count + 3 * step > keys.capacity) this.flush();
       if (this.scattered) this.putAside(step, stepRows);
@@ -121,25 +126,19 @@ class Clusterer {
   }
 
   private sum(count: number, rows: Uint32Array): void {
-    const { points, sums, cells, shift, sumsRows } = this;
+    const { step, sums, cells, sumsRows } = this;
     this.summed += count;
-    for (let triangle = 0, at = 0, a = -1; triangle < count; triangle++, at += 9) {
-      if (a < 0 || !sameCell(points, at, at - 9, shift)) a = sums.cellOf(points, at);
-      const b = sameCell(points, at, at + 3, shift) ? a : sums.cellOf(points, at + 3);
-      const c = sameCell(points, at, at + 6, shift) ? a : sums.cellOf(points, at + 6);
-      sums.addShape(points, at, a, b, c);
-      if (a !== b && b !== c && c !== a) this.keep(triangle);
-      if (!sumsRows) continue;
-      cells[0] = a;
-      cells[1] = b;
-      cells[2] = c;
-      sums.addRows(points, at, cells, rows, 3 * triangle * this.layout.words);
+    for (let i = 0, spread = sums.addShapes(step, count); i < spread; i++) this.keep(step.spread[i]);
+    for (let triangle = 0; sumsRows && triangle < count; triangle++) {
+      for (let corner = 0; corner < 3; corner++) cells[corner] = step.cells[3 * triangle + corner];
+      sums.addRows(step.points, 9 * triangle, cells, rows, 3 * triangle * this.layout.words);
     }
   }
 
   /** Leaves the summing to the tasks that place the vertices. */
   private putAside(count: number, rows: Uint32Array): void {
-    const { points, shift } = this;
+    const { shift } = this;
+    const { points } = this.step;
     const writer = this.writers.triangles,
       length = 3 * this.layout.words;
     for (let triangle = 0, at = 0; triangle < count; triangle++, at += 9) {
@@ -155,7 +154,8 @@ class Clusterer {
   }
 
   private keep(triangle: number): void {
-    const { points, keys, shift } = this;
+    const { keys, shift } = this;
+    const { points } = this.step;
     for (let i = 0; i < 9; i++) keys[i] = (points[9 * triangle + i] >> shift) << shift;
     this.keyed.addTriangle(keys, 0, this.faceRows, this.faceWords * triangle);
   }
@@ -166,7 +166,7 @@ class Clusterer {
     else sums.writeSums(this.writers.sums);
     this.scattered = !sums.areEmpty && this.summed < WORTH_SUMMING * sums.keys.count;
     this.summed = 0;
-    sums.keys.clear();
+    sums.clear();
   }
 }
 

@@ -4,6 +4,17 @@ import type { Address, KernelCode } from '../wasm/index.js';
 
 /** Each function is described where assembly/ defines it. Truth comes back as 1 or 0. */
 export interface Kernel {
+  decodeBlock(work: Address): number;
+  gatherFloats(
+    numbers: Address,
+    from: number,
+    to: number,
+    shortcuts: Address,
+    rows: Address,
+    rowBytes: number,
+    positions: Address,
+  ): number;
+  lastFault(): number;
   readDecimals(start: Address, end: Address, keyword: number, columns: number, out: Address, most: number): number;
   readTriangles(
     start: Address,
@@ -20,3 +31,29 @@ export interface Kernel {
 }
 
 export const KERNEL: KernelCode<Kernel> = { name: 'mesh-io', base64: KERNEL_BASE64 };
+
+/** The size of the kernel's `BlockWork`, and each field's index in an array of the field's own size. */
+export const BLOCK_WORK_LAYOUT = {
+  bytes: 148,
+  words: 37,
+  double: { step: 0, minX: 1, minY: 2, minZ: 3, maxX: 4, maxY: 5, maxZ: 6, originX: 7, originY: 8, originZ: 9 },
+  word: {
+    codedBytes: 20,
+    rawBytes: 21,
+    firstIndex: 22,
+    triangles: 23,
+    vertices: 24,
+    coding: 25,
+    streams: 26,
+    corners: 27,
+    flags: 28,
+    faceColours: 29,
+    indices: 30,
+    positions: 31,
+    colours: 32,
+    nonManifold: 33,
+    tables: 34,
+    openEdges: 35,
+    vertexWords: 36,
+  },
+} as const;

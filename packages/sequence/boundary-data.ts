@@ -1,4 +1,5 @@
 import { OctolodError } from '../errors/index.js';
+import { RUN_CORNERS } from './boundary-layout.js';
 
 /** `Float64Array`, `Int32Array` or any other typed array of numbers. */
 export type NumberArrayType = new (length: number) => NumberArray;
@@ -19,7 +20,18 @@ export interface BoundaryData {
   add(at: number, value: number, field?: number): void;
 }
 
-const FIRST_CAPACITY = 2 ** 10;
+/** Where a reader is in a run: three times the number of the triangle. */
+export interface Cursor {
+  corner: number;
+}
+
+/** A run's slots: that of each corner or side, those that are new, and how many there are in all. */
+export interface RunSlots {
+  assigned: Int32Array;
+  taken: Int32Array;
+  takenCount: number;
+  made: number;
+}
 
 class SlotData implements BoundaryData {
   private values: NumberArray;
@@ -27,80 +39,55 @@ class SlotData implements BoundaryData {
   constructor(
     private readonly Type: NumberArrayType,
     private readonly fields: number,
-    private readonly current: Int32Array,
+    private readonly slots: Int32Array,
+    private readonly cursor: Cursor,
   ) {
-    this.values = new Type(fields * FIRST_CAPACITY);
+    this.values = new Type(0);
   }
 
   get(at: number, field = 0): number {
-    return this.values[this.current[at] * this.fields + field];
+    return this.values[this.slots[this.cursor.corner + at] * this.fields + field];
   }
 
   set(at: number, value: number, field = 0): void {
-    this.values[this.current[at] * this.fields + field] = value;
+    this.values[this.slots[this.cursor.corner + at] * this.fields + field] = value;
   }
 
   add(at: number, value: number, field = 0): void {
-    this.values[this.current[at] * this.fields + field] += value;
+    this.values[this.slots[this.cursor.corner + at] * this.fields + field] += value;
   }
 
-  clear(slot: number): void {
-    const { values, fields } = this;
-    for (let field = 0; field < fields; field++) values[slot * fields + field] = 0;
-  }
-
-  grow(): void {
-    const old = this.values;
-    this.values = new this.Type(2 * old.length);
-    this.values.set(old);
+  /** Makes room for `made` slots, and clears the first `count` of `taken`. */
+  prepare(made: number, taken: Int32Array, count: number): void {
+    const { fields, values: old } = this;
+    if (old.length < fields * made) (this.values = new this.Type(2 * fields * made)).set(old);
+    const { values } = this;
+    for (let field = 0; field < fields; field++) for (let i = 0; i < count; i++) values[taken[i] * fields + field] = 0;
   }
 }
 
-/** Gives each vertex or edge on the boundary a place for its data, and reuses the places. */
-export class Slots {
-  /** The slots of the current triangle's corners or sides. */
-  readonly current = new Int32Array(3);
-  hasData = false;
+/** The data that is attached to the vertices, or to the edges. */
+export class Attachments {
+  /** The slot of each corner or side in the run. */
+  private readonly slots = new Int32Array(RUN_CORNERS);
   private readonly attached: SlotData[] = [];
-  private free = new Int32Array(FIRST_CAPACITY);
-  private freeCount = 0;
-  private made = 0;
+
+  constructor(private readonly cursor: Cursor) {}
+
+  get hasData(): boolean {
+    return this.attached.length > 0;
+  }
 
   attach(Type: NumberArrayType, fields: number): BoundaryData {
     if (!Number.isInteger(fields) || fields < 1)
       throw new OctolodError('usage', `boundary data needs a whole number of fields from 1, not ${fields}`);
-    const data = new SlotData(Type, fields, this.current);
+    const data = new SlotData(Type, fields, this.slots, this.cursor);
     this.attached.push(data);
-    this.hasData = true;
     return data;
   }
 
-  take(): number {
-    if (this.freeCount === 0) return this.make();
-    const slot = this.free[--this.freeCount];
-    for (let i = 0; i < this.attached.length; i++) this.attached[i].clear(slot);
-    return slot;
-  }
-
-  /** The slot's data stays until the next `take`. */
-  release(slot: number): void {
-    this.free[this.freeCount++] = slot;
-  }
-
-  /** Releases each current slot for which it is given 1 and not 0, without a branch that could not be predicted. */
-  releaseCurrent(first: number, second: number, third: number): void {
-    const { free, current, freeCount } = this;
-    free[freeCount] = current[0];
-    free[freeCount + first] = current[1];
-    free[freeCount + first + second] = current[2];
-    this.freeCount = freeCount + first + second + third;
-  }
-
-  private make(): number {
-    if (this.made === this.free.length) {
-      this.free = new Int32Array(2 * this.made);
-      for (const data of this.attached) data.grow();
-    }
-    return this.made++;
+  startRun({ assigned, taken, takenCount, made }: RunSlots): void {
+    this.slots.set(assigned);
+    for (const data of this.attached) data.prepare(made, taken, takenCount);
   }
 }

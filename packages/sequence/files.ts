@@ -71,7 +71,7 @@ function explained<Result>(path: string, use: () => Result): Result {
  */
 export function openSequence(path: string): Sequence<SequenceInfo> {
   const file = explained(path, () => openOseq(path));
-  const reader = new OseqReader(file, new Arena(OseqReader.BYTES));
+  const reader = new OseqReader(file, new Arena(OseqReader.BYTES, { forKernels: true }));
   return new Sequence(infoOf(file.header), { name: path, read: () => explained(path, () => reader.read()) });
 }
 

@@ -2,19 +2,10 @@
 import { Arena } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import type { UpAxis } from '../geometry/index.js';
-import {
-  BLOCK_CAPACITY,
-  CUT_EDGE,
-  damaged,
-  edgeOf,
-  ENTERING_EDGE,
-  LAST_USE,
-  LEAVING_EDGE,
-  SequenceBlock,
-} from '../mesh-io/index.js';
-import { Slots, type BoundaryData, type NumberArrayType } from './boundary-data.js';
-import { BoundaryEdges } from './boundary-edges.js';
-import { ABSENT, PairMap } from './pair-map.js';
+import { CUT_EDGE, damaged, edgeOf, LAST_USE, LEAVING_EDGE, SequenceBlock } from '../mesh-io/index.js';
+import type { Attachments, BoundaryData, Cursor, NumberArrayType } from './boundary-data.js';
+import { RUN_TRIANGLES } from './boundary-layout.js';
+import { Boundary } from './boundary.js';
 
 /**
  * How a triangle meets the boundary: by no edge, by one and a new vertex, by one and an old vertex, by two, by three.
@@ -54,49 +45,33 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
   /** Three times `triangle`. */
   private firstCorner = 0;
   private flags = 0;
-  /** One bit per corner. */
-  private newCorners = 0;
   private started = false;
-  /** How many of the block's vertices have been used so far. */
-  private seen = 0;
-  /** By the block's vertex numbers; `ABSENT` after the last use. */
-  private readonly slotOf = new Int32Array(BLOCK_CAPACITY);
-  /** The slots of vertices that outlast a block, by index. */
-  private readonly carried = new PairMap();
-  private readonly openEdges = new BoundaryEdges();
-  private readonly vertexSlots = new Slots();
-  private readonly edgeSlots = new Slots();
+  /** The triangle at which the next run starts. */
+  private runEnd = 0;
+  private readonly boundary: Boundary;
+  private readonly cursor: Cursor;
 
   constructor(
     readonly info: Info,
     private readonly source: BlockSource,
-  ) {}
+  ) {
+    this.boundary = new Boundary(source.name);
+    this.cursor = this.boundary.cursor;
+  }
 
   /** Moves to the next triangle. Returns false at the end. */
   next(): boolean {
-    if (this.triangle >= 0) this.leaveTriangle();
-    if (++this.triangle === this.block.triangles && !this.nextBlock()) return false;
-    const {
-        triangle,
-        block: { corners, flags },
-      } = this,
-      first = (this.firstCorner = 3 * triangle);
-    this.flags = flags[triangle];
-    this.newCorners = 0;
-    const a = this.enterVertex(0, corners[first]),
-      b = this.enterVertex(1, corners[first + 1]),
-      c = this.enterVertex(2, corners[first + 2]);
-    if (!this.edgeSlots.hasData) return true;
-    this.enterEdge(0, a, b);
-    this.enterEdge(1, b, c);
-    this.enterEdge(2, c, a);
+    this.cursor.corner += 3;
+    if (++this.triangle === this.runEnd && !this.nextRun()) return false;
+    this.firstCorner = 3 * this.triangle;
+    this.flags = this.block.flags[this.triangle];
     return true;
   }
 
   get kind(): TriangleKind {
     let leaving = 0;
     for (let side = 0; side < 3; side++) if (edgeOf(this.flags, side) === LEAVING_EDGE) leaving++;
-    if (leaving === 1) return this.newCorners === 0 ? 'join' : 'add';
+    if (leaving === 1) return this.isNew(0) || this.isNew(1) || this.isNew(2) ? 'add' : 'join';
     return leaving === 0 ? 'start' : leaving === 2 ? 'fill' : 'end';
   }
 
@@ -129,7 +104,7 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
 
   /** Whether no earlier triangle used the vertex. */
   isNew(corner: number): boolean {
-    return (this.newCorners & (1 << corner)) !== 0;
+    return this.boundary.isNew[this.cursor.corner + corner] === 1;
   }
 
   /** Whether no later triangle uses the vertex. */
@@ -154,83 +129,44 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
 
   /** Keeps `fields` numbers with each vertex. Call before the first `next`. */
   vertexData(Type: NumberArrayType, fields = 1): BoundaryData {
-    return this.attach(this.vertexSlots, Type, fields);
+    return this.attach(this.boundary.vertices, Type, fields);
   }
 
   /** Keeps `fields` numbers with each edge, from entering to leaving. Call before the first `next`. */
   edgeData(Type: NumberArrayType, fields = 1): BoundaryData {
-    return this.attach(this.edgeSlots, Type, fields);
+    return this.attach(this.boundary.edges, Type, fields);
   }
 
-  private attach(slots: Slots, Type: NumberArrayType, fields: number): BoundaryData {
+  private attach(attachments: Attachments, Type: NumberArrayType, fields: number): BoundaryData {
     if (this.started) throw new OctolodError('usage', 'attach boundary data before the first triangle is read');
-    return slots.attach(Type, fields);
+    return attachments.attach(Type, fields);
   }
 
   private vertexAt(corner: number): number {
     return this.block.corners[this.firstCorner + corner];
   }
 
-  private nextBlock(): boolean {
-    const {
-      slotOf,
-      carried,
-      block: { indices },
-    } = this;
-    for (let vertex = 0; vertex < this.seen; vertex++)
-      if (slotOf[vertex] !== ABSENT) carried.set(indices[vertex], 0, slotOf[vertex]);
-    this.started = true;
-    this.block = NO_BLOCK;
-    this.seen = 0;
-    this.triangle = -1;
-    const block = this.source.read();
-    if (!block && carried.size + this.openEdges.size > 0)
-      throw damaged(this.source.name, 'it ends with an open boundary');
-    if (!block) return false;
-    if (Math.max(carried.size, this.openEdges.size) > WIDEST)
-      throw new OctolodError('limit', `${this.source.name} has over ${WIDEST} vertices or edges on its boundary`);
-    this.block = block;
-    this.triangle = 0;
+  private nextRun(): boolean {
+    if (this.triangle === this.block.triangles && !this.nextBlock()) return false;
+    this.runEnd = Math.min(this.block.triangles, this.triangle + RUN_TRIANGLES);
+    this.boundary.enterRun(this.block, this.triangle, this.runEnd);
     return true;
   }
 
-  /** Returns its slot. */
-  private enterVertex(corner: number, vertex: number): number {
-    const { slotOf, vertexSlots } = this;
-    if (vertex === this.seen) {
-      const { indices, firstIndex } = this.block,
-        isNew = indices[this.seen++] >= firstIndex;
-      slotOf[vertex] = isNew ? vertexSlots.take() : this.carried.remove(indices[vertex]);
-      if (isNew) this.newCorners |= 1 << corner;
-    }
-    const slot = (vertexSlots.current[corner] = slotOf[vertex]);
-    if (slot === ABSENT)
-      throw damaged(this.source.name, `vertex ${this.block.indices[vertex]} comes after its last use`);
-    return slot;
-  }
-
-  /** `from` and `to` are the slots of its ends. */
-  private enterEdge(side: number, from: number, to: number): void {
-    const { edgeSlots, openEdges } = this,
-      edge = edgeOf(this.flags, side);
-    const slot = (edgeSlots.current[side] = edge === LEAVING_EDGE ? openEdges.remove(to, from) : edgeSlots.take());
-    if (slot === ABSENT)
-      throw damaged(this.source.name, `an edge at vertex ${this.index(side)} leaves without having entered`);
-    if (edge === ENTERING_EDGE) openEdges.add(from, to, slot);
-  }
-
-  private leaveTriangle(): void {
-    const { vertexSlots, edgeSlots, flags } = this;
-    for (let corner = 0; flags >= LAST_USE << corner; corner++) {
-      if (!this.isLast(corner)) continue;
-      vertexSlots.release(vertexSlots.current[corner]);
-      this.slotOf[this.vertexAt(corner)] = ABSENT;
-    }
-    if (edgeSlots.hasData)
-      edgeSlots.releaseCurrent(
-        +(edgeOf(flags, 0) !== ENTERING_EDGE),
-        +(edgeOf(flags, 1) !== ENTERING_EDGE),
-        +(edgeOf(flags, 2) !== ENTERING_EDGE),
-      );
+  private nextBlock(): boolean {
+    const width = this.boundary.leaveBlock();
+    this.started = true;
+    this.block = NO_BLOCK;
+    this.triangle = -1;
+    this.runEnd = 0;
+    const block = this.source.read();
+    if (!block && width > 0) throw damaged(this.source.name, 'it ends with an open boundary');
+    if (!block) return false;
+    if (width > WIDEST)
+      throw new OctolodError('limit', `${this.source.name} has over ${WIDEST} vertices or edges on its boundary`);
+    this.boundary.enterBlock(block);
+    this.block = block;
+    this.triangle = 0;
+    return true;
   }
 }

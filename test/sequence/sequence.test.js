@@ -86,6 +86,23 @@ describe('processing sequences', () => {
     );
   });
 
+  it('keeps the data of a boundary that outgrows its first memory, across blocks', () => {
+    const sequence = sequenceOf(cone(20_000));
+    assert.ok(sequence.info.width > 2 ** 14);
+    const numbers = sequence.vertexData(Uint32Array),
+      tails = sequence.edgeData(Uint32Array);
+    let twins = 0;
+    while (sequence.next()) {
+      for (const at of [0, 1, 2]) {
+        assert.equal(numbers.get(at), sequence.isNew(at) ? 0 : sequence.index(at) + 1);
+        numbers.set(at, sequence.index(at) + 1);
+        if (sequence.edge(at) === 'entering') tails.add(at, sequence.index(at) + 1);
+        else if (tails.get(at) === sequence.index((at + 1) % 3) + 1) twins++;
+      }
+    }
+    assert.equal(2 * twins, 3 * sequence.info.triangles);
+  });
+
   it('starts data at zero, and keeps it through all the fans of a vertex', () => {
     const mesh = troubled(seeded(8), 3),
       sequence = sequenceOf(mesh);

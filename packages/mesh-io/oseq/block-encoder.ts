@@ -1,35 +1,32 @@
 import type { Arena } from '../../disk/index.js';
 import type { SequenceBlock } from './block.js';
-import type { SequenceTraits } from './header.js';
 import {
-  colourChange,
+  CORNER_TABLE,
+  FACE_COLOUR_TABLE,
   FIRST_DISTANCE,
   FROM_EARLIER_BLOCK,
   GATE_AT_SECOND,
   GATE_AT_THIRD,
   GATE_ELSEWHERE,
+  GATE_TABLE,
+  INDEX_TABLE,
   NO_GATE,
   NON_MANIFOLD,
-  OpenEdges,
+  NUMBER_LENGTHS,
+  ON_GRID,
+  RESIDUAL_TABLES,
   THIRD_AFTER,
   THIRD_BEFORE,
   THIRD_NEW,
   THIRD_STATED,
-} from './prediction.js';
-import {
-  bitLength,
-  CORNER_TABLE,
-  FACE_COLOUR_TABLE,
-  GATE_TABLE,
-  INDEX_TABLE,
-  NUMBER_LENGTHS,
-  RESIDUAL_TABLES,
-  SymbolWriter,
-  zigzag,
-} from './symbols.js';
-import { ON_GRID, VERTEX_WORDS, VertexWords } from './vertex-words.js';
+  VERTEX_WORDS,
+} from './constants.js';
+import type { SequenceTraits } from './header.js';
+import { colourChange, OpenEdges } from './prediction.js';
+import { bitLength, SymbolWriter, zigzag } from './symbols.js';
+import { VertexWords } from './vertex-words.js';
 
-/** Codes one block. Each step has its counterpart in `BlockDecoder`. */
+/** Codes one block. Each step has its counterpart in ../assembly/oseq-block.ts. */
 export class BlockEncoder {
   readonly vertexWords: VertexWords;
   private readonly target: SymbolWriter;

@@ -1,16 +1,5 @@
 import type { Arena } from '../../disk/index.js';
-
-/** The most triangles, and the most vertices, in one block. */
-export const BLOCK_CAPACITY = 2 ** 15;
-
-// A triangle's flags hold two bits for each side, which runs from its corner to the next.
-export const ENTERING_EDGE = 0;
-export const LEAVING_EDGE = 1;
-export const BORDER_EDGE = 2;
-/** An edge of three or more triangles, or of two that disagree on orientation. */
-export const CUT_EDGE = 3;
-/** Shifted left by the corner: no later triangle uses that vertex. */
-export const LAST_USE = 64;
+import { BLOCK_CAPACITY } from './constants.js';
 
 export const edgeOf = (flags: number, side: number): number => (flags >> (2 * side)) & 3;
 

@@ -2,10 +2,8 @@
 import { crc32 } from 'node:zlib';
 import { OctolodError } from '../../errors/index.js';
 import { UP_AXES, type UpAxis, type Vector } from '../../geometry/index.js';
-import { MalformedBlock } from './bits.js';
-import { BLOCK_CAPACITY } from './block.js';
-import { LARGEST_STREAM } from './symbols.js';
-import { AS_DOUBLES } from './vertex-words.js';
+import { AS_DOUBLES, BLOCK_CAPACITY, LARGEST_STREAM } from './constants.js';
+import { MalformedBlock } from './malformed-block.js';
 
 const MAGIC = Buffer.from('\x89OSEQ\r\n\x1a', 'latin1');
 const VERSION = 1;

@@ -1,8 +1,6 @@
 // Canonical Huffman codes over sparse alphabets.
-import { MalformedBlock, type BitReader, type BitWriter } from './bits.js';
-
-const LENGTH_BITS = 4;
-export const LENGTH_MASK = 2 ** LENGTH_BITS - 1;
+import type { BitWriter } from './bits.js';
+import { LENGTH_BITS, LENGTH_MASK } from './constants.js';
 
 export interface Alphabet {
   /** Symbols are below 2 to this power. */
@@ -27,29 +25,6 @@ export function writeCode(counts: Int32Array, { symbolBits, longest }: Alphabet,
     target.write(lengths[i], LENGTH_BITS);
     counts[symbols[i]] = (code << LENGTH_BITS) | lengths[i];
   });
-}
-
-/**
- * Reads a code into `lookup`, which the next bits index to give `symbol << 4 | length`.
- * Returns the mask for those bits. A table that is absent gives -1 for its symbol.
- */
-export function readCode(source: BitReader, { symbolBits, longest }: Alphabet, lookup: Int32Array): number {
-  lookup[0] = -1 << LENGTH_BITS;
-  if (source.read(1) === 0) return 0;
-  const symbols: number[] = [];
-  const lengths: number[] = [];
-  for (let left = source.read(symbolBits) + 1; left > 0; left--) {
-    symbols.push(source.read(symbolBits));
-    lengths.push(source.read(LENGTH_BITS));
-    source.checkEnd();
-  }
-  const size = 2 ** Math.max(...lengths);
-  const covered = lengths.reduce((sum, length) => sum + (size >> length), 0);
-  if (size > 2 ** longest || covered !== size) throw new MalformedBlock('a code table is invalid');
-  canonicalCodes(lengths).forEach((code, i) => {
-    for (let at = code; at < size; at += 1 << lengths[i]) lookup[at] = (symbols[i] << LENGTH_BITS) | lengths[i];
-  });
-  return size - 1;
 }
 
 /** The lengths of a Huffman code for these weights. They are flattened until no length is over `longest`. */

@@ -1,8 +1,7 @@
 import { statSync } from 'node:fs';
 import { MEGABYTE, withFileReader, type Arena, type FileReader } from '../../disk/index.js';
-import { MalformedBlock } from './bits.js';
 import { BlockDecoder } from './block-decoder.js';
-import { SequenceBlock } from './block.js';
+import type { SequenceBlock } from './block.js';
 import {
   BLOCK_HEADER_BYTES,
   checkBlock,
@@ -13,6 +12,7 @@ import {
   type BlockHeader,
   type OseqHeader,
 } from './header.js';
+import { MalformedBlock } from './malformed-block.js';
 
 export interface OseqFile {
   path: string;
@@ -66,9 +66,8 @@ export function splitOseq(file: OseqFile, triangles: number): OseqRange[] {
 
 /** Decodes blocks in order. The file is open only during a call, so there is nothing to close. */
 export class OseqReader {
-  /** The most that a reader takes from the arena. */
+  /** The most that a reader takes from the arena, which must be one for kernels. */
   static readonly BYTES = 6.5 * MEGABYTE;
-  private readonly block: SequenceBlock;
   private readonly decoder: BlockDecoder;
   private readonly headerBytes = Buffer.alloc(BLOCK_HEADER_BYTES);
   private readonly end: OseqPlace;
@@ -79,7 +78,6 @@ export class OseqReader {
     arena: Arena,
     range = wholeRange(file.header),
   ) {
-    this.block = new SequenceBlock(arena);
     this.decoder = new BlockDecoder(file.header, arena);
     this.place = range.from;
     this.end = range.to;
@@ -94,7 +92,7 @@ export class OseqReader {
     const { file, place, end } = this;
     if (place.blocks < end.blocks) {
       explained(file, place, () => withFileReader(file.path, (reader) => this.readBlock(reader)));
-      return this.block;
+      return this.decoder.block;
     }
     for (const field of ['byte', 'vertices', 'triangles'] as const) {
       if (place[field] !== end[field])
@@ -112,7 +110,7 @@ export class OseqReader {
     checkBlock(headerBytes, reader.read(decoder.bytes.subarray(0, header.codedBytes + header.rawBytes)));
     if (header.firstIndex !== place.vertices)
       throw new MalformedBlock(`it starts at vertex ${header.firstIndex}, expected ${place.vertices}`);
-    this.place = placeAfter(place, header, decoder.decode(header, this.block));
+    this.place = placeAfter(place, header, decoder.decode(header));
     if (this.place.vertices > this.end.vertices) throw new MalformedBlock('it has more vertices than the file');
   }
 }

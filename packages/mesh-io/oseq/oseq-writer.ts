@@ -1,6 +1,7 @@
 import { FileWriter, MEGABYTE, type Arena } from '../../disk/index.js';
 import { BlockEncoder } from './block-encoder.js';
-import { LAST_USE, type SequenceBlock } from './block.js';
+import type { SequenceBlock } from './block.js';
+import { LAST_USE } from './constants.js';
 import { encodeBlockHeader, encodeHeader, HEADER_BYTES, type OseqHeader, type SequenceTraits } from './header.js';
 
 /** Writes blocks, exactly as given, to a file that appears when it is finished. */

@@ -1,4 +1,4 @@
-// What the encoder and the decoder both know about a block so far.
+// What the encoder knows about a block so far. The decoder, in ../assembly, keeps the same.
 //
 //          c            A triangle (a, b, c) mostly enters through a gate: the edge from b to a
 //         / \           that an earlier triangle (b, a, d) left open. Its third corner c is then
@@ -6,23 +6,8 @@
 //         \ /
 //          d
 import type { Arena } from '../../disk/index.js';
-import { BLOCK_CAPACITY, edgeOf, ENTERING_EDGE } from './block.js';
-
-// A move is `gate | third << 2 | flags << 4`. The gate says where b is.
-export const GATE_AT_SECOND = 0;
-export const GATE_AT_THIRD = 1;
-export const GATE_ELSEWHERE = 2;
-export const NO_GATE = 3;
-
-export const THIRD_NEW = 0;
-export const THIRD_BEFORE = 1;
-export const THIRD_AFTER = 2;
-export const THIRD_STATED = 3;
-
-// A stated corner is either these two bits, for a vertex that the block has not used, or a distance back.
-export const FROM_EARLIER_BLOCK = 1;
-export const NON_MANIFOLD = 2;
-export const FIRST_DISTANCE = 4;
+import { edgeOf } from './block.js';
+import { BLOCK_CAPACITY, ENTERING_EDGE } from './constants.js';
 
 /** The latest entering edge out of and into each vertex. */
 export class OpenEdges {
@@ -61,13 +46,5 @@ export function colourChange(colour: number, previous: number): number {
     (green & 255) |
     (((colour - previous - green) & 255) << 8) |
     ((((colour >> 16) - (previous >> 16) - green) & 255) << 16)
-  );
-}
-
-export function changedColour(previous: number, change: number): number {
-  return (
-    ((previous + (change >> 8) + change) & 255) |
-    ((((previous >> 8) + change) & 255) << 8) |
-    ((((previous >> 16) + (change >> 16) + change) & 255) << 16)
   );
 }

@@ -1,24 +1,21 @@
 // A block's entropy coding: Huffman-coded symbols in one stream, and raw bits in another.
 import type { Arena } from '../../disk/index.js';
-import { BitReader, BitWriter, MalformedBlock } from './bits.js';
-import { BLOCK_CAPACITY } from './block.js';
-import { LENGTH_MASK, readCode, writeCode, type Alphabet } from './huffman.js';
+import { BitWriter } from './bits.js';
+import {
+  BLOCK_CAPACITY,
+  GATE_TABLE,
+  LARGEST_STREAM,
+  LENGTH_BITS,
+  LENGTH_MASK,
+  LONGEST_NUMBER_CODE,
+  MOVE_BITS,
+  NUMBER_BITS,
+  TABLES,
+} from './constants.js';
+import { writeCode, type Alphabet } from './huffman.js';
 
-/** A number's symbol is its length in bits, from 0 to 32. */
-export const NUMBER_LENGTHS = 33;
-
-// Tables 0 to 3 hold moves, and the others numbers.
-export const GATE_TABLE = 4;
-export const CORNER_TABLE = 5;
-export const INDEX_TABLE = 6;
-export const FACE_COLOUR_TABLE = 7;
-export const OFF_GRID_TABLE = 8;
-/** `NUMBER_LENGTHS` tables for each of up to three groups of vertex words. */
-export const RESIDUAL_TABLES = 9;
-const TABLES = RESIDUAL_TABLES + 3 * NUMBER_LENGTHS;
-
-const MOVES: Alphabet = { symbolBits: 13, longest: 13 };
-const NUMBERS: Alphabet = { symbolBits: 6, longest: 9 };
+const MOVES: Alphabet = { symbolBits: MOVE_BITS, longest: MOVE_BITS };
+const NUMBERS: Alphabet = { symbolBits: NUMBER_BITS, longest: LONGEST_NUMBER_CODE };
 const alphabetOf = (table: number): Alphabet => (table < GATE_TABLE ? MOVES : NUMBERS);
 
 /** Where each table begins, in arrays that hold them all. */
@@ -27,11 +24,8 @@ for (let table = 0; table < TABLES; table++) STARTS[table + 1] = STARTS[table] +
 
 /** A triangle takes at most 7 symbols and a vertex 12, and one ends the vertices off the grid. */
 const MOST_SYMBOLS = 19 * BLOCK_CAPACITY + 1;
-/** Neither stream of any block is longer. */
-export const LARGEST_STREAM = 48 * BLOCK_CAPACITY;
 
 export const zigzag = (value: number): number => (value << 1) ^ (value >> 31);
-export const unzigzag = (value: number): number => (value >>> 1) ^ -(value & 1);
 export const bitLength = (value: number): number => 32 - Math.clz32(value);
 
 export class SymbolWriter {
@@ -71,50 +65,10 @@ export class SymbolWriter {
     }
     for (let i = 0; i < length; i++) {
       const code = counts[symbols[i]];
-      coded.write(code >> 4, code & LENGTH_MASK);
+      coded.write(code >> LENGTH_BITS, code & LENGTH_MASK);
     }
     counts.fill(0);
     this.length = 0;
     return [coded.finish(), this.raw.finish()];
-  }
-}
-
-export class SymbolReader {
-  private readonly coded: BitReader;
-  private readonly raw: BitReader;
-  private readonly lookup: Int32Array;
-  private readonly masks = new Int32Array(TABLES);
-
-  constructor(bytes: Uint8Array, arena: Arena) {
-    this.coded = new BitReader(bytes);
-    this.raw = new BitReader(bytes);
-    this.lookup = arena.int32(STARTS[TABLES]);
-  }
-
-  /** Starts on the two streams, which lie one after the other at the start of the bytes. */
-  open(codedBytes: number, rawBytes: number): void {
-    this.coded.open(0, codedBytes);
-    this.raw.open(codedBytes, rawBytes);
-    for (let table = 0; table < TABLES; table++) {
-      this.masks[table] = readCode(this.coded, alphabetOf(table), this.lookup.subarray(STARTS[table]));
-    }
-  }
-
-  symbol(table: number): number {
-    const entry = this.lookup[STARTS[table] + (this.coded.peek() & this.masks[table])];
-    if (entry < 0) throw new MalformedBlock('a code table is missing');
-    this.coded.skip(entry & LENGTH_MASK);
-    return entry >> 4;
-  }
-
-  number(table: number): number {
-    const length = this.symbol(table);
-    if (length >= NUMBER_LENGTHS) throw new MalformedBlock('a number is too long');
-    return length < 2 ? length : (1 << (length - 1)) | this.raw.read(length - 1);
-  }
-
-  checkEnd(): void {
-    this.coded.checkEnd();
-    this.raw.checkEnd();
   }
 }

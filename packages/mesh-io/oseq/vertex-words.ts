@@ -1,20 +1,17 @@
-// Turns a block's vertices into 32-bit words that a parallelogram predicts well, and back, without loss.
+// Turns a block's vertices into 32-bit words that a parallelogram predicts well, without loss.
 import type { Arena } from '../../disk/index.js';
-import { MalformedBlock } from './bits.js';
-import { BLOCK_CAPACITY, type SequenceBlock } from './block.js';
-import { changedColour, colourChange } from './prediction.js';
-import { OFF_GRID_TABLE, unzigzag, zigzag, type SymbolReader, type SymbolWriter } from './symbols.js';
-
-// How a block holds its positions.
-export const ON_GRID = 0;
-export const AS_FLOATS = 1;
-export const AS_DOUBLES = 2;
-
-/** A vertex off the grid lies on one with this many more bits, at most. */
-export const FINEST_LEVEL = 24;
-
-/** A vertex has up to three groups of three words: position, the low halves of doubles, and colour. */
-export const VERTEX_WORDS = 9;
+import type { SequenceBlock } from './block.js';
+import {
+  AS_DOUBLES,
+  AS_FLOATS,
+  BLOCK_CAPACITY,
+  FINEST_LEVEL,
+  OFF_GRID_TABLE,
+  ON_GRID,
+  VERTEX_WORDS,
+} from './constants.js';
+import { colourChange } from './prediction.js';
+import { zigzag, type SymbolWriter } from './symbols.js';
 
 const float = new Float32Array(1);
 const floatBits = new Int32Array(float.buffer);
@@ -57,28 +54,6 @@ export class VertexWords {
     }
   }
 
-  unpack(block: SequenceBlock): void {
-    const { words, origin, step, coding } = this;
-    const { positions, colours, vertices } = block;
-    for (let vertex = 0; vertex < vertices; vertex++) {
-      for (let axis = 0, at = VERTEX_WORDS * vertex; axis < 3; axis++, at++) {
-        if (coding === ON_GRID) {
-          positions[3 * vertex + axis] = (origin[axis] + words[at]) * step;
-        } else if (coding === AS_FLOATS) {
-          floatBits[0] = ordered(words[at]);
-          positions[3 * vertex + axis] = float[0];
-        } else {
-          double.setInt32(4, ordered(words[at]), true);
-          double.setInt32(0, words[at + 3] ^ (words[at] >> 31), true);
-          positions[3 * vertex + axis] = double.getFloat64(0, true);
-        }
-      }
-    }
-    for (let vertex = 0, at = this.count - 3; this.coloured && vertex < vertices; vertex++, at += VERTEX_WORDS) {
-      colours[vertex] = changedColour(0, (words[at] & 255) | ((words[at + 1] & 255) << 8) | (words[at + 2] << 16));
-    }
-  }
-
   writeOffGrid({ positions, vertices }: SequenceBlock, target: SymbolWriter): void {
     const { words, origin, step, levels } = this;
     for (let vertex = 0, previous = -1; vertex < vertices; vertex++) {
@@ -92,17 +67,6 @@ export class VertexWords {
       previous = vertex;
     }
     target.number(OFF_GRID_TABLE, 0);
-  }
-
-  readOffGrid({ positions, vertices }: SequenceBlock, source: SymbolReader): void {
-    for (let vertex = -1, gap = source.number(OFF_GRID_TABLE); gap !== 0; gap = source.number(OFF_GRID_TABLE)) {
-      vertex += gap >>> 0;
-      const level = source.number(OFF_GRID_TABLE) >>> 0;
-      if (vertex >= vertices || level > FINEST_LEVEL) throw new MalformedBlock('a vertex off the grid is out of range');
-      for (let axis = 0; axis < 3; axis++)
-        positions[3 * vertex + axis] += (unzigzag(source.number(OFF_GRID_TABLE)) / (1 << level)) * this.step;
-      source.checkEnd();
-    }
   }
 
   private packOnGrid({ positions, vertices }: SequenceBlock): boolean {

@@ -1,16 +1,16 @@
 import { BlockCache, MEGABYTE, type Arena } from '../../disk/index.js';
+import type { Kernel } from '../kernel-exports.js';
+import { kernelIn } from '../kernel.js';
+import { BLOCK_ROWS, BLOCK_SHIFT, SHORTCUTS } from './cache-shape.js';
 import type { VertexTable } from './layout.js';
 import type { OpenFiles } from './open-files.js';
 import { rowShapeOf, VertexRows, type Corners } from './vertex-rows.js';
 
 /** What a lookup takes for its rows. */
 export const LOOKUP_BYTES = 12 * MEGABYTE;
-const BLOCK_SHIFT = 10;
-const BLOCK_ROWS = 1 << BLOCK_SHIFT;
-const SHORTCUTS = 2 ** 13;
 
 export interface VertexLookup {
-  /** Fetches the first `count` of `numbers`, which it may overwrite. */
+  /** Fetches the first `count` of `numbers`, which it may overwrite. All the arrays are in the arena. */
   lookUp(numbers: Uint32Array, count: number, corners: Corners): void;
 }
 
@@ -34,10 +34,12 @@ export class VertexCache implements VertexLookup {
    */
   private readonly shortcuts: Int32Array;
   private readonly blockInSlot: Int32Array;
+  private readonly kernel?: Kernel;
 
   constructor(table: VertexTable, arena: Arena, files: OpenFiles) {
     const slots = slotsFor(table);
     this.rows = new VertexRows(table, slots * BLOCK_ROWS, arena, files);
+    this.kernel = arena.memory && !this.rows.shape.double ? kernelIn(arena.memory) : undefined;
     this.shortcuts = arena.int32(2 * SHORTCUTS).fill(-1);
     this.blockInSlot = arena.int32(slots).fill(-1);
     this.cache = new BlockCache(slots, arena, (block, slot) => {
@@ -50,15 +52,35 @@ export class VertexCache implements VertexLookup {
   lookUp(numbers: Uint32Array, count: number, corners: Corners): void {
     const { shortcuts } = this;
     for (let from = 0; from < count;) {
-      const missing = toCacheRows(shortcuts, numbers, from, count);
       // Gathered now, because the next load may evict these rows.
-      this.rows.gather(numbers, from, missing, corners);
+      const missing = this.gatherCached(numbers, from, count, corners);
       if (missing === count) return;
       const block = blockOf(numbers[missing]);
       shortcuts[shortcutOf(block) + 1] = this.cache.slotOf(block) * BLOCK_ROWS;
       shortcuts[shortcutOf(block)] = block;
       from = missing;
     }
+  }
+
+  /** Returns the index of the first number that has no shortcut. */
+  private gatherCached(numbers: Uint32Array, from: number, to: number, corners: Corners): number {
+    const { kernel, shortcuts, rows } = this;
+    if (!kernel) {
+      const missing = toCacheRows(shortcuts, numbers, from, to);
+      rows.gather(numbers, from, missing, corners);
+      return missing;
+    }
+    const missing = kernel.gatherFloats(
+      numbers.byteOffset,
+      from,
+      to,
+      shortcuts.byteOffset,
+      rows.words.byteOffset,
+      4 * rows.shape.words,
+      corners.positions.byteOffset,
+    );
+    if (corners.layout.words > 0) rows.gatherAttributes(numbers, from, missing, corners);
+    return missing;
   }
 }
 

@@ -117,7 +117,7 @@ export class VertexRows {
   }
 
   /** Copies those of the corners' attributes that the table has. */
-  private gatherAttributes(rows: Uint32Array, from: number, to: number, { rows: target, layout }: Corners): void {
+  gatherAttributes(rows: Uint32Array, from: number, to: number, { rows: target, layout }: Corners): void {
     const { words, fields, shape } = this;
     const copy = { rows, from, to, source: words, sourceStep: shape.words, target, targetStep: layout.words };
     if (shape.coloured && hasColour(layout.schema)) copyWord(copy, shape.words - 1, 0);

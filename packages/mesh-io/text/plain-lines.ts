@@ -2,8 +2,8 @@
 // WebAssembly, from ../assembly/, reads those
 // several times as fast. Every other line, and every fault, is left to the format's parser.
 import type { Arena } from '../../disk/index.js';
-import { instantiate } from '../../wasm/index.js';
-import { KERNEL, type Kernel } from '../kernel-exports.js';
+import type { Kernel } from '../kernel-exports.js';
+import { kernelIn } from '../kernel.js';
 
 /** In place of a keyword, which is a character's code. */
 export const NO_KEYWORD = 0;
@@ -16,14 +16,6 @@ export interface TriangleLines {
   vertices: number;
   /** How many numbers, each after a slash, may follow a corner's. */
   extras: number;
-}
-
-const kernels = new WeakMap<WebAssembly.Memory, Kernel>();
-
-function kernelIn(memory: WebAssembly.Memory): Kernel {
-  const kernel = kernels.get(memory) ?? instantiate(KERNEL, memory);
-  kernels.set(memory, kernel);
-  return kernel;
 }
 
 /**

@@ -86,7 +86,7 @@ export class CellSums {
     this.kernel.roundToLattice(positions.byteOffset, count, x, y, z, 1 / step, points.byteOffset);
   }
 
-  /** Adds the shapes of triangles, whose cells must fit. Fills `cells` and `spread`, and returns how many are spread. */
+  /** Adds triangles whose cells are sure to fit. Fills `cells` and `spread`, and returns how many are spread. */
   addShapes({ points, cells, spread }: LatticeTriangles, count: number): number {
     const { kernel, shift, shapes, recent } = this;
     const [sums, cellsAt] = [shapes.sums.byteOffset, cells.byteOffset];

@@ -57,7 +57,7 @@ export async function readFinest(model: Model, modelRay: Ray, signal?: AbortSign
         }
       },
     },
-    { signal },
+    { signal, readsAhead: true },
   );
 
   let nearest = { t: Infinity, triangle: 0, starts: [0, 0, 0] };

@@ -1,4 +1,5 @@
 import { decodePage, Page } from '../format/index.js';
+import type { ByteRange } from './byte-source.js';
 import { decodeRootPage, type Model } from './model.js';
 
 /**
@@ -27,6 +28,8 @@ export interface WalkOptions {
    */
   from?: number;
   to?: number;
+  /** Asks for all the children that a page needs at once. For a whole walk over a slow source. */
+  readsAhead?: boolean;
 }
 
 /** The page that the walk is in, at one depth of the tree of pages. */
@@ -36,6 +39,8 @@ class Tier {
   readonly expands = new Uint8Array(this.page.firstChild.length);
   /** By child page: whether the cut expands any of its roots. */
   needsChild: boolean[] = [];
+  /** By child page: its bytes, if they were asked for ahead. */
+  reads: (Promise<Uint8Array> | undefined)[] = [];
   /** By triangle: 1 if the cut expands the node that reveals it. */
   revealed = new Uint8Array(0);
   /** The child page that the next tier holds. */
@@ -60,19 +65,29 @@ class Tier {
 export async function walkCut(model: Model, visitor: CutVisitor, options: WalkOptions = {}): Promise<void> {
   const walk = new Walk(visitor, options),
     { tiers } = walk;
+  const read = ({ offset, length }: ByteRange): Promise<Uint8Array> =>
+    model.source.read(offset, length, options.signal);
+  const enter = (depth: number): void => {
+    walk.enter(depth);
+    if (!options.readsAhead) return;
+    const tier = tiers[depth];
+    tier.reads = tier.page.children.map((child, index) => (tier.needsChild[index] ? read(child) : undefined));
+    // A failure is reported when the walk gets to that page.
+    for (const bytes of tier.reads) bytes?.catch(() => undefined);
+  };
   decodeRootPage(model, tiers[0].page);
-  walk.enter(0);
+  enter(0);
   for (let depth = walk.resume(); depth >= 0; depth = walk.resume()) {
     options.signal?.throwIfAborted();
     const tier = tiers[depth],
       below = (tiers[depth + 1] ??= new Tier());
     const child = tier.page.children[tier.childAt];
     below.page.setRoots(tier.page, tier.childStart, child.roots);
-    decodePage(await model.source.read(child.offset, child.length, options.signal), child, model.header, below.page);
+    decodePage(await (tier.reads[tier.childAt] ?? read(child)), child, model.header, below.page);
     for (let root = 0; root < child.roots; root++)
       below.expands[root] = tier.expands[tier.page.frontier[tier.childStart + root]];
     tier.loadedChild = tier.childAt;
-    walk.enter(depth + 1);
+    enter(depth + 1);
   }
 }
 

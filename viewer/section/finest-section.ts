@@ -1,7 +1,7 @@
 // Runs in the worker.
 import { NODE_WORDS, nodeRadius } from '../../packages/format/index.js';
 import type { Vector } from '../../packages/geometry/index.js';
-import { walkCut, type Model } from '../../packages/refine/index.js';
+import { walkCut, type CutVisitor, type Model } from '../../packages/refine/index.js';
 import { sliceTriangles } from './contours.js';
 import type { Plane } from './plane.js';
 
@@ -9,6 +9,25 @@ import type { Plane } from './plane.js';
 export interface SectionRequest {
   plane: Plane;
   within?: { centre: Vector; radius: number };
+}
+
+/** A whole section needs hundreds of small pages, and one walk would wait for the host at nearly each. */
+const WALKS = 12;
+
+/** Shares the leaves out among `count` walks, which read no page twice. */
+async function walkInParallel(model: Model, visitor: CutVisitor, count: number): Promise<void> {
+  const reads = new Map<number, Promise<Uint8Array>>();
+  const read = (offset: number, length: number): Promise<Uint8Array> => {
+    const bytes = reads.get(offset) ?? model.source.read(offset, length);
+    reads.set(offset, bytes);
+    return bytes;
+  };
+  const leafAt = (walk: number): number => Math.floor((walk * model.header.vertices) / count);
+  await Promise.all(
+    Array.from({ length: count }, (_, walk) =>
+      walkCut({ ...model, source: { read } }, visitor, { from: leafAt(walk), to: leafAt(walk + 1), readsAhead: true }),
+    ),
+  );
 }
 
 /**
@@ -23,7 +42,7 @@ export async function finestSection(
   const points: number[] = [];
   const vertexOfLeaf = new Map<number, number>();
   const leaves: number[] = [];
-  await walkCut(model, {
+  const visitor: CutVisitor = {
     expands({ nodes }, node) {
       const at = NODE_WORDS * node;
       const x = nodes[at],
@@ -45,7 +64,8 @@ export async function finestSection(
     triangles(page, first, end) {
       for (let at = 3 * first; at < 3 * end; at++) leaves.push(page.corners[at]);
     },
-  });
+  };
+  await walkInParallel(model, visitor, within ? 1 : WALKS);
   const corners: number[] = [];
   for (let at = 0; at < leaves.length; at += 3) {
     const a = vertexOfLeaf.get(leaves[at]),

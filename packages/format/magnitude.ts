@@ -1,4 +1,4 @@
-// Errors and radii are stored as codes: zero, and then four steps to each doubling of a length in lattice units.
+// Errors and radii are stored as magnitude codes. Code 0 is 0, and code c is 2^((c − 16) / 4) lattice units.
 import { Doubles, largest, smallest, truncate, type Int } from '../geometry/index.js';
 
 export const LARGEST_MAGNITUDE = 127;
@@ -17,7 +17,7 @@ export function magnitudeCode(log2: number): Int {
   return largest(0, smallest(LARGEST_MAGNITUDE, truncate(4 * log2 + CODE_OF_ONE + 0.5)));
 }
 
-/** 4·log2 of a node's mean distance from its surface: the volume of its error over its cell's cross-section. */
+/** 4·log2 of a node's mean distance from its surface, which is about 4 · (volume error)³ / (cell width)². */
 export function distanceLog2(volumeErrorCode: Int, cellBits: Int): Int {
   return 3 * (volumeErrorCode - CODE_OF_ONE) + 8 - 8 * cellBits;
 }

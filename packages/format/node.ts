@@ -21,7 +21,7 @@ export const nodeRadius = (nodes: Int32Array, at: number): number => MAGNITUDES[
 export const nodeColourError = (nodes: Int32Array, at: number): number =>
   MAGNITUDES[(nodes[at + SIZES_WORD] >> 16) & 255];
 
-/** Each child's number among its siblings follows from these. */
+/** By set of octants: how many it has. */
 export const OCTANT_COUNTS = Uint8Array.from(
   { length: 256 },
   (_, octants) => octants.toString(2).replaceAll('0', '').length,

@@ -1,7 +1,8 @@
-// Word 3 of a node: the normal in octahedral form, and the curvature matrix K of equation 12.
+// A node's normal word: the normal in octahedral form, and the curvature matrix K (Lindstrom 2003, equation 12).
+// The spread is the share of the normals' covariance that is off their main axis. docs/format.md has the formulas.
 import { Doubles, largest, magnitude, smallest, type Int } from '../geometry/index.js';
 
-/** The parts of a stored normal are whole numbers whose magnitudes sum to this. */
+/** A stored normal is three whole numbers, with |x| + |y| + |z| = this. */
 export const NORMAL_UNIT = 127;
 /** The code of the normal 0, 0, 1. */
 export const UPWARD = NORMAL_UNIT | (NORMAL_UNIT << 8);
@@ -15,16 +16,16 @@ export const SHARP_SPREAD = 15;
 export const ORIENTED_SPREAD = 13;
 /** The evenness at which the third eigenvalue equals the second, so that the angle means nothing. */
 export const EVEN = 3;
-/** Steps in half a turn. */
+/** The second axis's angle is a multiple of π / this. */
 export const ANGLES = 8;
 
-/** The share of the normals' weight that is off the main axis, by code. */
+/** By code: (2/3) · 2^(code − 15), but 0 for code 0. */
 export const SPREADS = new Doubles(16);
 SPREADS[0] = 0;
 SPREADS[15] = 2.0 / 3;
 for (let code = 14; code > 0; code--) SPREADS[code] = SPREADS[code + 1] / 2;
 
-/** The cosine and sine of each step. */
+/** The cosine and sine of each of those angles. They come from square roots, which every machine rounds alike. */
 export const DIRECTIONS = new Doubles(2 * ANGLES);
 DIRECTIONS[0] = 1;
 DIRECTIONS[1] = 0;

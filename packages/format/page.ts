@@ -44,8 +44,8 @@ export class Page {
   readonly firstTriangle = new Int32Array(MAX_PAGE_NODES + 1);
 
   /**
-   * Three leaf numbers per triangle, in winding order, starting with the median. In a triangle that has an heir, a
-   * corner under one of the heir's roots is only that root's first leaf, until the heir corrects it.
+   * Three leaf numbers per triangle, in winding order, starting with the median. If a child page inherits the triangle,
+   * a corner under one of that page's roots is only the root's first leaf, until that page corrects it.
    */
   corners = new Float64Array(0);
   /** How many more times the triangle occurs. */

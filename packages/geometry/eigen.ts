@@ -11,8 +11,8 @@ export const THIRD_SHARE = 7;
 export const PRINCIPAL_SIZE = 8;
 
 /**
- * With less than this share outside the first axis, power iteration has converged and the other two hardly differ in
- * effect.
+ * If the two smaller eigenvalues sum to less than this share of the trace, three steps of power iteration find the
+ * first axis, and the other two can be taken as equal.
  */
 export const NARROW_SPREAD = 0.12;
 const SWEEPS = 8;
@@ -66,7 +66,7 @@ export function principalAxes(quadrics: Doubles, at: Int, axes: Doubles): void {
 }
 
 const diagonal = new Doubles(3);
-/** Entry i couples the two axes other than i. */
+/** The entries off the diagonal: entry i is in the row and the column that are not i. */
 const coupling = new Doubles(3);
 /** Three eigenvectors, one after another. */
 const vectors = new Doubles(9);
@@ -98,7 +98,7 @@ function jacobi(quadrics: Doubles, at: Int, axes: Doubles): void {
   axes[THIRD_SHARE] = Math.max(0, diagonal[3 - first - second]);
 }
 
-/** Turns axes p and q until they no longer couple. */
+/** A Jacobi rotation, which makes the entry in row p and column q zero. */
 function rotate(p: Int, q: Int, other: Int): void {
   const pq = coupling[other];
   if (pq === 0) return;

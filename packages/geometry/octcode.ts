@@ -1,6 +1,6 @@
 // An octcode names a cell by the child taken at each level: three bits, x lowest, root first.
-// All 21 levels take 63 bits, held as two words: `high` has levels 1 to 10, and so orders codes
-// on its own down to level 10; levels 11 to 21 need 33 bits, so `high` also lends its lowest bit.
+// All 21 levels take 63 bits, held as two words. `high` has levels 1 to 10 and the z bit of level 11, and `low` the
+// rest.
 import { Ints, leadingZeros, type Int } from './numbers.js';
 
 export const MAX_DEPTH = 21;
@@ -20,7 +20,7 @@ export function octcodeLow(x: Int, y: Int, z: Int): Int {
   return SPREAD[x & 2047] | (SPREAD[y & 2047] << 1) | (SPREAD[z & 1023] << 2);
 }
 
-/** The level of the deepest cell that holds two finest cells, given their coordinates XORed and then ORed. */
+/** The level of the deepest cell that holds two finest cells, given `(x₁ ^ x₂) | (y₁ ^ y₂) | (z₁ ^ z₂)`. */
 export function commonLevel(differingBits: Int): Int {
   return leadingZeros(differingBits) - (32 - MAX_DEPTH);
 }

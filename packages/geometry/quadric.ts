@@ -1,7 +1,7 @@
 // A quadric is a weighted sum of squared distances to planes (Garland and Heckbert 1997):
 //   q(x) = xᵀAx + 2bᵀx + c
 // held as ten doubles, at any index of an array:  xx xy xz yy yz zz  bx by bz  c.
-// Keep x relative to a nearby point, or c swamps the result.
+// Keep x relative to a nearby point: far from the origin the three terms are huge, and their sum is lost in rounding.
 import type { Doubles, Int } from './numbers.js';
 
 export const QUADRIC_SIZE = 10;

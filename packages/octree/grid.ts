@@ -3,7 +3,7 @@ import { longestSide, MAX_DEPTH, type Box, type Vector } from '../geometry/index
 
 export const LAST_FINE_CELL = 2 ** MAX_DEPTH - 1;
 
-// By default no vertex moves further than either of these shares.
+// By default no vertex moves further than this share of the model's diagonal, nor than this share of its median edge.
 const SHARE_OF_DIAGONAL = 1 / 30_000;
 const SHARE_OF_EDGE = 1 / 10;
 /** The first bound alone needs this depth, whatever the shape. */
@@ -11,7 +11,7 @@ export const SHALLOWEST_DEFAULT_DEPTH = 14;
 /** A mesh this small is kept at the archival depth, which costs it a few kilobytes. */
 const SMALL_MESH_TRIANGLES = 2 ** 14;
 
-/** Edge lengths are counted in steps of a quarter doubling, from this many doublings below a fine cell. */
+/** An edge goes in bucket 4 · (log2(length in fine cells) + this). */
 const EDGE_DOUBLINGS_BELOW = 10;
 export const EDGE_BUCKETS = 4 * (EDGE_DOUBLINGS_BELOW + MAX_DEPTH + 1);
 

@@ -9,7 +9,9 @@ import { WHOLE_GRID, type Cell } from '../mesh/index.js';
 import type { PlacedTile } from './tiles.js';
 
 export const MERGE_PHASE = 'merge';
-/** What one merge holds in the smallest arena. */
+/**
+ * The most triangles that one merge takes. Those of a surface, which spread over many pages, fit the smallest arena.
+ */
 const MERGE_TRIANGLES = MAX_PAGE_TRIANGLES / 2;
 
 interface Crowned extends Unit {

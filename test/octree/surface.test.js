@@ -9,7 +9,7 @@ import {
 } from '../../dist/packages/format/index.js';
 import { build, verify } from '../../dist/packages/octree/index.js';
 import { decodeRootPage } from '../../dist/packages/refine/index.js';
-import { cutOf, Scene, suiteBuilder, surfaceOf, TINY_SIZES } from '../support/models.js';
+import { cutOf, Scene, suiteBuilder, surfaceKeys, surfaceOf, TINY_SIZES } from '../support/models.js';
 import { seeded, shuffled } from '../support/random.js';
 import {
   ball,
@@ -74,6 +74,24 @@ describe('the built surface', () => {
       const model = await buildModel(mesh, { sizes });
       assert.deepEqual(await levels(model), expected, JSON.stringify(sizes));
       assert.equal((await verify(model.path)).triangles, mesh.faces.length);
+    }
+  });
+
+  it('has every triangle of a mesh that is no surface, in any sizes', async () => {
+    for (let seed = 0; seed < 8; seed++) {
+      const random = seeded(seed),
+        { points, faces: surface } = bumpyBall(7);
+      const anyFace = () => [0, 1, 2].map(() => random.below(points.length));
+      const faces = [
+        surface.map((face) => (random() < 0.5 ? face : face.toReversed())),
+        surface.flatMap((face) => [face, face.toReversed()]),
+        surface.flatMap((face) => Array(random.below(4)).fill(face)),
+        Array.from({ length: 6000 }, anyFace).filter((face) => new Set(face).size === 3),
+      ][seed % 4];
+      const sizes = { ...TINY_SIZES, pageNodes: 4 + random.below(30), rootNodes: 4, crownNodes: 1 + random.below(20) };
+      const cut = await cutOf(await buildModel({ points, faces }, { sizes }));
+      const sources = cut.points.map((point) => points.findIndex((other) => distance(point, other) < 1e-5));
+      assert.deepEqual(surfaceKeys(cut.faces, sources), surfaceKeys(faces, [...points.keys()]), `seed ${seed}`);
     }
   });
 

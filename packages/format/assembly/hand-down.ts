@@ -8,6 +8,7 @@ import { childCount, page } from './page-arrays.js';
 import { HandedDown, heldAt, HeldTriangle, leafOf, mesh, vertexAt } from './page-mesh.js';
 import { ENCODING, expect } from './side.js';
 
+/** A triangle's heir is the child page that inherits it. */
 export const NO_HEIR = -1;
 /** A sort key is two corners, each plus 1, and then the triangle's index, in this many bits each. */
 const KEY_BITS = 21;

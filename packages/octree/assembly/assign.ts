@@ -4,14 +4,16 @@ import { clusters, keptAt } from './clusters.js';
 import { storeOctcode } from './corner.js';
 import { forest, forestNode, giveToOwner } from './forest.js';
 
-/** Outsiders above the tile count from here while they are 32 bits wide. */
+/**
+ * While corners are 32 bits wide, outsider i is -1 - i if it comes before the tile in leaf order, and else this + i.
+ */
 const ABOVE_TILE = 1 << 30;
 /** Triangles that are fetched together, so that the cache misses overlap. */
 const BLOCK = 32;
 
 /**
- * Gives a tile's first `count` kept triangles to their nodes. `numbers` has each cluster's leaf. Returns the triangles
- * with their repeats.
+ * Gives a tile's first `count` kept triangles to their nodes. `numbers` has each cluster's leaf. Returns how many there
+ * are, counting repeats.
  */
 export function assignTriangles(count: i32, numbers: Ints, leaves: i32): f64 {
   // A counting sort by median corner.
@@ -50,7 +52,7 @@ export function assignTriangles(count: i32, numbers: Ints, leaves: i32): f64 {
     triangle.median = median;
     triangle.low = min(min(a, b), c);
     triangle.high = i64(high) + select<i64>(BEYOND_TILE - ABOVE_TILE, 0, high >= ABOVE_TILE);
-    // Going round median, high, low there are two rises, and only one the other way.
+    // The winding median, high, low has two rising edges: a < b, b < c or c < a. The other winding has one.
     triangle.flipped = i32(i32(a < b) + i32(b < c) + i32(c < a) === 2);
     triangle.repeats = source.repeats;
     triangle.colour = source.colour;

@@ -1,5 +1,6 @@
 // OoCSx (Lindstrom 2003, table 1) for one tile: triangles stream by, each corner's leaf sums their
 // planes, and those with corners in three leaves are kept. The paper's plane file is never written.
+// A cluster is an occupied cell of the tile, and an outsider is a cell of another tile that a kept triangle uses.
 import { fieldAt, NOT_PER_FACE, OWN_COLOUR } from '../../format/index.js';
 import { address, allocate, Doubles, element, Ints, keepLoads, MAX_DEPTH } from '../../geometry/index.js';
 import { CellTable, cellTable } from './cell-table.js';

@@ -22,7 +22,7 @@ export class Forest {
   /** In a tile: its triangles in order of their median corners, and by leaf the end of those with that median. */
   triangles: usize;
   triangleEnds: Ints;
-  /** Triangles whose node is above these trees, in order of their median corners. */
+  /** The loose triangles: those whose node is above these trees, so that a merge will make it. In order of medians. */
   loose: Triangle;
 }
 

@@ -1,6 +1,7 @@
 import { address, Doubles } from '../../geometry/index.js';
 import { cornerX, cornerY, cornerZ } from './corner.js';
 
+// A cluster's flags: it is a corner of a triangle that does not collapse, and of one with a corner in another tile.
 export const IN_USE = 1;
 export const SEEN_FROM_OUTSIDE = 2;
 /** Lets a triangle with no area still lend its colour. */
@@ -20,17 +21,17 @@ export class Sums {
   by: f64;
   bz: f64;
   c: f64;
-  /** Normals weighted by area, and the longest edge, squared. */
+  /** Σ 2 · area · normal, and the square of the longest edge. */
   normalX: f32;
   normalY: f32;
   normalZ: f32;
   squaredReach: f32;
-  /** Unit normals, and their number. */
+  /** Σ normal, and how many those are. */
   unitX: f32;
   unitY: f32;
   unitZ: f32;
   units: f32;
-  /** The edges opposite its corners. A closed ring cancels exactly, and a border leaves its direction. */
+  /** Σ of the edge opposite the leaf in each triangle. Around a closed ring that is 0; at a border it runs along it. */
   borderX: i32;
   borderY: i32;
   borderZ: i32;
@@ -117,7 +118,7 @@ export function sumPlane(record: usize, cellBits: i32, flags: i32, a: Sums, b: S
   for (let corner = 0; corner < 3; corner++) {
     const to = select(address(a), select(address(b), address(c), corner === 1), corner === 0);
     const point = corner === 0 ? pointA : corner === 1 ? pointB : pointC;
-    // Twice the way from the corner to its cell's centre.
+    // 2 · (the cell's centre − the corner), which is a whole number.
     const toCentre = i32x4.sub(within, i32x4.shl(v128.and(point, within), 1));
     const across = f64x2.mul(xy, f64x2.convert_low_i32x4_s(toCentre));
     const offset =

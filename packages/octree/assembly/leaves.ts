@@ -97,7 +97,7 @@ function completeLeaf(leaf: Node, cluster: i32): void {
   normal[0] = summary.normalX = sums.normalX;
   normal[1] = summary.normalY = sums.normalY;
   normal[2] = summary.normalZ = sums.normalZ;
-  // The normals were summed with six times the quadric's weights.
+  // The normals were summed with weights of 2 · area, and the quadric's planes with area / 3.
   const area = quadricTrace(sums.quadric, 0),
     squared = (normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2]) * (1.0 / 36);
   if (squared <= TWO_SIDED_BELOW * TWO_SIDED_BELOW * area * area) {

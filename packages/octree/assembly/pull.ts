@@ -1,4 +1,4 @@
-// The bottom-up pass (Lindstrom 2003, table 2). Subtrees arrive in octcode order, so at most one node
+// The pull: the bottom-up pass (Lindstrom 2003, table 2). Subtrees arrive in octcode order, so at most one node
 // is open on each level. A node is made only where two subtrees part, which leaves out single-child chains.
 import type { Node } from '../../format/index.js';
 import {

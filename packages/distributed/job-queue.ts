@@ -25,7 +25,7 @@ interface OpenJob extends JobRequest {
   heard?: number;
 }
 
-/** A build's end of its BullMQ queue. "Job" is BullMQ's word here: one attempt at a task, with its own folder. */
+/** A build's end of its queue. "Job" is BullMQ's word here: one attempt at a task or a batch, with its own folder. */
 export class JobQueue {
   private readonly queue: Queue<unknown, Reply>;
   private readonly events: QueueEvents;

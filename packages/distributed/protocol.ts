@@ -48,6 +48,12 @@ export type Answer = z.infer<typeof Answer>;
 /** What a BullMQ job returns. A task's failure is returned too, not thrown, so that it keeps its error code. */
 export type Reply = { worker: string } & ({ result: unknown; seconds: number } | { error: PackedError });
 
+/** The name of a job of several tasks, for one thread. Its result is their replies, up to the first failure. */
+export const BATCH = 'batch';
+export const MOST_IN_BATCH = 16;
+export const Batch = z.strictObject({ kind: z.string(), inputs: z.array(z.unknown()).max(MOST_IN_BATCH) });
+export type Batch = z.infer<typeof Batch>;
+
 /** Undefined unless `text` is JSON that matches `schema`. */
 export function parseJson<Value>(schema: z.ZodType<Value>, text: string | null): Value | undefined {
   try {

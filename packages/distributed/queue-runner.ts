@@ -4,6 +4,7 @@ import type { Redis } from 'ioredis';
 import { removePath, systemCode, VERSION, type RunnerSetting, type TaskKind, type TaskRunner } from '../disk/index.js';
 import { OctolodError, unpackError, type ErrorCode } from '../errors/index.js';
 import { waitBriefly, connect, parseRedisUrl, redisFailure, type RedisAddress } from './connection.js';
+import { Dispatcher } from './dispatcher.js';
 import { inputStamp } from './input-stamp.js';
 import { JobQueue, type JobRequest, type Outcome } from './job-queue.js';
 import { answersKey, HEARTBEAT_MS, BUILDS_KEY, jobsFolder, noticeKey, type Notice } from './protocol.js';
@@ -18,7 +19,7 @@ const SILENT_LEASES = 40;
 const ATTEMPTS = 4;
 /** Failures that another worker would repeat. */
 const FINAL_CODES: (ErrorCode | undefined)[] = ['usage', 'input', 'limit'];
-/** Workers may join at any moment, so the queue is kept stocked for at least this many threads. */
+/** Workers may join at any moment, so tasks are kept ready for at least this many threads. */
 const FEWEST_THREADS = 32;
 const WARN_AFTER_MS = 2000;
 
@@ -49,6 +50,11 @@ export class QueueRunner implements TaskRunner {
   /** Aborts with the reason why no more tasks can run. */
   private readonly ending = new AbortController();
   private readonly rejecters = new Set<(reason: unknown) => void>();
+  private readonly dispatcher = new Dispatcher({
+    send: (job) => this.send(job),
+    threads: () => this.session?.workers.threads ?? 0,
+    meanSeconds: (kind) => this.log.meanSeconds(kind),
+  });
   private session?: Session;
   private timer?: NodeJS.Timeout;
   private beating = false;
@@ -64,7 +70,7 @@ export class QueueRunner implements TaskRunner {
   }
 
   get concurrency(): number {
-    return Math.max(FEWEST_THREADS, this.session?.workers.threads ?? 0);
+    return Math.max(FEWEST_THREADS, this.dispatcher.concurrency);
   }
 
   async open({ folder: scratch, inputs, warn }: RunnerSetting): Promise<void> {
@@ -97,13 +103,16 @@ export class QueueRunner implements TaskRunner {
     onProgress?: (fraction: number) => void,
   ): Promise<Result> {
     this.log.count(1);
-    for (let attempt = 1; ; this.log.repeatedTasks++) {
-      const outcome = await this.send({
+    for (let attempt = 1, alone = false; ; alone = true) {
+      if (alone) this.log.repeatedTasks++;
+      const outcome = await this.dispatcher.submit({
+        alone,
         kind: kind.name,
         input,
         onProgress,
         silenceMs: attempt * SILENT_LEASES * this.leaseMs,
       });
+      if ('skipped' in outcome) continue;
       if ('lost' in outcome) {
         if (outcome.lost === 'redis') continue;
         if (attempt++ === ATTEMPTS)
@@ -198,6 +207,7 @@ export class QueueRunner implements TaskRunner {
       if (!this.session) return;
       const [answers] = await Promise.all([redis.hgetall(answersKey(id)), redis.sadd(BUILDS_KEY, id)]);
       workers.update(answers);
+      this.dispatcher.dispatch();
       last.redis = performance.now();
       if (last.redis - last.audit < this.leaseMs / AUDITS_PER_LEASE) return;
       last.audit = last.redis;

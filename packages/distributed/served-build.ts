@@ -8,7 +8,7 @@ import { OctolodError, packError } from '../errors/index.js';
 import { waitBriefly, type RedisAddress } from './connection.js';
 import { inputStamp } from './input-stamp.js';
 import { taskChecker, type TaskChecker, type TaskList } from './known-task.js';
-import { HEARTBEAT_MS, jobsFolder, PREFIX, type Notice, type Reply } from './protocol.js';
+import { BATCH, Batch, HEARTBEAT_MS, jobsFolder, PREFIX, type Notice, type Reply } from './protocol.js';
 
 const JOB_ID = /^job-\d+$/;
 const STALL_CHECKS_PER_LEASE = 4;
@@ -93,12 +93,26 @@ export class ServedBuild {
     await waitBriefly(this.worker.getBackend().close(true));
   }
 
-  private async answer(job: Job<unknown, Reply>): Promise<Reply> {
+  private answer(job: Job<unknown, Reply>): Promise<Reply> {
+    return this.replyTo(job.name, async () => {
+      if (job.name !== BATCH) return this.run(job, this.check(job.name, job.data), this.openFolder(job));
+      const { data: batch } = Batch.safeParse(job.data);
+      if (!batch) throw new OctolodError('usage', 'the job was not sent by a build');
+      const folder = this.openFolder(job);
+      const replies: Reply[] = [];
+      for (const input of batch.inputs) {
+        replies.push(await this.replyTo(batch.kind, () => this.run(undefined, this.check(batch.kind, input), folder)));
+        if ('error' in replies[replies.length - 1]) break;
+      }
+      return replies;
+    });
+  }
+
+  private async replyTo(kind: string, work: () => Promise<unknown>): Promise<Reply> {
     const { name: worker, report } = this.context;
     const start = performance.now();
     try {
-      const result = await this.run(job);
-      this.finishedTasks++;
+      const result = await work();
       return { worker, result, seconds: (performance.now() - start) / 1000 };
     } catch (thrown) {
       // Gives a worker that has lost the folder time to leave, before it spoils more tasks.
@@ -106,25 +120,35 @@ export class ServedBuild {
       const error = packError(
         this.leaving.signal.aborted ? new OctolodError('aborted', 'stopped') : explainFileError(thrown),
       );
-      if (error.code !== 'aborted') report(`a task ${job.name} failed: ${error.stack ?? error.message}`);
+      if (error.code !== 'aborted') report(`a task ${kind} failed: ${error.stack ?? error.message}`);
       return { worker, error };
     }
   }
 
-  private run(job: Job<unknown, Reply>): Promise<unknown> {
-    const { pool, root } = this.context;
-    const { id = '' } = job;
+  /** Makes the folder for the job's unfinished files. */
+  private openFolder({ id = '' }: Job<unknown, Reply>): string {
     if (!JOB_ID.test(id)) throw new OctolodError('usage', 'the job was not sent by a build');
-    const task = this.check(job.name, job.data);
     // Fails if the build has given this job up, or if Redis went back in time and handed it out twice.
-    const unfinishedFolder = join(jobsFolder(this.notice.folder, this.id), id, 'unfinished');
-    mkdirSync(unfinishedFolder);
-    return pool.submit(
+    const folder = join(jobsFolder(this.notice.folder, this.id), id, 'unfinished');
+    mkdirSync(folder);
+    return folder;
+  }
+
+  /** Progress goes to `job`, if there is one. */
+  private async run(
+    job: Job<unknown, Reply> | undefined,
+    task: ReturnType<TaskChecker>,
+    unfinishedFolder: string,
+  ): Promise<unknown> {
+    const { pool, root } = this.context;
+    const result = await pool.submit(
       { ...task, bounds: { root, unfinishedFolder } },
       {
         signal: this.leaving.signal,
-        onProgress: (fraction) => void job.updateProgress(fraction).catch(() => undefined),
+        onProgress: (fraction) => void job?.updateProgress(fraction).catch(() => undefined),
       },
     );
+    this.finishedTasks++;
+    return result;
   }
 }

@@ -41,6 +41,11 @@ export class WorkLog {
     this.workers.add(worker);
   }
 
+  meanSeconds(kind: string): number | undefined {
+    const times: KindTimes | undefined = this.tasks[kind];
+    return times && times.seconds / times.count;
+  }
+
   report(): ClusterReport {
     this.count(0);
     return {

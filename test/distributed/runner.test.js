@@ -64,6 +64,39 @@ describe('tasks on Redis', () => {
     await until(async () => (await redis.call('dbsize')) === 0);
   });
 
+  it('sends short tasks in batches, and repeats the whole batch of a killed worker', async () => {
+    const workers = await Promise.all([startWorker(), startWorker()]);
+    const [count, held] = [300, 150];
+    await onCluster(
+      async (job) => {
+        const inputOf = (index) => ({ path: job.scratch.path(`${index}`), gate: index === held ? gate : undefined });
+        const signed = job.map(count, (index) => job.run(sign, `${index}`, inputOf(index)));
+        const victim = await holderAmong(...workers);
+        await victim.kill();
+        openGate();
+        const pids = await signed;
+        assert.notEqual(pids[held], victim.pid);
+        pids.forEach((pid, index) => assert.equal(readFileSync(job.scratch.path(`${index}`), 'utf8'), String(pid)));
+        const [counter] = await redis.call('keys', 'octolod:*:id');
+        assert.ok(Number(await redis.call('get', counter)) < count / 3);
+      },
+      { redisTimeout: 3 },
+    );
+    assert.equal(warnings.filter((warning) => /died or stalled/.test(warning)).length, 1);
+  });
+
+  it('refuses a bad task in a batch, and still runs the others', async () => {
+    await startWorker();
+    await onCluster(async (job) => {
+      const paths = Array.from({ length: 40 }, (_, index) =>
+        index === 20 ? 'relative' : job.scratch.path(`${index}`),
+      );
+      const settled = await Promise.allSettled(paths.map((file, index) => job.run(sign, `${index}`, { path: file })));
+      assert.match(settled[20].reason.message, /refused a task toy.sign: path: expected an absolute path/);
+      assert.equal(settled.filter(({ status }) => status === 'fulfilled').length, 39);
+    });
+  });
+
   it("runs a killed worker's task again", async () => {
     const workers = await Promise.all([startWorker(), startWorker()]);
     await onCluster(

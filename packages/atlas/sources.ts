@@ -1,13 +1,13 @@
 // What can be baked: each source says how much detail it has, and draws itself into an atlas.
 import { colourSchema } from '../attributes/index.js';
-import type { Job, Run, TaskKind } from '../disk/index.js';
+import { MEGABYTE, type Job, type Run, type TaskKind } from '../disk/index.js';
 import { decodeImages, scanMesh, sizeImages, type Mesh, type MeshPart } from '../mesh-io/index.js';
 import { texelSize, type TextureInfo } from '../sheets/index.js';
 import { allTextures, makePalette, mapsOf, takeCensus } from '../texture/index.js';
 import { colourTask } from './bake/colour-task.js';
 import type { DrawInput } from './bake/fragments.js';
 import { normalTask } from './bake/normal-task.js';
-import { sheetTask } from './bake/sheet-task.js';
+import { DECODER_MEGABYTES, sheetTask } from './bake/sheet-task.js';
 
 /** What is given at vertices is well sampled by this many texels per triangle. */
 const TEXELS_PER_TRIANGLE = 4;
@@ -88,15 +88,23 @@ export function sheetColours(cut: Mesh, model: { path: string; texture: TextureI
   return {
     texels: TEXELS_PER_PATCH * texture.patches,
     isFiltered: true,
-    draw(drawing) {
+    async draw(drawing) {
       const wanted = 1 / (drawing.density * drawing.projection.scale);
       const level = Math.min(texture.finestLevel, Math.ceil(Math.log2(texelSize(texture, 0) / wanted)));
-      return drawParts({ mesh: cut, job, phase: 'bake colours' }, sheetTask, (part) => ({
+      // Fewer threads have larger arenas, and new ones have touched none of theirs.
+      const { threads, arenaBytes } = job.budget;
+      await job.useThreads(
+        Math.max(1, Math.min(threads, Math.floor((threads * arenaBytes) / (2 * DECODER_MEGABYTES * MEGABYTE)))),
+      );
+      await job.renewThreads();
+      const runs = await drawParts({ mesh: cut, job, phase: 'bake colours' }, sheetTask, (part) => ({
         ...drawing,
         ...model,
         part: { ...part, schema: colourSchema(true, cut.schema[0].per) },
         level,
       }));
+      await job.useThreads(threads);
+      return runs;
     },
   };
 }

@@ -129,9 +129,10 @@ describe('light copies with baked images', () => {
 
     it("export takes them from the model's sheets", async () => {
       await build(path('wall.obj'), path('wall.olod'), SMALL);
-      await exportMesh(path('wall.olod'), path('c.glb'), options);
+      await exportMesh(path('wall.olod'), path('c.glb'), { ...options, textureSize: 512 });
       // Sheets show the wall along an axis, from where the far side sticks out by a fraction of a texel.
       await assertLooksRight('c.glb', 5, 0.005);
+      await assert.rejects(exportMesh(path('wall.olod'), path('x.glb'), { ...options, memory: 128 }), /--memory 256/);
     });
 
     it('an OBJ has its material and image beside it', async () => {

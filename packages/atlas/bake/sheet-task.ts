@@ -16,8 +16,12 @@ import { Finding, TextureSampler } from '../../texture/index.js';
 import { blendColours, drawOntoTargets, faceNormal, FragmentWriter, type DrawInput } from './fragments.js';
 import type { Fragment, Projector } from './projector.js';
 
-/** Decoded sheets lie outside the arena, most of which this task leaves untouched. */
 const CACHE_BYTES = 12 * MEGABYTE;
+/**
+ * The image library, the cache and the sheets that wait for the collector lie outside the arena, so as much of that is
+ * left untouched.
+ */
+export const DECODER_MEGABYTES = 64;
 /** A fragment that waits for its sheet: its sample, its depth, and floats for its point, normal and vertex colour. */
 const WAITING = { depth: 1, point: 2, normal: 5, rgb: 8, words: 11 } as const;
 
@@ -82,11 +86,14 @@ async function listFragments(input: SheetInput, arena: Arena): Promise<Records> 
       floats[at + WAITING.rgb + i] = rgb[i];
     }
   };
-  await drawOntoTargets(input, { visitor: { visit }, readerBytes: bytesToRead(part.schema), arena }, (projector) =>
-    readPart(part, arena, ({ count, positions, rows }) => {
-      drawing = { projector, colours: rows, triangle: 0 };
-      for (; drawing.triangle < count; drawing.triangle++) projector.draw(positions, 9 * drawing.triangle);
-    }),
+  await drawOntoTargets(
+    input,
+    { visitor: { visit }, readerBytes: bytesToRead(part.schema) + DECODER_MEGABYTES * MEGABYTE, arena },
+    (projector) =>
+      readPart(part, arena, ({ count, positions, rows }) => {
+        drawing = { projector, colours: rows, triangle: 0 };
+        for (; drawing.triangle < count; drawing.triangle++) projector.draw(positions, 9 * drawing.triangle);
+      }),
   );
   const waiting = writer.finish();
   arena.release(mark);

@@ -37,6 +37,9 @@ const STRETCHES_PER_SPARE_THREAD = 3;
  */
 const CUT = { ratio: 12, floor: 20_000, texelsPerTriangle: 2 };
 
+/** In megabytes. Baking takes a second cut, and decodes sheets in the job's own process. */
+const MEMORY_TO_BAKE = 256;
+
 /** Give at most one of `triangles`, `level`, `error` and `view`. With none, the mesh is at full resolution. */
 export interface ExportOptions extends JobOptions, OutputOptions {
   /** The result has at most this many, and within 1% of it if the model has enough. */
@@ -88,6 +91,11 @@ export async function exportMesh(input: string, output: string, options: ExportO
       const isTextured = header.texture !== undefined && holdsImages(outputFormatOf(output, options.ascii));
       const colours = hasColour(schema) && bakesColours(options, { isTextured, triangles: expected });
       warnIfNothingToBake(options, colours, job);
+      if ((colours || options.normalMap) && job.budget.memory < MEMORY_TO_BAKE)
+        throw new OctolodError(
+          'limit',
+          `export needs --memory ${MEMORY_TO_BAKE} or more to bake images: give that, or ask for --vertex-colours and no normal map`,
+        );
       const light = await reduceTo(triangles, source, { box: selection.box, keepsColour: !colours });
       result = await bakeFromModel(light, source, { ...options, colours });
     } else {

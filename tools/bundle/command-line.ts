@@ -82,6 +82,7 @@ export async function bundleCommandLine(): Promise<void> {
     external: (name) => !isAbsolute(name) && !/^[.#]/.test(name),
     preserveEntrySignatures: 'allow-extension',
     plugins: [moduleAddresses, plugin],
+    checks: { bundlerTimings: false },
     output: {
       dir: FOLDER,
       chunkFileNames: '[name].chunk.js',

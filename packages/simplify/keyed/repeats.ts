@@ -4,6 +4,8 @@ import { PointSet } from '../../mesh/index.js';
 
 /** Dropping a repeat can open a closed mesh, so only more than any overlap of solids would give are dropped. */
 const MOST_REPEATS = 16;
+/** The most triangles at one vertex that are compared with each other, rather than hashed. */
+const MOST_COMPARED = 12;
 
 /**
  * Thins triangles that have the same three vertices, as merging vertices makes. Those back to back cancel, which
@@ -13,13 +15,16 @@ const MOST_REPEATS = 16;
 export function thinRepeats(mesh: EditableMesh, dropLone: boolean, arena: Arena): void {
   const { corners, triangles, vertices, locked } = mesh;
   const mark = arena.mark();
-  // A triangle's vertex numbers, in rising order, serve as a point.
-  const table = PointSet.ofIntegers({ capacity: triangles }, arena);
-  const sorted = new Int32Array(3);
-  /** For each triangle, `2 * set + isReversed`, where `set` numbers its three vertices. */
+  /** For each triangle, `2 * set + isReversed`, where `set` numbers its three vertices, or -1 if it cannot repeat. */
   const sideOf = arena.int32(triangles);
-  const wanted = arena.int32(2 * triangles).fill(0);
+  const suspects = findSuspects(mesh, sideOf, arena);
+  if (suspects === 0) return arena.release(mark);
+  // A triangle's vertex numbers, in rising order, serve as a point.
+  const table = PointSet.ofIntegers({ capacity: suspects }, arena);
+  const sorted = new Int32Array(3);
+  const wanted = arena.int32(2 * suspects).fill(0);
   for (let triangle = 0; triangle < triangles; triangle++) {
+    if (sideOf[triangle] < 0) continue;
     const a = corners[3 * triangle],
       b = corners[3 * triangle + 1],
       c = corners[3 * triangle + 2];
@@ -29,11 +34,13 @@ export function thinRepeats(mesh: EditableMesh, dropLone: boolean, arena: Arena)
     sideOf[triangle] = 2 * table.add(sorted, 0) + (+(a > b) ^ +(b > c) ^ +(a > c));
     wanted[sideOf[triangle]]++;
   }
-  if (table.count < triangles) {
+  if (table.count < suspects) {
     const keys = table.points;
     const pairsAt = arena.int32(vertices).fill(0),
       onSurface = arena.uint8(vertices).fill(0);
     if (locked) onSurface.set(locked.subarray(0, vertices));
+    for (let triangle = 0, at = 0; triangle < triangles; triangle++, at += 3)
+      if (sideOf[triangle] < 0) onSurface[corners[at]] = onSurface[corners[at + 1]] = onSurface[corners[at + 2]] = 1;
     for (let set = 0; set < table.count; set++) {
       for (let at = 3 * set; at < 3 * set + 3; at++) {
         if (wanted[2 * set] === wanted[2 * set + 1]) pairsAt[keys[at]]++;
@@ -50,7 +57,40 @@ export function thinRepeats(mesh: EditableMesh, dropLone: boolean, arena: Arena)
       wanted[2 * set] = Math.max(pair, Math.min(MOST_REPEATS, net));
       wanted[2 * set + 1] = Math.max(pair, Math.min(MOST_REPEATS, -net));
     }
-    keepTriangles(mesh, (triangle) => wanted[sideOf[triangle]]-- > 0);
+    keepTriangles(mesh, (triangle) => sideOf[triangle] < 0 || wanted[sideOf[triangle]]-- > 0);
   }
   arena.release(mark);
+}
+
+/**
+ * Sets `marks` to 0 for each triangle that may have a repeat, and to -1 for the rest, and counts the former. Repeats
+ * share their lowest vertex, and comparing the few triangles there is much quicker than hashing them all.
+ */
+function findSuspects({ corners, triangles, vertices }: EditableMesh, marks: Int32Array, arena: Arena): number {
+  const mark = arena.mark();
+  // The triangles of each lowest vertex are a list, linked through `marks`.
+  const latest = arena.int32(vertices).fill(-1),
+    isSuspect = arena.uint8(vertices).fill(0);
+  for (let triangle = 0; triangle < triangles; triangle++) {
+    const a = corners[3 * triangle],
+      b = corners[3 * triangle + 1],
+      c = corners[3 * triangle + 2],
+      lowest = Math.min(a, b, c);
+    for (let other = latest[lowest], count = 0; other >= 0 && !isSuspect[lowest]; other = marks[other]) {
+      const p = corners[3 * other],
+        q = corners[3 * other + 1],
+        r = corners[3 * other + 2];
+      if (++count === MOST_COMPARED || (p + q + r === a + b + c && (p ^ q ^ r) === (a ^ b ^ c))) isSuspect[lowest] = 1;
+    }
+    marks[triangle] = latest[lowest];
+    latest[lowest] = triangle;
+  }
+  let suspects = 0;
+  for (let triangle = 0, at = 0; triangle < triangles; triangle++, at += 3) {
+    const flag = isSuspect[Math.min(corners[at], corners[at + 1], corners[at + 2])];
+    marks[triangle] = flag - 1;
+    suspects += flag;
+  }
+  arena.release(mark);
+  return suspects;
 }

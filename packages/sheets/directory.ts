@@ -91,7 +91,14 @@ export function decodeDirectory({ first, tables, offset, listing }: GroupEntry):
   }));
   const height = reader.varint(Math.log2(bricksAcross(first.level)));
   const coder = new BitDecoder(CONTEXTS, reader.rest());
-  const bricks = codeBricks(coder, { first, height }, []).map((brick) => ({ ...brick, sheets: [] as SheetEntry[] }));
+  // Written out, since spreading would give each brick a hidden class of its own.
+  const bricks = codeBricks(coder, { first, height }, []).map(({ x, y, z, directions }) => ({
+    x,
+    y,
+    z,
+    directions,
+    sheets: [] as SheetEntry[],
+  }));
   const sides = listSides(bricks, (_, key) => key);
   const owners = listSides(bricks, (brick) => brick);
   let taken = 0;

@@ -81,7 +81,9 @@ export class SheetIndex {
   /** Forgets, down to `bytes`, what has gone unused for longest. What was used since the last call stays. */
   trim(bytes: number): void {
     let excess = this.residentBytes - bytes;
-    const all = [this.directories, this.pages].flatMap((map) => [...map].map(([key, held]) => ({ map, key, ...held })));
+    const all = (excess > 0 ? [this.directories, this.pages] : []).flatMap((map) =>
+      [...map].map(([key, held]) => ({ map, key, ...held })),
+    );
     for (const { map, key, bytes, lastUsed } of all.sort((a, b) => a.lastUsed - b.lastUsed)) {
       if (excess <= 0 || lastUsed === this.round) break;
       map.delete(key);

@@ -51,7 +51,10 @@ export function decodeSheet(bytes: Uint8Array, entry: SheetEntry): Sheet {
   const subject = `the sheet at byte ${entry.offset} of the texture`;
   const reader = new ByteReader(bytes, subject);
   const coder = new BitDecoder(SIDE_CONTEXTS, reader.block());
-  const sides = entry.sides.map((side) => ({ ...side, patches: codeSide(coder, side, []) }));
+  const sides = entry.sides.map((side) => {
+    const { x, y, z, direction, directions } = side;
+    return { x, y, z, direction, directions, patches: codeSide(coder, side, []) };
+  });
   const patches = sides.reduce((sum, side) => sum + picturedPatches(side), 0);
   if (!coder.atEnd || patches > MAX_SHEET_PATCHES || reader.atEnd !== (patches === 0))
     throw corrupt(`${subject} has an impossible list of patches`);

@@ -4,6 +4,7 @@ import type { Box } from '../geometry/index.js';
 import type { ByteSource } from '../refine/index.js';
 import { BRICK_CELLS, CELL_TEXELS, decodeSheet, DIRECTIONS, isPlain } from '../sheets/index.js';
 import { PATCH_TEXELS, patchColumn, patchFrom, patchTo, SHEET_COLUMNS, SheetIndex } from '../sheets/index.js';
+import { MAX_SHEET_PATCHES, PATCH_BYTES } from '../sheets/index.js';
 import type { BrickKey, SheetEntry, SheetRange, TextureInfo } from '../sheets/index.js';
 import { decodePicture, sectionReader, type DecodedSheet } from './model-texture.js';
 import { descendant, ROOT, ROOT_LEVEL, type BrickNode } from './nodes.js';
@@ -32,7 +33,8 @@ interface LoadedSide {
   patches: number[];
   /** For each of those, its place in the picture. */
   slots: number[];
-  sheet: DecodedSheet;
+  /** Its sheet's picture. */
+  rgb: Uint8Array;
 }
 
 /** By direction. */
@@ -66,8 +68,10 @@ export class TextureSampler {
   level = 0;
   private readonly index: SheetIndex;
   /** By offset, with the most recently used last. */
-  private readonly sheets = new Map<number, { sides: Map<string, LoadedSide>; bytes: number }>();
+  private readonly sheets = new Map<number, { sides: Map<string, LoadedSide>; bytes: number; rgb: Uint8Array }>();
   private heldBytes = 0;
+  /** The pictures of evicted sheets are reused, since the collector would free them late. */
+  private readonly sparePictures: Uint8Array[] = [];
   private readonly missing = new Map<number, SheetRange | SheetEntry>();
   /** The bricks that were used since the last `load`, by the low bits of their keys. */
   private readonly recent = new Array<(BrickKey & { brick?: LoadedBrick }) | undefined>(RECENT_SLOTS).fill(undefined);
@@ -108,7 +112,7 @@ export class TextureSampler {
       if (!(place >= 0 && place < 1)) return this.search(point, normal);
       within[axis] = within[axis + 3] = place;
     }
-    this.blend(choice.side.sheet, choice.slot, choice.axis);
+    this.blend(choice.side.rgb, choice.slot, choice.axis);
     return Finding.Painted;
   }
 
@@ -165,11 +169,13 @@ export class TextureSampler {
     const wanted = [...this.missing.values()];
     this.missing.clear();
     this.recent.fill(undefined);
+    this.choice.side = undefined;
     this.index.trim(INDEX_SHARE * this.cacheBytes);
-    for (const [offset, { bytes }] of this.sheets) {
+    for (const [offset, { bytes, rgb }] of this.sheets) {
       if (this.heldBytes <= (1 - INDEX_SHARE) * this.cacheBytes) break;
       this.sheets.delete(offset);
       this.heldBytes -= bytes;
+      this.sparePictures.push(rgb);
     }
     await Promise.all(
       wanted.map(async (range) => {
@@ -181,14 +187,16 @@ export class TextureSampler {
   }
 
   private keep(offset: number, sheet: DecodedSheet): void {
+    const rgb = this.sparePictures.pop() ?? new Uint8Array(MAX_SHEET_PATCHES * PATCH_BYTES);
+    rgb.set(sheet.rgb);
     const sides = new Map<string, LoadedSide>();
     let next = 0;
     for (const { x, y, z, direction, patches } of sheet.sides) {
       const slots = patches.map((patch) => (isPlain(patch) ? -1 : next++));
-      sides.set(placeKey(x, y, z, direction), { patches, slots, sheet });
+      sides.set(placeKey(x, y, z, direction), { patches, slots, rgb });
     }
-    const bytes = sheet.rgb.length + SIDE_BYTES * sides.size;
-    this.sheets.set(offset, { sides, bytes });
+    const bytes = rgb.length + SIDE_BYTES * sides.size;
+    this.sheets.set(offset, { sides, bytes, rgb });
     this.heldBytes += bytes;
   }
 
@@ -239,7 +247,7 @@ export class TextureSampler {
     this.choose(brick, normal);
     if (!choice.side) return undefined;
     if (choice.slot < 0) return Finding.Plain;
-    this.blend(choice.side.sheet, choice.slot, choice.axis);
+    this.blend(choice.side.rgb, choice.slot, choice.axis);
     return Finding.Painted;
   }
 
@@ -275,7 +283,8 @@ export class TextureSampler {
   }
 
   /** Bilinear, within one patch. */
-  private blend({ rgb, width }: DecodedSheet, slot: number, axis: number): void {
+  private blend(rgb: Uint8Array, slot: number, axis: number): void {
+    const width = SHEET_COLUMNS * PATCH_TEXELS;
     const { within } = this;
     const u = (within[axis + 1] - (within[axis + 1] | 0)) * CELL_TEXELS;
     const v = (within[axis + 2] - (within[axis + 2] | 0)) * CELL_TEXELS;

@@ -149,7 +149,14 @@ export async function exportTileset(
   }
   return withJob({ inputs: [input], output }, options, async (job) => {
     const fitting = Math.floor((job.budget.memory - PROCESS_MEGABYTES) / THREAD_MEGABYTES);
-    await job.useThreads(Math.max(1, Math.min(job.budget.threads, fitting)));
+    if (fitting < 1) {
+      const needed = PROCESS_MEGABYTES + THREAD_MEGABYTES;
+      throw new OctolodError(
+        'usage',
+        `a tileset cannot be made in ${job.budget.memory} MB: give --memory ${needed} or more`,
+      );
+    }
+    await job.useThreads(Math.min(job.budget.threads, fitting));
     if (header.fields.length > 0)
       job.warn(`a tileset holds no fields, so ${header.fields.map(({ name }) => name).join(', ')} will be lost`);
     job.phases.expect({ [PHASE]: 1 });

@@ -13,12 +13,16 @@ import { areaOf, boundsOf, facetsOf, VERTEX_SIZE, type TileMesh } from './tile-m
 // No image is used twice.
 sharp.cache(false);
 
-const SHEET_CACHE_BYTES = 32 * 2 ** 20;
+const SHEET_CACHE_BYTES = 40 * 2 ** 20;
 const JPEG_QUALITY = 85;
 /** An atlas is at most this many times the side of a square of the tile's texels. */
 const LONGEST_SIDE = 2;
-/** Finer texels count if they fill this many bricks, or most of the tile. Fewer are slivers of the source's atlas. */
-const NOTABLE_BRICKS = 64;
+/**
+ * Finer texels count if they fill this many bricks, or the second number where they lie together. Others are the
+ * distorted corners of the source's atlas.
+ */
+const NOTABLE_BRICKS = 512;
+const NOTABLE_CLUSTER = 48;
 const BRICK_TEXELS = 28 ** 2;
 
 export interface TileTexture {
@@ -46,7 +50,11 @@ function samplerFor(model: Model, texture: TextureInfo): TextureSampler {
 /** The finest level that has notable detail in a box, or one that is too fine for `texels` anyway. */
 async function wantedLevel(sampler: TextureSampler, box: Box, texels: number): Promise<number> {
   const counts = await sampler.countBricks(box, (4 * texels) / BRICK_TEXELS);
-  return counts.findLastIndex((count, level) => count > 0 && count >= Math.min(NOTABLE_BRICKS, 2 * counts[level - 1]));
+  const fullest = Math.max(...counts);
+  return counts.findLastIndex(
+    (count, level) =>
+      count >= Math.min(NOTABLE_BRICKS, fullest) || (count >= NOTABLE_CLUSTER && count >= 2 * counts[level - 1]),
+  );
 }
 
 function splitAtSeams(

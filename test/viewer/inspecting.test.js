@@ -153,7 +153,8 @@ describe('viewer: inspecting', () => {
   });
 
   it('cuts a section on either side of any axis', async () => {
-    const tab = await suite.open(FRONT);
+    // At any other tau, what a section uncovers is fetched, and then stays in the picture.
+    const tab = await suite.open(`${FRONT}&tau=0`);
     const whole = await tab.picture();
     await tab.press('Section');
     assert.equal(pixelAt(await tab.picture(), 240, 180)[3], 255);

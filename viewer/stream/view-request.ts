@@ -8,6 +8,9 @@ import type { ViewerSettings } from '../settings.js';
 import type { SheetRequest } from '../texturing/sheet-feed.js';
 import type { StreamBudget } from './protocol.js';
 
+/** Of tau. A grazing light turns a small error in a normal into a large one in brightness. */
+const RAKING_SHARE = 0.5;
+
 export interface Wanted {
   lens: Lens;
   /** The pixels that the error is counted in. */
@@ -34,7 +37,7 @@ export function viewRequest({
     target: lens.pose.target,
     up: lens.axes.up,
     ...size,
-    tau: settings.tau,
+    tau: settings.light ? RAKING_SHARE * settings.tau : settings.tau,
     goal: 'picture',
     moving: governor.inMotion,
     clip: settings.section ? planeOf(settings.section, model) : undefined,

@@ -8,7 +8,7 @@
 export const SHARPNESS = 0.9;
 /** Over this much of `level` above a whole number, the coarser level fades out, so that no edge sweeps the surface. */
 export const BLEND = 0.3;
-/** How much longer than a texel the shader's taps can average. */
+/** A pixel on a slant is averaged by the shader's taps. Stretched more than this, it takes a coarser level too. */
 export const MOST_STRETCH = 6;
 
 /** Within this many cells of a brick's face, a point that its own brick cannot show looks in the next. */

@@ -40,6 +40,7 @@ const WISH = 6;
 
 type Found = FoundBrick | SheetRange | undefined;
 
+/** Kept from one selection to the next. */
 let samples = new Float64Array(0);
 
 export class Selection {

@@ -10,8 +10,9 @@ import { SheetStreamer, type StreamerEvents } from './sheet-streamer.js';
 const SHEETS_SHARE = 0.55;
 /** Under an unlit texture only the geometry's place shows, not its slope, so it may be this much coarser. */
 const UNLIT_TAUS = 3.5;
-/** While geometry arrives, samples are in the wrong places and see through gaps, so only plain gains are taken. */
+/** While geometry arrives, samples are in the wrong places and see through gaps, so only large gains are taken. */
 const CAUTION = 20;
+/** A moving view soon shows what was hidden, so its preview is finer. */
 const PREVIEW_LEVELS = { moving: 2, still: 3 };
 
 export interface SheetRequest {
@@ -21,14 +22,13 @@ export interface SheetRequest {
   unlit: boolean;
 }
 
-const stateOf = ({ surface, settled }: Refiner): string => `${surface.revision} ${settled}`;
-
 export class SheetFeed {
   readonly streamer: SheetStreamer;
   private readonly texture: TextureInfo;
   private request?: SheetRequest;
   private eye: View['eye'] = [0, 0, 0];
   private moving = false;
+  /** Whether the geometry was last told that the texture hides all of its colours. */
   private coversAll = false;
   private seenState = '';
 
@@ -75,13 +75,13 @@ export class SheetFeed {
 
   /** Whether the GPU holds all that the refiner's samples need, or all that can be had. */
   isSettled(refiner: Refiner): boolean {
-    return stateOf(refiner) === this.seenState && this.streamer.settled && !this.outdatesView;
+    return this.stateOf(refiner) === this.seenState && this.streamer.settled && !this.outdatesView;
   }
 
   work(refiner: Refiner): void {
     const { surface, settled } = refiner;
-    if (stateOf(refiner) !== this.seenState) this.streamer.invalidate();
-    this.seenState = stateOf(refiner);
+    if (this.stateOf(refiner) !== this.seenState) this.streamer.invalidate();
+    this.seenState = this.stateOf(refiner);
     const { request } = this;
     this.streamer.work(
       request && {
@@ -91,6 +91,11 @@ export class SheetFeed {
         previewLevels: this.moving ? PREVIEW_LEVELS.moving : PREVIEW_LEVELS.still,
       },
     );
+  }
+
+  /** What a choice of sheets depends on. A new view is no reason to choose again until it has its own samples. */
+  private stateOf({ surface, settled }: Refiner): string {
+    return `${surface.revision} ${settled || this.moving} ${this.moving} ${this.request?.pixelRatio}`;
   }
 
   private visitSamples(surface: VisibleSurface, { pixelRatio }: SheetRequest, visit: (sample: Sample) => void): void {

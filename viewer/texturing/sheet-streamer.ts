@@ -88,6 +88,7 @@ export class SheetStreamer {
   }
 
   setBudget(bytes: number): void {
+    this.stale ||= bytes !== this.budget;
     this.budget = bytes;
     if (this.slots.length > this.mostSlots) this.emptySlots();
   }
@@ -97,9 +98,9 @@ export class SheetStreamer {
     this.stale = true;
   }
 
+  /** Sheets that have failed may then be due another try. */
   noteNewView(): void {
     this.loader.noteNewView();
-    this.stale = true;
   }
 
   retry(): void {

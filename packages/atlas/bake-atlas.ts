@@ -2,6 +2,7 @@
 import { fieldsOf, schemaPer } from '../attributes/index.js';
 import { joinRecords, renameFile, RunSet, type Job } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
+import { AtlasLimitError } from './atlas-limit.js';
 import { longestSide, type Vector } from '../geometry/index.js';
 import { decodeImages, type OutputMaterial } from '../mesh-io/index.js';
 import type { IndexedMesh } from '../mesh/index.js';
@@ -118,9 +119,9 @@ async function pack(
     if (packed) return { ...packed, size };
   }
   const remedy = charts.count <= MOST_CHARTS && largest < sides.most ? 'raise --texture-size, ' : '';
-  throw new OctolodError(
-    'limit',
-    `the copy unwraps into ${charts.count} pieces, which a texture of ${largest} texels a side cannot hold: ${remedy}ask for fewer triangles, or give --vertex-colours`,
+  throw new AtlasLimitError(
+    `the copy unwraps into ${charts.count} pieces, which a texture of ${largest} texels a side cannot hold`,
+    `${remedy}ask for fewer triangles, or give --vertex-colours`,
   );
 }
 

@@ -1,3 +1,5 @@
+import { AtlasLimitError } from '../atlas/index.js';
+import type { JobOptions } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import type { OutputFormat } from '../mesh-io/index.js';
 
@@ -43,4 +45,18 @@ export function bakesColours(
   return (
     !vertexColours && (textureSize !== undefined || (source.isTextured && source.triangles <= MOST_TEXTURED_BY_DEFAULT))
   );
+}
+
+/** Makes a copy. If it cannot have a texture that nobody asked for, it is made again with vertex colours. */
+export async function orWithVertexColours<Options extends AtlasOptions & JobOptions, Result>(
+  options: Options,
+  makeCopy: (options: Options) => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await makeCopy(options);
+  } catch (error) {
+    if (!(error instanceof AtlasLimitError) || options.textureSize !== undefined || options.normalMap) throw error;
+    options.onWarning?.(`${error.reason}, so it has vertex colours in place of a texture`);
+    return makeCopy({ ...options, vertexColours: true });
+  }
 }

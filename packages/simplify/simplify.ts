@@ -11,7 +11,7 @@ import {
   type ReadOptions,
 } from '../mesh-io/index.js';
 import { isSequencePath, simplifyStream, type StreamOptions } from '../sequence/index.js';
-import { bakesColours, checkAtlasOptions, holdsImages } from './atlas-options.js';
+import { bakesColours, checkAtlasOptions, holdsImages, orWithVertexColours } from './atlas-options.js';
 import {
   openOutput,
   parseTriangleCount,
@@ -51,7 +51,7 @@ export function simplify(
   output: string,
   options: SimplifyOptions,
 ): Promise<OutputResult> {
-  return simplifyInSizes(inputs, output, options, SIZES);
+  return orWithVertexColours(options, (chosen) => simplifyInSizes(inputs, output, chosen, SIZES));
 }
 
 export const SIZES: { leastStart?: number } = {};

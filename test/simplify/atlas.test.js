@@ -132,7 +132,17 @@ describe('light copies with baked images', () => {
       await exportMesh(path('wall.olod'), path('c.glb'), { ...options, textureSize: 512 });
       // Sheets show the wall along an axis, from where the far side sticks out by a fraction of a texel.
       await assertLooksRight('c.glb', 5, 0.005);
-      await assert.rejects(exportMesh(path('wall.olod'), path('x.glb'), { ...options, memory: 128 }), /--memory 256/);
+      const warnings = [],
+        tight = { ...options, memory: 128, onWarning: (message) => warnings.push(message) };
+      await assert.rejects(
+        exportMesh(path('wall.olod'), path('x.glb'), { ...tight, textureSize: 512 }),
+        /--memory 256/,
+      );
+      // As it did before there were textures, a copy that did not ask for one still gets made.
+      assert.ok(
+        (await exportMesh(path('wall.olod'), path('x.glb'), { ...tight, textureSize: undefined })).triangles > 0,
+      );
+      assert.match(warnings.join(), /--memory 256.*vertex colours in place of a texture/);
     });
 
     it('an OBJ has its material and image beside it', async () => {

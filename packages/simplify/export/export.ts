@@ -1,3 +1,4 @@
+import { AtlasLimitError } from '../../atlas/index.js';
 import { hasColour } from '../../attributes/index.js';
 import { withJob, withModelFile, type Job, type JobOptions } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
@@ -6,7 +7,7 @@ import type { Box } from '../../geometry/index.js';
 import { closeMesh, outputFormatOf } from '../../mesh-io/index.js';
 import { indexedBytes, openIndexed, openNormals, type IndexedFormat } from '../../mesh/index.js';
 import type { View } from '../../refine/index.js';
-import { bakesColours, checkAtlasOptions, holdsImages, TEXTURE_SIDES } from '../atlas-options.js';
+import { bakesColours, checkAtlasOptions, holdsImages, orWithVertexColours, TEXTURE_SIDES } from '../atlas-options.js';
 import {
   openOutput,
   parseTriangleCount,
@@ -65,7 +66,11 @@ export interface ExportOptions extends JobOptions, OutputOptions {
  * const { triangles } = await exportMesh('statue.olod', 'light.stl', { triangles: 500 });
  * console.log(`${triangles} triangles`);
  */
-export async function exportMesh(input: string, output: string, options: ExportOptions = {}): Promise<OutputResult> {
+export function exportMesh(input: string, output: string, options: ExportOptions = {}): Promise<OutputResult> {
+  return orWithVertexColours(options, (chosen) => exportCopy(input, output, chosen));
+}
+
+async function exportCopy(input: string, output: string, options: ExportOptions): Promise<OutputResult> {
   const selection = selectionOf(options);
   const targetFor = options.triangles === undefined ? undefined : parseTriangleCount(options.triangles);
   checkAtlasOptions(options, holdsImages(outputFormatOf(output, options.ascii)));
@@ -92,9 +97,9 @@ export async function exportMesh(input: string, output: string, options: ExportO
       const colours = hasColour(schema) && bakesColours(options, { isTextured, triangles: expected });
       warnIfNothingToBake(options, colours, job);
       if ((colours || options.normalMap) && job.budget.memory < MEMORY_TO_BAKE)
-        throw new OctolodError(
-          'limit',
-          `export needs --memory ${MEMORY_TO_BAKE} or more to bake images: give that, or ask for --vertex-colours and no normal map`,
+        throw new AtlasLimitError(
+          `the copy needs --memory ${MEMORY_TO_BAKE} or more to bake images`,
+          'give that, or ask for --vertex-colours and no normal map',
         );
       const light = await reduceTo(triangles, source, { box: selection.box, keepsColour: !colours });
       result = await bakeFromModel(light, source, { ...options, colours });

@@ -107,6 +107,14 @@ async function speed(bench: Bench, table: Table, reduce: Reduce): Promise<void> 
     'MB',
     { atMost: 512 },
   );
+  const flags = ['-o', bench.path('mapped.glb'), '--triangles', SPEED_TRIANGLES, '--normal-map'];
+  const mapped = await bench.octolod(['export', await bench.model(11), ...flags]),
+    row = '`export --normal-map` of scan 11 to 100,000 triangles';
+  table.figure(`${row}: time against the yardstick`, mapped.seconds / (await bench.yardstick()), '×', {
+    atMost: 3,
+    aim: 1,
+  });
+  table.figure(`${row}: peak memory`, mapped.peakMemory, 'MB', { atMost: 512 });
 }
 
 async function wholeExport(bench: Bench, table: Table, reduce: Reduce): Promise<void> {

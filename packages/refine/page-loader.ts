@@ -7,6 +7,8 @@ const USUAL_CONCURRENCY = 6;
 const LONGEST_REQUEST = 2 ** 17;
 /** Where even the quickest of the latest requests took this long, so many bytes cost less than another round trip. */
 const BRIDGE = { milliseconds: 80, requests: 8, bytes: 8192 };
+/** With this much on its way from a distant host, lone pages go next: their round trips then cost no time. */
+const FULL_LINK_BYTES = 2 ** 17;
 /** How often a page that arrives corrupt is read, before it counts as failed. */
 const READS_OF_CORRUPT_PAGE = 3;
 /** A failed page is tried again when the view changes, after this long, doubled for each failure. */
@@ -115,8 +117,10 @@ export class PageLoader<Page extends RankedRange> {
     const known = [...waiting, ...this.optional];
     const startingAt = new Map(known.map((page) => [page.offset, page]));
     const endingAt = new Map(known.map((page) => [page.offset + page.length, page]));
-    for (const page of waiting) {
-      if (requests.size >= concurrency) return;
+    while (waiting.size > 0 && requests.size < concurrency) {
+      const isLinkFull = this.isDistant && bytesOf([...requests].flatMap(({ pages }) => pages)) >= FULL_LINK_BYTES;
+      const isAlone = ({ offset, length }: Page): boolean => [endingAt.get(offset), startingAt.get(offset + length)].every((other) => !other || !waiting.has(other));
+      const [best] = waiting, page = (isLinkFull && [...waiting].findLast(isAlone)) || best;
       waiting.delete(page);
       const pages = [page];
       this.extend(pages, (last) => endingAt.get(last.offset));
@@ -125,10 +129,13 @@ export class PageLoader<Page extends RankedRange> {
     }
   }
 
+  private get isDistant(): boolean {
+    return this.durations.length > 0 && Math.min(...this.durations) >= BRIDGE.milliseconds;
+  }
+
   /** Adds the waiting pages that follow the last of a run in one direction, and any short bridges between them. */
   private extend(run: Page[], next: (page: Page) => Page | undefined): void {
-    const isDistant = this.durations.length > 0 && Math.min(...this.durations) >= BRIDGE.milliseconds;
-    const longestBridge = isDistant ? BRIDGE.bytes : 0;
+    const longestBridge = this.isDistant ? BRIDGE.bytes : 0;
     let bridge: Page[] = [],
       room = LONGEST_REQUEST - bytesOf(run);
     for (let page = next(run[run.length - 1]); page && (room -= page.length) >= 0; page = next(page)) {

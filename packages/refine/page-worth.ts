@@ -3,14 +3,14 @@ import type { KnownPage } from './known-page.js';
 import type { PageRecords } from './page-records.js';
 
 /** A page is worth fetching if it has tau² of visible squared error for every so many of its bytes. */
-const BYTES_PER_TAU_SQUARED = 40;
+const BYTES_PER_TAU_SQUARED = 22;
 /** Whatever its size, it is fetched for one visible error of this many tau, and never unless one is at least this. */
-const ALWAYS_WORTH = 8;
-const NEVER_WORTH = 0.5;
+const ALWAYS_WORTH = 11;
+const NEVER_WORTH = 0.67;
 /** A request goes on while its page is worth this share of tau. */
 const CANCEL_BELOW = 0.5;
 /** A moving picture shows less, and what is fetched for it is soon out of sight. */
-const MOVING_TAUS = 2.5;
+const MOVING_TAUS = 2;
 
 /** The tau, in pixels, up to which a page is worth fetching. */
 function worthOf(page: KnownPage, records: PageRecords): number {

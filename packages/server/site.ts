@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { isIP } from 'node:net';
+import { gzipSync } from 'node:zlib';
 import express, {
   type ErrorRequestHandler,
   type Express,
@@ -26,7 +27,7 @@ export function createSite(catalogue: Catalogue, host: string): Express {
     if (!catalogue.isFolder) response.send(viewerPage({ ...page, fileName: catalogue.name }));
     else response.send('src' in request.query ? viewerPage(page) : listPage(catalogue.name, await catalogue.list()));
   });
-  for (const name of ASSETS) site.get(`/${name}`, (_, response) => response.type(name).send(readAsset(name)));
+  for (const name of ASSETS) site.get(`/${name}`, (request, response) => sendAsset(name, request, response));
   site.get('/:name', async (request, response, next) => {
     const model = await catalogue.find(request.params.name);
     if (model) sendModel(model, request, response);
@@ -62,6 +63,16 @@ const setCommonHeaders: RequestHandler = ({ headers: { origin } }, response, nex
   }
   next();
 };
+
+const gzippedAssets = new Map<string, Buffer>();
+
+/** A visitor sees nothing until the viewer's script has arrived, and gzip takes two thirds off it. */
+function sendAsset(name: (typeof ASSETS)[number], request: Request, response: Response): void {
+  response.type(name).vary('Accept-Encoding');
+  if (!request.acceptsEncodings('gzip')) return void response.send(readAsset(name));
+  if (!gzippedAssets.has(name)) gzippedAssets.set(name, gzipSync(readAsset(name)));
+  response.set('Content-Encoding', 'gzip').send(gzippedAssets.get(name));
+}
 
 function sendModel({ path, size }: ListedModel, request: Request, response: Response): void {
   // RFC 9110 reads a suffix longer than the file as all of it, which express refuses.

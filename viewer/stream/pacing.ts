@@ -1,7 +1,7 @@
 /** While the view moves, a pass starts at most this often. Each draws a depth picture, whatever else it finds to do. */
-export const MOVING_PASS_MILLISECONDS = 220;
+export const MOVING_PASS_MILLISECONDS = 300;
 /** While pages arrive or the view moves, the cut changes at most this often, since each change rebuilds batches. */
-const UPDATE_MILLISECONDS = { arriving: 200, moving: 450 };
+const UPDATE_MILLISECONDS = { arriving: 200, moving: 550 };
 
 /** Says when the worker should rest. A view that has stopped, with all of its pages, never waits. */
 export class Pacing {

@@ -9,7 +9,7 @@ import { SheetStreamer, type StreamerEvents } from './sheet-streamer.js';
 /** Of the viewer's memory, at most. */
 const SHEETS_SHARE = 0.55;
 /** Under an unlit texture only the geometry's place shows, not its slope, so it may be this much coarser. */
-const UNLIT_TAUS = 3.5;
+const UNLIT_TAUS = 2.6;
 /** While geometry arrives, samples are in the wrong places and see through gaps, so only large gains are taken. */
 const CAUTION = 20;
 /** A moving view soon shows what was hidden, so its preview is finer. */

@@ -119,8 +119,10 @@ export class PageLoader<Page extends RankedRange> {
     const endingAt = new Map(known.map((page) => [page.offset + page.length, page]));
     while (waiting.size > 0 && requests.size < concurrency) {
       const isLinkFull = this.isDistant && bytesOf([...requests].flatMap(({ pages }) => pages)) >= FULL_LINK_BYTES;
-      const isAlone = ({ offset, length }: Page): boolean => [endingAt.get(offset), startingAt.get(offset + length)].every((other) => !other || !waiting.has(other));
-      const [best] = waiting, page = (isLinkFull && [...waiting].findLast(isAlone)) || best;
+      const isAlone = ({ offset, length }: Page): boolean =>
+        [endingAt.get(offset), startingAt.get(offset + length)].every((other) => !other || !waiting.has(other));
+      const [best] = waiting,
+        page = (isLinkFull && [...waiting].findLast(isAlone)) || best;
       waiting.delete(page);
       const pages = [page];
       this.extend(pages, (last) => endingAt.get(last.offset));

@@ -13,7 +13,7 @@ import { tileTask } from './tile-task.js';
 const SIZES: TileSizes = { triangles: 2 ** 14, texels: 2 ** 20 };
 /** What the process takes, and what each thread does at most: a cut, sheets, an atlas and what awaits the collector. */
 const PROCESS_MEGABYTES = 100;
-const THREAD_MEGABYTES = 190;
+const THREAD_MEGABYTES = 235;
 const PHASE = 'tiles';
 const TILE_NAME = /^\d+-\d+-\d+-\d+\.glb(\.\w+\.unfinished)?$/;
 

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
+import { gunzipSync } from 'node:zlib';
 import { once } from 'node:events';
 import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
@@ -34,6 +35,13 @@ describe('serve', () => {
     folder = await serve(path('.models'), { port: 0 });
   });
   after(() => Promise.all([single?.close(), folder?.close()]));
+
+  it('gzips its scripts for those who accept that', async () => {
+    const plain = await ask(single, '/octolod-viewer.js');
+    const packed = await ask(single, '/octolod-viewer.js', { headers: { 'Accept-Encoding': 'gzip, br' } });
+    assert.deepEqual([plain.headers['content-encoding'], packed.headers['content-encoding']], [undefined, 'gzip']);
+    assert.ok(gunzipSync(packed.body).equals(plain.body) && packed.body.length < plain.body.length / 2);
+  });
 
   it('shows one model at the root, on loopback, with its scripts', async () => {
     assert.match(single.url, /^http:\/\/127\.0\.0\.1:\d+\/$/);

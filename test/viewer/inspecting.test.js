@@ -12,7 +12,7 @@ describe('viewer: inspecting', () => {
   const suite = viewerSuite();
 
   it('shades smooth, flat or as a wireframe, at the detail that is asked for', async () => {
-    const tab = await suite.open(FRONT);
+    const tab = await suite.open(`${FRONT}&tau=0.25`);
     const fine = await tab.state();
     await tab.openAdvanced();
     await tab.page.getByRole('slider', { name: 'Detail' }).fill('-3');
@@ -123,9 +123,11 @@ describe('viewer: inspecting', () => {
     const tab = await suite.open('eye=0.5,0.5,1.4&target=0.5,0.5,0&up=y');
     const [usual, { triangles }] = [await tab.picture(), await tab.state()];
     await tab.press('Light');
-    assert.ok((await tab.state()).triangles > 1.2 * triangles);
+    const raked = await tab.state();
+    assert.ok(raked.triangles > 1.2 * triangles, `${raked.triangles}, against ${triangles}`);
     await tab.configure({ light: null, tau: 0 });
-    assert.ok(peakSignalToNoise(usual, await tab.picture()) > 42);
+    const decibels = peakSignalToNoise(usual, await tab.picture());
+    assert.ok(decibels > 42, String(decibels));
   });
 
   it("measures on the finest data, in the input's coordinates, while a coarse cut is on screen", async () => {

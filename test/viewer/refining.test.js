@@ -32,12 +32,14 @@ describe('viewer: refining', () => {
     const tab = await suite.open('eye=0,0,90&target=0,0,0');
     const far = await tab.state();
     assert.ok(far.triangles > 100 && far.bytesFetched < far.model.bytes / 2, JSON.stringify(far));
+    await tab.configure({ tau: 0.25 });
     const near = await tab.moveTo([0, 0, 2.5], [0, 0, 0]);
     assert.ok(
       near.triangles > 5 * far.triangles && near.requests > far.requests && near.bytesFetched > far.bytesFetched,
     );
     assert.ok(coverage(await tab.picture()) > 0.6);
     assert.ok(suite.host.log.every(({ headers }) => headers.range));
+    await tab.configure({ tau: 0.5 });
     const { triangles } = await tab.moveTo([0, 0, 90], [0, 0, 0]);
     // An expanded node may stay so down to 0.3 of the error at which it is first drawn.
     const finer = await (await suite.open('eye=0,0,90&target=0,0,0&tau=0.15')).state();

@@ -9,7 +9,7 @@ import type { SheetRequest } from '../texturing/sheet-feed.js';
 import type { StreamBudget } from './protocol.js';
 
 /** Of tau. A grazing light turns a small error in a normal into a large one in brightness. */
-const RAKING_SHARE = 0.5;
+const RAKING_SHARE = 1 / 3;
 
 export interface Wanted {
   lens: Lens;

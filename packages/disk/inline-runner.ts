@@ -10,7 +10,8 @@ const TASK_KEY = 'octolod.task';
 
 /**
  * Runs tasks on the calling thread, which saves the memory of a second JavaScript engine and its copy of the code.
- * Ctrl-C stops a task at once. Timers and other signals are served only between tasks.
+ * Ctrl-C stops a task at once, even within its progress callback. Timers and other signals are served only between
+ * tasks.
  */
 export class InlineRunner implements TaskRunner {
   readonly concurrency = 1;

@@ -234,10 +234,13 @@ describe('a task on the main thread', () => {
 
   it('stops at Ctrl-C, though it never yields', async () => {
     const program = `
+      import { writeSync } from 'node:fs';
       import { withJob } from '${new URL('../../dist/packages/disk/index.js', import.meta.url)}';
       import { misbehave } from '${new URL('./tasks.js', import.meta.url)}';
       process.once('SIGINT', () => console.log('heard'));
-      const spin = (job) => job.run(misbehave, '0', { path: job.scratch.path('half'), how: 'spin' }, console.log);
+      // The signal can come while this is still running, which would leave a stream halfway through a write.
+      const report = (fraction) => writeSync(1, fraction + '\\n');
+      const spin = (job) => job.run(misbehave, '0', { path: job.scratch.path('half'), how: 'spin' }, report);
       const plan = { inputs: [], output: 'out', settings: {} };
       await withJob(plan, { memory: 128 }, spin).catch(({ code }) => console.log(code));`;
     const running = start([process.execPath, '--input-type=module', '-e', program], { cwd: path() });

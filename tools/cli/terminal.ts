@@ -1,3 +1,4 @@
+import { writeSync } from 'node:fs';
 import type { Progress } from '../../packages/disk/index.js';
 
 const REDRAW_MS = 100;
@@ -45,6 +46,15 @@ export function formatSeconds(seconds: number): string {
     : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+/** Ctrl-C can cut a report short, and `process.stderr` would then wait for ever for that write to end. */
+function drawProgress(line: string): void {
+  try {
+    writeSync(process.stderr.fd, line);
+  } catch {
+    // A terminal that is busy or gone loses a redraw, and the job goes on.
+  }
+}
+
 /** Redraws one line on a terminal, and prints nothing elsewhere. */
 export function progressLine(): ((progress: Progress) => void) | undefined {
   if (!process.stderr.isTTY) return undefined;
@@ -58,6 +68,6 @@ export function progressLine(): ((progress: Progress) => void) | undefined {
     drawn = now;
     const left = ((now - start.time) / 1000 / (done - start.done)) * (1 - done);
     const estimate = done - start.done > ESTIMATE_FROM ? `, about ${formatSeconds(left)} left` : '';
-    process.stderr.write(`${CLEAR_LINE}${phase}: ${Math.floor(100 * done)}%${estimate}`);
+    drawProgress(`${CLEAR_LINE}${phase}: ${Math.floor(100 * done)}%${estimate}`);
   };
 }

@@ -1,5 +1,6 @@
 import { accessSync, constants } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { noteNotRun } from './not-run.js';
 
 /** Servers live in sbin, which an ordinary user's PATH leaves out. */
 const FOLDERS = [...process.env.PATH.split(delimiter), '/usr/sbin', '/usr/local/sbin'];
@@ -16,10 +17,11 @@ export function findProgram(name) {
   });
 }
 
-/** Skips a hook or test, given as its `this`, and says why. In CI a skip is a failure. */
+/** Skips a hook or test, given as its `this`, and says why in the run's summary. In CI a skip is a failure. */
 export function skipBecause(context, reason) {
   if (process.env.CI) throw new Error(`${reason}, and CI may not skip tests`);
-  console.log(`    skipped: ${reason}`);
+  const { test } = context;
+  noteNotRun((test.type === 'hook' ? test.parent : test).fullTitle(), reason);
   context.skip();
 }
 

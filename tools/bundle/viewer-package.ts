@@ -47,7 +47,7 @@ for (const [entry, [types, script]] of Object.entries(ENTRIES)) {
   copy(`dist/browser/${script}.js`);
   exports[entry] = { types: `./dist/api/${types}.d.ts`, default: `./dist/browser/${script}.js` };
 }
-for (const path of [PLAIN_SCRIPT, 'LICENSE', 'docs', 'examples']) copy(path);
+for (const path of [PLAIN_SCRIPT, 'LICENSE', 'CHANGELOG.md', 'docs', 'examples']) copy(path);
 const { version, license, peerDependencies, peerDependenciesMeta } = JSON.parse(
   readFileSync(new URL('package.json', ROOT), 'utf8'),
 );

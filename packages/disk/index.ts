@@ -8,6 +8,7 @@ export {
   type Budget,
   type BudgetOptions,
 } from './budget.js';
+export { withEarlyThreads } from './early-threads.js';
 export {
   ExternalSorter,
   sortBins,

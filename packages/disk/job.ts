@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { OctolodError } from '../errors/index.js';
 import { MEGABYTE } from './arena.js';
 import { planBudget, runsInline, type Budget, type BudgetOptions } from './budget.js';
+import { threadsFor } from './early-threads.js';
 import { freeBytes } from './file-system.js';
 import { InlineRunner } from './inline-runner.js';
 import { PhaseClock, type Progress } from './progress.js';
@@ -40,7 +41,7 @@ export class Job {
   ) {
     this.phases = new PhaseClock(options.onProgress);
     const inline = runsInline(budget, { shortTasks: options.resumable });
-    this.runner = options.runner ?? (inline ? new InlineRunner(budget.arenaBytes) : new ThreadPool(budget));
+    this.runner = options.runner ?? (inline ? new InlineRunner(budget.arenaBytes) : threadsFor(budget));
   }
 
   get signal(): AbortSignal | undefined {
@@ -82,9 +83,9 @@ export class Job {
     requireFree(outputFolder, output, 'free some space, or write the output elsewhere');
   }
 
-  /** Boots the threads ahead of the first task. */
-  warm(): void {
-    if (this.runner instanceof ThreadPool) this.runner.warm();
+  /** Boots the threads ahead of the first task, and has them load the code for a kind of task. */
+  warm(kind?: { module: string }): void {
+    if (this.runner instanceof ThreadPool) this.runner.warm(kind?.module);
   }
 
   /** Between tasks: replaces the threads, so that one can have all the memory, or several share it again. */

@@ -22,9 +22,18 @@ const arena = new Arena(workerData as number, { forKernels: true });
 const reply = (message: TaskReply): void => parentPort?.postMessage(message);
 const progress = throttled((fraction) => reply({ progress: fraction }));
 
+/** `import` resolves its path again at every call, which shows in a short task. */
+const modules = new Map<string, Promise<object>>();
+
+function load(module: string): Promise<object> {
+  const loading = modules.get(module) ?? import(module);
+  modules.set(module, loading);
+  return loading;
+}
+
 async function runTask({ name, module, input, bounds }: TaskRequest): Promise<void> {
   try {
-    const exported = Object.values(await import(module)) as (Partial<AnyTask> | undefined)[];
+    const exported = Object.values(await load(module)) as (Partial<AnyTask> | undefined)[];
     const kind = exported.find((value): value is AnyTask => value?.name === name && value.run !== undefined);
     if (!kind) throw new Error(`${module} does not export the task ${name}`);
     arena.release(0);
@@ -35,4 +44,8 @@ async function runTask({ name, module, input, bounds }: TaskRequest): Promise<vo
   }
 }
 
-parentPort?.on('message', (request: TaskRequest) => void runTask(request));
+parentPort?.on('message', (request: TaskRequest | string) => {
+  // A string is a module to load ahead. If that fails, the task that needs it says so.
+  if (typeof request === 'string') load(request).catch(() => undefined);
+  else void runTask(request);
+});

@@ -21,7 +21,7 @@ export class ThreadPool implements TaskRunner {
   private readonly waiting: Pending[] = [];
   private closed = false;
 
-  constructor(private readonly budget: Budget) {
+  constructor(readonly budget: Budget) {
     this.concurrency = budget.threads;
   }
 
@@ -47,9 +47,10 @@ export class ThreadPool implements TaskRunner {
     }).finally(() => signal?.removeEventListener('abort', cancel));
   }
 
-  /** Starts every thread now, so that they boot while the caller does other work. */
-  warm(): void {
+  /** Starts every thread now, so that they boot, and load a task's `module`, while the caller does other work. */
+  warm(module?: string): void {
     while (!this.closed && this.running.size < this.concurrency) this.start();
+    if (module !== undefined) for (const thread of this.running.keys()) thread.postMessage(module);
   }
 
   async close(): Promise<void> {

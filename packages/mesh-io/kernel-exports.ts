@@ -4,6 +4,8 @@ import type { Address, KernelCode } from '../wasm/index.js';
 
 /** Each function is described where assembly/ defines it. Truth comes back as 1 or 0. */
 export interface Kernel {
+  boundFloats(rows: Address, count: number, rowBytes: number, corners: Address): number;
+  copyFaces(faces: Address, count: number, stride: number, countAt: number, limit: number, numbers: Address): number;
   decodeBlock(work: Address): number;
   gatherFloats(
     numbers: Address,

@@ -51,7 +51,7 @@ async function openListed(
   { textures, points, fields, offset }: Wanted,
 ): Promise<OpenedFiles> {
   const { job } = reading;
-  job.warm();
+  job.warm(inspectTask);
   const requests = inputs.files.map((file, index) => ({
     ...file,
     unpacked: reading.path(`unpacked.${index}`),

@@ -3,6 +3,8 @@ import { statSync } from 'node:fs';
 import { withFileReader, writeWholeFile, type Arena, type TaskKind } from '../disk/index.js';
 import type { Box, Vector } from '../geometry/index.js';
 import { Extent, translate, unionOf } from './extent.js';
+import type { Kernel } from './kernel-exports.js';
+import { kernelIn } from './kernel.js';
 import type { MeshPart } from './mesh.js';
 import { readPart } from './read-part.js';
 import { formatNamed } from './readers/formats.js';
@@ -53,13 +55,27 @@ class Surveyor {
   private numbers: Numbers = 'float';
   private seen = 0;
   private picks = 0;
+  private readonly kernel?: Kernel;
+  /** Of the box round one batch. */
+  private readonly corners: Float32Array;
+
+  constructor(arena: Arena) {
+    this.kernel = arena.memory && kernelIn(arena.memory);
+    this.corners = arena.float32(8);
+  }
 
   start(every: number, numbers: Numbers): void {
     Object.assign(this, { every: Math.max(1, every), numbers, seen: 0, picks: 0 });
   }
 
+  /** The coordinates are in the arena. */
   add(coordinates: Float32Array | Float64Array, count: number, step: number): void {
-    this.extent.add(coordinates, count, step);
+    const { kernel, corners } = this;
+    const isBounded =
+      coordinates instanceof Float32Array &&
+      kernel?.boundFloats(coordinates.byteOffset, count, 4 * step, corners.byteOffset);
+    if (isBounded) this.extent.add(corners, 2, 4);
+    else this.extent.add(coordinates, count, step);
     if (this.singlePrecision && this.numbers !== 'float')
       this.singlePrecision = allSingle(coordinates, count, step, this.numbers === 'decimal');
     for (; ; this.picks++) {
@@ -117,7 +133,7 @@ export const surveyTask: TaskKind<{ stretches: Stretch[]; output: string }, Find
   name: 'mesh.survey',
   module: import.meta.url,
   async run({ stretches, output }, { arena }) {
-    const surveyor = new Surveyor();
+    const surveyor = new Surveyor(arena);
     for (const stretch of stretches) {
       surveyor.start(stretch.every, numbersOf(stretch));
       if ('table' in stretch) surveyTable(stretch, surveyor, arena);

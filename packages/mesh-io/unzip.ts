@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import CRC32 from 'crc-32';
+import { crc32 } from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
 import { FileWriter, permitted, systemCode, withFileReader, type TaskKind } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
@@ -43,10 +43,10 @@ async function extract(zip: ZipFile, entry: Entry, path: string): Promise<void> 
     let checksum = 0;
     // The library stops an entry that turns out longer than it claims.
     for await (const chunk of (await zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
-      checksum = CRC32.buf(chunk, checksum);
+      checksum = crc32(chunk, checksum);
       file.write(chunk);
     }
-    if (checksum >>> 0 !== entry.crc32) throw new Error('an entry fails its checksum');
+    if (checksum !== entry.crc32) throw new Error('an entry fails its checksum');
     file.finish();
   } catch (error) {
     file.discard();

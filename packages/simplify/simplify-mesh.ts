@@ -5,6 +5,7 @@ import { longestSide, SURFACE_ERROR, type Box } from '../geometry/index.js';
 import type { Mesh } from '../mesh-io/index.js';
 import { manifoldTask, planRegions, type IndexedMesh, type KdOptions } from '../mesh/index.js';
 import { cellsAlongSide, latticeSample } from './cluster/cell-size.js';
+import { clusterTask } from './cluster/cluster-task.js';
 import { cluster } from './cluster/cluster.js';
 import type { TilePlan } from './keyed/keyed-mesh.js';
 import { indexKeyedMesh } from './keyed/number-task.js';
@@ -64,6 +65,7 @@ export const scratchFor = (goal: Goal, { triangles, schema }: Pick<Mesh, 'triang
  */
 export async function simplifyMesh(mesh: Mesh, job: Job, goal: Goal): Promise<Simplified> {
   const { fast, depth, triangles: target } = goal;
+  job.warm(clusterTask);
   let box: Box = mesh;
   let wanted = goal.weld ? mesh.triangles : startingCount(goal);
   let mayRefine = depth === undefined,

@@ -17,6 +17,9 @@ const OWN_PLACE = /(?<=new URL\([^()]*|createRequire\()import\.meta\.url/g;
 /** It starts the `task-thread.js` beside it, which must be the bundle's. */
 const THREAD_POOL = 'packages/disk/thread-pool.js';
 
+/** Every thread loads the whole of these. */
+const USED_BY_ALL_TASKS = ['mesh-io', 'mesh'];
+
 const pathOf = (file: string): string => relative(DIST, file).replaceAll(sep, '/');
 const entryNameOf = (file: string): string =>
   pathOf(file).slice('packages/'.length, -'.js'.length).replaceAll('/', '.');
@@ -50,20 +53,27 @@ const moduleAddresses: Plugin = {
   },
 };
 
-/** Names the package of each module that its index imports at once. The rest stay apart, to be loaded on demand. */
-function packageChunks(): { plugin: Plugin; chunkOf: (file: string) => string | undefined } {
+/**
+ * Gives a package two chunks: what its tasks need, which is all that threads load, and the rest of what its index
+ * imports at once. Other modules stay apart, to be loaded on demand.
+ */
+function packageChunks(tasks: readonly string[]): { plugin: Plugin; chunkOf: (file: string) => string | undefined } {
   const chunks = new Map<string, string>();
   const plugin: Plugin = {
     name: 'package-chunks',
     buildEnd() {
-      const gather = (file: string, name: string): void => {
-        if (chunks.has(file) || !pathOf(file).startsWith(`packages/${name}/`)) return;
-        chunks.set(file, name);
-        for (const imported of this.getModuleInfo(file)?.importedIds ?? []) gather(imported, name);
+      const gather = (file: string, name: string, found: Set<string>): Set<string> => {
+        if (found.has(file) || !pathOf(file).startsWith(`packages/${name}/`)) return found;
+        found.add(file);
+        for (const imported of this.getModuleInfo(file)?.importedIds ?? []) gather(imported, name, found);
+        return found;
       };
-      for (const file of this.getModuleIds()) {
-        const name = /^packages\/([^/]+)\/index\.js$/.exec(pathOf(file))?.[1];
-        if (name) gather(file, name);
+      for (const index of this.getModuleIds()) {
+        const name = /^packages\/([^/]+)\/index\.js$/.exec(pathOf(index))?.[1];
+        if (!name) continue;
+        const [all, forTasks] = [gather(index, name, new Set()), new Set<string>()];
+        if (!USED_BY_ALL_TASKS.includes(name)) for (const task of tasks) gather(task, name, forTasks);
+        for (const file of all) chunks.set(file, forTasks.has(file) ? `${name}-tasks` : name);
       }
     },
   };
@@ -71,12 +81,13 @@ function packageChunks(): { plugin: Plugin; chunkOf: (file: string) => string | 
 }
 
 export async function bundleCommandLine(): Promise<void> {
-  const { plugin, chunkOf } = packageChunks();
+  const tasks = taskModules();
+  const { plugin, chunkOf } = packageChunks(tasks);
   await build({
     input: {
       program: join(DIST, 'tools/cli/program.js'),
       'task-thread': join(DIST, 'packages/disk/task-thread.js'),
-      ...Object.fromEntries(taskModules().map((file) => [entryNameOf(file), file])),
+      ...Object.fromEntries(tasks.map((file) => [entryNameOf(file), file])),
     },
     platform: 'node',
     external: (name) => !isAbsolute(name) && !/^[.#]/.test(name),

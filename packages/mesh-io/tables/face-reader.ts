@@ -1,5 +1,7 @@
 import type { Arena } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
+import type { Kernel } from '../kernel-exports.js';
+import { kernelIn } from '../kernel.js';
 import type { IndexedPiece } from '../source.js';
 import { decodeField } from './field-values.js';
 import {
@@ -26,6 +28,7 @@ const USUAL_STRIDE = 32;
 export class FaceReader {
   private readonly raw: Uint8Array;
   private readonly view: DataView;
+  private readonly kernel?: Kernel;
   private block: FaceBlock;
   /** The batch: its first record's number in the block, its place in `raw`, and its length. */
   private first = 0;
@@ -41,6 +44,7 @@ export class FaceReader {
     const strides = piece.blocks.map(({ layout }) => (layout.style === undefined ? 0 : layout.stride));
     this.raw = arena.uint8(BATCH_CAPACITY * strides.reduce((a, b) => Math.max(a, b), USUAL_STRIDE));
     this.view = viewOf(this.raw);
+    this.kernel = arena.memory && kernelIn(arena.memory);
     this.block = piece.blocks[0];
   }
 
@@ -64,7 +68,7 @@ export class FaceReader {
     }
   }
 
-  /** Puts three row numbers per triangle in `numbers`, and returns how many: none if the faces do not use the table. */
+  /** Puts three row numbers per triangle in `numbers`, in the arena, and returns how many: none if it has no such table. */
   decodeNumbers(tableName: TableName, numbers: Uint32Array): number {
     const {
       count,
@@ -138,6 +142,15 @@ export class FaceReader {
     const littleEndian = !bigEndian;
     // The corner count's offset from the first vertex number, or 0 if the records have none.
     const countAt = (cornerCount ?? offset) - offset;
+    if (this.kernel && littleEndian)
+      return this.kernel.copyFaces(
+        raw.byteOffset + this.start + offset,
+        count,
+        stride,
+        countAt,
+        limit,
+        numbers.byteOffset,
+      );
     for (let i = 0, out = 0, at = this.start + offset; i < count; i++, out = (out + 3) | 0, at = (at + stride) | 0) {
       const a = view.getUint32(at, littleEndian),
         b = view.getUint32((at + 4) | 0, littleEndian),

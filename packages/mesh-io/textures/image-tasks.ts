@@ -1,4 +1,3 @@
-import { fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { permitted, removePath, renameFile, UNFINISHED, withFileReader, type TaskKind } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
@@ -8,6 +7,8 @@ import { HEADER_BYTES, TILE_BYTES, tileCount, type TiledImage } from './tiled-im
 type Ask = (request: ImageRequest) => Promise<ImageReply>;
 
 async function withImageProcess<Result>(use: (ask: Ask) => Promise<Result>): Promise<Result> {
+  // Every thread loads this module, and few need that one.
+  const { fork } = await import('node:child_process');
   const child = fork(new URL('./image-process.js', import.meta.url), {
     execArgv: [],
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],

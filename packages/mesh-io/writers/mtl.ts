@@ -1,5 +1,5 @@
 // The material file and the images that go beside a textured OBJ.
-import { copyFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import type { Job } from '../../disk/index.js';
 import type { MeshTarget, OutputMaterial } from '../mesh-writer.js';
@@ -43,7 +43,12 @@ export function stageMaterials(
   // Clamping is left out too, as many readers take MTL's option for the image's name. It seldom shows.
   if (materials.some(({ wrap }) => wrap?.includes('mirror')))
     job.warn('OBJ cannot mirror a texture as it repeats: write GLB to keep that');
-  writeFileSync(stage(`${stem}.mtl`), lines.join('\n'));
-  for (const [path, name] of names) copyFileSync(path, stage(name));
+  const library = stage(`${stem}.mtl`);
+  writeFileSync(library, lines.join('\n'));
+  for (const [path, name] of names) {
+    copyFileSync(path, stage(name));
+    // A copy has its source's mode, which may be read-only.
+    chmodSync(stage(name), statSync(library).mode);
+  }
   return { ...target, library: `${stem}.mtl` };
 }

@@ -1,7 +1,7 @@
 import { Arena } from '../../disk/index.js';
 import type { Box } from '../../geometry/index.js';
-import { PointSet } from '../../mesh/index.js';
 import { gridWith, LATTICE_BITS, toLattice, type Lattice } from '../lattice.js';
+import { CellTable, KEY_BYTES } from './cell-table.js';
 
 const MOST_SAMPLES = 2 ** 15;
 /** With this many samples to a cell on average, few occupied cells go unseen. */
@@ -11,15 +11,21 @@ const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 /** About `count` of the sample's points that lie in the box, on the lattice. */
 export function latticeSample(sample: Float64Array, box: Box, lattice: Lattice, count: number): Int32Array {
-  const every = Math.max(1, sample.length / 3 / count);
-  const picked: number[] = [];
-  for (let pick = 0; (pick + 1) * every <= sample.length / 3; pick++) {
+  const every = Math.max(1, sample.length / 3 / count),
+    picks = Math.floor(sample.length / 3 / every);
+  const [x0, y0, z0] = box.min,
+    [x1, y1, z1] = box.max;
+  const picked = new Float64Array(3 * picks);
+  let length = 0;
+  for (let pick = 0; pick < picks; pick++) {
     const at = 3 * Math.floor(every * (pick + (every > 1 ? (pick * GOLDEN_RATIO) % 1 : 0)));
-    if (box.min.every((low, axis) => sample[at + axis] >= low && sample[at + axis] <= box.max[axis]))
-      picked.push(sample[at], sample[at + 1], sample[at + 2]);
+    const x = (picked[length] = sample[at]),
+      y = (picked[length + 1] = sample[at + 1]),
+      z = (picked[length + 2] = sample[at + 2]);
+    if (x >= x0 && x <= x1 && y >= y0 && y <= y1 && z >= z0 && z <= z1) length += 3;
   }
-  const points = new Int32Array(picked.length);
-  toLattice(lattice, Float64Array.from(picked), picked.length / 3, points);
+  const points = new Int32Array(length);
+  toLattice(lattice, picked, length / 3, points);
   return points;
 }
 
@@ -29,15 +35,17 @@ export function latticeSample(sample: Float64Array, box: Box, lattice: Lattice, 
  * min(n², its vertices) of them. This finds the n at which the total is right.
  */
 export function cellsAlongSide(sample: Float64Array, box: Box, vertices: number, share: number): number {
-  const points = latticeSample(sample, box, gridWith(1, box), MOST_SAMPLES);
-  const count = points.length / 3;
-  const table = PointSet.ofIntegers({ capacity: count }, new Arena(32 * count + 64));
+  const picked = latticeSample(sample, box, gridWith(1, box), MOST_SAMPLES);
+  const count = picked.length / 3;
+  const arena = new Arena((KEY_BYTES + 16) * count + 256, { forKernels: true });
+  const points = arena.int32(picked.length),
+    mark = arena.mark();
+  points.set(picked);
   const occupancyAt = (depth: number): Uint32Array => {
-    const counts = new Uint32Array(count),
-      shift = LATTICE_BITS - depth;
-    const cells = points.map((value) => value >> shift);
-    table.clear();
-    for (let at = 0; at < points.length; at += 3) counts[table.add(cells, at)]++;
+    arena.release(mark);
+    const table = new CellTable(count, LATTICE_BITS - depth, arena),
+      counts = arena.uint32(count).fill(0);
+    table.countPoints(points, counts);
     return counts.subarray(0, table.count);
   };
   let depth = 0;

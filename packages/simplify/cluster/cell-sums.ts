@@ -1,17 +1,15 @@
 import type { RowMerger } from '../../attributes/index.js';
 import type { Arena } from '../../disk/index.js';
 import { triangleArea } from '../../geometry/index.js';
-import { copyWords, PointSet, type TileWriter } from '../../mesh/index.js';
-import { instantiate, noAddressSpace, type Address } from '../../wasm/index.js';
-import { KERNEL, type Kernel } from '../kernel-exports.js';
+import { copyWords, type TileWriter } from '../../mesh/index.js';
+import type { Address } from '../../wasm/index.js';
 import type { KeyedWriter } from '../keyed/keyed-mesh.js';
 import type { Lattice } from '../lattice.js';
+import { CellTable, KEY_BYTES } from './cell-table.js';
 import { cellMerger, shapeSize, type CellFormat } from './cluster-records.js';
-import { RECENT_BITS, SHAPE_SIZE } from './shape-layout.js';
+import { PLANE_BYTES, SHAPE_SIZE } from './shape-layout.js';
 import { ShapeSums } from './shape-sums.js';
 
-/** A key and its hash slots. */
-const KEY_BYTES = 28;
 /** A cell's share of the memory that is planned: enough for its shape and a colour. */
 const USUAL_BYTES = KEY_BYTES + 8 * (SHAPE_SIZE + 4);
 
@@ -21,42 +19,42 @@ export function cellRoom(usual: number, format: CellFormat): number {
   return Math.min(usual, Math.floor((usual * USUAL_BYTES) / bytes));
 }
 
-/** Some triangles on the lattice. The arrays are in the arena. */
+/** The most triangles, or records of sums, that are added at once. */
+export const STEP = 512;
+
+/** Some triangles in the arena, each of which starts with three lattice points. */
 export interface LatticeTriangles {
   points: Int32Array;
-  /** The cell of each corner. */
-  cells: Int32Array;
-  /** The numbers of the triangles that have three different cells. */
-  spread: Int32Array;
+  /** From one triangle to the next. */
+  words: number;
+  /** At most `STEP`. */
+  count: number;
 }
 
 /** For some cells of the grid, the sums over their triangles' corners from which their vertices are made. */
-export class CellSums {
-  readonly keys: PointSet<Int32Array>;
+export class CellSums extends CellTable {
+  /** The cell of each corner of the triangles in hand, or −1 for a corner to leave out. */
+  readonly cells: Int32Array;
+  /** Those of the triangles that have three different cells. */
+  readonly spread: Int32Array;
   private readonly shapes: ShapeSums;
   private readonly shapeSize: number;
   private readonly merger: RowMerger;
   private readonly attributes: Float64Array;
-  /** Clears the bits of a lattice point within its cell. */
-  private readonly mask: number;
-  private readonly key = new Int32Array(3);
-  private readonly shift: number;
-  private readonly kernel: Kernel;
-  /** The cells that the kernel met last, which spare it a call to `cellOf`. */
-  private readonly recent: Int32Array;
+  /** How many cells' attributes have been set to zero. */
+  private cleared = 0;
+  private readonly planes: Address;
 
   constructor(capacity: number, format: CellFormat, arena: Arena) {
-    if (!arena.memory) throw noAddressSpace();
-    const words = new Int32Array(arena.buffer);
-    this.kernel = instantiate(KERNEL, arena.memory, { findCell: (point: Address) => this.cellOf(words, point >>> 2) });
-    this.recent = arena.int32(4 << RECENT_BITS).fill(-1);
-    this.shift = format.shift;
-    this.keys = PointSet.ofIntegers({ capacity }, arena);
+    super(capacity, format.shift, arena);
+    this.cells = arena.int32(3 * STEP);
+    this.spread = arena.int32(STEP);
+    this.planes = arena.take(PLANE_BYTES * STEP);
     this.shapeSize = shapeSize(format);
     this.shapes = new ShapeSums(arena.float64(this.shapeSize * capacity), format.shift);
     this.merger = cellMerger(format);
     this.attributes = arena.float64(this.merger.size * capacity);
-    this.mask = -1 << format.shift;
+    if (this.shapeSize > 0) this.kernel.setUpShapes(this.shapes.sums.byteOffset);
   }
 
   /** Whether there is nothing to sum, so that a cell's vertex is known from its key. */
@@ -64,84 +62,68 @@ export class CellSums {
     return this.shapeSize + this.merger.size === 0;
   }
 
-  /** The number of the cell around the lattice point at `points[at]`, or −1 if it is new and there is no room. */
-  cellOf(points: Int32Array, at: number): number {
-    const { keys, key, mask } = this;
-    key[0] = points[at] & mask;
-    key[1] = points[at + 1] & mask;
-    key[2] = points[at + 2] & mask;
-    const known = keys.count,
-      cell = keys.add(key, 0);
-    if (cell === known) this.clearCell(cell);
-    return cell;
-  }
-
   clear(): void {
-    this.keys.clear();
-    this.recent.fill(-1);
+    this.kernel.clearCells();
+    this.cleared = 0;
   }
 
-  /** As `toLattice`, but quicker, for arrays in the arena. */
+  /** As `toLattice`, but quicker, for arrays in the arena. It may round one point more than `count`. */
   toLattice({ origin: [x, y, z], step }: Lattice, positions: Float64Array, count: number, points: Int32Array): void {
     this.kernel.roundToLattice(positions.byteOffset, count, x, y, z, 1 / step, points.byteOffset);
   }
 
-  /** Adds triangles whose cells are sure to fit. Fills `cells` and `spread`, and returns how many are spread. */
-  addShapes({ points, cells, spread }: LatticeTriangles, count: number): number {
-    const { kernel, shift, shapes, recent } = this;
-    const [sums, cellsAt] = [shapes.sums.byteOffset, cells.byteOffset];
-    return kernel.sumTriangles(points.byteOffset, count, shift, sums, recent.byteOffset, cellsAt, spread.byteOffset);
+  /** Fills `cells` and `spread` for triangles of nine words, whose cells are sure to fit. Returns how many are spread. */
+  findCells({ points, count }: LatticeTriangles): number {
+    return this.kernel.findCells(points.byteOffset, count, this.cells.byteOffset, this.spread.byteOffset);
   }
 
-  /** Adds the shape of the triangle at `points[at]`, in the arena, to its corners' cells, but for negative ones. */
-  addShape(points: Int32Array, at: number, a: number, b: number, c: number): void {
-    if (this.shapeSize > 0)
-      this.kernel.addShape(points.byteOffset + 4 * at, this.shift, this.shapes.sums.byteOffset, a, b, c);
-  }
-
-  /** The same for its corners' attributes, whose rows start at `rows[row]`. */
-  addRows(points: Int32Array, at: number, cells: Int32Array, rows: Uint32Array, row: number): void {
-    const { merger, attributes } = this;
-    const area = triangleArea(points, at, at + 3, at + 6);
-    for (let corner = 0; corner < 3; corner++) {
-      if (cells[corner] >= 0)
-        merger.add(attributes, merger.size * cells[corner], rows, row + corner * merger.sourceWords, area);
+  /** Adds triangles to their `cells`. The rows of each one's corners start `rowStep` words after the last one's. */
+  addTriangles({ points, words, count }: LatticeTriangles, rows: Uint32Array, rowStep: number): void {
+    const { cells, merger, attributes } = this;
+    if (this.shapeSize > 0) this.kernel.addShapes(points.byteOffset, 4 * words, count, cells.byteOffset, this.planes);
+    if (merger.size === 0) return;
+    this.clearNewAttributes();
+    for (let triangle = 0, at = 0; triangle < count; triangle++, at += words) {
+      const area = triangleArea(points, at, at + 3, at + 6);
+      for (let corner = 0; corner < 3; corner++) {
+        const cell = cells[3 * triangle + corner],
+          row = rowStep * triangle + corner * merger.sourceWords;
+        if (cell >= 0) merger.add(attributes, merger.size * cell, rows, row, area);
+      }
     }
   }
 
   /** Writes every cell as a record of partial sums. */
   writeSums(writer: TileWriter): void {
-    const { keys, shapeSize, attributes } = this;
-    const { batch } = writer;
-    const { sums } = this.shapes;
-    const floats = new Float32Array(batch.buffer, batch.byteOffset, batch.length);
+    const { count, attributes } = this;
+    const { batch, batchRecords, words } = writer;
     const attributeWords = new Uint32Array(attributes.buffer, attributes.byteOffset, 2 * attributes.length);
     const length = 2 * this.merger.size;
-    for (let cell = 0; cell < keys.count; cell++) {
-      const to = writer.reserve();
-      for (let axis = 0; axis < 3; axis++) batch[to + axis] = keys.points[3 * cell + axis];
-      for (let i = 0; i < shapeSize; i++) floats[to + 3 + i] = sums[shapeSize * cell + i];
-      copyWords(attributeWords, length * cell, batch, to + 3 + shapeSize, length);
+    for (let first = 0; first < count; first += batchRecords) {
+      const records = Math.min(batchRecords, count - first);
+      this.kernel.packSums(first, records, batch.byteOffset, 4 * words);
+      for (let i = 0; length > 0 && i < records; i++)
+        copyWords(attributeWords, length * (first + i), batch, words * (i + 1) - length, length);
+      writer.addBatch(records);
     }
   }
 
-  /** Adds records that `writeSums` wrote. Returns whether their cells fit. */
+  /** Adds records in the arena that `writeSums` wrote. Returns whether their cells fit. */
   addSums(records: Uint32Array, count: number): boolean {
-    const { shapeSize, merger, attributes } = this;
-    const { sums } = this.shapes;
-    const { buffer, byteOffset, length } = records;
-    const [points, floats] = [new Int32Array(buffer, byteOffset, length), new Float32Array(buffer, byteOffset, length)];
+    const { cells, merger, attributes } = this;
     // The doubles may lie at odd words.
     const sum = new Float64Array(merger.size),
       sumWords = new Uint32Array(sum.buffer);
-    const words = 3 + shapeSize + sumWords.length;
-    for (let at = 0; at < words * count; at += words) {
-      const cell = this.cellOf(points, at);
-      if (cell < 0) return false;
-      for (let i = 0; i < shapeSize; i++) sums[shapeSize * cell + i] += floats[at + 3 + i];
+    const words = 3 + this.shapeSize + sumWords.length;
+    for (let first = 0; first < count; first += STEP) {
+      const step = Math.min(STEP, count - first);
+      if (!this.kernel.addSums(records.byteOffset + 4 * words * first, 4 * words, step, cells.byteOffset)) return false;
       if (sum.length === 0) continue;
-      copyWords(records, at + 3 + shapeSize, sumWords, 0, sumWords.length);
-      merger.addSum(attributes, merger.size * cell, sum, 0);
+      this.clearNewAttributes();
+      for (let i = 0; i < step; i++) {
+        copyWords(records, words * (first + i + 1) - sumWords.length, sumWords, 0, sumWords.length);
+        merger.addSum(attributes, merger.size * cells[i], sum, 0);
+      }
     }
     return true;
   }
@@ -151,25 +133,23 @@ export class CellSums {
    * leave its cell, to reach a crease that passes close by.
    */
   writeVertices(writer: KeyedWriter, confined: boolean): number {
-    const { keys, merger, attributes } = this;
+    const { keys, count, merger, attributes } = this;
     const position = new Float64Array(3),
       row = new Uint32Array(merger.words);
     let squaredError = 0;
-    for (let cell = 0; cell < keys.count; cell++) {
+    for (let cell = 0; cell < count; cell++) {
       if (this.shapeSize > 0) squaredError += this.shapes.place(cell, confined, position);
       else position[0] = position[1] = position[2] = 0;
-      for (let axis = 0; axis < 3; axis++) position[axis] += keys.points[3 * cell + axis];
+      for (let axis = 0; axis < 3; axis++) position[axis] += keys[3 * cell + axis];
       if (row.length > 0) merger.finish(attributes, merger.size * cell, row, 0);
-      writer.addVertex(keys.points, 3 * cell, position, row, 0);
+      writer.addVertex(keys, 3 * cell, position, row, 0);
     }
     return squaredError;
   }
 
-  private clearCell(cell: number): void {
-    const { shapeSize, attributes } = this;
-    const { sums } = this.shapes;
-    const { size } = this.merger;
-    for (let at = shapeSize * cell, end = at + shapeSize; at < end; at++) sums[at] = 0;
-    for (let at = size * cell, end = at + size; at < end; at++) attributes[at] = 0;
+  private clearNewAttributes(): void {
+    const { count, merger } = this;
+    this.attributes.fill(0, merger.size * this.cleared, merger.size * count);
+    this.cleared = count;
   }
 }

@@ -13,11 +13,10 @@ import { Extent, readPart, type MeshPart, type TriangleBatch } from '../../mesh-
 import { copyWords, TileWriter } from '../../mesh/index.js';
 import { KeyedWriter, WRITER_BYTES, type KeyedPiece } from '../keyed/keyed-mesh.js';
 import type { ClusterGrid } from '../lattice.js';
-import { cellRoom, CellSums, type LatticeTriangles } from './cell-sums.js';
+import { cellRoom, CellSums, STEP } from './cell-sums.js';
 import { clusterLayouts, type ClusterTable } from './cluster-records.js';
 
 const HELD_CELLS = 2 ** 15;
-const STEP_TRIANGLES = 512;
 /** With fewer triangles than this to a cell, as in shuffled input, the triangles take less disk than their sums. */
 const WORTH_SUMMING = 1.5;
 
@@ -60,14 +59,12 @@ class Clusterer {
   private readonly layout: RowLayout;
   private readonly faceProjection: RowProjection;
   private readonly faceWords: number;
-  private readonly sumsRows: boolean;
   private readonly shift: number;
   // The step in hand: its corners on the lattice, and its faces' rows.
-  private readonly step: LatticeTriangles;
+  private readonly points: Int32Array;
   private readonly faceRows: Uint32Array;
   // The triangle in hand.
   private readonly keys = new Int32Array(9);
-  private readonly cells = new Int32Array(3);
   private readonly extent = new Extent();
   private readonly finder: RangeFinder;
   private flat = true;
@@ -86,34 +83,29 @@ class Clusterer {
         { tiling, format: clusterLayouts(format)[table], prefix: `${prefix}.cell-${table}`, bytes: WRITER_BYTES },
         arena,
       );
-    this.sums = new CellSums(Math.max(3 * STEP_TRIANGLES, cellRoom(HELD_CELLS, format)), format, arena);
+    this.sums = new CellSums(Math.max(3 * STEP, cellRoom(HELD_CELLS, format)), format, arena);
     this.keyed = new KeyedWriter(prefix, { tiling, schema }, arena);
     this.writers = { sums: open('sums'), triangles: open('triangles') };
     this.layout = new RowLayout(schema);
     this.faceProjection = new RowProjection(schema, schemaPer(schema, 'face'));
     this.faceWords = rowWords(schemaPer(schema, 'face'));
-    this.step = {
-      points: arena.int32(9 * STEP_TRIANGLES),
-      cells: arena.int32(3 * STEP_TRIANGLES),
-      spread: arena.int32(STEP_TRIANGLES),
-    };
-    this.faceRows = arena.uint32(this.faceWords * STEP_TRIANGLES);
-    this.sumsRows = schemaPer(schema, 'vertex').length > 0;
+    this.points = arena.int32(9 * STEP);
+    this.faceRows = arena.uint32(this.faceWords * STEP);
     this.shift = grid.shift;
     this.finder = new RangeFinder(schema);
   }
 
   add({ count, positions, rows }: TriangleBatch): void {
-    const { keys } = this.sums;
+    const { sums } = this;
     if (this.input.findBox) this.extent.add(positions, 3 * count);
     this.finder.add(rows, 3 * count);
     this.flat &&= isFlat(this.layout, rows, count);
-    for (let first = 0; first < count; first += STEP_TRIANGLES) {
-      const step = Math.min(STEP_TRIANGLES, count - first),
+    for (let first = 0; first < count; first += STEP) {
+      const step = Math.min(STEP, count - first),
         stepRows = rows.subarray(3 * first * this.layout.words);
-      this.sums.toLattice(this.input.grid, positions.subarray(9 * first), 3 * step, this.step.points);
+      sums.toLattice(this.input.grid, positions.subarray(9 * first), 3 * step, this.points);
       this.faceProjection.copy(stepRows, this.faceRows, step, 3);
-      if (keys.count + 3 * step > keys.capacity) this.flush();
+      if (sums.count + 3 * step > sums.capacity) this.flush();
       if (this.scattered) this.putAside(step, stepRows);
       else this.sum(step, stepRows);
     }
@@ -126,19 +118,16 @@ class Clusterer {
   }
 
   private sum(count: number, rows: Uint32Array): void {
-    const { step, sums, cells, sumsRows } = this;
+    const { sums } = this;
+    const triangles = { points: this.points, words: 9, count };
     this.summed += count;
-    for (let i = 0, spread = sums.addShapes(step, count); i < spread; i++) this.keep(step.spread[i]);
-    for (let triangle = 0; sumsRows && triangle < count; triangle++) {
-      for (let corner = 0; corner < 3; corner++) cells[corner] = step.cells[3 * triangle + corner];
-      sums.addRows(step.points, 9 * triangle, cells, rows, 3 * triangle * this.layout.words);
-    }
+    for (let i = 0, spread = sums.findCells(triangles); i < spread; i++) this.keep(sums.spread[i]);
+    sums.addTriangles(triangles, rows, 3 * this.layout.words);
   }
 
   /** Leaves the summing to the tasks that place the vertices. */
   private putAside(count: number, rows: Uint32Array): void {
-    const { shift } = this;
-    const { points } = this.step;
+    const { points, shift } = this;
     const writer = this.writers.triangles,
       length = 3 * this.layout.words;
     for (let triangle = 0, at = 0; triangle < count; triangle++, at += 9) {
@@ -154,8 +143,7 @@ class Clusterer {
   }
 
   private keep(triangle: number): void {
-    const { keys, shift } = this;
-    const { points } = this.step;
+    const { keys, points, shift } = this;
     for (let i = 0; i < 9; i++) keys[i] = (points[9 * triangle + i] >> shift) << shift;
     this.keyed.addTriangle(keys, 0, this.faceRows, this.faceWords * triangle);
   }
@@ -164,7 +152,7 @@ class Clusterer {
     const { sums } = this;
     if (sums.areEmpty) sums.writeVertices(this.keyed, false);
     else sums.writeSums(this.writers.sums);
-    this.scattered = !sums.areEmpty && this.summed < WORTH_SUMMING * sums.keys.count;
+    this.scattered = !sums.areEmpty && this.summed < WORTH_SUMMING * sums.count;
     this.summed = 0;
     sums.clear();
   }

@@ -1,8 +1,7 @@
-import { schemaPer } from '../../attributes/index.js';
 import type { BinRange, TaskKind } from '../../disk/index.js';
 import { boundsOf, inBounds, readTile, TOO_FULL, type KdRegion } from '../../mesh/index.js';
 import { KeyedWriter, signed, type KeyedPiece } from '../keyed/keyed-mesh.js';
-import { cellRoom, CellSums } from './cell-sums.js';
+import { cellRoom, CellSums, STEP } from './cell-sums.js';
 import { clusterLayouts, type CellFormat, type ClusterTable } from './cluster-records.js';
 
 const PLACED_CELLS = 2 ** 17;
@@ -50,17 +49,18 @@ function addTriangles(
   count: number,
 ): boolean {
   const { words, rowsAt } = clusterLayouts(format).triangles;
-  const sumsRows = schemaPer(format.schema, 'vertex').length > 0;
-  const points = signed(records),
-    cells = new Int32Array(3);
-  for (let at = 0; at < words * count; at += words) {
-    for (let corner = 0; corner < 3; corner++) {
-      const isHere = inBounds(bounds, 0, points, at + 3 * corner);
-      cells[corner] = isHere ? sums.cellOf(points, at + 3 * corner) : -1;
-      if (isHere && cells[corner] < 0) return false;
+  const { cells } = sums;
+  for (let first = 0; first < count; first += STEP) {
+    const step = Math.min(STEP, count - first),
+      points = signed(records.subarray(words * first));
+    for (let triangle = 0; triangle < step; triangle++) {
+      for (let corner = 0, at = words * triangle; corner < 3; corner++, at += 3) {
+        const isHere = inBounds(bounds, 0, points, at);
+        const cell = (cells[3 * triangle + corner] = isHere ? sums.cellOf(points.byteOffset + 4 * at) : -1);
+        if (isHere && cell < 0) return false;
+      }
     }
-    sums.addShape(points, at, cells[0], cells[1], cells[2]);
-    if (sumsRows) sums.addRows(points, at, cells, records, at + rowsAt);
+    sums.addTriangles({ points, words, count: step }, records.subarray(words * first + rowsAt), words);
   }
   return true;
 }

@@ -12,5 +12,5 @@ export const SHAPE_SIZE = MOMENT + 3;
 
 /** 2^40. It keeps the sums of the largest cells within the range of the 32-bit floats that carry them. */
 export const AREA_UNIT = 1.099511627776e12;
-/** The kernel remembers 2 to this power of the cells that it met last, in 16 bytes each. */
-export const RECENT_BITS = 12;
+/** A triangle's normal and weight, while it is being added. */
+export const PLANE_BYTES = 32;

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { BuildOptions, BuildResult } from '../../../packages/octree/index.js';
+import { withEarlyThreads } from '../../../packages/disk/index.js';
 import { OctolodError } from '../../../packages/errors/index.js';
 import type { ReadOptions } from '../../../packages/mesh-io/index.js';
 import type { SheetOptions } from '../../../packages/texture/index.js';
@@ -23,7 +24,9 @@ async function buildWherever(inputs: string[], options: BuildFlags & BuildOption
       redis,
     });
   if (redisTimeout !== undefined) throw new OctolodError('usage', '--redis-timeout needs --redis');
-  return (await import('../../../packages/octree/index.js')).build(inputs, output, options);
+  return withEarlyThreads(options, async () =>
+    (await import('../../../packages/octree/index.js')).build(inputs, output, options),
+  );
 }
 
 export function registerBuild(program: Command): void {

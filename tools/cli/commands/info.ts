@@ -2,7 +2,6 @@ import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { planBudget, withFileReader } from '../../../packages/disk/index.js';
 import { OctolodError } from '../../../packages/errors/index.js';
-import { isOlod } from '../../../packages/format/index.js';
 import type { FieldInfo, ReadOptions } from '../../../packages/mesh-io/index.js';
 import type { TextureSummary } from '../../../packages/texture/index.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
@@ -38,11 +37,11 @@ function tabulate(info: object): string {
     .join('\n');
 }
 
-function isModelFile(path: string): boolean {
+async function isModelFile(path: string): Promise<boolean> {
   if (/\.olod$/i.test(path)) return true;
   const start = new Uint8Array(8);
   if (statSync(path, { throwIfNoEntry: false })?.isFile()) withFileReader(path, (reader) => reader.readUpTo(start));
-  return isOlod(start);
+  return (await import('../../../packages/format/index.js')).isOlod(start);
 }
 
 async function describeModel(path: string, flags: JobFlags): Promise<void> {
@@ -53,7 +52,7 @@ async function describeModel(path: string, flags: JobFlags): Promise<void> {
 }
 
 async function describe(inputs: string[], flags: JobFlags & ReadOptions): Promise<void> {
-  if (inputs.some(isModelFile)) {
+  if ((await Promise.all(inputs.map(isModelFile))).includes(true)) {
     if (inputs.length > 1) throw new OctolodError('usage', 'give an .olod file alone');
     return describeModel(inputs[0], flags);
   }

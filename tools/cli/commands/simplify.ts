@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { withEarlyThreads } from '../../../packages/disk/index.js';
 import type { SimplifyOptions } from '../../../packages/simplify/index.js';
 import { parseWholeNumber } from '../arguments.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
@@ -20,8 +21,10 @@ export function registerSimplify(program: Command): void {
   withJobFlags(withMetadataFlags(withReadFlags(withFieldFlag(withSequenceFlags(command))))).action(
     (inputs: string[], flags: SimplifyFlags) =>
       runLongJob(flags, async (options) => {
-        const { simplify } = await import('../../../packages/simplify/index.js');
-        const result = await simplify(inputs, flags.output, { ...flags, ...options });
+        const result = await withEarlyThreads(options, async () => {
+          const { simplify } = await import('../../../packages/simplify/index.js');
+          return simplify(inputs, flags.output, { ...flags, ...options });
+        });
         return { result, text: describeOutput(flags.output, result), count: result.inputTriangles };
       }),
   );

@@ -68,7 +68,7 @@ export class FaceReader {
     }
   }
 
-  /** Puts three row numbers per triangle in `numbers`, in the arena, and returns how many: none if it has no such table. */
+  /** Puts three row numbers per triangle in `numbers`, in the arena, and returns how many: 0 for an unused table. */
   decodeNumbers(tableName: TableName, numbers: Uint32Array): number {
     const {
       count,

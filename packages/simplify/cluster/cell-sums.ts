@@ -72,7 +72,7 @@ export class CellSums extends CellTable {
     this.kernel.roundToLattice(positions.byteOffset, count, x, y, z, 1 / step, points.byteOffset);
   }
 
-  /** Fills `cells` and `spread` for triangles of nine words, whose cells are sure to fit. Returns how many are spread. */
+  /** Fills `cells` and `spread` for triangles of nine words, whose cells must fit. Returns how many are spread. */
   findCells({ points, count }: LatticeTriangles): number {
     return this.kernel.findCells(points.byteOffset, count, this.cells.byteOffset, this.spread.byteOffset);
   }

@@ -34,7 +34,7 @@ export class CellTable {
     return this.kernel.cellOf(point);
   }
 
-  /** Adds to `counts` how many of some points lie in each cell. Both are in the arena, and the cells are sure to fit. */
+  /** Adds to `counts` how many of some points lie in each cell. Both are in the arena, and the cells must fit. */
   countPoints(points: Int32Array, counts: Uint32Array): void {
     this.kernel.countPoints(points.byteOffset, points.length / 3, counts.byteOffset);
   }

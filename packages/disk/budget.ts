@@ -28,6 +28,8 @@ export interface Budget {
   threads: number;
   /** The size of each thread's arena. */
   arenaBytes: number;
+  /** A limit on each thread's heap, for tasks that leave much garbage. Default: V8's. */
+  heapMegabytes?: number;
 }
 
 export function planBudget({ memory = DEFAULT_MEMORY, threads = availableParallelism() }: BudgetOptions): Budget {

@@ -85,7 +85,10 @@ export class ThreadPool implements TaskRunner {
   private start(): Worker {
     const thread = new Worker(new URL('./task-thread.js', import.meta.url), {
       workerData: this.budget.arenaBytes,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MEGABYTES },
+      resourceLimits: {
+        maxYoungGenerationSizeMb: YOUNG_GENERATION_MEGABYTES,
+        maxOldGenerationSizeMb: this.budget.heapMegabytes,
+      },
       // Only the profilers' flags: others, such as --input-type, would stop a thread from starting.
       execArgv: process.execArgv.filter((flag) => /^--(cpu|heap)-prof($|-(dir|interval)=)/.test(flag)),
     });

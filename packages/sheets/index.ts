@@ -3,6 +3,7 @@ export type { SheetRange } from './bytes.js';
 export { decodeDirectory, type Directory, type GroupEntry, type ListedBrick } from './directory.js';
 export { GROUP_WRITER_BYTES, GroupWriter, type Group, type JpegEncoder } from './group-writer.js';
 export { decodeIndexPage, IndexWriter, type IndexPage, type PageEntry } from './index-pages.js';
+export { layoutOfJpeg, type PictureSize } from './jpeg.js';
 export { readSheets, type SectionReader } from './read-sheets.js';
 export { decodeSheet, MAX_SHEET_PATCHES, MAX_SHEET_SIDES, SHEET_COLUMNS } from './sheet.js';
 export type { Sheet, SheetEntry } from './sheet.js';

@@ -54,3 +54,39 @@ export function joinJpeg(sharedTables: Uint8Array, picture: Uint8Array, size: Pi
     jpeg.bytes(part);
   return jpeg.written;
 }
+
+/** Where the parts of a sheet's JPEG file lie in it. */
+export interface JpegLayout {
+  /** For Y, Cb and Cr: the 64 quantisation steps, and each Huffman table's counts, which its symbols follow. */
+  components: { steps: number; dc: number; ac: number }[];
+  /** Blocks from one restart to the next, or 0. */
+  interval: number;
+  scanStart: number;
+}
+
+/** For a file from `joinJpeg`. Returns nothing if it lacks a table or is not laid out as the format says. */
+export function layoutOfJpeg(jpeg: Uint8Array): JpegLayout | undefined {
+  const [steps, codes]: (number | undefined)[][] = [[], []];
+  let interval = 0;
+  for (let at = 2, end; jpeg[at] === 0xff; at = end) {
+    const marker = jpeg[at + 1];
+    end = at + 2 + 256 * jpeg[at + 2] + jpeg[at + 3];
+    if (!(end <= jpeg.length - 2)) return undefined;
+    at += 4;
+    if (marker === RESTART_INTERVAL) interval = 256 * jpeg[at] + jpeg[at + 1];
+    for (; marker === QUANTISATION_TABLES && at < end; at += 65) steps[jpeg[at]] = at + 1;
+    while (marker === HUFFMAN_TABLES && at < end) {
+      codes[jpeg[at]] = at + 1;
+      at += jpeg.subarray(at + 1, at + 17).reduce((sum, count) => sum + count, 17);
+    }
+    if (at > end) return undefined;
+    if (marker !== SCAN) continue;
+    const components = [0, 1, 2].flatMap((index) => {
+      const tables = jpeg[at + 2 + 2 * index];
+      const [own, dc, ac] = [steps[Math.min(index, 1)], codes[tables >> 4], codes[0x10 | (tables & 15)]];
+      return own && dc && ac ? { steps: own, dc, ac } : [];
+    });
+    return jpeg[at] === 3 && components.length === 3 ? { components, interval, scanStart: end } : undefined;
+  }
+  return undefined;
+}

@@ -41,9 +41,10 @@ export const handoverPath = (prefix: string): string => `${prefix}.handover`;
 /** Starts a kernel that knows these paints, numbered from 0, and reads their images through `files`. */
 function loadPaintingKernel(paints: readonly Paint<TiledImage>[], files: OpenFiles, arena: Arena): Kernel {
   const images = paints.flatMap((paint) => paint.images);
-  const kernel = loadKernel(arena, (image, tile, target) =>
-    readTile(files, images[image], tile, new Uint8Array(arena.buffer, target, TILE_BYTES)),
-  );
+  const kernel = loadKernel(arena, {
+    loadTile: (image, tile, target) =>
+      readTile(files, images[image], tile, new Uint8Array(arena.buffer, target, TILE_BYTES)),
+  });
   kernel.openImages(images.length);
   for (const { width, height, udim } of images) kernel.addImage(width, height, udim ?? 0);
   kernel.openPaints(paints.length);

@@ -9,4 +9,5 @@ export { sheetSettings, type SheetOptions, type SheetSettings } from './options.
 export { bakeBatchTask } from './batch-task.js';
 export { TEXTURE_SIZES, type TextureSizes } from './batches.js';
 export { decodeSheets, summariseTexture, textureOf, type DecodedSheet, type TextureSummary } from './model-texture.js';
+export { ProjectedPicture, type ProjectedMesh, type Projection } from './projected-picture.js';
 export { Finding, TextureSampler } from './sampler.js';

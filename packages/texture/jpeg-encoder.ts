@@ -3,7 +3,7 @@
 // are the same on every machine; and no native library has to fit in each thread's memory.
 import type { Arena } from '../disk/index.js';
 import { limitedCodeLengths } from '../mesh-io/index.js';
-import { MAX_SHEET_PATCHES, PATCH_TEXELS, type JpegEncoder } from '../sheets/index.js';
+import { MAX_SHEET_PATCHES, PATCH_TEXELS, type JpegEncoder, type PictureSize } from '../sheets/index.js';
 import type { Kernel } from './kernel.js';
 
 const MOST_PIXELS = MAX_SHEET_PATCHES * PATCH_TEXELS ** 2;
@@ -25,7 +25,7 @@ export const FINEST_STEPS: Steps = { first: 3.7, growth: 0.3 };
 export const COARSER_STEPS: Steps = { first: 8, growth: 0.08 };
 
 /** `8u + v` for the frequencies across and down of each coefficient, in JPEG's zigzag order. */
-const ZIGZAG = Array.from({ length: 64 }, (_, index) => index).sort((a, b) => zigzagRank(a) - zigzagRank(b));
+export const ZIGZAG = Array.from({ length: 64 }, (_, index) => index).sort((a, b) => zigzagRank(a) - zigzagRank(b));
 
 function zigzagRank(index: number): number {
   const [u, v] = [index >> 3, index & 7];
@@ -72,46 +72,85 @@ function buildHuffmanTable(counts: Int32Array, table: number): number[] {
   return [((table & 1) << 4) | (table >> 1), ...perLength, ...order.map((index) => symbols[index])];
 }
 
+/** What the kernel's encoder works in: 12 bytes of the arena for each pixel, of which it touches few. */
+class Workspace {
+  private readonly factors: Float32Array;
+  private readonly counts: Int32Array;
+  private zigzagSteps: number[] = [];
+
+  constructor(
+    private readonly kernel: Kernel,
+    mostPixels: number,
+    arena: Arena,
+  ) {
+    this.factors = arena.float32(64);
+    this.counts = arena.int32(TABLES * SYMBOLS);
+    const order = arena.uint8(64);
+    order.set(ZIGZAG);
+    kernel.openJpeg(mostPixels, this.factors.byteOffset, order.byteOffset, this.counts.byteOffset);
+  }
+
+  /** For the next picture that the kernel turns into tokens. */
+  setSteps(steps: readonly number[]): void {
+    steps.forEach((step, index) => (this.factors[index] = 1 / (step * excess(index >> 3) * excess(index & 7))));
+    this.zigzagSteps = ZIGZAG.map((index) => steps[index]);
+  }
+
+  /** Writes that picture's file, in what `outputFor` gives for the most bytes that it could take. */
+  write({ width, height }: PictureSize, outputFor: (bytes: number) => Uint8Array): Uint8Array {
+    const { counts, zigzagSteps } = this;
+    const symbolCounts = counts.slice();
+    const tables = Array.from({ length: TABLES }, (_, table) =>
+      buildHuffmanTable(counts.subarray(table * SYMBOLS, (table + 1) * SYMBOLS), table),
+    );
+    const header = [0xff, 0xd8].concat(
+      segment(0xdb, [0, ...zigzagSteps, 1, ...zigzagSteps]),
+      segment(0xc0, [8, height >> 8, height & 255, width >> 8, width & 255, 3, 1, 0x11, 0, 2, 0x11, 1, 3, 0x11, 1]),
+      segment(0xc4, ([] as number[]).concat(...tables)),
+      segment(0xda, [3, 1, 0x00, 2, 0x11, 3, 0x11, 0, 63, 0]),
+    );
+    const bits = symbolCounts.reduce((sum, count, symbol) => sum + count * ((counts[symbol] & 255) + (symbol & 15)), 0);
+    const output = outputFor(header.length + 2 * Math.ceil(bits / 8) + 2);
+    output.set(header);
+    const end = this.kernel.writeTokens(counts.byteOffset, output.byteOffset + header.length) - output.byteOffset;
+    output.set([0xff, 0xd9], end);
+    return output.subarray(0, end + 2);
+  }
+}
+
 /**
- * Returns a function that gives the encoder for some steps. They share 2.2 MB of the arena, so each result is
+ * Returns a function that gives the encoder of sheets for some steps. They share 2.2 MB of the arena, so each result is
  * overwritten by the next. Texels must lie in the arena too.
  */
 export function openJpegEncoders(kernel: Kernel, quality: number, arena: Arena): (steps: Steps) => JpegEncoder {
-  const factors = arena.float32(64);
-  const order = arena.uint8(64);
-  order.set(ZIGZAG);
-  const counts = arena.int32(TABLES * SYMBOLS);
   const slotList = arena.int32(MAX_SHEET_PATCHES);
   const output = arena.uint8(MOST_BYTES);
-  kernel.openJpeg(MOST_PIXELS, factors.byteOffset, order.byteOffset, counts.byteOffset);
-
+  const workspace = new Workspace(kernel, MOST_PIXELS, arena);
   return (plan) => {
     const steps = stepsFor(plan, quality);
-    const ownFactors = steps.map((step, index) => 1 / (step * excess(index >> 3) * excess(index & 7)));
-    const zigzagSteps = ZIGZAG.map((index) => steps[index]);
-    const quantisation = segment(0xdb, [0, ...zigzagSteps, 1, ...zigzagSteps]);
-    return (texels, slots, { width, height }) => {
-      factors.set(ownFactors);
+    return (texels, slots, size) => {
+      workspace.setSteps(steps);
       slotList.set(slots);
-      kernel.tokenisePicture(
-        texels.byteOffset,
-        slotList.byteOffset,
-        slots.length,
-        (width * height) / PATCH_TEXELS ** 2,
-      );
-      const tables = Array.from({ length: TABLES }, (_, table) =>
-        buildHuffmanTable(counts.subarray(table * SYMBOLS, (table + 1) * SYMBOLS), table),
-      );
-      const header = [0xff, 0xd8].concat(
-        quantisation,
-        segment(0xc0, [8, height >> 8, height & 255, width >> 8, width & 255, 3, 1, 0x11, 0, 2, 0x11, 1, 3, 0x11, 1]),
-        segment(0xc4, ([] as number[]).concat(...tables)),
-        segment(0xda, [3, 1, 0x00, 2, 0x11, 3, 0x11, 0, 63, 0]),
-      );
-      output.set(header);
-      const end = kernel.writeTokens(counts.byteOffset, output.byteOffset + header.length) - output.byteOffset;
-      output.set([0xff, 0xd9], end);
-      return output.subarray(0, end + 2);
+      const blocks = (size.width * size.height) / PATCH_TEXELS ** 2;
+      kernel.tokenisePicture(texels.byteOffset, slotList.byteOffset, slots.length, blocks);
+      return workspace.write(size, () => output);
     };
   };
+}
+
+/** Rows of `red | green << 8 | blue << 16` in the arena. Its sides are multiples of 8. */
+export interface Canvas extends PictureSize {
+  pixels: Uint32Array;
+}
+
+/** The canvas is spoilt. */
+export function encodeCanvas(kernel: Kernel, canvas: Canvas, steps: Steps, arena: Arena): Uint8Array {
+  const workspace = new Workspace(kernel, canvas.pixels.length, arena);
+  workspace.setSteps(stepsFor(steps, 75));
+  kernel.tokeniseCanvas(canvas.pixels.byteOffset, canvas.width, canvas.height);
+  // The tokens are all that is needed now, so the file can take the canvas's place.
+  const { buffer, byteOffset, byteLength } = canvas.pixels;
+  return workspace.write(canvas, (bytes) =>
+    bytes <= byteLength ? new Uint8Array(buffer, byteOffset, bytes) : arena.uint8(bytes),
+  );
 }

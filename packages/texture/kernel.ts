@@ -5,11 +5,15 @@ import { KERNEL, type Kernel } from './kernel-exports.js';
 
 export type { Address, Kernel };
 
-export type TileLoader = (image: number, tile: number, target: Address) => void;
+/** What assembly/host.ts declares. Only a kernel that samples images needs the first, and sheets the second. */
+export interface KernelHost {
+  loadTile?: (image: number, tile: number, target: Address) => void;
+  findSides?: (level: number, x: number, y: number, z: number, sides: Address) => boolean;
+}
 
-/** The arena must be empty. Only a kernel that samples images needs `loadTile`. */
-export function loadKernel(arena: Arena, loadTile: TileLoader = () => undefined): Kernel {
-  const kernel = instantiateInArena(KERNEL, arena, { loadTile });
+/** The arena must be empty. */
+export function loadKernel(arena: Arena, host: KernelHost = {}): Kernel {
+  const kernel = instantiateInArena(KERNEL, arena, { loadTile: () => undefined, findSides: () => false, ...host });
   kernel.openTriangles();
   return kernel;
 }

@@ -45,7 +45,7 @@ export const sectionReader =
   (offset, length) =>
     source.read(sheets.offset + offset, Math.max(0, Math.min(length, sheets.length - offset)));
 
-export async function decodePicture(sheet: Sheet): Promise<DecodedSheet> {
+async function decodePicture(sheet: Sheet): Promise<DecodedSheet> {
   if (!sheet.jpeg) return { ...sheet, rgb: new Uint8Array() };
   const { default: sharp } = await import('sharp');
   try {

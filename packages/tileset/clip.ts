@@ -92,13 +92,8 @@ export function clipToRegion({ vertices, corners }: TileMesh, { min, max }: Box,
     );
     for (let last = 2; last < polygon.length; last++) pieces.push(polygon[0], polygon[last - 1], polygon[last]);
   }
-  const all = {
-    corners: arena.uint32(count + pieces.length),
-    vertices: arena.float64(vertices.length + clipper.added.length),
-  };
-  all.corners.set(inside.subarray(0, count));
-  all.corners.set(pieces, count);
-  all.vertices.set(vertices);
-  all.vertices.set(clipper.added, vertices.length);
-  return settled(withoutUnused(all, arena), arena, mark);
+  const kept = arena.uint32(count + pieces.length);
+  kept.set(inside.subarray(0, count));
+  kept.set(pieces, count);
+  return settled(withoutUnused({ vertices, corners: kept }, arena, clipper.added), arena, mark);
 }

@@ -61,10 +61,15 @@ function projectionOf(crs: string): { toDegrees: (point: Vector) => Vector; isGe
 
 /** Without a CRS the model keeps its own origin. With one, its heights are taken to be above the ellipsoid. */
 export function placementOf({ origin, step, up, min, max, metadata }: Header, crs: string | undefined): Placement {
-  const inModel = (point: Vector): Vector => point.map((value, axis) => origin[axis] + step * value) as Vector;
+  const inModel = (point: Vector, scale = 1): Vector => [
+    scale * (origin[0] + step * point[0]),
+    scale * (origin[1] + step * point[1]),
+    scale * (origin[2] + step * point[2]),
+  ];
   if (crs === undefined) {
     const metres = METRES_PER_UNIT[metadata.unit ?? 'm'] ?? 1;
-    return { toLocal: (point) => UPRIGHT[up](inModel(point)).map((value) => metres * value) as Vector };
+    const upright = UPRIGHT[up];
+    return { toLocal: (point) => upright(inModel(point, metres)) };
   }
   const { toDegrees, isGeocentric } = projectionOf(crs);
   const upright = UPRIGHT[isGeocentric ? 'z' : up];

@@ -10,7 +10,7 @@ import {
   NORMAL_WORD,
   type Page,
 } from '../format/index.js';
-import type { Box } from '../geometry/index.js';
+import type { Box, Vector } from '../geometry/index.js';
 import { walkCut, type CutVisitor, type Model } from '../refine/index.js';
 import { clipToRegion } from './clip.js';
 import { COLOUR_AT, NORMAL_AT, VERTEX_SIZE, type TileMesh } from './tile-mesh.js';
@@ -19,6 +19,9 @@ import { COLOUR_AT, NORMAL_AT, VERTEX_SIZE, type TileMesh } from './tile-mesh.js
 const REACH = 1.1;
 
 export interface CutDetail {
+  box: Box;
+  /** Where the region's octants meet. */
+  middle: Vector;
   /** Nodes above these levels are expanded: within the region, and where they touch its sides. */
   inside: number;
   sides: number;
@@ -28,8 +31,8 @@ export interface CutDetail {
 
 export interface RegionCut {
   mesh: TileMesh;
-  /** How many vertices the region has at full resolution. */
-  leaves: number;
+  /** About how many vertices each octant has at full resolution. Absent for a part of a mesh that was read whole. */
+  octantLeaves?: number[];
   /** Whether this is full resolution. */
   isWhole: boolean;
 }
@@ -41,12 +44,11 @@ class Collector implements CutVisitor {
   readonly corners: Float64Array;
   vertexCount = 0;
   cornerCount = 0;
-  leaves = 0;
+  readonly octantLeaves = new Array<number>(8).fill(0);
   isWhole = true;
   isTooLarge = false;
 
   constructor(
-    private readonly box: Box,
     private readonly detail: CutDetail,
     arena: Arena,
   ) {
@@ -57,7 +59,7 @@ class Collector implements CutVisitor {
 
   /** How far a node's vertex is outside the region, or less than 0 by how far it is inside. */
   private distanceOf(nodes: Int32Array, at: number): number {
-    const { min, max } = this.box;
+    const { min, max } = this.detail.box;
     let greatest = -Infinity;
     let squares = 0;
     for (let axis = 0; axis < 3; axis++) {
@@ -89,7 +91,10 @@ class Collector implements CutVisitor {
     }
     decodeNormal(nodes[at + NORMAL_WORD], values, to + NORMAL_AT);
     this.firstLeaves[this.vertexCount++] = firstLeaf[node];
-    if (this.distanceOf(nodes, at) <= 0) this.leaves += leafCount[node];
+    if (this.distanceOf(nodes, at) > 0) return;
+    let octant = 0;
+    for (let axis = 0; axis < 3; axis++) if (nodes[at + axis] > this.detail.middle[axis]) octant |= 1 << axis;
+    this.octantLeaves[octant] += leafCount[node];
   }
 
   triangles({ corners }: Page, first: number, end: number): void {
@@ -98,10 +103,19 @@ class Collector implements CutVisitor {
   }
 }
 
-/** The last of some rising numbers that is not above `value`. */
-function placeAmong(starts: Float64Array, value: number): number {
-  let low = 0;
-  for (let high = starts.length; high - low > 1;) {
+/** The last of some rising numbers that is not above `value`. The search spreads out from the place `near`. */
+function placeAmong(starts: Float64Array, value: number, near: number): number {
+  let low = near;
+  let high = near + 1;
+  for (let step = 2; low > 0 && starts[low] > value; step *= 4) {
+    high = low;
+    low = Math.max(0, low - step);
+  }
+  for (let step = 2; high < starts.length && starts[high] <= value; step *= 4) {
+    low = high;
+    high = Math.min(starts.length, high + step);
+  }
+  while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (starts[middle] <= value) low = middle;
     else high = middle;
@@ -110,19 +124,16 @@ function placeAmong(starts: Float64Array, value: number): number {
 }
 
 /** Returns nothing if the cut is too large. Its mesh is in the arena. */
-export async function cutRegion(
-  model: Model,
-  { box, ...detail }: CutDetail & { box: Box },
-  arena: Arena,
-): Promise<RegionCut | undefined> {
+export async function cutRegion(model: Model, detail: CutDetail, arena: Arena): Promise<RegionCut | undefined> {
   const mark = arena.mark();
-  const collector = new Collector(box, detail, arena);
+  const collector = new Collector(detail, arena);
   await walkCut(model, collector);
-  const { vertexCount, cornerCount, leaves, isWhole, isTooLarge } = collector;
+  const { vertexCount, cornerCount, octantLeaves, isWhole, isTooLarge } = collector;
   if (isTooLarge) return void arena.release(mark);
   const starts = collector.firstLeaves.subarray(0, vertexCount);
   const corners = arena.uint32(cornerCount);
-  for (let at = 0; at < cornerCount; at++) corners[at] = placeAmong(starts, collector.corners[at]);
+  for (let at = 0, last = 0; at < cornerCount; at++)
+    last = corners[at] = placeAmong(starts, collector.corners[at], last);
   const vertices = collector.vertices.subarray(0, VERTEX_SIZE * vertexCount);
-  return { mesh: clipToRegion({ vertices, corners }, box, arena, mark), leaves, isWhole };
+  return { mesh: clipToRegion({ vertices, corners }, detail.box, arena, mark), octantLeaves, isWhole };
 }

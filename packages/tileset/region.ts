@@ -11,7 +11,14 @@ export const WHOLE_MODEL: Region = { level: 0, cell: [0, 0, 0] };
 
 export const nameOf = ({ level, cell }: Region): string => [level, ...cell].join('-');
 
-export const inLattice = ({ origin, step }: Header, point: Vector): Vector =>
+/** Its place in its parent: x + 2y + 4z. */
+export const octantOf = ({ cell: [x, y, z] }: Region): number => (x & 1) + 2 * (y & 1) + 4 * (z & 1);
+
+/** Where its children meet. */
+export const middleOf = ({ level, cell }: Region, { latticeDepth }: Header): Vector =>
+  cell.map((index) => (index + 0.5) * 2 ** (latticeDepth - level) - 0.5) as Vector;
+
+const inLattice = ({ origin, step }: Header, point: Vector): Vector =>
   point.map((value, axis) => (value - origin[axis]) / step) as Vector;
 
 /** Its sides lie between lattice points. One that cuts nothing off is infinitely far. */

@@ -1,5 +1,6 @@
 // A tile's GLB file: one primitive, compressed by EXT_meshopt_compression.
 import { MeshoptEncoder } from 'meshoptimizer/encoder';
+import type { Arena } from '../disk/index.js';
 import type { Vector } from '../geometry/index.js';
 
 const MESHOPT = 'EXT_meshopt_compression';
@@ -30,10 +31,10 @@ const padded = (length: number): number => 4 * Math.ceil(length / 4);
 
 function extentOf(positions: Float32Array): { min: number[]; max: number[] } {
   const [min, max] = [Infinity, -Infinity].map((far) => [far, far, far]);
-  positions.forEach((value, at) => {
-    min[at % 3] = Math.min(min[at % 3], value);
-    max[at % 3] = Math.max(max[at % 3], value);
-  });
+  for (let at = 0; at < positions.length; at++) {
+    min[at % 3] = Math.min(min[at % 3], positions[at]);
+    max[at % 3] = Math.max(max[at % 3], positions[at]);
+  }
   return { min, max };
 }
 
@@ -47,10 +48,11 @@ function materialOf({ texture, colours }: TileContent): object {
 }
 
 /** Every vertex must be in use. Returns the pieces of the file. */
-export async function encodeTile(content: TileContent): Promise<Uint8Array[]> {
+export async function encodeTile(content: TileContent, arena: Arena): Promise<Uint8Array[]> {
   const { positions, translation, scale, normals, colours, texture, credit } = content;
   await MeshoptEncoder.ready;
-  const corners = content.corners.slice();
+  const corners = arena.uint32(content.corners.length);
+  corners.set(content.corners);
   const [places, count] = MeshoptEncoder.reorderMesh(corners, true, true);
   const chunks: Uint8Array[] = [];
   const [bufferViews, accessors]: object[][] = [[], []];
@@ -73,12 +75,11 @@ export async function encodeTile(content: TileContent): Promise<Uint8Array[]> {
     return bufferViews.length - 1;
   };
   const attribute = (column: Column, facts: object): number => {
-    const [from, stride] = [bytesOf(column), column.byteLength / count];
-    const reordered = new Uint8Array(from.length);
+    const from = new Uint32Array(column.buffer, column.byteOffset, column.byteLength / 4);
+    const [reordered, words] = [arena.uint32(from.length), from.length / count];
     for (let vertex = 0; vertex < count; vertex++)
-      for (let byte = 0; byte < stride; byte++)
-        reordered[stride * places[vertex] + byte] = from[stride * vertex + byte];
-    return accessors.push({ bufferView: compress(reordered, stride, 'ATTRIBUTES'), count, ...facts }) - 1;
+      for (let word = 0; word < words; word++) reordered[words * places[vertex] + word] = from[words * vertex + word];
+    return accessors.push({ bufferView: compress(bytesOf(reordered), 4 * words, 'ATTRIBUTES'), count, ...facts }) - 1;
   };
   const attributes = {
     POSITION: attribute(positions, { componentType: FLOAT, type: 'VEC3', ...extentOf(positions) }),
@@ -87,7 +88,8 @@ export async function encodeTile(content: TileContent): Promise<Uint8Array[]> {
     TEXCOORD_0: texture && attribute(texture.uvs, { componentType: UNSIGNED_SHORT, normalized: true, type: 'VEC2' }),
   };
   // The index 65,535 is reserved.
-  const indices = count <= 65535 ? Uint16Array.from(corners) : corners;
+  const indices = count <= 65535 ? arena.uint16(corners.length) : corners;
+  indices.set(corners);
   accessors.push({
     bufferView: compress(bytesOf(indices), indices.BYTES_PER_ELEMENT, 'TRIANGLES'),
     count: indices.length,

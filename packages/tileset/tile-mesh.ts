@@ -29,16 +29,20 @@ export const loadMesh = ({ path, numbers, corners }: SavedMesh, arena: Arena): T
     corners: file.read(arena.uint32(corners)),
   }));
 
-export function withoutUnused({ vertices, corners }: TileMesh, arena: Arena): TileMesh {
+/** `added` has the numbers of more vertices, which follow the mesh's own. */
+export function withoutUnused({ vertices, corners }: TileMesh, arena: Arena, added: readonly number[] = []): TileMesh {
   const renumbered = arena.uint32(corners.length);
-  const numbers = arena.int32(vertices.length / VERTEX_SIZE).fill(-1);
+  const numbers = arena.int32((vertices.length + added.length) / VERTEX_SIZE).fill(-1);
   let count = 0;
   for (let at = 0; at < corners.length; at++)
     renumbered[at] = numbers[corners[at]] < 0 ? (numbers[corners[at]] = count++) : numbers[corners[at]];
   const kept = arena.float64(count * VERTEX_SIZE);
-  for (let vertex = 0; vertex < numbers.length; vertex++)
-    for (let i = 0; numbers[vertex] >= 0 && i < VERTEX_SIZE; i++)
-      kept[numbers[vertex] * VERTEX_SIZE + i] = vertices[vertex * VERTEX_SIZE + i];
+  for (let vertex = 0, from = 0; vertex < numbers.length; vertex++, from += VERTEX_SIZE) {
+    const to = numbers[vertex] * VERTEX_SIZE;
+    if (to < 0) continue;
+    if (from < vertices.length) for (let i = 0; i < VERTEX_SIZE; i++) kept[to + i] = vertices[from + i];
+    else for (let i = 0; i < VERTEX_SIZE; i++) kept[to + i] = added[from - vertices.length + i];
+  }
   return { vertices: kept, corners: renumbered };
 }
 
@@ -67,9 +71,10 @@ export function boundsOf(points: Float64Array, stride: number): Box {
 export function facetsOf({ vertices: p, corners }: TileMesh, arena: Arena): Float64Array {
   const facets = arena.float64((4 * corners.length) / 3);
   for (let at = 0, to = 0; at < corners.length; at += 3, to += 4) {
-    const [a, b, c] = [corners[at] * VERTEX_SIZE, corners[at + 1] * VERTEX_SIZE, corners[at + 2] * VERTEX_SIZE];
-    for (let axis = 0; axis < 3; axis++) {
-      const [u, v] = [(axis + 1) % 3, (axis + 2) % 3];
+    const a = corners[at] * VERTEX_SIZE;
+    const b = corners[at + 1] * VERTEX_SIZE;
+    const c = corners[at + 2] * VERTEX_SIZE;
+    for (let axis = 0, u = 1, v = 2; axis < 3; u = v, v = axis++) {
       facets[to + axis] = (p[b + u] - p[a + u]) * (p[c + v] - p[a + v]) - (p[b + v] - p[a + v]) * (p[c + u] - p[a + u]);
     }
     const length = Math.sqrt(facets[to] ** 2 + facets[to + 1] ** 2 + facets[to + 2] ** 2);
@@ -80,5 +85,8 @@ export function facetsOf({ vertices: p, corners }: TileMesh, arena: Arena): Floa
   return facets;
 }
 
-export const areaOf = (facets: Float64Array): number =>
-  facets.reduce((sum, value, at) => (at % 4 === 3 ? sum + value : sum), 0);
+export function areaOf(facets: Float64Array): number {
+  let area = 0;
+  for (let at = 3; at < facets.length; at += 4) area += facets[at];
+  return area;
+}

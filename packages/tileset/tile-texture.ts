@@ -1,22 +1,15 @@
 // Chooses the level of the sheets for a tile, and bakes its atlas.
-import sharp from 'sharp';
-import type { Arena } from '../disk/index.js';
+import { MEGABYTE, type Arena } from '../disk/index.js';
 import type { Header } from '../format/index.js';
 import type { Box, Vector } from '../geometry/index.js';
 import type { Model } from '../refine/index.js';
-import { texelSize, type TextureInfo } from '../sheets/index.js';
-import { TextureSampler } from '../texture/index.js';
-import { paintAtlas } from './atlas.js';
-import { unwrap, type Unwrapping } from './charts.js';
-import { areaOf, boundsOf, facetsOf, VERTEX_SIZE, type TileMesh } from './tile-mesh.js';
+import { texelSize, type PictureSize, type SheetIndex, type TextureInfo } from '../sheets/index.js';
+import { ProjectedPicture, textureOf, TextureSampler, type ProjectedMesh } from '../texture/index.js';
+import { rimOf, unwrap, type Unwrapping } from './charts.js';
+import { areaOf, boundsOf, COLOUR_AT, facetsOf, VERTEX_SIZE, type TileMesh } from './tile-mesh.js';
 
-// No image is used twice.
-sharp.cache(false);
-
-const SHEET_CACHE_BYTES = 40 * 2 ** 20;
-const JPEG_QUALITY = 85;
-/** An atlas is at most this many times the side of a square of the tile's texels. */
-const LONGEST_SIDE = 2;
+const SHEET_CACHE_BYTES = 12 * MEGABYTE;
+const FULL_SHORT = 65535;
 /**
  * Finer texels count if they fill this many bricks, or the second number where they lie together. Others are the
  * distorted corners of the source's atlas.
@@ -25,11 +18,14 @@ const NOTABLE_BRICKS = 512;
 const NOTABLE_CLUSTER = 48;
 const BRICK_TEXELS = 28 ** 2;
 
+/** Twice the side of a square of a tile's texels, in whole blocks of a JPEG. */
+const longestSide = (texels: number): number => 8 * Math.floor(Math.sqrt(texels) / 4);
+
 export interface TileTexture {
   jpeg: Uint8Array;
-  /** For each vertex of the unwrapped mesh: which of the tile's it is, and its u and v as shares of the atlas. */
+  /** For each vertex of the unwrapped mesh: which of the tile's it is, and its u and v as 16-bit shares of the atlas. */
   sources: Uint32Array;
-  uvs: Float32Array;
+  uvs: Uint16Array;
   corners: Uint32Array;
   /** In lattice units. */
   texelSize: number;
@@ -37,14 +33,18 @@ export interface TileTexture {
   hasFiner: boolean;
 }
 
-let lastSampler: TextureSampler | undefined;
+let lastIndex: { buildId: Header['buildId']; index: SheetIndex } | undefined;
 
-/** A thread's tiles come in Morton order, so the next one needs many of the last one's sheets. */
-function samplerFor(model: Model, texture: TextureInfo): TextureSampler {
-  if (lastSampler?.model.header.buildId !== model.header.buildId)
-    lastSampler = new TextureSampler(model, texture, SHEET_CACHE_BYTES);
-  lastSampler.model = model;
-  return lastSampler;
+/** Returns nothing for a model with no texture. The arena must be empty. */
+export function samplerFor(model: Model, arena: Arena): TextureSampler | undefined {
+  const { buildId } = model.header;
+  const texture = textureOf(model.header);
+  if (!texture) return undefined;
+  // A thread's tiles come in Morton order, so the next one needs much the same part of the index.
+  const index = lastIndex?.buildId === buildId ? lastIndex.index : undefined;
+  const sampler = new TextureSampler(model, texture, { arena, cacheBytes: SHEET_CACHE_BYTES, index });
+  lastIndex = { buildId, index: sampler.index };
+  return sampler;
 }
 
 /** The finest level that has notable detail in a box, or one that is too fine for `texels` anyway. */
@@ -58,64 +58,92 @@ async function wantedLevel(sampler: TextureSampler, box: Box, texels: number): P
 }
 
 function splitAtSeams(
-  { corners }: TileMesh,
-  points: Float64Array,
-  unwrapping: Unwrapping,
+  { corners, points }: ProjectedMesh,
+  { charts, triangles, width, height }: Pick<Unwrapping, 'charts' | 'triangles'> & PictureSize,
+  arena: Arena,
 ): Pick<TileTexture, 'sources' | 'uvs' | 'corners'> {
-  const [sources, uvs]: number[][] = [[], []];
-  const split = new Uint32Array(corners.length);
-  const numbers = new Int32Array(points.length / 3).fill(-1);
-  for (const { axis, triangles, u, v, left, top } of unwrapping.charts) {
-    const first = sources.length;
-    for (const triangle of triangles) {
-      for (let corner = 3 * triangle; corner < 3 * triangle + 3; corner++) {
-        const vertex = corners[corner];
-        if (numbers[vertex] < first) {
-          numbers[vertex] = sources.push(vertex) - 1;
-          uvs.push((points[3 * vertex + ((axis + 1) % 3)] - u + left + 0.5) / unwrapping.width);
-          uvs.push((points[3 * vertex + ((axis + 2) % 3)] - v + top + 0.5) / unwrapping.height);
-        }
-        split[corner] = numbers[vertex];
+  const [sources, split] = [arena.uint32(corners.length), arena.uint32(corners.length)];
+  const uvs = arena.uint16(2 * corners.length);
+  const numbers = arena.int32(points.length / 3).fill(-1);
+  let count = 0;
+  for (const { axis, first, end, u, v, left, top } of charts) {
+    const firstVertex = count;
+    for (let at = 3 * first; at < 3 * end; at++) {
+      const corner = 3 * triangles[Math.floor(at / 3)] + (at % 3);
+      const vertex = corners[corner];
+      if (numbers[vertex] < firstVertex) {
+        uvs[2 * count] = Math.round((FULL_SHORT * (points[3 * vertex + ((axis + 1) % 3)] - u + left + 0.5)) / width);
+        uvs[2 * count + 1] = Math.round(
+          (FULL_SHORT * (points[3 * vertex + ((axis + 2) % 3)] - v + top + 0.5)) / height,
+        );
+        sources[count] = vertex;
+        numbers[vertex] = count++;
       }
+      split[corner] = numbers[vertex];
     }
   }
-  return { sources: Uint32Array.from(sources), uvs: Float32Array.from(uvs), corners: split };
+  return { sources: sources.subarray(0, count), uvs: uvs.subarray(0, 2 * count), corners: split };
 }
 
-function inTexels({ vertices }: TileMesh, { origin, step }: Header, texture: TextureInfo, level: number): Float64Array {
+function inTexels(
+  { vertices }: TileMesh,
+  { header: { origin, step }, texture, level }: { header: Header; texture: TextureInfo; level: number },
+  arena: Arena,
+): Float64Array {
   const texel = texelSize(texture, level);
-  const points = new Float64Array((3 * vertices.length) / VERTEX_SIZE);
+  const points = arena.float64((3 * vertices.length) / VERTEX_SIZE);
   for (let from = 0, to = 0; to < points.length; from += VERTEX_SIZE, to += 3)
     for (let axis = 0; axis < 3; axis++)
       points[to + axis] = (origin[axis] - texture.origin[axis] + step * vertices[from + axis]) / texel;
   return points;
 }
 
-/** The surface gets at most about `texels`. */
+function coloursOf({ vertices }: TileMesh, arena: Arena): Uint32Array {
+  const colours = arena.uint32(vertices.length / VERTEX_SIZE);
+  for (let vertex = 0, at = COLOUR_AT; vertex < colours.length; vertex++, at += VERTEX_SIZE)
+    colours[vertex] =
+      Math.round(vertices[at]) | (Math.round(vertices[at + 1]) << 8) | (Math.round(vertices[at + 2]) << 16);
+  return colours;
+}
+
+async function paintAtlas(
+  sampler: TextureSampler,
+  { surface, unwrapping }: { surface: ProjectedMesh; unwrapping: Unwrapping },
+  arena: Arena,
+): Promise<Omit<TileTexture, 'texelSize' | 'hasFiner'>> {
+  const { charts, triangles, width, height } = unwrapping;
+  const picture = new ProjectedPicture(sampler, { ...surface, width, height }, arena);
+  const split = splitAtSeams(surface, { charts, triangles, ...picture.size }, arena);
+  const rims = arena.uint32(triangles.length);
+  for (const chart of charts)
+    await picture.paint(chart, {
+      triangles: triangles.subarray(chart.first, chart.end),
+      rim: rimOf(chart, unwrapping, rims),
+    });
+  return { jpeg: picture.toJpeg(), ...split };
+}
+
+/** The surface gets at most about `texels`. The mesh must lie in the sampler's arena. */
 export async function bakeTileTexture(
   mesh: TileMesh,
-  { model, texture, texels }: { model: Model; texture: TextureInfo; texels: number },
+  { header, sampler, texels }: { header: Header; sampler: TextureSampler; texels: number },
   arena: Arena,
 ): Promise<TileTexture> {
-  const { header } = model;
-  const sampler = samplerFor(model, texture);
+  const { texture } = sampler;
   const inModel = (point: Vector): Vector =>
     point.map((value, axis) => header.origin[axis] + header.step * value) as Vector;
   const { min, max } = boundsOf(mesh.vertices, VERTEX_SIZE);
   const wanted = await wantedLevel(sampler, { min: inModel(min), max: inModel(max) }, texels);
-  const facets = facetsOf(mesh, arena);
+  const [facets, colours] = [facetsOf(mesh, arena), coloursOf(mesh, arena)];
   const leastTexel = header.step * Math.sqrt(areaOf(facets) / texels);
   const fitting = Math.floor(Math.log2(texelSize(texture, 0) / leastTexel));
-  for (let level = Math.max(0, Math.min(wanted, fitting)); ; level--) {
-    const points = inTexels(mesh, header, texture, level);
-    const unwrapping = unwrap(mesh, points, facets);
-    const { width, height } = unwrapping;
-    if (Math.max(width, height) > LONGEST_SIDE * Math.sqrt(texels) && level > 0) continue;
-    const rgb = await paintAtlas({ mesh, points, facets, sampler, level }, unwrapping, arena);
-    const jpeg = await sharp(rgb, { raw: { width, height, channels: 3 } })
-      .jpeg({ quality: JPEG_QUALITY, chromaSubsampling: '4:4:4' })
-      .toBuffer();
-    const size = texelSize(texture, level) / header.step;
-    return { jpeg, ...splitAtSeams(mesh, points, unwrapping), texelSize: size, hasFiner: level < wanted };
+  const mark = arena.mark();
+  for (let level = Math.max(0, Math.min(wanted, fitting)); ; level--, arena.release(mark)) {
+    const points = inTexels(mesh, { header, texture, level }, arena);
+    const surface = { level, points, colours, corners: mesh.corners, facets };
+    const unwrapping = unwrap(surface, arena);
+    if (Math.max(unwrapping.width, unwrapping.height) > longestSide(texels) && level > 0) continue;
+    const atlas = await paintAtlas(sampler, { surface, unwrapping }, arena);
+    return { ...atlas, texelSize: texelSize(texture, level) / header.step, hasFiner: level < wanted };
   }
 }

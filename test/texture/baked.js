@@ -1,6 +1,6 @@
 // Builds textured scenes, and compares what their sheets show with the truth.
 import { readFileSync } from 'node:fs';
-import { planBudget, ThreadPool } from '../../dist/packages/disk/index.js';
+import { Arena, planBudget, ThreadPool } from '../../dist/packages/disk/index.js';
 import { buildInSizes, SIZES } from '../../dist/packages/octree/index.js';
 import { openModel } from '../../dist/packages/refine/index.js';
 import { Finding, TextureSampler } from '../../dist/packages/texture/index.js';
@@ -18,7 +18,9 @@ export class BakedModel {
   constructor(model) {
     this.model = model;
     this.texture = model.header.texture;
-    this.sampler = this.texture && new TextureSampler(model, this.texture, 2 ** 25);
+    this.sampler =
+      this.texture &&
+      new TextureSampler(model, this.texture, { arena: new Arena(2 ** 24, { forKernels: true }), cacheBytes: 2 ** 23 });
   }
 
   texelAt(level) {

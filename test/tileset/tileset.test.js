@@ -9,7 +9,7 @@ import { ball, moved, sheet, surfaceArea, writePly } from '../support/shapes.js'
 import { colourOn, normalOf, placed, pointOn, waves, writeScene } from '../support/textured-scenes.js';
 import { drawTileset, readTileset } from './tilesets.js';
 
-const SIZES = { triangles: 300, texels: 2 ** 15 };
+const SIZES = { triangles: 300, texels: 2 ** 15, listed: 8 };
 const gap = (a, b) => Math.hypot(...a.map((value, axis) => value - b[axis]));
 const leavesOf = ({ tiles }) => tiles.filter(({ children }) => children.length === 0);
 const areaOf = (tiles) => tiles.reduce((sum, tile) => sum + surfaceArea(tile), 0);
@@ -51,7 +51,15 @@ describe('3D Tiles', () => {
       );
       assert.ok(tileset.tiles.length > 30 && tileset.tiles.every(({ faces }) => faces.length <= 3 * SIZES.triangles));
       assert.ok(Math.abs((1e4 * areaOf(leavesOf(tileset))) / surfaceArea(mesh) - 1) < 1e-3);
-      assert.equal(tileset.result.tiles, readdirSync(path('ball', 'tileset-tiles')).length);
+      assert.equal(tileset.result.tiles, tileset.tiles.filter(({ content }) => content).length);
+    });
+
+    it('list large branches in tilesets of their own', () => {
+      const linked = tileset.tiles.filter(({ link }) => link);
+      assert.ok(linked.length > 0);
+      assert.equal(readdirSync(path('ball', 'tileset-tiles')).length, tileset.result.tiles + linked.length);
+      for (const { link, boundingVolume, geometricError } of linked)
+        assert.deepEqual([link.boundingVolume, link.geometricError], [boundingVolume, geometricError]);
     });
 
     it('have tight boxes, and errors that hold', () => {
@@ -102,7 +110,7 @@ describe('3D Tiles', () => {
       const outside = { eye: [0, -0.04, 0], target: [0, 0, 0], width: 100, height: 100 };
       const [near, far] = await drawTileset(path('ball'), [inside, outside]);
       assert.deepEqual([near.failures, far.failures], [[], []]);
-      assert.ok(new Set(near.shown.map((uri) => uri.split('/')[1][0])).size > 1, `${near.shown}`);
+      assert.ok(new Set(near.shown.map((uri) => uri[0])).size > 1, `${near.shown}`);
       assert.equal((await pixelsOf(near.png)).filter((value, at) => at % 4 === 3 && value < 255).length, 0);
       const pixels = await pixelsOf(far.png);
       const colourAt = (row) => [...pixels.subarray(4 * (100 * row + 50), 4 * (100 * row + 50) + 3)];

@@ -1,6 +1,6 @@
 // Reads a tileset with glTF-Transform, and draws it with 3d-tiles-renderer.
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { NodeIO } from '@gltf-transform/core';
 import { ALL_EXTENSIONS } from '@gltf-transform/extensions';
@@ -9,19 +9,27 @@ import { MeshoptDecoder } from 'meshoptimizer';
 import { launchChromium } from '../../dist/tools/browser/launch.js';
 import { startHost } from '../support/host.js';
 
-/** The tileset's JSON. Each tile gains its `bytes`, its `faces`, and its `points` in the tileset's frame. */
+/**
+ * The tileset's JSON. Each tile gains its `bytes`, its `faces`, and its `points` in the tileset's frame. One that refers
+ * to another tileset becomes that one's root, and keeps what it was as `link`.
+ */
 export async function readTileset(path) {
   await MeshoptDecoder.ready;
   const io = new NodeIO()
     .registerExtensions(ALL_EXTENSIONS)
     .registerDependencies({ 'meshopt.decoder': MeshoptDecoder });
   const tileset = JSON.parse(readFileSync(path, 'utf8'));
+  const folder = join(dirname(path), 'tileset-tiles');
   tileset.tiles = [tileset.root];
   for (const tile of tileset.tiles) {
+    if (tile.content?.uri.endsWith('.json')) {
+      const { root } = JSON.parse(readFileSync(join(folder, basename(tile.content.uri)), 'utf8'));
+      Object.assign(tile, { content: undefined, link: { ...tile } }, root);
+    }
     tileset.tiles.push(...(tile.children ??= []));
     Object.assign(tile, { points: [], faces: [] });
     if (!tile.content) continue;
-    tile.bytes = new Uint8Array(readFileSync(join(dirname(path), decodeURIComponent(tile.content.uri))));
+    tile.bytes = new Uint8Array(readFileSync(join(folder, basename(tile.content.uri))));
     const [node] = (await io.readBinary(tile.bytes)).getRoot().listNodes();
     [tile.primitive] = node.getMesh().listPrimitives();
     const [positions, corners] = [tile.primitive.getAttribute('POSITION'), tile.primitive.getIndices().getArray()];
@@ -63,7 +71,7 @@ window.draw = async ({ eye, target, up = [0, 0, 1], width, height, errorTarget =
   }
   renderer.render(scene, camera);
   const png = renderer.domElement.toDataURL().split(',')[1];
-  return { png, failures, shown: [...tiles.visibleTiles].map((tile) => tile.content.uri) };
+  return { png, failures, shown: [...tiles.visibleTiles].map((tile) => tile.content.uri.split('/').at(-1)) };
 };`;
 
 /** Draws the `tileset.json` in a folder from each view. Gives a PNG file, and the names of the tiles that it shows. */

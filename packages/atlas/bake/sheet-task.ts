@@ -17,10 +17,7 @@ import { blendColours, drawOntoTargets, faceNormal, FragmentWriter, type DrawInp
 import type { Fragment, Projector } from './projector.js';
 
 const CACHE_BYTES = 12 * MEGABYTE;
-/**
- * The image library, the cache and the sheets that wait for the collector lie outside the arena, so as much of that is
- * left untouched.
- */
+/** The sheets' index and what waits for the collector lie outside the arena, so as much of that is left untouched. */
 export const DECODER_MEGABYTES = 64;
 /** A fragment that waits for its sheet: its sample, its depth, and floats for its point, normal and vertex colour. */
 const WAITING = { depth: 1, point: 2, normal: 5, rgb: 8, words: 11 } as const;
@@ -42,12 +39,12 @@ export const sheetTask: TaskKind<SheetInput, Run[]> = {
   async run(input, { arena }) {
     const { centre, scale } = input.projection;
     const waiting = await listFragments(input, arena);
-    const [reader, writer] = [new RecordReader(waiting, arena), new FragmentWriter(input, arena)];
-    const { records } = reader;
-    const floats = floatsOf(records);
     const [point, normal] = [new Float64Array(3), new Float64Array(3)];
-    await withModelFile(input.path, async (model) => {
-      const sampler = new TextureSampler(model, input.texture, CACHE_BYTES);
+    return withModelFile(input.path, async (model) => {
+      const sampler = new TextureSampler(model, input.texture, { arena, cacheBytes: CACHE_BYTES });
+      const [reader, writer] = [new RecordReader(waiting, arena), new FragmentWriter(input, arena)];
+      const { records } = reader;
+      const floats = floatsOf(records);
       for (let left = waiting.count; left > 0; left--) {
         const at = reader.next();
         for (let axis = 0; axis < 3; axis++) {
@@ -60,9 +57,9 @@ export const sheetTask: TaskKind<SheetInput, Run[]> = {
           writer.rgb[channel] = found === Finding.Painted ? sampler.rgb[channel] : floats[at + WAITING.rgb + channel];
         writer.add(records[at], records[at + WAITING.depth]);
       }
+      removePath(waiting.paths[0]);
+      return writer.finish();
     });
-    removePath(waiting.paths[0]);
-    return writer.finish();
   },
 };
 

@@ -41,18 +41,11 @@ export function openJpeg(mostPixels: i32, factorTable: usize, order: usize, symb
   for (let place = 0; place < 64; place++) store<u8>(unzigzag + load<u8>(order + place), place);
 }
 
-/** Converts four texels. */
-function splitChannels(rgb: usize, to: usize): void {
-  const bytes = v128.load(rgb);
-  const red = f32x4.convert_i32x4_s(
-    i8x16.swizzle(bytes, i8x16(0, -1, -1, -1, 3, -1, -1, -1, 6, -1, -1, -1, 9, -1, -1, -1)),
-  );
-  const green = f32x4.convert_i32x4_s(
-    i8x16.swizzle(bytes, i8x16(1, -1, -1, -1, 4, -1, -1, -1, 7, -1, -1, -1, 10, -1, -1, -1)),
-  );
-  const blue = f32x4.convert_i32x4_s(
-    i8x16.swizzle(bytes, i8x16(2, -1, -1, -1, 5, -1, -1, -1, 8, -1, -1, -1, 11, -1, -1, -1)),
-  );
+/** Converts four texels, whose first bytes `reds` picks out. */
+function splitChannels(bytes: v128, reds: v128, to: usize): void {
+  const red = f32x4.convert_i32x4_s(i8x16.swizzle(bytes, reds));
+  const green = f32x4.convert_i32x4_s(i8x16.swizzle(bytes, i32x4.add(reds, i32x4.splat(1))));
+  const blue = f32x4.convert_i32x4_s(i8x16.swizzle(bytes, i32x4.add(reds, i32x4.splat(2))));
   const luma = addScaled(addScaled(scaled(red, 0.299), green, 0.587), blue, 0.114);
   v128.store(to, f32x4.sub(luma, f32x4.splat(128)));
   v128.store(to, scaled(f32x4.sub(blue, luma), 1 / 1.772), BLOCK_BYTES);
@@ -99,16 +92,36 @@ function tokeniseBlock(component: i32): void {
   if (next < 64) addToken(table | END_OF_BLOCK, 0);
 }
 
+function startTokens(): void {
+  memory.fill(address(counts), 0, 4 * 4 * 256);
+  tokenCount = lastDc[0] = lastDc[1] = lastDc[2] = 0;
+}
+
+/** Like `tokenisePicture`, for rows of 32-bit pixels. Its sides are whole blocks. */
+export function tokeniseCanvas(pixels: usize, width: i32, height: i32): void {
+  startTokens();
+  const reds = i8x16(0, -1, -1, -1, 4, -1, -1, -1, 8, -1, -1, -1, 12, -1, -1, -1);
+  for (let top = 0; top < height; top += 8) {
+    for (let left = 0; left < width; left += 8) {
+      for (let four = 0; four < 16; four++) {
+        const at = pixels + 4 * (left + 4 * (four & 1) + width * (top + (four >> 1)));
+        splitChannels(v128.load(at), reds, planes + 16 * four);
+      }
+      for (let component = 0; component < 3; component++) tokeniseBlock(component);
+    }
+  }
+}
+
 /**
  * Takes a picture of `blocks` blocks, of which the first are the patches in some slots of `texels`, and counts the
  * symbols that it needs. There must be 4 readable bytes after each patch.
  */
 export function tokenisePicture(texels: usize, slots: Ints, patches: i32, blocks: i32): void {
-  memory.fill(address(counts), 0, 4 * 4 * 256);
-  tokenCount = lastDc[0] = lastDc[1] = lastDc[2] = 0;
+  startTokens();
+  const reds = i8x16(0, -1, -1, -1, 3, -1, -1, -1, 6, -1, -1, -1, 9, -1, -1, -1);
   for (let patch = 0; patch < patches; patch++) {
     const start = texels + slots[patch] * PATCH_BYTES;
-    for (let four = 0; four < 16; four++) splitChannels(start + 12 * four, planes + 16 * four);
+    for (let four = 0; four < 16; four++) splitChannels(v128.load(start + 12 * four), reds, planes + 16 * four);
     for (let component = 0; component < 3; component++) tokeniseBlock(component);
   }
   // The rest are flat, in the mean colour of the last patch.

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { OctolodError } from '../../../packages/errors/index.js';
 import type { Vector } from '../../../packages/geometry/index.js';
@@ -57,8 +56,6 @@ function writeTileset(input: string, flags: ExportFlags, command: Command): Prom
       'usage',
       `a tileset holds all of the model at every detail, so it takes no ${misplaced.long}`,
     );
-  // Tiles leave much garbage, and V8 would let each thread's heap grow to several times what it holds.
-  setFlagsFromString('--heap-growing-percent=60');
   return runLongJob(flags, async (options) => {
     const { exportTileset } = await import('../../../packages/tileset/index.js');
     const result = await exportTileset(input, flags.output, { ...options, crs: flags.crs });

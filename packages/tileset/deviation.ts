@@ -158,7 +158,7 @@ class Farthest {
   }
 }
 
-/** The greatest distance from a vertex of `fine` to the surface of `coarse`, which has some, within the box of `fine`. */
+/** The greatest distance from a vertex of `fine` to the surface of `coarse`, which lies within the box of `fine`. */
 export function deviationOf(coarse: TileMesh, { vertices }: TileMesh, arena: Arena): number {
   const mark = arena.mark();
   const farthest = new Farthest(coarse, new TriangleGrid(coarse, boundsOf(vertices, VERTEX_SIZE), arena));

@@ -23,7 +23,7 @@ const longestSide = (texels: number): number => 8 * Math.floor(Math.sqrt(texels)
 
 export interface TileTexture {
   jpeg: Uint8Array;
-  /** For each vertex of the unwrapped mesh: which of the tile's it is, and its u and v as 16-bit shares of the atlas. */
+  /** For each vertex of the unwrapped mesh: which of the tile's it is, and its u and v from 0 to 65,535. */
   sources: Uint32Array;
   uvs: Uint16Array;
   corners: Uint32Array;

@@ -10,8 +10,8 @@ import { launchChromium } from '../../dist/tools/browser/launch.js';
 import { startHost } from '../support/host.js';
 
 /**
- * The tileset's JSON. Each tile gains its `bytes`, its `faces`, and its `points` in the tileset's frame. One that refers
- * to another tileset becomes that one's root, and keeps what it was as `link`.
+ * The tileset's JSON. Each tile gains its `bytes`, its `faces`, and its `points` in the tileset's frame. One that
+ * refers to another tileset becomes that one's root, and keeps what it was as `link`.
  */
 export async function readTileset(path) {
   await MeshoptDecoder.ready;

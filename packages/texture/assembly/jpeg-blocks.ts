@@ -9,8 +9,8 @@ const LONGEST_CODE = 16;
 const SIXTEEN_ZEROS = 0xf0;
 const PLANE_BYTES = 256;
 
-// A Huffman table: `symbol << 8 | length` by a code's first bits, or 0 for a longer code. Then for each length, the code
-// after its last, and the address from which its codes index the symbols.
+// A Huffman table: `symbol << 8 | length` by a code's first bits, or 0 for a longer code. Then for each length, the
+// code after its last, and the address from which its codes index the symbols.
 const ENDS = 2 << QUICK_BITS;
 const SYMBOLS = ENDS + 4 * (LONGEST_CODE + 1);
 const TABLE_BYTES = SYMBOLS + 4 * (LONGEST_CODE + 1);

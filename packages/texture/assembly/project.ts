@@ -39,7 +39,7 @@ export function setProjection(along: i32, u: i32, v: i32, pixel: usize, canvasWi
   origin = pixel - 4 * (u + width * v);
 }
 
-/** Paints what is not yet painted within `fringe` texels of each. Returns how many it finished before it had to wait. */
+/** Paints what is not yet painted within `fringe` texels of each. Returns how many it did before it had to wait. */
 export function projectTriangles(triangles: Ints, count: i32, fringe: f64): i32 {
   for (let done = 0; done < count; done++) if (!projectTriangle(triangles[done], fringe)) return done;
   return count;

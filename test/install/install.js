@@ -117,7 +117,7 @@ for (const [source, specifierIn] of Object.entries(SOURCES)) {
         .filter((name) => name.endsWith('.js') && !name.startsWith('dist/browser'))
         .flatMap((name) => [
           ...readFileSync(join(installed, name), 'utf8').matchAll(
-            /(?:^(?:import|export) .*from |\bimport\(|createRequire\(import\.meta\.url\)\()'((?:@[\w-]+\/)?[\w-]+)[/']/gm,
+            /(?:^(?:import|export) .*from |\bimport\(|createRequire\(import\.meta\.url\)\()['"]((?:@[\w-]+\/)?[\w-]+)[/'"]/gm,
           ),
         ])
         .map(([, name]) => name)

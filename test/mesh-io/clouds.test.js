@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { meshInfo, triangulate } from '../../dist/api/index.js';
+import { meshInfo, triangulate } from 'octolod';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { e57, las, laz, paged, ptx } from './cloud-encoders.js';

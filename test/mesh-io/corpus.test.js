@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { build, exportMesh, meshInfo } from '../../dist/api/index.js';
+import { build, exportMesh, meshInfo } from 'octolod';
 import { measureTask } from '../../dist/packages/mesh-io/index.js';
 import { suiteCorpus } from '../support/corpus.js';
 import { suiteFolder } from '../support/folder.js';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import validator from 'gltf-validator';
 import sharp from 'sharp';
-import { meshInfo } from '../../dist/api/index.js';
+import { meshInfo } from 'octolod';
 import { colourAttribute, RowLayout } from '../../dist/packages/attributes/index.js';
 import { Arena } from '../../dist/packages/disk/index.js';
 import { createMeshWriter, outputFormatOf, readPart } from '../../dist/packages/mesh-io/index.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
-import { meshInfo } from '../../dist/api/index.js';
+import { meshInfo } from 'octolod';
 import { suiteFolder } from '../support/folder.js';
 import { flat, glb, gltf, gltfParts, GREY, RED, SQUARE, TRIANGLE } from './encoders.js';
 import { fixtures, normalOf, soupOf } from './reading.js';

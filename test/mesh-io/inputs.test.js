@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { convert, triangulate } from '../../dist/api/index.js';
+import { convert, triangulate } from 'octolod';
 import { octolod, octolodJson } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
 import { cube, moved, unmatchedEdges, writePly } from '../support/shapes.js';

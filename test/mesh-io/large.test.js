@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { closeSync, ftruncateSync, openSync, readdirSync, statSync, writeSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { OctolodError } from '../../dist/api/index.js';
+import { OctolodError } from 'octolod';
 import { readPart } from '../../dist/packages/mesh-io/index.js';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { build, convert, meshInfo, modelInfo } from '../../dist/api/index.js';
+import { build, convert, meshInfo, modelInfo } from 'octolod';
 import { suiteFolder } from '../support/folder.js';
 import { binaryStl, glb, obj, off, plainPly, SQUARE, textStl } from './encoders.js';
 import { fixtures, read } from './reading.js';

@@ -1,6 +1,6 @@
 // Attributes through every command that writes a mesh.
 import assert from 'node:assert/strict';
-import { build, convert, exportMesh, simplify, smooth } from '../../dist/api/index.js';
+import { build, convert, exportMesh, simplify, smooth } from 'octolod';
 import { octolod } from '../support/cli.js';
 import { readFieldPly, writeFieldPly } from '../support/fields.js';
 import { suiteFolder } from '../support/folder.js';

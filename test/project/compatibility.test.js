@@ -20,6 +20,14 @@ describe('what release 1.0 offered', () => {
 
   it('is still exported', async () => assert.deepEqual(missingFrom(await listExports(ROOT), RELEASED.exports), []));
 
+  it('still has one error class', async () => {
+    const [{ OctolodError }, refine] = [await import('octolod'), await import('octolod/refine')];
+    assert.equal(refine.OctolodError, OctolodError);
+    const { openSequence } = await import('octolod/sequence');
+    assert.throws(() => openSequence(path('missing.oseq')), OctolodError);
+    await assert.rejects(slice(path('missing.ply'), path('missing.svg'), { at: 0 }), OctolodError);
+  });
+
   it('is still on the command line', async () =>
     assert.deepEqual(missingFrom(await listCommands(ROOT), RELEASED.commands), []));
 

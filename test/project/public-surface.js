@@ -52,7 +52,7 @@ export async function listCommands(root) {
 
 /** The status and type of the answer at each route, from a server of `folder`. */
 export async function listRoutes(root, folder, routes) {
-  const server = await (await load(root, 'dist/api/index.js')).serve(folder, { port: 0 });
+  const server = await (await load(root, 'dist/bundle/index.js')).serve(folder, { port: 0 });
   try {
     const answers = {};
     for (const route of routes) {

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, mkdirSync } from 'node:fs';
-import { simplify, smooth } from 'octolod';
+import { check, simplify, smooth } from 'octolod';
 import { measureSequence, openSequence } from 'octolod/sequence';
-import { checkMesh } from '../../dist/packages/topology/index.js';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { readBack } from '../support/read-back.js';
@@ -95,7 +94,7 @@ describe('simplifying a stream', () => {
       nonManifoldVertices,
       misorientedEdges,
       duplicateTriangles,
-    } = await checkMesh([path], { threads: 1 });
+    } = await check([path], { threads: 1 });
     return {
       euler: vertices - edges + triangles,
       holes,

@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { convert } from 'octolod';
+import { check, convert } from 'octolod';
 import { openSequence } from 'octolod/sequence';
-import { checkMesh } from '../../dist/packages/topology/index.js';
 import { octolod, octolodJson } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
 import { seeded, shuffled } from '../support/random.js';
@@ -35,7 +34,7 @@ describe('sequences on the command line', () => {
     assert.ok(readFileSync(file('one.oseq')).equals(readFileSync(file('two.oseq'))));
     assert.ok(width < 3000 && bytes < 3 * ring.faces.length, `${width} wide, ${bytes} bytes`);
     assert.equal(step, 2 ** -19);
-    const { watertight, genus, vertices } = await checkMesh([file('one.oseq')], { threads: 1 });
+    const { watertight, genus, vertices } = await check([file('one.oseq')], { threads: 1 });
     assert.deepEqual({ watertight, genus, vertices }, { watertight: true, genus: 1, vertices: ring.points.length });
   });
 
@@ -49,7 +48,7 @@ describe('sequences on the command line', () => {
       4,
     );
     assert.match(stdout, /4,800 triangles[^]*within 0.063[^]*boundary is at most/);
-    const { watertight, vertices, degenerateTriangles } = await checkMesh([file('coarse.oseq')], { threads: 1 });
+    const { watertight, vertices, degenerateTriangles } = await check([file('coarse.oseq')], { threads: 1 });
     assert.deepEqual(
       { watertight, vertices, degenerateTriangles },
       { watertight: true, vertices: 2402, degenerateTriangles: 0 },
@@ -77,7 +76,7 @@ describe('sequences on the command line', () => {
       4,
     );
     assert.deepEqual([result.triangles, result.vertices, result.iterations], [3600, 1800, 4]);
-    const { watertight, genus, volume } = await checkMesh([file('smooth.ply')], { threads: 1 });
+    const { watertight, genus, volume } = await check([file('smooth.ply')], { threads: 1 });
     assert.ok(watertight && genus === 1 && Math.abs(volume / (2 * Math.PI ** 2 * 0.35 ** 2) - 1) < 0.01, `${volume}`);
   });
 
@@ -93,7 +92,7 @@ describe('sequences on the command line', () => {
       '--buffer',
       1200,
     );
-    const { triangles, watertight, genus } = await checkMesh([file('light.stl')], { threads: 1 });
+    const { triangles, watertight, genus } = await check([file('light.stl')], { threads: 1 });
     assert.deepEqual(
       [result.inputTriangles, result.triangles, triangles, watertight, genus],
       [3600, 900, 900, true, 1],

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { build, publish } from '../../dist/api/index.js';
+import { build, publish } from 'octolod';
 import { decodePng } from '../../dist/tools/browser/picture.js';
 import { octolod, octolodJson } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';

@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { build, serve } from '../../dist/api/index.js';
+import { build, serve } from 'octolod';
 import { CLI, octolod } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
 import { bumpyBall, writePly } from '../support/shapes.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import Delaunator from 'delaunator';
-import { delaunay2d, delaunay3d, labelPoints } from '../../dist/api/simplicial.js';
+import { delaunay2d, delaunay3d, labelPoints } from 'octolod/simplicial';
 import { DISTRIBUTION_NAMES, drawPoints } from '../../dist/tools/bench/distributions.js';
 import { seeded, shuffled } from '../support/random.js';
 import { assertDelaunay, assertEmptySpheres, grid, rows, simplicesOf, unorientedKey } from './checks.js';

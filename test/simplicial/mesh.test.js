@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { delaunay2d, delaunay3d, TetrahedronMesh, TriangleMesh } from '../../dist/api/simplicial.js';
+import { delaunay2d, delaunay3d, TetrahedronMesh, TriangleMesh } from 'octolod/simplicial';
 import { HEAP } from '../../dist/packages/simplicial/memory.js';
 import { LabelRecords } from '../../dist/packages/simplicial/store/records.js';
 import { seeded, shuffled } from '../support/random.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
-import { triangulate } from '../../dist/packages/simplicial/index.js';
+import { triangulate } from 'octolod';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { assertDelaunay, assertLocallyDelaunay, borderOf, grid, readExactPly } from './checks.js';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import validator from 'gltf-validator';
 import sharp from 'sharp';
-import { build, convert, exportMesh, simplify } from '../../dist/api/index.js';
+import { build, convert, exportMesh, simplify } from 'octolod';
 import { octolodJson } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
 import { ball, cube, sheet, writePly } from '../support/shapes.js';

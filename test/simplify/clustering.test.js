@@ -1,6 +1,6 @@
 // By default a mesh of over a million triangles is clustered on a grid before its edges are collapsed.
 import assert from 'node:assert/strict';
-import { simplify } from '../../dist/api/index.js';
+import { simplify } from 'octolod';
 import { simplifyInSizes, SIZES } from '../../dist/packages/simplify/simplify.js';
 import { suiteFolder } from '../support/folder.js';
 import { centreOf, normalOf, together } from '../support/mesh-facts.js';

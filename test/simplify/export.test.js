@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { build, exportMesh } from '../../dist/api/index.js';
+import { build, exportMesh } from 'octolod';
 import { Arena } from '../../dist/packages/disk/index.js';
 import { ScreenMetric } from '../../dist/packages/refine/index.js';
 import { cutTask } from '../../dist/packages/simplify/export/cut-task.js';

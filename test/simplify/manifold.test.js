@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { check } from '../../dist/api/index.js';
+import { check } from 'octolod';
 import { simplifyInSizes } from '../../dist/packages/simplify/simplify.js';
 import { suiteFolder } from '../support/folder.js';
 import { together } from '../support/mesh-facts.js';

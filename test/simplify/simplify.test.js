@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { simplify } from '../../dist/api/index.js';
+import { simplify } from 'octolod';
 import { octolod, octolodJson } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
 import { centreOf, dot, normalOf, together, topologyOf } from '../support/mesh-facts.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { checkMesh } from '../../dist/packages/topology/index.js';
+import * as octolod from 'octolod';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { ball, cone, cube, moved, torus, writePly } from '../support/shapes.js';
@@ -18,9 +18,9 @@ import {
 } from './meshes.js';
 import { referenceCheck } from './reference.js';
 
-describe('checkMesh', () => {
+describe('check', () => {
   const path = suiteFolder();
-  const check = (mesh, options) => checkMesh([writePly(path('in.ply'), mesh)], { threads: 1, ...options });
+  const check = (mesh, options) => octolod.check([writePly(path('in.ply'), mesh)], { threads: 1, ...options });
 
   async function assertAgrees(mesh, options) {
     const result = await check(mesh, options);

@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import * as octolod from 'octolod';
 import { Arena, withJob } from '../../dist/packages/disk/index.js';
 import { openMesh } from '../../dist/packages/mesh-io/index.js';
-import { convertMesh, ON_BORDER, readWeldedTile, weldMesh } from '../../dist/packages/topology/index.js';
+import { ON_BORDER, readWeldedTile, weldMesh } from '../../dist/packages/topology/index.js';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { readBack } from '../support/read-back.js';
@@ -10,10 +11,10 @@ import { ball, cube, moved, writePly } from '../support/shapes.js';
 import { assertFields, loose, messy, placed, readPly, reordered } from './meshes.js';
 import { canonical, referenceCheck, weldedFaces } from './reference.js';
 
-describe('convertMesh', () => {
+describe('convert', () => {
   const path = suiteFolder();
   const convert = (mesh, options, name = 'out.ply') =>
-    convertMesh([writePly(path('in.ply'), mesh)], path(name), { threads: 1, ...options });
+    octolod.convert([writePly(path('in.ply'), mesh)], path(name), { threads: 1, ...options });
 
   it('keeps every face and every double, and writes each vertex once', async () => {
     const mesh = loose(placed(messy(seeded(1)), 0.1, [500000, 4600000, 300]));
@@ -55,7 +56,10 @@ describe('convertMesh', () => {
     const warningsFor = async (x, name) => {
       const warnings = [];
       writeFileSync(path('in.obj'), `v ${x} 0 0\nv 1 0.2 0\nv 0 1 0.3\nf 1 2 3\n`);
-      await convertMesh([path('in.obj')], path(name), { threads: 1, onWarning: (message) => warnings.push(message) });
+      await octolod.convert([path('in.obj')], path(name), {
+        threads: 1,
+        onWarning: (message) => warnings.push(message),
+      });
       return warnings.length;
     };
     assert.deepEqual(

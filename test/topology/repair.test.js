@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { convertMesh } from '../../dist/packages/topology/index.js';
+import * as octolod from 'octolod';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { ball, cube, sheet, surfaceArea, torus, weld, writePly } from '../support/shapes.js';
@@ -28,7 +28,7 @@ const SOUND = {
 describe('repair', () => {
   const path = suiteFolder();
   async function repair(mesh, options) {
-    const result = await convertMesh([writePly(path('in.ply'), mesh)], path('out.ply'), {
+    const result = await octolod.convert([writePly(path('in.ply'), mesh)], path('out.ply'), {
       threads: 1,
       repair: true,
       ...options,

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
-import { sliceMesh } from '../../dist/packages/topology/index.js';
+import * as octolod from 'octolod';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { bumpyBall, cube, moved, rod, sheet, torus, turned, writePly } from '../support/shapes.js';
@@ -14,10 +14,10 @@ const segments = ({ points, closed }) =>
 const shoelace = (contour) => sum(segments(contour).map(([a, b]) => a[0] * b[1] - a[1] * b[0])) / 2;
 const lengthOf = (lines) => sum(lines.map(([a, b]) => Math.hypot(a[0] - b[0], a[1] - b[1])));
 
-describe('sliceMesh', () => {
+describe('slice', () => {
   const path = suiteFolder();
   const run = (mesh, name, options) =>
-    sliceMesh([writePly(path('in.ply'), mesh)], path(name), { threads: 1, ...options });
+    octolod.slice([writePly(path('in.ply'), mesh)], path(name), { threads: 1, ...options });
 
   /** Also checks what holds for every file. */
   async function slice(mesh, options) {
@@ -191,6 +191,22 @@ describe('sliceMesh', () => {
       );
     });
   }
+
+  it("warns if a drawing is not in the input's own unit", async () => {
+    await octolod.convert(writePly(path('in.ply'), cube()), path('metres.ply'), { unit: 'm', threads: 1 });
+    const warnings = [];
+    for (const unit of [undefined, 'm'])
+      await octolod.slice(path('metres.ply'), path('out.svg'), {
+        at: 0,
+        unit,
+        threads: 1,
+        onWarning: (text) => warnings.push(text),
+      });
+    assert.deepEqual(warnings, [
+      "the input's unit is m, and the drawing takes it as mm: for true scale, give --unit m",
+    ]);
+    assert.match(readFileSync(path('out.svg'), 'utf8'), /width="2000mm"/);
+  });
 
   it('warns if no plane cuts the mesh', async () => {
     for (const options of [{ at: 5 }, { step: 10 }]) {

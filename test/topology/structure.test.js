@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { buildTopology, openTopology } from '../../dist/api/topology.js';
+import { buildTopology, openTopology } from 'octolod/topology';
 import { dataPath } from '../support/data.js';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';

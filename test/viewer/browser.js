@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { build } from '../../dist/api/index.js';
+import { build } from 'octolod';
 import { viewerPage } from '../../dist/packages/server/pages.js';
 import { ASSETS, readAsset } from '../../dist/packages/server/assets.js';
 import { launchChromium } from '../../dist/tools/browser/launch.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { serve } from '../../dist/api/index.js';
+import { serve } from 'octolod';
 import { decodePng } from '../../dist/tools/browser/picture.js';
 import { startHost } from '../support/host.js';
 import { cube } from '../support/shapes.js';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { build } from '../../dist/api/index.js';
+import { build } from 'octolod';
 import { sheet } from '../support/shapes.js';
 import { SIZE, viewerSuite, withoutWebGl2 } from './browser.js';
 import { assertNear, pixelAt, shareOf } from './pictures.js';

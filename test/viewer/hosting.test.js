@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { chmodSync, copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { publish } from '../../dist/api/index.js';
+import { publish } from 'octolod';
 import { suiteFolder } from '../support/folder.js';
 import { startHost } from '../support/host.js';
 import { requireProgram } from '../support/programs.js';

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { build } from '../../dist/api/index.js';
+import { build } from 'octolod';
 import { pixelAt, sightThrough } from './pictures.js';
 
 const wave = (turns) => 128 + 100 * Math.sin(2 * Math.PI * turns);

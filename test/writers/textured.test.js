@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import validator from 'gltf-validator';
 import sharp from 'sharp';
-import { convert, meshInfo } from '../../dist/api/index.js';
+import { convert, meshInfo } from 'octolod';
 import { MAPPING, TANGENTS } from '../../dist/packages/attributes/index.js';
 import { Arena } from '../../dist/packages/disk/index.js';
 import { createMeshWriter } from '../../dist/packages/mesh-io/index.js';

@@ -1,7 +1,7 @@
-// The second half of `npm run build`: makes the browser's scripts, in dist/browser, and bundles the command line.
+// The second half of `npm run build`: makes the browser's scripts, in dist/browser, and Node's, in dist/bundle.
 import { fileURLToPath } from 'node:url';
 import { build, type BuildOptions } from 'esbuild';
-import { bundleCommandLine } from './command-line.js';
+import { bundleForNode } from './node-bundle.js';
 import { copyImageDecoders } from './image-decoders.js';
 
 const SHARED = {
@@ -25,7 +25,7 @@ const viewer = {
 };
 
 await Promise.all([
-  bundleCommandLine(),
+  bundleForNode(),
   copyImageDecoders(),
   build({ ...viewer, format: 'esm', outfile: 'dist/browser/viewer.js' }),
   build({

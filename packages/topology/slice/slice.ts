@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import { METRES_PER_UNIT } from '../../attributes/index.js';
 import { RunSet, withJob, type JobOptions } from '../../disk/index.js';
 import { OctolodError } from '../../errors/index.js';
 import { measureMesh, openMesh, scanMesh, type ReadOptions } from '../../mesh-io/index.js';
@@ -11,7 +12,6 @@ import { FILL_SLABS, planSlabs, SLAB_FORMAT } from './slabs.js';
 
 const MOST_LAYERS = 1_000_000;
 const SLAB_FACES = 2 ** 15;
-const MILLIMETRES = { um: 0.001, mm: 1, cm: 10, m: 1000, in: 25.4, ft: 304.8 };
 
 export interface SliceOptions extends JobOptions, Pick<ReadOptions, 'offset'> {
   /** Cuts through the middle of layers this thick, from the bottom of the mesh. Give this or `at`. */
@@ -20,8 +20,8 @@ export interface SliceOptions extends JobOptions, Pick<ReadOptions, 'offset'> {
   at?: number;
   /** The axis across the planes. Default `z`. */
   axis?: Axis;
-  /** What one unit of the mesh is, for the size of an SVG drawing. Default `mm`. */
-  unit?: keyof typeof MILLIMETRES;
+  /** What one unit of the mesh is, such as `m` or `in`, for the size of an SVG drawing. Default `mm`. */
+  unit?: string;
 }
 
 export interface SliceResult {
@@ -48,6 +48,11 @@ export async function sliceMesh(
   const inputs = [paths].flat();
   return withJob({ inputs, output }, options, async (job) => {
     const mesh = await openMesh(inputs, job, { textures: false, describing: true, offset: options.offset });
+    const stated = mesh.metadata.unit ?? unit;
+    if (format === 'svg' && options.unit === undefined && stated !== unit)
+      job.warn(
+        `the input's unit is ${stated}, and the drawing takes it as ${unit}: for true scale, give --unit ${stated}`,
+      );
     job.phases.expect({ measure: 1, reading: 2, slicing: 6, writing: 1 });
     const { min, max, dropped } = await measureMesh(mesh, job);
     if (dropped > 0) job.warn(`${dropped} triangles with a NaN or infinite corner were dropped`);
@@ -60,7 +65,7 @@ export async function sliceMesh(
       min: [min[u], min[v]],
       max: [max[u], max[v]],
       layers: planes.count,
-      millimetresPerUnit: MILLIMETRES[unit],
+      millimetresPerUnit: 1000 * METRES_PER_UNIT[unit],
     };
 
     const starts = planSlabs(mesh, { axis, planes, slabFaces });
@@ -114,8 +119,8 @@ function checkSliceOptions(output: string, { step, at, axis = 'z', unit = 'mm' }
     refuse(`step must be a distance above 0, not ${step}`);
   if (at !== undefined && !Number.isFinite(at)) refuse(`at must be a coordinate, not ${at}`);
   if (!AXES.includes(axis)) refuse(`axis must be x, y or z, not ${axis}`);
-  if (!Object.hasOwn(MILLIMETRES, unit))
-    refuse(`unit must be one of ${Object.keys(MILLIMETRES).join(', ')}, not ${unit}`);
+  if (!Object.hasOwn(METRES_PER_UNIT, unit))
+    refuse(`unit must be one of ${Object.keys(METRES_PER_UNIT).join(', ')}, not ${unit}`);
   const format = extname(output).slice(1).toLowerCase();
   return format === 'svg' || format === 'json'
     ? format

@@ -18,7 +18,7 @@ export function registerSlice(program: Command): void {
     .option('--step <S>', 'cut through the middle of layers S thick, from the bottom', parseNumber)
     .option('--at <H>', 'cut once, at this coordinate', parseNumber)
     .option('--axis <AXIS>', 'the axis across the planes: x, y or z (default: z)')
-    .option('--unit <UNIT>', "the mesh's unit, for the size of an SVG: um, mm, cm, m, in or ft (default: mm)");
+    .option('--unit <UNIT>', "the mesh's unit, such as m or in, for the size of an SVG (default: mm)");
   withJobFlags(withOffsetFlag(command)).action(async (inputs: string[], flags: SliceFlags) => {
     const { sliceMesh } = await import('../../../packages/topology/index.js');
     const { output, step, at, axis, unit, offset } = flags;

@@ -1,5 +1,5 @@
-// Bundles the command line and its task threads into about one file per package. Node takes a millisecond to find
-// and link each module, in every thread, and a command has hundreds.
+// Bundles the command line, the library's jobs and their task threads into about one file per package. Node takes a
+// millisecond to find and link each module, in every thread, and a job has hundreds.
 //
 // Rolldown does it, since esbuild turns each top-level `const` into a `var`, which V8 cannot fold into hot loops.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
@@ -8,7 +8,11 @@ import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'rolldown';
 
 const DIST = fileURLToPath(new URL('../../', import.meta.url));
-const FOLDER = join(DIST, 'tools/cli/bundle');
+const FOLDER = join(DIST, 'bundle');
+/** The entry points of the library that start threads. The others run as they are. */
+const LIBRARY_ENTRIES = ['index', 'topology', 'cluster'];
+/** It stays outside, so that every entry point has the same `OctolodError`. */
+const ERRORS = '../packages/errors/index.js';
 
 /** How a `TaskKind` names the module that exports it. */
 const TASK_MODULE = /\bmodule: import\.meta\.url/g;
@@ -47,10 +51,15 @@ const moduleAddresses: Plugin = {
         this.error(`${pathOf(file)} uses import.meta in a way that the bundle cannot keep`);
       const address = (path: string): string => `new URL('${path}', import.meta.url).href`;
       return code
-        .replace(OWN_PLACE, address(`../../../${pathOf(file)}`))
+        .replace(OWN_PLACE, address(`../${pathOf(file)}`))
         .replace(TASK_MODULE, `module: ${address(`./${entryNameOf(file)}.js`)}`);
     },
   },
+};
+
+const sharedErrors: Plugin = {
+  name: 'shared-errors',
+  resolveId: { filter: { id: /\/errors\/index\.js$/ }, handler: () => ({ id: ERRORS, external: true }) },
 };
 
 /**
@@ -80,19 +89,21 @@ function packageChunks(tasks: readonly string[]): { plugin: Plugin; chunkOf: (fi
   return { plugin, chunkOf: (file) => chunks.get(file) };
 }
 
-export async function bundleCommandLine(): Promise<void> {
+export async function bundleForNode(): Promise<void> {
   const tasks = taskModules();
   const { plugin, chunkOf } = packageChunks(tasks);
   await build({
     input: {
       program: join(DIST, 'tools/cli/program.js'),
       'task-thread': join(DIST, 'packages/disk/task-thread.js'),
+      ...Object.fromEntries(LIBRARY_ENTRIES.map((name) => [name, join(DIST, `api/${name}.js`)])),
       ...Object.fromEntries(tasks.map((file) => [entryNameOf(file), file])),
     },
     platform: 'node',
     external: (name) => !isAbsolute(name) && !/^[.#]/.test(name),
     preserveEntrySignatures: 'allow-extension',
-    plugins: [moduleAddresses, plugin],
+    makeAbsoluteExternalsRelative: false,
+    plugins: [sharedErrors, moduleAddresses, plugin],
     checks: { bundlerTimings: false },
     output: {
       dir: FOLDER,

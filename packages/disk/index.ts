@@ -1,5 +1,5 @@
 export { Arena, MEGABYTE } from './arena.js';
-export { BlockCache, type BlockLoader } from './block-cache.js';
+export { BlockCache } from './block-cache.js';
 export {
   DEFAULT_MEMORY,
   memoryForArena,
@@ -9,13 +9,7 @@ export {
   type BudgetOptions,
 } from './budget.js';
 export { withEarlyThreads } from './early-threads.js';
-export {
-  ExternalSorter,
-  sortBins,
-  type ExternalSorterOptions,
-  type SortedVisitor,
-  type SortOptions,
-} from './external-sort.js';
+export { ExternalSorter, sortBins } from './external-sort.js';
 export { freeBytes, isSameFile, removePath, renameFile, systemCode } from './file-system.js';
 export {
   explainFileError,
@@ -33,12 +27,12 @@ export {
 export type { Job, JobOptions } from './job.js';
 export { FileSource, withModelFile } from './model-file.js';
 export type { Progress } from './progress.js';
-export { RadixSorter, type RecordShape } from './radix-sort.js';
+export { RadixSorter } from './radix-sort.js';
 export { joinRecords, RecordReader, RecordWriter, type Records } from './records.js';
-export { RowLookup, type RowLookupOptions, type RowVisitor } from './row-lookup.js';
+export { RowLookup } from './row-lookup.js';
 export { countBins, readBins, RunSet, RunWriter, type BinRange, type Run, type RunShape } from './runs.js';
 export { liesWithin, permitted } from './task-bounds.js';
 export type { RunnerSetting, TaskContext, TaskKind, TaskRunner } from './task.js';
 export { ThreadPool } from './thread-pool.js';
 export { VERSION } from './version.js';
-export { withJob, type JobPlan } from './with-job.js';
+export { withJob } from './with-job.js';

@@ -12,7 +12,7 @@ const FIXED_BYTES = 144;
 const DESCRIPTION_AT = FIXED_BYTES + 12;
 const CHECKSUM_BYTES = 4;
 /** Leaf numbers are stored in five bytes. */
-export const MAX_VERTICES = 2 ** 40;
+const MAX_VERTICES = 2 ** 40;
 
 /** As in PNG, the odd bytes show up a transfer that treated the file as text. */
 const MAGIC = [0x89, 0x4f, 0x4c, 0x4f, 0x44, 0x0d, 0x0a, 0x1a];

@@ -1,11 +1,5 @@
 export { MAX_FIELDS, MAX_PAGE_NODES, MAX_PAGE_TRIANGLES, OWN_COLOUR } from './coding.js';
-export {
-  MAX_DESCRIPTION_BYTES,
-  MAX_LABEL_STEPS,
-  MAX_LISTED_LABELS,
-  type Description,
-  type ModelField,
-} from './description.js';
+export { MAX_DESCRIPTION_BYTES, MAX_LABEL_STEPS, MAX_LISTED_LABELS, type ModelField } from './description.js';
 export {
   decodeHeader,
   encodeHeader,
@@ -21,7 +15,6 @@ export {
   COLOUR_WORD,
   NODE_WORDS,
   nodeColour,
-  nodeColourError,
   nodeError,
   nodeLevel,
   nodeRadius,
@@ -32,6 +25,6 @@ export {
 } from './node.js';
 export { applyCurvature, decodeNormal, SHARP_SPREAD, SPREAD_SHIFT, SPREADS } from './normal.js';
 export { decodePage } from './page-decoder.js';
-export { addFields, type PageField } from './page-fields.js';
+export { addFields } from './page-fields.js';
 export { framedLength, framePage, MAX_PAGE_BYTES, sealPage } from './page-frame.js';
-export { Page, type ChildPage, type PageAddress, type SavedRoots } from './page.js';
+export { Page, type PageAddress, type SavedRoots } from './page.js';

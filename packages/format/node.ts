@@ -18,8 +18,6 @@ export const nodeVolumeError = (nodes: Int32Array, at: number): number => MAGNIT
 export const nodeError = (nodes: Int32Array, at: number): number => MAGNITUDES[nodes[at + SIZES_WORD] & 255];
 /** Of a sphere about the vertex that holds every triangle with a corner under the node. */
 export const nodeRadius = (nodes: Int32Array, at: number): number => MAGNITUDES[(nodes[at + SIZES_WORD] >> 8) & 255];
-export const nodeColourError = (nodes: Int32Array, at: number): number =>
-  MAGNITUDES[(nodes[at + SIZES_WORD] >> 16) & 255];
 
 /** By set of octants: how many it has. */
 export const OCTANT_COUNTS = Uint8Array.from(

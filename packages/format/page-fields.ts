@@ -23,7 +23,7 @@ export interface CodedFields {
   faceFields: Float64Array;
 }
 
-export const stepsOf = ({ min, max, step }: ModelField): number => Math.round((max - min) / step);
+const stepsOf = ({ min, max, step }: ModelField): number => Math.round((max - min) / step);
 
 /** Tells a kernel of the model's fields. */
 export function addFields(

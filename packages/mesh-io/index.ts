@@ -1,23 +1,7 @@
-export type {
-  FaceBatch,
-  MeshLayout,
-  MeshTarget,
-  MeshWriter,
-  OutputFormat,
-  OutputMaterial,
-  VertexBatch,
-} from './mesh-writer.js';
-export type { Colouring, Mesh, MeshPart, MeshScan, MeshSummary, TriangleBatch } from './mesh.js';
+export type { MeshLayout, MeshTarget, MeshWriter, OutputFormat, OutputMaterial } from './mesh-writer.js';
+export type { Mesh, MeshPart, MeshSummary, TriangleBatch } from './mesh.js';
 export { checkOutput, createMeshWriter, outputFormatOf, stageMesh } from './writers/formats.js';
-export {
-  glanceAtMesh,
-  measureMesh,
-  measureTask,
-  meshInfo,
-  type FieldInfo,
-  type MeshInfo,
-  type MeshMeasures,
-} from './measure-mesh.js';
+export { glanceAtMesh, measureMesh, measureTask, meshInfo, type FieldInfo, type MeshInfo } from './measure-mesh.js';
 export { inspectTask, parseTask, tallyTask } from './open-tasks.js';
 export { unzipTask } from './unzip.js';
 export { guessUp } from './placement.js';
@@ -25,7 +9,7 @@ export { openMesh } from './open-mesh.js';
 export { openTables } from './open-tables.js';
 export { blocksOfRecords } from './source.js';
 export type { Slot, StoredField } from './tables/layout.js';
-export { openPoints, readPoints, type PointBatch, type PointCloud } from './points.js';
+export { openPoints, readPoints, type PointCloud } from './points.js';
 export { readSettings, type ReadOptions } from './read-options.js';
 export { wholeNumbersTask } from './float-labels.js';
 export { bytesToRead, readPart, readPiece } from './read-part.js';

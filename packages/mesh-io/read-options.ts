@@ -21,7 +21,7 @@ export interface ReadOptions extends MetadataOptions {
   fields?: FieldChoice;
 }
 
-export const READ_DEFAULTS = { textures: true, texelsPerEdge: 2, subdivisionLimit: 8_000_000 };
+const READ_DEFAULTS = { textures: true, texelsPerEdge: 2, subdivisionLimit: 8_000_000 };
 
 export type ReadSettings = ReadOptions & typeof READ_DEFAULTS;
 

@@ -16,7 +16,7 @@ export { dropUnused, renumber } from './indexed/renumber.js';
 export { resolveFaces } from './indexed/resolve-faces.js';
 export { faceOwnerOf, SeamReceiver, SeamSender, type Seams } from './indexed/seams.js';
 export { normalsTask, withNormals } from './indexed/with-normals.js';
-export { holdsDoubles, writeMesh, type WritePlan } from './indexed/write-mesh.js';
+export { holdsDoubles, writeMesh } from './indexed/write-mesh.js';
 export { boxAround, boxHolds, comparePoints, copyPoint, emptyBox, growBox, plainBox } from './points/box.js';
 export { hashPoint, PointSet } from './points/point-set.js';
 export { LEAF_POINTS, PointTree, sortIntoTree } from './points/point-tree.js';

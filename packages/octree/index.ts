@@ -3,6 +3,6 @@ export { distributeTask } from './distribute-task.js';
 export { linkTask } from './link-task.js';
 export { mergeTask, type MergeInput } from './merge-task.js';
 export { modelInfo, type ModelInfo } from './model-info.js';
-export { SIZES, type Sizes } from './settings.js';
+export { SIZES } from './settings.js';
 export { tileTask, type TileInput } from './tile-task.js';
 export { verify, type VerifyOptions, type VerifyResult } from './verify.js';

@@ -1,6 +1,6 @@
-export type { BoundaryData, NumberArrayType } from './boundary-data.js';
+export type { BoundaryData } from './boundary-data.js';
 export { chain, type ChainOptions } from './chain.js';
-export type { SequenceWriter, WriterOptions } from './converter.js';
+export type { SequenceWriter } from './converter.js';
 export {
   createSequence,
   openSequence,
@@ -9,9 +9,8 @@ export {
   type SequenceFileWriter,
   type SequenceInfo,
 } from './files.js';
-export type { PrecisionOptions } from './precision.js';
-export { measureSequence, type NormalVisitor, type SurfaceMeasures } from './measure.js';
-export type { EdgeKind, Sequence, SequenceAttributes, TriangleKind } from './sequence.js';
+export { measureSequence, type SurfaceMeasures } from './measure.js';
+export type { EdgeKind, Sequence, TriangleKind } from './sequence.js';
 export { convert, type ConvertOptions, type ConvertResult } from './convert.js';
 export { simplifyStream, type StreamOptions } from './simplify-stream.js';
 export { smooth, type SmoothOptions, type SmoothResult } from './smooth.js';

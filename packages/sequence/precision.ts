@@ -1,7 +1,7 @@
 import { OctolodError } from '../errors/index.js';
 import { longestSide, type Vector } from '../geometry/index.js';
 
-export const DEFAULT_BITS = 20;
+const DEFAULT_BITS = 20;
 const FEWEST_BITS = 4;
 const MOST_BITS = 30;
 /** Below this, the finer levels of a grid would underflow. */

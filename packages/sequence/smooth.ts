@@ -16,7 +16,7 @@ import {
 import { MOST_ITERATIONS_PER_PASS, smoothingBytesPerVertex, TaubinSmoother } from './taubin.js';
 import { bufferCapacity, TriangleBuffer } from './triangle-buffer.js';
 
-export const DEFAULT_ITERATIONS = 10;
+const DEFAULT_ITERATIONS = 10;
 const MOST_ITERATIONS = 10_000;
 /** The buffer holds two rings of vertices along the boundary for each iteration, and needs room to read. */
 const RINGS_PER_ITERATION = 2.4;

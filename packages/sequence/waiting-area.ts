@@ -7,7 +7,7 @@ import { BORDER_EDGE, CUT_EDGE } from '../mesh-io/index.js';
 // A vertex's state.
 export const FREE = 0;
 export const OPEN = 1;
-export const FINAL = 2;
+const FINAL = 2;
 export const NON_MANIFOLD = 4;
 export const WRITTEN = 8;
 

@@ -1,12 +1,12 @@
 export * from './bricks.js';
 export type { SheetRange } from './bytes.js';
-export { decodeDirectory, type Directory, type GroupEntry, type ListedBrick } from './directory.js';
+export { type Directory } from './directory.js';
 export { GROUP_WRITER_BYTES, GroupWriter, type Group, type JpegEncoder } from './group-writer.js';
-export { decodeIndexPage, IndexWriter, type IndexPage, type PageEntry } from './index-pages.js';
+export { decodeIndexPage, IndexWriter } from './index-pages.js';
 export { layoutOfJpeg, type PictureSize } from './jpeg.js';
 export { readSheets, type SectionReader } from './read-sheets.js';
 export { decodeSheet, MAX_SHEET_PATCHES, MAX_SHEET_SIDES, SHEET_COLUMNS } from './sheet.js';
 export type { Sheet, SheetEntry } from './sheet.js';
-export type { Side, SideKey } from './side-coding.js';
+export type { Side } from './side-coding.js';
 export { isTextureInfo, type TextureInfo } from './texture-info.js';
 export { SheetIndex, type FoundBrick } from './sheet-index.js';

@@ -33,7 +33,7 @@ export const pictureSize = (patches: number): PictureSize => ({
   height: Math.ceil(patches / SHEET_COLUMNS) * PATCH_TEXELS,
 });
 
-export const picturedPatches = ({ patches }: Side): number =>
+const picturedPatches = ({ patches }: Side): number =>
   patches.reduce((count, patch) => count + (isPlain(patch) ? 0 : 1), 0);
 
 export function encodeSheet(sides: readonly Side[], picture: readonly Uint8Array[]): Uint8Array {

@@ -6,12 +6,5 @@ export { openTopology, type OpenTopologyOptions, type Topology } from './structu
 export { ON_BORDER } from './tiles/links.js';
 export { indexTiles } from './weld/index-tiles.js';
 export { convertMesh, type ConvertMeshOptions, type ConvertMeshResult } from './weld/convert.js';
-export {
-  checkWeldOptions,
-  weldMesh,
-  weldPhases,
-  type WeldChanges,
-  type WeldedMesh,
-  type WeldOptions,
-} from './weld/weld.js';
+export { checkWeldOptions, weldMesh, weldPhases, type WeldedMesh } from './weld/weld.js';
 export { readWeldedTile, weldedTileBytes, type WeldedTile } from './weld/welded-tile.js';

@@ -3,7 +3,7 @@
 import { seeded } from '../support/random.js';
 import { cube, moved, sheet, weld } from '../support/shapes.js';
 
-export const GOLDEN_REPEATS = 3000;
+const GOLDEN_REPEATS = 3000;
 
 export function goldenMesh() {
   const hill = sheet(9, 9, (u, v) => [4 * u - 2, 4 * v - 2, 2 * u * (1 - u) * v - 2]);

@@ -10,7 +10,7 @@ const arenas = { usual: new Arena(44 * MEGABYTE, { forKernels: true }), withoutK
 const throughJson = (value) => JSON.parse(JSON.stringify(value));
 
 /** Runs tasks in turn, in the smallest arena, with input and result passed as JSON. `before` may throw. */
-export function inlineRunner(before = () => undefined, arena = arenas.usual) {
+function inlineRunner(before = () => undefined, arena = arenas.usual) {
   let queue = Promise.resolve();
   return {
     concurrency: 1,

@@ -6,7 +6,7 @@ import { noteNotRun } from './not-run.js';
 const FOLDERS = [...process.env.PATH.split(delimiter), '/usr/sbin', '/usr/local/sbin'];
 
 /** The full path of an installed program, or undefined. */
-export function findProgram(name) {
+function findProgram(name) {
   return FOLDERS.map((folder) => join(folder, name)).find((path) => {
     try {
       accessSync(path, constants.X_OK);

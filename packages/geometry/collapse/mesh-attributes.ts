@@ -49,7 +49,7 @@ export const withRows = ({ schema, ranges }: AttributeScales, rows: Uint32Array)
 const SAME_SHARE = 2 ** -23;
 
 /** A number in a row that varies smoothly: a field that merges by its mean, or one channel of a colour. */
-export class Channel {
+class Channel {
   readonly span: number;
 
   /** `at` is its word in a row, and `shift` its first bit if it is part of a colour. */

@@ -14,7 +14,7 @@ export function refuseGltf({ name }: InputFile, cause: string): never {
   throw new OctolodError('input', `${name}: ${cause}: copy or export it again`);
 }
 
-export const readSpan = (path: string, { from, to }: Span): Buffer =>
+const readSpan = (path: string, { from, to }: Span): Buffer =>
   withFileReader(path, (reader) => reader.read(Buffer.allocUnsafeSlow(to - from), from));
 
 export function findChunks(file: InputFile): { json: Span; binary?: Span } {

@@ -9,5 +9,5 @@ export {
   LEAVING_EDGE,
 } from './constants.js';
 export { damaged, isOseq, type OseqHeader, type SequenceTraits } from './header.js';
-export { openOseq, OseqReader, splitOseq, type OseqFile, type OseqRange } from './oseq-reader.js';
+export { openOseq, OseqReader, type OseqFile } from './oseq-reader.js';
 export { OseqWriter } from './oseq-writer.js';

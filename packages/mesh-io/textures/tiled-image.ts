@@ -16,7 +16,7 @@ export interface TiledImage extends ImageSize {
   path: string;
 }
 
-export const tilesAcross = (pixels: number): number => Math.ceil(pixels / TILE_SIDE);
+const tilesAcross = (pixels: number): number => Math.ceil(pixels / TILE_SIDE);
 export const tileCount = ({ width, height }: ImageSize): number => tilesAcross(width) * tilesAcross(height);
 
 /** Reads a tile into `target`, which is `TILE_BYTES` long. */

@@ -14,7 +14,7 @@ import { GlbVertices, vertexStride, type VertexRun } from './glb-vertices.js';
 import { lostFieldsWarning } from './lost-fields.js';
 
 const [ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER] = [34962, 34963];
-export const LARGEST_GLB = 2 ** 32 - 1;
+const LARGEST_GLB = 2 ** 32 - 1;
 
 /** The index 65,535 is reserved. */
 export const indexSize = (vertices: number): number => (vertices <= 65535 ? 2 : 4);

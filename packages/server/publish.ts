@@ -16,6 +16,7 @@ import { ASSETS, readAsset } from './assets.js';
 import { checkModelFile, publicName } from './model-file.js';
 import { GENERATOR_TAG, titleOf, viewerPage } from './pages.js';
 import { drawPoster, POSTER_SIZE } from './poster.js';
+import { parseStrings, readSideFile } from './side-files.js';
 
 export interface PublishOptions extends Pick<JobOptions, 'signal' | 'onProgress' | 'onWarning'> {
   /** The page's title, also shown over the model. Default: the one stored in the model, or else the file's name. */
@@ -79,26 +80,6 @@ export async function publish(model: string, folder: string, options: PublishOpt
     writeFileSync(job.stage(page), viewerPage({ title, label: title, fileName, tour, strings, preview }));
   });
   return { files, bytes: files.reduce((sum, name) => sum + statSync(join(folder, name)).size, 0) };
-}
-
-function readSideFile<Value>(path: string | undefined, parse: (text: string) => Value): Value | undefined {
-  if (path === undefined) return undefined;
-  try {
-    return parse(readFileSync(path, 'utf8'));
-  } catch (error) {
-    if (error instanceof OctolodError) throw new OctolodError(error.code, `${path}: ${error.message}`);
-    throw error instanceof SyntaxError
-      ? new OctolodError('input', `${path}: ${error.message}`)
-      : explainFileError(error, path);
-  }
-}
-
-function parseStrings(text: string): Record<string, string> {
-  const strings: unknown = JSON.parse(text.replace(/^\uFEFF/, ''));
-  const isObject = typeof strings === 'object' && strings !== null && !Array.isArray(strings);
-  if (isObject && Object.values(strings).every((value) => typeof value === 'string'))
-    return strings as Record<string, string>;
-  throw new OctolodError('input', 'expected an object of texts, such as { "lang": "de", "measure": "Messen" }');
 }
 
 /** The poster is found relative to this, so a folder's address must end in a slash. */

@@ -59,12 +59,20 @@ describe('publish', () => {
       ['annotations', '[{"title":"a"}]', /needs a "position", or an "eye"/],
       ['annotations', '[{"titel":"a"}]', /unknown field "titel"/],
       ['annotations', '{"version":2,"annotations":[]}', /version 2/],
+      ['strings', Buffer.from('{"measure":"Größe"}', 'latin1'), /bad\.json: its text is not UTF-8/],
       ['strings', '{"measure":3}', /expected an object of texts/],
     ]) {
       writeFileSync(path('bad.json'), text);
       await assert.rejects(publish(model(), path('unwritten'), { [option]: path('bad.json') }), message);
     }
     assert.equal(existsSync(path('unwritten')), false);
+  });
+
+  it('reads those files as Windows saves them, with a byte-order mark', async () => {
+    writeFileSync(path('tour.json'), '\uFEFF[{"title":"Löwe","position":[0,0,1]}]', 'utf16le');
+    writeFileSync(path('strings.json'), '\uFEFF{"measure":"Größe"}');
+    await publish(model(), path('marked'), { annotations: path('tour.json'), strings: path('strings.json') });
+    assert.match(readFileSync(path('marked/index.html'), 'utf8'), /Größe.*Löwe/);
   });
 
   it("keeps someone's own index.html", () => {

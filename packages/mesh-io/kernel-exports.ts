@@ -36,8 +36,8 @@ export const KERNEL: KernelCode<Kernel> = { name: 'mesh-io', base64: KERNEL_BASE
 
 /** The size of the kernel's `BlockWork`, and each field's index in an array of the field's own size. */
 export const BLOCK_WORK_LAYOUT = {
-  bytes: 148,
-  words: 37,
+  bytes: 152,
+  words: 38,
   double: { step: 0, minX: 1, minY: 2, minZ: 3, maxX: 4, maxY: 5, maxZ: 6, originX: 7, originY: 8, originZ: 9 },
   word: {
     codedBytes: 20,
@@ -57,5 +57,6 @@ export const BLOCK_WORK_LAYOUT = {
     tables: 34,
     openEdges: 35,
     vertexWords: 36,
+    usualLengths: 37,
   },
 } as const;

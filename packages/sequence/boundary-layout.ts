@@ -1,32 +1,29 @@
-// The memory of a boundary's kernel, in bytes. A slot is the place of a vertex's or an edge's data.
+// The memory of a boundary's kernel, in bytes. A slot is the place of a vertex's or an edge's data while a block is in
+// hand. A vertex's slot is its number in the block, and edges get theirs in the order in which they are met.
 import { BLOCK_CAPACITY } from '../mesh-io/index.js';
 
-/** Slots are assigned to this many triangles at a time. */
-export const RUN_TRIANGLES = 512;
-export const RUN_CORNERS = 3 * RUN_TRIANGLES;
+export const BLOCK_CORNERS = 3 * BLOCK_CAPACITY;
 
-// A pool of slots is a `SlotPool`, and from these bytes three lists for the run: the slot of each corner or side,
-// the slots that are new, and those that are used last. The lists have room for a write past their end.
-export const ASSIGNED = 32;
-export const TAKEN = ASSIGNED + 4 * RUN_CORNERS;
-export const RELEASED = TAKEN + 4 * (RUN_CORNERS + 1);
-const POOL_BYTES = RELEASED + 4 * (RUN_CORNERS + 1);
-
-export const VERTEX_POOL = 16;
-export const EDGE_POOL = VERTEX_POOL + POOL_BYTES;
-/** For each corner of the run: 1 if no earlier triangle used its vertex. */
-export const IS_NEW = EDGE_POOL + POOL_BYTES;
-
-// A copy of the block in hand, and the slot of each of its vertices, which is −1 after the last use.
-export const CORNERS = IS_NEW + RUN_CORNERS;
-export const FLAGS = CORNERS + 6 * BLOCK_CAPACITY;
+// A copy of the block.
+export const CORNERS = 16;
+export const FLAGS = CORNERS + 2 * BLOCK_CORNERS;
 export const INDICES = FLAGS + 2 * BLOCK_CAPACITY;
-export const SLOT_OF = INDICES + 4 * BLOCK_CAPACITY;
+
+// For each corner: its vertex's slot and index, its side's slot, and a byte that is 1 at a vertex's first use.
+export const VERTEX_SLOTS = INDICES + 4 * BLOCK_CAPACITY;
+export const CORNER_INDICES = VERTEX_SLOTS + 4 * BLOCK_CORNERS;
+export const EDGE_SLOTS = CORNER_INDICES + 4 * BLOCK_CORNERS;
+export const IS_NEW = EDGE_SLOTS + 4 * BLOCK_CORNERS;
+
+/** A byte for each vertex, which ./assembly/vertices.ts describes. */
+export const STATES = IS_NEW + BLOCK_CORNERS;
+// The open edges out of each vertex are a list: the slot of the latest, and for each slot its head and the next slot.
+export const LATEST_EDGES = STATES + BLOCK_CAPACITY;
+export const EDGE_LINKS = LATEST_EDGES + 4 * BLOCK_CAPACITY + 8;
 
 /**
- * All that grows with the boundary comes last, as one record for each slot: an edge that starts at the vertex in that
- * slot, as 1 + the slot of its end or 0 for none, and the edge's own slot; then a place in each pool's stack of free
- * slots.
+ * What the kernel has just listed as coming from an earlier block, or as going on to a later one. Each is three words:
+ * a slot, and the indices of an edge's tail and head, or a vertex's index and 0.
  */
-export const RECORDS = SLOT_OF + 4 * BLOCK_CAPACITY;
-export const RECORD_BYTES = 16;
+export const CROSSINGS = EDGE_LINKS + 8 * BLOCK_CORNERS;
+export const BOUNDARY_BYTES = CROSSINGS + 12 * BLOCK_CORNERS;

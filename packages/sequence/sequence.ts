@@ -2,9 +2,8 @@
 import { Arena } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import type { UpAxis } from '../geometry/index.js';
-import { CUT_EDGE, damaged, edgeOf, LAST_USE, LEAVING_EDGE, SequenceBlock } from '../mesh-io/index.js';
+import { CUT_EDGE, damaged, edgeOf, ENTERING_EDGE, LAST_USE, LEAVING_EDGE, SequenceBlock } from '../mesh-io/index.js';
 import type { Attachments, BoundaryData, Cursor, NumberArrayType } from './boundary-data.js';
-import { RUN_TRIANGLES } from './boundary-layout.js';
 import { Boundary } from './boundary.js';
 
 /**
@@ -14,8 +13,6 @@ export type TriangleKind = 'start' | 'add' | 'join' | 'fill' | 'end';
 
 /** The triangle across the edge comes later, came earlier, or does not exist. */
 export type EdgeKind = 'entering' | 'leaving' | 'border';
-
-const EDGE_KINDS: EdgeKind[] = ['entering', 'leaving', 'border', 'border'];
 
 /** More than any writer's waiting area holds. */
 const WIDEST = 2 ** 25;
@@ -42,14 +39,15 @@ export interface BlockSource {
 export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
   private block = NO_BLOCK;
   private triangle = -1;
-  /** Three times `triangle`. */
-  private firstCorner = 0;
+  /** The block's triangles. */
+  private end = 0;
   private flags = 0;
   private started = false;
-  /** The triangle at which the next run starts. */
-  private runEnd = 0;
   private readonly boundary: Boundary;
-  private readonly cursor: Cursor;
+  // Without `declare` a field starts as undefined, and V8 then checks its type at every use.
+  declare private readonly cursor: Cursor;
+  declare private readonly indices: Uint32Array;
+  declare private readonly blockFlags: Uint16Array;
 
   constructor(
     readonly info: Info,
@@ -57,14 +55,15 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
   ) {
     this.boundary = new Boundary(source.name);
     this.cursor = this.boundary.cursor;
+    this.indices = this.boundary.indices;
+    this.blockFlags = this.boundary.flags;
   }
 
   /** Moves to the next triangle. Returns false at the end. */
   next(): boolean {
-    this.cursor.corner += 3;
-    if (++this.triangle === this.runEnd && !this.nextRun()) return false;
-    this.firstCorner = 3 * this.triangle;
-    this.flags = this.block.flags[this.triangle];
+    if (++this.triangle === this.end && !this.nextBlock()) return false;
+    this.cursor.corner = 3 * this.triangle;
+    this.flags = this.blockFlags[this.triangle];
     return true;
   }
 
@@ -77,7 +76,7 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
 
   /** The vertex's number. Vertices count from 0 in order of first use. */
   index(corner: number): number {
-    return this.block.indices[this.vertexAt(corner)];
+    return this.indices[(this.cursor.corner + corner) | 0];
   }
 
   x(corner: number): number {
@@ -119,7 +118,8 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
 
   /** A side runs from the corner of its number to the next. */
   edge(side: number): EdgeKind {
-    return EDGE_KINDS[edgeOf(this.flags, side)];
+    const edge = edgeOf(this.flags, side);
+    return edge === ENTERING_EDGE ? 'entering' : edge === LEAVING_EDGE ? 'leaving' : 'border';
   }
 
   /** Whether the edge has over two triangles, or two that disagree on orientation. Each sees it as a border. */
@@ -143,14 +143,7 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
   }
 
   private vertexAt(corner: number): number {
-    return this.block.corners[this.firstCorner + corner];
-  }
-
-  private nextRun(): boolean {
-    if (this.triangle === this.block.triangles && !this.nextBlock()) return false;
-    this.runEnd = Math.min(this.block.triangles, this.triangle + RUN_TRIANGLES);
-    this.boundary.enterRun(this.block, this.triangle, this.runEnd);
-    return true;
+    return this.block.corners[this.cursor.corner + corner];
   }
 
   private nextBlock(): boolean {
@@ -158,7 +151,7 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
     this.started = true;
     this.block = NO_BLOCK;
     this.triangle = -1;
-    this.runEnd = 0;
+    this.end = 0;
     const block = this.source.read();
     if (!block && width > 0) throw damaged(this.source.name, 'it ends with an open boundary');
     if (!block) return false;
@@ -167,6 +160,7 @@ export class Sequence<Info extends SequenceAttributes = SequenceAttributes> {
     this.boundary.enterBlock(block);
     this.block = block;
     this.triangle = 0;
+    this.end = block.triangles;
     return true;
   }
 }

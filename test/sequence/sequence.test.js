@@ -86,7 +86,7 @@ describe('processing sequences', () => {
     );
   });
 
-  it('keeps the data of a boundary that outgrows its first memory, across blocks', () => {
+  it('keeps the data of a wide boundary across blocks', () => {
     const sequence = sequenceOf(cone(20_000));
     assert.ok(sequence.info.width > 2 ** 14);
     const numbers = sequence.vertexData(Uint32Array),

@@ -19,8 +19,16 @@ import {
   THIRD_STATED,
 } from '../oseq/constants.js';
 import { BAD_CORNER, BAD_GATE, BAD_INDEX, FEWER_VERTICES, MORE_VERTICES, REPEATED_VERTEX } from '../oseq/faults.js';
-import { checkEnd, openStreams, readNumber, readSigned, readSymbol, refuseUnless, unzigzag } from './oseq-symbols.js';
-import { checkBounds, readFaceColours, unpackVertices, vertexBytes } from './oseq-values.js';
+import {
+  checkEnd,
+  openStreams,
+  readNumber,
+  readResiduals,
+  readSigned,
+  readSymbol,
+  refuseUnless,
+} from './oseq-symbols.js';
+import { checkBounds, groupAt, groupCount, readFaceColours, unpackVertices } from './oseq-values.js';
 import { BlockWork } from './oseq-work.js';
 
 /** The latest entering edges out of and into a vertex. Each takes 8 bytes. */
@@ -36,12 +44,11 @@ class OpenEdges {
 let seen = 0;
 let newVertices = 0;
 let earlierIndex: u32 = 0;
-/** A byte for each group of words: a running mean of its residuals' lengths, which chooses their table. */
-let usualLengths = 0;
 
 /** Returns how many vertices are new. */
 export function decodeBlock(work: BlockWork): i32 {
-  seen = newVertices = earlierIndex = usualLengths = 0;
+  seen = newVertices = earlierIndex = 0;
+  store<u32>(work.usualLengths, 0);
   openStreams(work.streams, work.codedBytes, work.rawBytes, work.tables);
   readTriangles(work);
   refuseUnless(seen === work.vertices, FEWER_VERTICES);
@@ -80,7 +87,8 @@ function readTriangles(work: BlockWork): void {
     store<u32>(work.corners + 6 * triangle, a | (b << 16));
     store<u16>(work.corners + 6 * triangle, c, 4);
     store<u16>(work.flags + 2 * triangle, flags);
-    addEdge(edges, flags & 3, a, b, c);
+    // The first side is nearly always the gate, which leaves.
+    if ((flags & 3) === ENTERING_EDGE) addEdge(edges, ENTERING_EDGE, a, b, c);
     addEdge(edges, (flags >> 2) & 3, b, c, a);
     addEdge(edges, (flags >> 4) & 3, c, a, b);
     checkEnd();
@@ -109,19 +117,16 @@ function readCorner(work: BlockWork, a: i32, b: i32, d: i32): i32 {
 /** Reads a vertex that the block has not used, whose words are near a + b − d. `traits` are a stated corner's bits. */
 function readVertex(work: BlockWork, a: i32, b: i32, d: i32, traits: i32): i32 {
   const vertex = seen++,
-    stride = vertexBytes(work);
+    groups = groupCount(work);
   refuseUnless(vertex < work.vertices, MORE_VERTICES);
-  for (let group = 0, at = work.vertexWords; 12 * group < stride; group++) {
-    let usual = (usualLengths >> (8 * group)) & 255;
-    usualLengths -= usual << (8 * group);
-    for (const end = at + 12; at < end; at += 4) {
-      const predicted =
-        vertex === 0 ? 0 : load<i32>(at + stride * a) + load<i32>(at + stride * b) - load<i32>(at + stride * d);
-      const residual = readNumber(RESIDUAL_TABLES + NUMBER_LENGTHS * group + usual);
-      store<i32>(at + stride * vertex, predicted + unzigzag(residual));
-      usual = (usual + 32 - clz(residual)) >> 1;
-    }
-    usualLengths += usual << (8 * group);
+  for (let group = 0; group < groups; group++) {
+    const words = groupAt(work, group),
+      usual = work.usualLengths + group;
+    const residuals = readResiduals(RESIDUAL_TABLES + NUMBER_LENGTHS * group, load<u8>(usual));
+    const sum = i32x4.add(v128.load(words + 16 * a), v128.load(words + 16 * b));
+    const predicted = vertex === 0 ? i32x4.splat(0) : i32x4.sub(sum, v128.load(words + 16 * d));
+    v128.store(words + 16 * vertex, i32x4.add(predicted, residuals));
+    store<u8>(usual, i32x4.extract_lane(residuals, 3));
   }
   const edges = edgesAt(work.openEdges, vertex);
   edges.after = edges.before = edges.opposite = u16(vertex);

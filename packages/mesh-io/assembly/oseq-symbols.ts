@@ -14,9 +14,9 @@ import {
 import { ENDS_EARLY, INVALID_TABLE, LONG_NUMBER, MISSING_TABLE } from '../oseq/faults.js';
 
 // `tables` has the entries, each `symbol << 4 | length` or negative in a table that is absent. From these bytes it
-// has each table's mask for the next bits, and a word for each length of code.
-const MASKS_AT = 4 * TABLE_ENTRIES;
-const LENGTHS_AT = MASKS_AT + 4 * TABLES;
+// has each table's address and its mask for the next bits, and a word for each length of code.
+const PLACES_AT = 4 * TABLE_ENTRIES;
+const LENGTHS_AT = PLACES_AT + 8 * TABLES;
 
 let tables: usize = 0;
 let streams: usize = 0;
@@ -48,7 +48,13 @@ export function openStreams(start: usize, codedBytes: i32, rawBytes: i32, room: 
   coded = 0;
   raw = codedEnd = 8 * codedBytes;
   rawEnd = raw + 8 * rawBytes;
-  for (let table = 0; table < TABLES; table++) store<i32>(tables + 4 * table, readTable(table), MASKS_AT);
+  // The tables lie close together, so that they share the processor's cache.
+  for (let table = 0, entries = room; table < TABLES; table++) {
+    const size = readTable(entries, table < GATE_TABLE);
+    store<usize>(tables + 8 * table, entries, PLACES_AT);
+    store<i32>(tables + 8 * table, size - 1, PLACES_AT + 4);
+    entries += 4 * size;
+  }
 }
 
 export function checkEnd(): void {
@@ -56,7 +62,7 @@ export function checkEnd(): void {
 }
 
 export function readSymbol(table: i32): i32 {
-  const entry = load<i32>(entriesOf(table) + 4 * (peek(coded) & load<i32>(tables + 4 * table, MASKS_AT)));
+  const entry = entryFor(tables + 8 * table, peek(coded));
   refuseUnless(entry >= 0, MISSING_TABLE);
   coded += entry & LENGTH_MASK;
   return entry >> LENGTH_BITS;
@@ -66,18 +72,61 @@ export function readSymbol(table: i32): i32 {
 export function readNumber(table: i32): i32 {
   const length = readSymbol(table);
   refuseUnless(length < NUMBER_LENGTHS, LONG_NUMBER);
-  const isZero = i32(length === 0),
-    rawBits = length - 1 + isZero,
-    low = peek(raw) & ((1 << rawBits) - 1);
-  raw += rawBits;
-  return ((1 - isZero) << rawBits) | low;
+  const value = numberOf(length, peek(raw));
+  raw += rawBitsOf(length);
+  return value;
+}
+
+/**
+ * Reads three signed numbers at once. Each is in the table `firstTable + usual`, where `usual` is a running mean of
+ * their lengths. The fourth lane is the mean after them.
+ */
+export function readResiduals(firstTable: i32, usual: i32): v128 {
+  // Three codes have at most 27 bits, so one word holds them.
+  const places = tables + 8 * firstTable,
+    bits = peek(coded);
+  const x = entryFor(places + 8 * usual, bits),
+    xLength = checkedLength(x),
+    afterX = x & LENGTH_MASK;
+  usual = (usual + xLength) >> 1;
+  const y = entryFor(places + 8 * usual, bits >> afterX),
+    yLength = checkedLength(y),
+    afterY = afterX + (y & LENGTH_MASK);
+  usual = (usual + yLength) >> 1;
+  const z = entryFor(places + 8 * usual, bits >> afterY),
+    zLength = checkedLength(z);
+  coded += afterY + (z & LENGTH_MASK);
+  const xAt = raw,
+    yAt = xAt + rawBitsOf(xLength),
+    zAt = yAt + rawBitsOf(yLength);
+  raw = zAt + rawBitsOf(zLength);
+  const numbers = i32x4(numberOf(xLength, peek(xAt)), numberOf(yLength, peek(yAt)), numberOf(zLength, peek(zAt)), 0);
+  const signed = v128.xor(i32x4.shr_u(numbers, 1), i32x4.shr_s(i32x4.shl(numbers, 31), 31));
+  return i32x4.replace_lane(signed, 3, (usual + zLength) >> 1);
+}
+
+/** `place` is 8 bytes on from `tables` for each table before the one to use. */
+function entryFor(place: usize, bits: i32): i32 {
+  return load<i32>(load<usize>(place, PLACES_AT) + 4 * (bits & load<i32>(place, PLACES_AT + 4)));
+}
+
+function checkedLength(entry: i32): i32 {
+  const length = entry >> LENGTH_BITS;
+  if (u32(length) >= u32(NUMBER_LENGTHS)) refuseUnless(false, entry < 0 ? MISSING_TABLE : LONG_NUMBER);
+  return length;
+}
+
+function rawBitsOf(length: i32): i32 {
+  return length - i32(length !== 0);
+}
+
+function numberOf(length: i32, bits: i32): i32 {
+  const mask = i32((u64(1) << length) - 1);
+  return (bits | ~(mask >>> 1)) & mask;
 }
 
 export function readSigned(table: i32): i32 {
-  return unzigzag(readNumber(table));
-}
-
-export function unzigzag(value: i32): i32 {
+  const value = readNumber(table);
   return (value >>> 1) ^ -(value & 1);
 }
 
@@ -91,21 +140,15 @@ function readField(bits: i32): i32 {
   return value;
 }
 
-function entriesOf(table: i32): usize {
-  const numberStart = (GATE_TABLE << MOVE_BITS) + ((table - GATE_TABLE) << LONGEST_NUMBER_CODE);
-  return tables + 4 * select(table << MOVE_BITS, numberStart, table < GATE_TABLE);
-}
-
-/** Fills a table's entries, and returns its mask. */
-function readTable(table: i32): i32 {
-  const entries = entriesOf(table);
+/** Fills a table's entries, and returns how many there are. */
+function readTable(entries: usize, holdsMoves: bool): i32 {
   store<i32>(entries, -1);
-  if (readField(1) === 0) return 0;
-  const symbolBits = table < GATE_TABLE ? MOVE_BITS : NUMBER_BITS;
+  if (readField(1) === 0) return 1;
+  const symbolBits = holdsMoves ? MOVE_BITS : NUMBER_BITS;
   const symbols = readField(symbolBits) + 1,
     start = coded;
   const size = 1 << findFirstCodes(symbols, symbolBits);
-  refuseUnless(size <= 1 << (table < GATE_TABLE ? MOVE_BITS : LONGEST_NUMBER_CODE), INVALID_TABLE);
+  refuseUnless(size <= 1 << (holdsMoves ? MOVE_BITS : LONGEST_NUMBER_CODE), INVALID_TABLE);
   coded = start;
   for (let i = 0; i < symbols; i++) {
     const symbol = readField(symbolBits),
@@ -118,7 +161,7 @@ function readTable(table: i32): i32 {
     for (let at = reversed; at < size; at += 1 << length)
       store<i32>(entries + 4 * at, (symbol << LENGTH_BITS) | length);
   }
-  return size - 1;
+  return size;
 }
 
 /** Reads a table's lengths, leaves the first canonical code of each at `LENGTHS_AT`, and returns the longest. */

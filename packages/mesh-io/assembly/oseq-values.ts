@@ -1,39 +1,57 @@
 // A block's positions and colours: the inverse of ../oseq/vertex-words.ts.
-import { AS_DOUBLES, AS_FLOATS, FACE_COLOUR_TABLE, FINEST_LEVEL, OFF_GRID_TABLE, ON_GRID } from '../oseq/constants.js';
+import {
+  AS_DOUBLES,
+  AS_FLOATS,
+  BLOCK_CAPACITY,
+  FACE_COLOUR_TABLE,
+  FINEST_LEVEL,
+  OFF_GRID_TABLE,
+  ON_GRID,
+} from '../oseq/constants.js';
 import { BAD_OFF_GRID, OUTSIDE_BOX } from '../oseq/faults.js';
 import { checkEnd, readNumber, readSigned, refuseUnless } from './oseq-symbols.js';
 import { BlockWork } from './oseq-work.js';
 
 /** A vertex has up to three groups of three words: position, the low halves of doubles, and colour. */
-export function vertexBytes(work: BlockWork): i32 {
-  return 12 * (1 + i32(work.coding === AS_DOUBLES) + i32(work.colours !== 0));
+export function groupCount(work: BlockWork): i32 {
+  return 1 + i32(work.coding === AS_DOUBLES) + i32(work.colours !== 0);
+}
+
+/** A group is an array with 16 bytes for each vertex. */
+export function groupAt(work: BlockWork, group: i32): usize {
+  return work.vertexWords + 16 * BLOCK_CAPACITY * group;
 }
 
 export function unpackVertices(work: BlockWork): void {
-  const stride = vertexBytes(work);
-  for (let vertex = 0, at = work.vertexWords; vertex < work.vertices; vertex++, at += stride) {
-    const out = work.positions + 24 * vertex;
-    store<f64>(out, coordinate(work, at, work.originX));
-    store<f64>(out, coordinate(work, at + 4, work.originY), 8);
-    store<f64>(out, coordinate(work, at + 8, work.originZ), 16);
-    if (work.colours === 0) continue;
-    const change = at + stride - 12;
-    store<u32>(
-      work.colours + 4 * vertex,
-      changedColour(0, load<i32>(change), load<i32>(change, 4), load<i32>(change, 8)),
-    );
-  }
-  if (work.coding === ON_GRID) readOffGrid(work);
+  if (work.coding === ON_GRID) unpackGrid(work);
+  else unpackFloats(work);
+  if (work.colours === 0) return;
+  for (let vertex = 0, at = groupAt(work, groupCount(work) - 1); vertex < work.vertices; vertex++, at += 16)
+    store<u32>(work.colours + 4 * vertex, changedColour(0, load<i32>(at), load<i32>(at, 4), load<i32>(at, 8)));
 }
 
-function coordinate(work: BlockWork, at: usize, origin: f64): f64 {
-  const word = load<i32>(at);
-  if (work.coding === ON_GRID) return (origin + f64(word)) * work.step;
-  // The words of floats sort as the floats do, so those of negative ones have their other bits turned over.
-  const sign = word >> 31,
-    high = word ^ (sign >>> 1);
-  if (work.coding === AS_FLOATS) return f64(reinterpret<f32>(high));
-  return reinterpret<f64>((u64(u32(high)) << 32) | u64(u32(load<i32>(at, 12) ^ sign)));
+function unpackGrid(work: BlockWork): void {
+  const origin = f64x2(work.originX, work.originY),
+    originZ = work.originZ,
+    step = work.step;
+  for (let at = groupAt(work, 0), out = work.positions, end = at + 16 * work.vertices; at < end; at += 16, out += 24) {
+    v128.store(out, f64x2.mul(f64x2.add(origin, f64x2.convert_low_i32x4_s(v128.load(at))), f64x2.splat(step)));
+    store<f64>(out, (originZ + f64(load<i32>(at, 8))) * step, 16);
+  }
+  readOffGrid(work);
+}
+
+function unpackFloats(work: BlockWork): void {
+  for (let vertex = 0, out = work.positions; vertex < work.vertices; vertex++) {
+    for (let at = 16 * vertex, end = at + 12; at < end; at += 4, out += 8) {
+      // The words of floats sort as the floats do, so those of negative ones have their other bits turned over.
+      const word = load<i32>(groupAt(work, 0) + at),
+        sign = word >> 31,
+        high = word ^ (sign >>> 1);
+      if (work.coding === AS_FLOATS) store<f64>(out, f64(reinterpret<f32>(high)));
+      else store<u64>(out, (u64(u32(high)) << 32) | u64(u32(load<i32>(groupAt(work, 1) + at) ^ sign)));
+    }
+  }
 }
 
 function readOffGrid(work: BlockWork): void {
@@ -69,13 +87,16 @@ function changedColour(previous: i32, green: i32, red: i32, blue: i32): i32 {
 
 /** Readers size their grids from the header's box, so nothing may lie outside it. NaN fails too. */
 export function checkBounds(work: BlockWork): void {
+  const lowXY = f64x2(work.minX, work.minY),
+    lowYZ = f64x2(work.minY, work.minZ),
+    highXY = f64x2(work.maxX, work.maxY),
+    highYZ = f64x2(work.maxY, work.maxZ);
+  let inside = i32x4.splat(-1);
   for (let at = work.positions, end = at + 24 * work.vertices; at < end; at += 24) {
-    const x = load<f64>(at),
-      y = load<f64>(at, 8),
-      z = load<f64>(at, 16);
-    refuseUnless(
-      x >= work.minX && x <= work.maxX && y >= work.minY && y <= work.maxY && z >= work.minZ && z <= work.maxZ,
-      OUTSIDE_BOX,
-    );
+    const xy = v128.load(at),
+      yz = v128.load(at, 8);
+    inside = v128.and(inside, v128.and(f64x2.ge(xy, lowXY), f64x2.le(xy, highXY)));
+    inside = v128.and(inside, v128.and(f64x2.ge(yz, lowYZ), f64x2.le(yz, highYZ)));
   }
+  refuseUnless(i32x4.all_true(inside), OUTSIDE_BOX);
 }

@@ -34,4 +34,6 @@ export class BlockWork {
   tables: usize;
   openEdges: usize;
   vertexWords: usize;
+  /** A byte for each group of words: a running mean of its residuals' lengths, which chooses their table. */
+  usualLengths: usize;
 }

@@ -36,9 +36,10 @@ export class BlockDecoder {
       positions: block.positions.byteOffset,
       colours: colours ? block.colours.byteOffset : 0,
       nonManifold: block.nonManifold.byteOffset,
-      tables: arena.take(4 * (TABLE_ENTRIES + TABLES + LENGTH_MASK + 1)),
+      tables: arena.take(4 * (TABLE_ENTRIES + 2 * TABLES + LENGTH_MASK + 1)),
       openEdges: arena.take(8 * (BLOCK_CAPACITY + 1)),
-      vertexWords: arena.take(4 * VERTEX_WORDS * BLOCK_CAPACITY),
+      vertexWords: arena.take(16 * (VERTEX_WORDS / 3) * BLOCK_CAPACITY),
+      usualLengths: arena.take(4),
     });
     this.setDoubles({ step, minX: min[0], minY: min[1], minZ: min[2], maxX: max[0], maxY: max[1], maxZ: max[2] });
   }

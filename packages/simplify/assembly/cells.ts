@@ -70,12 +70,12 @@ export function findCells(points: usize, triangles: i32, cells: usize, spread: u
   for (let triangle = 0; triangle < triangles; triangle++, points += 36, cells += 12) {
     const first = v128.load(points);
     const differing = v128.or(v128.xor(first, v128.load(points, 12)), v128.xor(first, v128.load(points, 24)));
-    const a = inline.always(cellOf(points));
+    const a = cellOf(points);
     let b = a,
       c = a;
     if (v128.any_true(v128.and(differing, mask))) {
-      b = inline.always(cellOf(points + 12));
-      c = inline.always(cellOf(points + 24));
+      b = cellOf(points + 12);
+      c = cellOf(points + 24);
       store<i32>(spread + 4 * spreadCount, triangle);
       spreadCount += i32(a !== b) & i32(b !== c) & i32(c !== a);
     }

@@ -19,7 +19,7 @@ export function addShapes(points: usize, stride: i32, count: i32, cells: usize, 
       q = v128.and(v128.load(points, 12), inCell),
       r = v128.and(v128.load(points, 24), inCell);
     if (((a ^ b) | (a ^ c)) === 0) {
-      if (a >= 0) inline.always(addCorners(sums + bytes * a, planes, p, i32x4.add(p, i32x4.add(q, r)), 3));
+      if (a >= 0) addCorners(sums + bytes * a, planes, p, i32x4.add(p, i32x4.add(q, r)), 3);
     } else if (a !== b && b !== c && c !== a) {
       if (a >= 0) addLoneCorner(sums + bytes * a, planes, p, points + 12, points + 24);
       if (b >= 0) addLoneCorner(sums + bytes * b, planes, q, points + 24, points);
@@ -34,9 +34,8 @@ export function addShapes(points: usize, stride: i32, count: i32, cells: usize, 
       const alone = v128.and(v128.load(points + 12 * lone), inCell),
         paired = v128.and(v128.load(points + 12 * next), inCell),
         pair = i32x4.add(paired, v128.and(v128.load(points + 12 * last), inCell));
-      if (shared >= 0) inline.always(addCorners(sums + bytes * shared, planes, paired, pair, 2));
-      if (own >= 0)
-        inline.always(addLoneCorner(sums + bytes * own, planes, alone, points + 12 * next, points + 12 * last));
+      if (shared >= 0) addCorners(sums + bytes * shared, planes, paired, pair, 2);
+      if (own >= 0) addLoneCorner(sums + bytes * own, planes, alone, points + 12 * next, points + 12 * last);
     }
   }
 }
@@ -92,7 +91,7 @@ function addCorners(cell: usize, plane: usize, o: v128, sum: v128, count: f64): 
 
 /** Adds a triangle whose only corner in the cell is at `o` within it. The others lie at `next` and `last`. */
 function addLoneCorner(cell: usize, plane: usize, o: v128, next: usize, last: usize): void {
-  inline.always(addCorners(cell, plane, o, o, 1));
+  addCorners(cell, plane, o, o, 1);
   const e = i32x4.sub(v128.load(next), v128.load(last));
   const eXY = pairXY(e),
     eZX = pairZX(e),

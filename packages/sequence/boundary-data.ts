@@ -60,7 +60,7 @@ class SlotData implements BoundaryData {
     this.values[(Math.imul(this.slots[(this.cursor.corner + at) | 0], this.fields) + field) | 0] += value;
   }
 
-  /** Clears `count` slots, and then fills some from their places. `moves` has a slot and a place in each three words. */
+  /** Clears `count` slots, and fills some. Each three words of `moves` start with a slot and its place. */
   restore(count: number, moves: Int32Array): void {
     const { values, kept, fields } = this;
     values.fill(0, 0, fields * count);

@@ -1,4 +1,5 @@
 // The second half of `npm run build`: makes the browser's scripts, in dist/browser, and Node's, in dist/bundle.
+import { chmodSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build, type BuildOptions } from 'esbuild';
 import { bundleForNode } from './node-bundle.js';
@@ -13,6 +14,9 @@ const SHARED = {
   alias: { regl: 'regl/dist/regl.unchecked.js' },
   loader: { '.css': 'text' },
 } satisfies BuildOptions;
+
+// `npm link` does this only once, and every build writes the file anew.
+chmodSync(new URL('../cli/main.js', import.meta.url), 0o755);
 
 const worker = await build({ ...SHARED, entryPoints: ['viewer/stream/worker.ts'], format: 'iife', write: false });
 const viewer = {

@@ -70,7 +70,7 @@ export class Batcher {
       if (region.stale === 'seam') {
         update.removed.push(...region.seamIds);
         kernel.listRegion(region.firstLeaf, region.endLeaf);
-        this.buildSeam(region, update);
+        this.buildSeam(region, update, false);
         region.stale = 'nothing';
         yield;
       }
@@ -113,22 +113,24 @@ export class Batcher {
         continue;
       }
       const region = emptyRegion(start, end, 'nothing');
-      region.interiorIds = this.buildBatches(false, update).ids;
-      this.buildSeam(region, update);
+      kernel.startBatches(false, false);
+      region.interiorIds = this.buildBatches(update).ids;
+      this.buildSeam(region, update, true);
       this.regions.push(region);
       start = end;
       yield;
     }
   }
 
-  private buildSeam(region: Region, update: CutUpdate): void {
-    const { ids, outsideLeaves } = this.buildBatches(true, update);
+  private buildSeam(region: Region, update: CutUpdate, afterInterior: boolean): void {
+    this.wasm.exports.startBatches(true, afterInterior);
+    const { ids, outsideLeaves } = this.buildBatches(update);
     region.seamIds = ids;
     region.outsideLeaves = Float64Array.from(outsideLeaves).sort();
   }
 
-  /** Adds the batches of one part of the region that the kernel has listed. */
-  private buildBatches(isSeam: boolean, update: CutUpdate): { ids: number[]; outsideLeaves: number[] } {
+  /** Adds the batches of the part of a region that the kernel has started. */
+  private buildBatches(update: CutUpdate): { ids: number[]; outsideLeaves: number[] } {
     const {
       exports: kernel,
       memory: { buffer },
@@ -137,7 +139,6 @@ export class Batcher {
     const built = new Int32Array(buffer, kernel.builtBatchAddress(), words);
     const ids: number[] = [],
       outsideLeaves: number[] = [];
-    kernel.startBatches(isSeam);
     for (let more = true; more;) {
       more = kernel.buildBatch() === 1;
       if (built[word.triangleCount] === 0) continue;

@@ -4,6 +4,8 @@ import type { RefineKernel } from './kernel.js';
 const ALIGNMENT = 16;
 /** The kernel keeps addresses in signed 32-bit numbers. */
 const MOST_BYTES = 2 ** 31 - 2 ** 26;
+/** The kernel fetches memory up to this far past a block. */
+const READ_AHEAD = 256;
 /** Growing is slow in some browsers, so the memory grows by at least this share. */
 const LEAST_GROWTH = 0.25;
 
@@ -26,7 +28,8 @@ export class BlockPool {
     const at = this.free.findIndex(({ start, end }) => end - start >= size);
     const range = this.free[at],
       { start } = range;
-    if (start + size - this.base > Math.min(limit, MOST_BYTES) || !this.growTo(start + size)) return undefined;
+    if (start + size - this.base > Math.min(limit, MOST_BYTES) || !this.growTo(start + size + READ_AHEAD))
+      return undefined;
     range.start += size;
     if (range.start === range.end) this.free.splice(at, 1);
     return start;

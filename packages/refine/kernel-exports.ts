@@ -29,8 +29,8 @@ export interface Kernel {
   setThresholds(keep: number, expand: number, pages: number): void;
   setVertexLayout(vertexStride: number, epoch: number): void;
   stagedPageAddress(): Address;
-  startBatches(seam: boolean): void;
-  startRankedSurvey(lowestRank: number, bonus: number, judgesOcclusion: boolean): void;
+  startBatches(seam: boolean, afterInterior: boolean): void;
+  startRankedSurvey(lowestRank: number, pageRank: number, bonus: number, judgesOcclusion: boolean): void;
   startSteadySurvey(lowestRank: number, bonus: number, onlyFresh: boolean): void;
   sumVisibleErrors(spacing: number, moving: boolean): void;
   surveyCulled(): number;

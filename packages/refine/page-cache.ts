@@ -29,6 +29,7 @@ export class PageCache {
   private readonly pool: BlockPool;
   private readonly page = new Page();
   private readonly spareRoots = new RootStore();
+  private budget = Infinity;
   private paint: Paint = 'colours';
   /** Of all pages decoded so far, to foresee what another will take. */
   private storedBytes = 0;
@@ -79,6 +80,7 @@ export class PageCache {
       wasm: { exports: kernel },
     } = this;
     const { parent } = known;
+    this.budget = budget;
     // The root page needs none.
     const parentRoots = parent?.parent && !parent.residence?.roots ? this.rootsOf(parent) : undefined;
     this.decode(known, received);
@@ -114,7 +116,7 @@ export class PageCache {
   /**
    * Evicts the least wanted page that is ranked below `keepFrom`, unused, and has no resident child. False if none is.
    */
-  evictOne(keepFrom: number, spared?: KnownPage): boolean {
+  private evictOne(keepFrom: number, spared?: KnownPage): boolean {
     const records = new PageRecords(this.wasm);
     let victim: KnownPage | undefined;
     for (const page of this.pages()) {
@@ -130,6 +132,12 @@ export class PageCache {
     this.residentBytes -= this.bytesOf(victim);
     victim.residence = undefined;
     return true;
+  }
+
+  /** Evicts as `evictOne` does, until the pages are within a budget. It pauses after each. */
+  *shrink({ budget, keepFrom }: Room): Generator<void> {
+    while (this.residentBytes > budget && this.evictOne(keepFrom)) yield;
+    this.spareRoots.trim(this.residentBytes, (this.budget = budget));
   }
 
   /** Gives every resident page a paint, and returns whether that is a change. */
@@ -181,7 +189,7 @@ export class PageCache {
 
   /** Saves the roots of the decoded page's children, in place of the oldest. */
   private keepSpareRoots({ children }: KnownPage): void {
-    this.spareRoots.trim();
+    this.spareRoots.trim(this.residentBytes, this.budget);
     let first = 0;
     this.page.children.forEach(({ roots }, index) => {
       const child = children[index];

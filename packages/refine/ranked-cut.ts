@@ -67,7 +67,12 @@ export class RankedCut {
     const floor = worthwhile ? DRAWN_RANK : TAU_RANK,
       lowest = Math.max(floor, this.frontRank - this.sink);
     const prefetch = metric.moving && !worthwhile ? PREFETCH_RANKS : 0;
-    kernel.startRankedSurvey(lowest, worthwhile ? STEADY_HYSTERESIS : HYSTERESIS, worthwhile !== undefined);
+    kernel.startRankedSurvey(
+      lowest,
+      lowest - prefetch,
+      worthwhile ? STEADY_HYSTERESIS : HYSTERESIS,
+      worthwhile !== undefined,
+    );
     while (kernel.surveySome()) yield;
     this.rankPages(pages, lowest - prefetch);
 

@@ -1,7 +1,9 @@
 import type { SavedRoots } from '../format/index.js';
 import type { KnownPage } from './known-page.js';
 
-const MOST_BYTES = 3 * 2 ** 20;
+const LEAST_ROOM = 3 * 2 ** 20;
+/** Resident pages up to this size get no more room than that. */
+const SMALL_TREE = 64 * 2 ** 20;
 
 /** The saved roots of some pages, the least recently used first. Any other page's are found by decoding its parent. */
 export class RootStore {
@@ -29,9 +31,11 @@ export class RootStore {
     this.roots.delete(page);
   }
 
-  trim(): void {
+  /** A large tree gains a page at many places, so it may use a part of what its budget leaves. */
+  trim(residentBytes: number, budget: number): void {
+    const room = Math.max(LEAST_ROOM, Math.min(residentBytes - SMALL_TREE, (budget - residentBytes) / 2));
     for (const page of this.roots.keys()) {
-      if (this.bytes <= MOST_BYTES) return;
+      if (this.bytes <= room) return;
       this.delete(page);
     }
   }

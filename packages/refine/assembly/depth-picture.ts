@@ -81,7 +81,7 @@ export function drawDepthPicture(width: i32, height: i32, spacing: f64): usize {
 /** Returns false if the list is full. */
 function listUnder(split: Split): bool {
   addSplit(split);
-  for (let index = 0; index < i32(split.childCount); index++) {
+  for (let index = 0; index < split.childCount; index++) {
     const node = childOf(split, index);
     locate(node);
     if (node.hasSplit && !isOutOfSight() && MAGNITUDES[node.errorCode] * nearScale() >= allowedPixels) {

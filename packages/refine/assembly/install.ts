@@ -14,6 +14,7 @@ import {
   PageRecord,
   Split,
   SplitEntry,
+  STARTS_PAGE,
   top,
   TreeNode,
   triangleBytes,
@@ -54,8 +55,8 @@ const staged = changetype<StagedPage>(allocate(i32(offsetof<StagedPage>())));
 
 // The page in hand.
 let record: usize = 0;
-let firstLeaf: f64 = 0;
-let endLeaf: f64 = 0;
+let firstLeaf: i64 = 0;
+let endLeaf: i64 = 0;
 let block: usize = 0;
 let blockEnd: usize = 0;
 let rootsFound = 0;
@@ -81,8 +82,8 @@ export function blockBytes(childPages: i32, splits: i32, nodes: i32, triangles: 
 /** Says which page the functions below work on: its record, and the leaves that its roots span. */
 export function choosePage(pageRecord: usize, first: f64, end: f64): void {
   record = pageRecord;
-  firstLeaf = first;
-  endLeaf = end;
+  firstLeaf = i64(first);
+  endLeaf = i64(end);
 }
 
 /** Copies the staged page to a block of `blockBytes`. */
@@ -95,7 +96,7 @@ export function attachPage(start: usize, bytes: i32): void {
   blockEnd = address(entryOf(page, page.splitCount));
   visitRoots(Action.Attach);
   assert(rootsFound === staged.rootCount && blockEnd === start + bytes);
-  top.split.state = EXPANDED;
+  top.state = EXPANDED;
   for (let index = 0; index < staged.inheritedCount; index++) correctCorners(index);
 }
 
@@ -142,10 +143,10 @@ function visitRoots(action: Action): void {
   visit(top, leafCount, action);
 }
 
-function visit(node: TreeNode, nodeEnd: f64, action: Action): void {
+function visit(node: TreeNode, nodeEnd: i64, action: Action): void {
   if (action === Action.Attach) {
     if (node.link === waitingFor(record)) {
-      node.link = storeLink(rootsFound++);
+      storeUnder(node, rootsFound++);
       return;
     }
   } else if (isRoot(node)) {
@@ -155,13 +156,13 @@ function visit(node: TreeNode, nodeEnd: f64, action: Action): void {
   }
   if (!node.hasSplit) return;
   const split = node.split;
-  for (let index = 0; index < i32(split.childCount); index++) {
+  for (let index = 0; index < split.childCount; index++) {
     const child = childOf(split, index),
       childEnd = endLeafOf(split, index, nodeEnd);
     if (child.firstLeaf < endLeaf && childEnd > firstLeaf) visit(child, childEnd, action);
   }
   sumWaitingErrors(split);
-  if (action === Action.Attach) split.fresh = true;
+  if (action === Action.Attach) node.fresh = true;
 }
 
 /** Of the resident page in hand. A page may hand a root on, unexpanded, to a page below it. */
@@ -174,7 +175,7 @@ function isRoot(node: TreeNode): bool {
 
 function sumWaitingErrors(split: Split): void {
   let sum: f32 = 0;
-  for (let index = 0; index < i32(split.childCount); index++) sum += childOf(split, index).waitingError;
+  for (let index = 0; index < split.childCount; index++) sum += childOf(split, index).waitingError;
   split.waitingError = sum;
 }
 
@@ -182,19 +183,24 @@ function wordsOf(index: i32): NodeWords {
   return element<NodeWords>(staged.nodes, index);
 }
 
-/** Stores all that the page has under one of its nodes, and returns that node's link. */
-function storeLink(index: i32): usize {
+/** Stores all that the page has under one of its nodes, and links that node to it. */
+function storeUnder(node: TreeNode, index: i32): void {
   const firstChild = staged.firstChild[index];
+  node.state = COLLAPSED;
+  node.rank = 0;
+  node.mayChangeBelow = true;
+  node.fresh = firstChild !== 0;
+  node.link = 0;
   if (firstChild === 0) {
-    if (staged.leafCount[index] === 1) return 0;
+    if (staged.leafCount[index] === 1) return;
     const childPage = childRecord(block, staged.ordinals[index]);
     changetype<PageRecord>(childPage).parent = record;
-    return waitingFor(childPage);
+    node.link = waitingFor(childPage);
+    return;
   }
   const split = changetype<Split>(blockEnd);
-  split.state = COLLAPSED;
-  split.fresh = true;
-  split.childCount = u8(popcnt(wordsOf(index).octants));
+  node.link = index < staged.rootCount ? blockEnd + STARTS_PAGE : blockEnd;
+  split.childCount = popcnt(wordsOf(index).octants);
   split.triangleCount = staged.firstTriangle[index + 1] - staged.firstTriangle[index];
   split.page = changetype<PageRecord>(record);
   split.epoch = 0;
@@ -205,9 +211,8 @@ function storeLink(index: i32): usize {
   entry.split = split;
   storeTriangles(split, entry.firstTriangle);
   storeFacePaints(split, entry.firstTriangle);
-  for (let child = 0; child < i32(split.childCount); child++) storeNode(childOf(split, child), firstChild + child);
+  for (let child = 0; child < split.childCount; child++) storeNode(childOf(split, child), firstChild + child);
   sumWaitingErrors(split);
-  return address(split);
 }
 
 function storeNode(node: TreeNode, index: i32): void {
@@ -218,12 +223,14 @@ function storeNode(node: TreeNode, index: i32): void {
   node.radiusCode = u8(words.radiusCode);
   node.level = u8(words.level);
   storePaint(node, words);
-  node.firstLeaf = staged.firstLeaf[index];
-  node.link = storeLink(index);
+  node.firstLeafLow = u32(i64(staged.firstLeaf[index]));
+  node.firstLeafTop = u8(i64(staged.firstLeaf[index]) >> 32);
+  storeUnder(node, index);
 }
 
 function storePaint(node: TreeNode, words: NodeWords): void {
-  node.paint = words.colour & 0xffffff;
+  node.paintLow = u16(words.colour);
+  node.paintTop = u8(words.colour >> 16);
   node.paintErrorCode = u8(words.colourError);
 }
 
@@ -252,7 +259,7 @@ function repaintUnder(node: TreeNode, index: i32): void {
   if (firstChild === 0) return;
   const split = node.split;
   storeFacePaints(split, staged.firstTriangle[index]);
-  for (let child = 0; child < i32(split.childCount); child++) {
+  for (let child = 0; child < split.childCount; child++) {
     storePaint(childOf(split, child), wordsOf(firstChild + child));
     repaintUnder(childOf(split, child), firstChild + child);
   }

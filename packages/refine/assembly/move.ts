@@ -1,4 +1,4 @@
-// The second sweep of expansion and collapse: it moves the cut to the ranks that the survey left in the splits.
+// The second sweep of expansion and collapse: it moves the cut to the ranks that the survey left in the nodes.
 import { address } from '../../geometry/index.js';
 import { noteChange } from './host.js';
 import { childOf, COLLAPSED, COLLAPSING, endLeafOf, EXPANDED, leafCount, Split, top, TreeNode } from './tree.js';
@@ -44,62 +44,75 @@ export function moveCut(newEpoch: i32, morphs: bool): void {
   epoch = newEpoch;
   morphsCollapses = morphs;
   // The first picture has nothing to grow from.
-  if (epoch === 1) noteChange(0, leafCount);
+  if (epoch === 1) noteChangeUnder(top, leafCount);
   moveChildren(top.split, leafCount, epoch === 1);
 }
 
 /** `isNew` says that this update has expanded the parent, whose change covers any below it. */
-function moveChildren(parent: Split, parentEnd: f64, isNew: bool): void {
-  for (let index = 0; index < i32(parent.childCount); index++) {
+function moveChildren(parent: Split, parentEnd: i64, isNew: bool): void {
+  // Most children stay collapsed, and finding the others without a branch is quicker.
+  let others = 0;
+  for (let index = 0; index < parent.childCount; index++) {
     const node = childOf(parent, index);
-    if (!node.hasSplit) continue;
-    const split = node.split;
-    if (split.state === COLLAPSING || (freshOnly && !split.fresh)) continue;
-    const mayChange = changesAll || isNew || split.fresh || split.page.urgent !== 0;
+    others |= (i32(node.state === EXPANDED) | i32(node.fresh) | i32(i32(node.rank) >= expandFrom)) << index;
+  }
+  for (; others !== 0; others &= others - 1) {
+    const index = ctz(others),
+      node = childOf(parent, index);
+    if (!node.hasSplit || node.state === COLLAPSING || (freshOnly && !node.fresh)) continue;
+    const split = node.split,
+      isFresh = node.fresh;
+    node.fresh = false;
+    const isExpanded = node.state === EXPANDED;
     const isWanted =
-      i32(split.rank) >= (split.state === EXPANDED ? keepFrom : expandFrom) && i32(split.page.rank) >= pagesFrom;
+      i32(node.rank) >= (isExpanded ? keepFrom : expandFrom) && (!node.isPageRoot || i32(split.page.rank) >= pagesFrom);
+    if (!isExpanded && !isWanted) continue;
     const end = endLeafOf(parent, index, parentEnd);
-    split.fresh = false;
-    if (split.state === EXPANDED) {
-      if (isWanted || !mayChange) moveChildren(split, end, false);
-      else startCollapse(node, end);
-    } else if (isWanted && mayChange) {
-      if (!isNew) noteChange(node.firstLeaf, end);
-      expand(split, isNew ? parent.morphFrom : address(node));
-      moveChildren(split, end, true);
+    if (isWanted === isExpanded || !(changesAll || isNew || isFresh || split.page.urgent !== 0)) {
+      if (isExpanded && node.mayChangeBelow) moveChildren(split, end, false);
+    } else if (isExpanded) {
+      startCollapse(node, end);
+    } else {
+      if (!isNew) noteChangeUnder(node, end);
+      expand(node, isNew ? parent.morphFrom : address(node));
+      if (node.mayChangeBelow) moveChildren(split, end, true);
     }
   }
 }
 
-function expand(split: Split, morphFrom: usize): void {
-  split.state = EXPANDED;
+function noteChangeUnder(node: TreeNode, end: i64): void {
+  noteChange(f64(node.firstLeaf), f64(end));
+}
+
+function expand(node: TreeNode, morphFrom: usize): void {
+  const split = node.split;
+  node.state = EXPANDED;
   split.epoch = epoch;
   split.morphFrom = morphFrom;
   split.page.splitsInUse++;
   triangles += split.triangleCount;
 }
 
-function startCollapse(node: TreeNode, end: f64): void {
-  noteChange(node.firstLeaf, end);
-  locate(node);
+function startCollapse(node: TreeNode, end: i64): void {
+  noteChangeUnder(node, end);
+  if (morphsCollapses) locate(node);
   if (morphsCollapses && !isOutOfSight()) {
-    node.split.state = COLLAPSING;
+    node.state = COLLAPSING;
     node.split.epoch = epoch;
     collapsingSplits++;
   } else {
-    collapse(node.split);
+    collapse(node);
   }
 }
 
-function collapse(split: Split): void {
-  if (split.state === COLLAPSING) collapsingSplits--;
-  split.state = COLLAPSED;
+function collapse(node: TreeNode): void {
+  const split = node.split;
+  if (node.state === COLLAPSING) collapsingSplits--;
+  node.state = COLLAPSED;
   split.page.splitsInUse--;
   triangles -= split.triangleCount;
-  for (let index = 0; index < i32(split.childCount); index++) {
-    const child = childOf(split, index);
-    if (child.hasSplit && child.split.state !== COLLAPSED) collapse(child.split);
-  }
+  for (let index = 0; index < split.childCount; index++)
+    if (childOf(split, index).state !== COLLAPSED) collapse(childOf(split, index));
 }
 
 /** Ends the collapses that began in `lastEpoch` or before. */
@@ -107,14 +120,14 @@ export function finishCollapses(lastEpoch: i32): void {
   finishUnder(top.split, leafCount, lastEpoch);
 }
 
-function finishUnder(parent: Split, parentEnd: f64, lastEpoch: i32): void {
-  for (let index = 0; index < i32(parent.childCount) && collapsingSplits > 0; index++) {
+function finishUnder(parent: Split, parentEnd: i64, lastEpoch: i32): void {
+  for (let index = 0; index < parent.childCount && collapsingSplits > 0; index++) {
     const node = childOf(parent, index);
-    if (!node.hasSplit || node.split.state === COLLAPSED) continue;
+    if (node.state === COLLAPSED) continue;
     const end = endLeafOf(parent, index, parentEnd);
-    if (node.split.state === COLLAPSING && node.split.epoch <= lastEpoch) {
-      noteChange(node.firstLeaf, end);
-      collapse(node.split);
+    if (node.state === COLLAPSING && node.split.epoch <= lastEpoch) {
+      noteChangeUnder(node, end);
+      collapse(node);
     } else {
       finishUnder(node.split, end, lastEpoch);
     }

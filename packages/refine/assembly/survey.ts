@@ -1,15 +1,17 @@
 // The first sweep of expansion and collapse (Lindstrom 2003, table 5): it ranks every node that the view might expand.
 // The host then fits thresholds to the budgets, and `move.ts` moves the cut to them.
-import { address, Doubles, Ints, MAX_DEPTH } from '../../geometry/index.js';
+import { address, Doubles, Ints, keepLoads, MAX_DEPTH } from '../../geometry/index.js';
 import { TAU } from '../camera.js';
 import { RANK_BITS, RANKS, TAU_RANK, UNWANTED } from '../ranks.js';
 import { visibleShare } from './depth-picture.js';
 import { pixelErrors } from './pixel-error.js';
-import { childOf, COLLAPSED, EXPANDED, Split, top, TreeNode } from './tree.js';
+import { childOf, COLLAPSED, EXPANDED, top, TreeNode } from './tree.js';
 import { camera, locate, nearScale, viewRadius } from './view-space.js';
 
 /** Splits handled between chances to pause. */
 const STRIDE = 16384;
+/** Splits are taken this many at a time, so that their loads from memory overlap. */
+const WAVE = 16;
 /** Ranks count from here when tau is zero. */
 const SMALLEST_TAU: f32 = 1.0 / 1024;
 const BITS_OF_ONE = 0x3f800000;
@@ -27,12 +29,15 @@ const UNJUDGED = -1;
 /** By rank: the triangles of all surveyed splits, and of those among them that are collapsed. */
 const trianglesByRank = new Doubles(RANKS);
 const addedByRank = new Doubles(RANKS);
-/** Pairs of a node and the penalty of its children: up to eight on each level. */
-const stack = new Ints(2 * 8 * (MAX_DEPTH + 2));
+/** Pairs of a node and the penalty of its children: up to eight for each of a wave, on each level. */
+const stack = new Ints(2 * 8 * WAVE * (MAX_DEPTH + 2));
+const wave = new Ints(2 * WAVE);
 const laneRanks = new Ints(4);
 let stackTop = 0;
 
 let lowest = 0;
+/** Lower ranks are not passed on to pages. */
+let lowestOfPages = 0;
 let hysteresis = 0;
 let steady = false;
 let freshOnly = false;
@@ -58,10 +63,11 @@ export function surveyCulled(): bool {
 }
 
 /**
- * Ranks by the paper's metric, down to `lowestRank`. Expanded splits get `bonus` more, so that a still cut does not
- * flicker.
+ * Ranks by the paper's metric, nodes down to `lowestRank` and pages down to `pageRank`. Expanded splits get `bonus`
+ * more, so that a still cut does not flicker.
  */
-export function startRankedSurvey(lowestRank: i32, bonus: i32, judgesOcclusion: bool): void {
+export function startRankedSurvey(lowestRank: i32, pageRank: i32, bonus: i32, judgesOcclusion: bool): void {
+  lowestOfPages = pageRank;
   steady = freshOnly = false;
   start(lowestRank, bonus, judgesOcclusion ? UNJUDGED : 0);
 }
@@ -69,6 +75,7 @@ export function startRankedSurvey(lowestRank: i32, bonus: i32, judgesOcclusion: 
 /** Ranks by distance alone, which changes little as the eye circles. Being out of sight collapses nothing. */
 export function startSteadySurvey(lowestRank: i32, bonus: i32, onlyFresh: bool): void {
   steady = true;
+  lowestOfPages = RANKS;
   freshOnly = onlyFresh;
   start(lowestRank, bonus, 0);
 }
@@ -80,17 +87,28 @@ function start(lowestRank: i32, bonus: i32, penalty: i32): void {
   memory.fill(address(trianglesByRank), 0, 8 * RANKS);
   memory.fill(address(addedByRank), 0, 8 * RANKS);
   stackTop = 0;
-  top.split.rank = u8(RANKS - 1);
-  rankChildren(top.split, penalty);
+  top.rank = u8(RANKS - 1);
+  rankChildren(top, penalty);
 }
 
 /** Returns whether there is more to do. */
 export function surveySome(): bool {
-  for (let left = STRIDE; stackTop > 0 && left > 0; left--) {
-    stackTop -= 2;
-    const node = changetype<TreeNode>(stack[stackTop]),
-      penalty = stack[stackTop + 1];
-    rankChildren(node.split, penalty === UNJUDGED ? penaltyUnder(node) : penalty);
+  for (let left = STRIDE; stackTop > 0 && left > 0; left -= WAVE) {
+    const taken = min(stackTop, 2 * WAVE);
+    let touched = 0;
+    for (let at = 0; at < taken; at += 2) {
+      wave[at + 1] = stack[--stackTop];
+      wave[at] = stack[--stackTop];
+      const split = address(changetype<TreeNode>(wave[at]).split);
+      touched ^= load<i32>(split) ^ load<i32>(split, 64) ^ load<i32>(split, 128);
+    }
+    keepLoads(touched);
+    for (let at = taken - 2; at >= 0; at -= 2) {
+      const node = changetype<TreeNode>(wave[at]),
+        penalty = wave[at + 1];
+      countSplit(node);
+      rankChildren(node, penalty === UNJUDGED ? penaltyUnder(node) : penalty);
+    }
   }
   return stackTop > 0;
 }
@@ -102,11 +120,18 @@ function penaltyUnder(node: TreeNode): i32 {
 }
 
 /** The last child first, so that the first is popped first. */
-function rankChildren(split: Split, penalty: i32): void {
-  for (let first = (i32(split.childCount) - 1) & 4; first >= 0; first -= 4) {
-    const last = min(first + 3, i32(split.childCount) - 1);
+function rankChildren(parent: TreeNode, penalty: i32): void {
+  const split = parent.split,
+    stackBefore = stackTop;
+  let inUseOrFresh = 0;
+  for (let first = (split.childCount - 1) & 4; first >= 0; first -= 4) {
+    const last = min(first + 3, split.childCount - 1);
     let needed = 0;
-    for (let child = first; child <= last; child++) needed |= i32(needsRank(childOf(split, child))) << (child - first);
+    for (let child = first; child <= last; child++) {
+      const node = childOf(split, child);
+      needed |= i32(needsRank(node)) << (child - first);
+      inUseOrFresh |= node.state | u8(node.fresh);
+    }
     if (needed === 0) continue;
     const pixels = pixelErrors(
       childOf(split, first),
@@ -117,19 +142,25 @@ function rankChildren(split: Split, penalty: i32): void {
     );
     const outOfSight = i32x4.bitmask(pixels);
     v128.store(address(laneRanks), i32x4.sub(ranksOf(f32x4.abs(pixels)), i32x4.splat(max(penalty, 0))));
-    for (let lane = last - first; lane >= 0; lane--) {
-      if (((needed >> lane) & 1) === 0) continue;
+    for (let lane = 0; needed !== 0; needed ^= 1 << lane) {
+      lane = 31 - clz(needed);
       const child = childOf(split, first + lane);
-      const rank = min(adjustedRank(child, laneRanks[lane], ((outOfSight >> lane) & 1) !== 0), i32(split.rank));
-      child.page.rank = max(child.page.rank, u16(rank));
-      if (child.hasSplit) takeSplit(child, rank, penalty);
+      const rank = min(adjustedRank(child, laneRanks[lane], ((outOfSight >> lane) & 1) !== 0), i32(parent.rank));
+      child.rank = u8(rank);
+      if (child.hasSplit && goesUnder(child)) {
+        stack[stackTop++] = i32(address(child));
+        stack[stackTop++] = penalty;
+      } else {
+        rankPage(child);
+      }
     }
   }
+  parent.mayChangeBelow = (inUseOrFresh | (stackTop - stackBefore)) !== 0;
 }
 
 /** A steady survey does not choose what to fetch, so it passes over the nodes that wait for a page. */
 function needsRank(node: TreeNode): bool {
-  return steady ? node.hasSplit && (!freshOnly || node.split.fresh) : !node.isLeaf;
+  return steady ? node.hasSplit && (!freshOnly || node.fresh) : !node.isLeaf;
 }
 
 function ranksOf(pixels: v128): v128 {
@@ -143,7 +174,7 @@ function ranksOf(pixels: v128): v128 {
 }
 
 function adjustedRank(node: TreeNode, rank: i32, outOfSight: bool): i32 {
-  const isExpanded = node.hasSplit && node.split.state === EXPANDED;
+  const isExpanded = node.state === EXPANDED;
   if (outOfSight && !(steady && isExpanded)) {
     culled = culled || rank >= TAU_RANK;
     return UNWANTED;
@@ -151,22 +182,28 @@ function adjustedRank(node: TreeNode, rank: i32, outOfSight: bool): i32 {
   return max(UNWANTED, isExpanded ? rank + hysteresis : rank);
 }
 
-function takeSplit(node: TreeNode, rank: i32, penalty: i32): void {
-  const split = node.split;
-  split.rank = u8(rank);
-  if (steady) {
-    const isUrgent =
-      split.state === COLLAPSED ? rank >= URGENT_RANK : split.state === EXPANDED && rank < lowest - URGENT_SHORTFALL;
-    if (isUrgent) split.page.urgent = 1;
-    foundWork = foundWork || isUrgent || split.fresh;
-  }
-  if (rank >= lowest) {
-    trianglesByRank[rank] += f64(split.triangleCount);
-    if (split.state === COLLAPSED) addedByRank[rank] += f64(split.triangleCount);
-  } else if (!steady || split.state !== EXPANDED || rank < lowest - URGENT_SHORTFALL) {
-    // It is or will be collapsed. Otherwise it may stay a while, and splits under it may be urgent.
-    return;
-  }
-  stack[stackTop++] = i32(address(node));
-  stack[stackTop++] = penalty;
+/** Whether the survey goes on under a node that it has just ranked. */
+function goesUnder(node: TreeNode): bool {
+  const rank = i32(node.rank);
+  if (!steady) return rank >= lowest;
+  const isExpanded = node.state === EXPANDED;
+  const isUrgent = node.state === COLLAPSED ? rank >= URGENT_RANK : isExpanded && rank < lowest - URGENT_SHORTFALL;
+  if (isUrgent) node.split.page.urgent = 1;
+  foundWork = foundWork || isUrgent || node.fresh;
+  // One that is a little too low may stay a while, and splits under it may be urgent.
+  return rank >= lowest || (isExpanded && !isUrgent);
+}
+
+/** No node outranks its parent, so a page's roots decide its rank. */
+function rankPage(node: TreeNode): void {
+  if (node.isPageRoot && i32(node.rank) >= lowestOfPages) node.page.rank = max(node.page.rank, u16(node.rank));
+}
+
+function countSplit(node: TreeNode): void {
+  const rank = i32(node.rank),
+    triangles = f64(node.split.triangleCount);
+  rankPage(node);
+  if (rank < lowest) return;
+  trianglesByRank[rank] += triangles;
+  if (node.state === COLLAPSED) addedByRank[rank] += triangles;
 }

@@ -16,7 +16,10 @@ export const COORDINATE_MASK = (1 << COORDINATE_BITS) - 1;
 /** y starts in the low word of a position, and z follows its last 10 bits in the high word. */
 export const Y_SHIFT = COORDINATE_BITS;
 export const Z_SHIFT = 2 * COORDINATE_BITS - 32;
+/** In the low bits of a link. */
 const WAITING: usize = 1;
+export const STARTS_PAGE: usize = 2;
+const LEAF_MASK: i64 = 0xff_ffff_ffff;
 
 /** The first four words are what the screen metric reads, in one load. */
 @unmanaged
@@ -29,11 +32,39 @@ export class TreeNode {
   radiusCode: u8;
   paintErrorCode: u8;
   level: u8;
-  /** 24 bits: a colour, or the value of the field on show. */
-  paint: i32;
-  /** 0 for a leaf, a `Split`, or `WAITING` plus the `PageRecord` of a page that is not resident. */
+  /** `paint`, in two parts. */
+  paintLow: u16;
+  paintTop: u8;
+  /** Whether the last survey under it found a child that is in use, fresh, or ranked high enough to expand. */
+  mayChangeBelow: bool;
+  /**
+   * 0 for a leaf. Otherwise a `Split`, plus `STARTS_PAGE` if that is not in its parent's page, or `WAITING` plus the
+   * `PageRecord` of a page that is not resident.
+   */
   link: usize;
-  firstLeaf: f64;
+  /** The low 32 bits of its first leaf's number, and the next 8. */
+  firstLeafLow: u32;
+  firstLeafTop: u8;
+  // These three are about its split. They lie here so that a walk of the cut touches no collapsed split.
+  /** `COLLAPSED` if it has none. */
+  state: u8;
+  /** From the last survey that reached it. */
+  rank: u8;
+  /** Whether it is, or leads to, a split that has arrived since the cut last moved here. */
+  fresh: bool;
+
+  @inline get firstLeaf(): i64 {
+    return load<i64>(address(this), offsetof<TreeNode>('firstLeafLow')) & LEAF_MASK;
+  }
+
+  /** 24 bits: a colour, or the value of the field on show. */
+  @inline get paint(): i32 {
+    return load<i32>(address(this), offsetof<TreeNode>('paintLow')) & 0xffffff;
+  }
+
+  @inline get isPageRoot(): bool {
+    return (this.link & (WAITING | STARTS_PAGE)) !== 0;
+  }
 
   @inline get x(): i32 {
     return i32(this.position) & COORDINATE_MASK;
@@ -61,7 +92,7 @@ export class TreeNode {
 
   @inline get split(): Split {
     assert(this.hasSplit);
-    return changetype<Split>(this.link);
+    return changetype<Split>(this.link & ~STARTS_PAGE);
   }
 
   /** Of shape and paint together, in squared lattice units. */
@@ -90,12 +121,7 @@ export class TreeNode {
 /** What expanding a node adds to the cut. Its children and then its triangles follow it in memory. */
 @unmanaged
 export class Split {
-  state: u8;
-  /** From the last survey that reached it. */
-  rank: u8;
-  childCount: u8;
-  /** Whether it is, or leads to, a split that has arrived since the cut last moved here. */
-  fresh: bool;
+  childCount: i32;
   triangleCount: i32;
   page: PageRecord;
   /** Its node's. */
@@ -133,7 +159,7 @@ export class PageRecord {
 
 export const NODE_BYTES = offsetof<TreeNode>();
 /** A triangle is the low 32 bits of three leaf numbers. */
-const SHORT_TRIANGLE_BYTES: usize = 12;
+export const SHORT_TRIANGLE_BYTES: usize = 12;
 /** A long one goes on with one more byte of each number, and then the face's own paint. */
 export const CORNER_TOPS: usize = SHORT_TRIANGLE_BYTES;
 export const FACE_PAINT: usize = CORNER_TOPS + 4;
@@ -143,11 +169,11 @@ export let triangleBytes = SHORT_TRIANGLE_BYTES;
 
 /** Stands above the tree, as the root page's root does. Its one child is the tree's root. */
 export const top = changetype<TreeNode>(allocateZeroed(i32(NODE_BYTES)));
-export let leafCount: f64 = 0;
+export let leafCount: i64 = 0;
 
 /** Returns the record of the root page. */
 export function openTree(leaves: f64, hasFacePaint: bool): usize {
-  leafCount = leaves;
+  leafCount = i64(leaves);
   hasLongTriangles = hasFacePaint || leaves > 4294967296.0;
   triangleBytes = hasLongTriangles ? FACE_PAINT + 4 : SHORT_TRIANGLE_BYTES;
   top.link = waitingFor(allocateZeroed(i32(offsetof<PageRecord>())));
@@ -167,8 +193,8 @@ export function childOf(split: Split, index: i32): TreeNode {
 }
 
 /** The leaf after a child's last, given that of its parent. */
-export function endLeafOf(split: Split, index: i32, parentEnd: f64): f64 {
-  return index + 1 < i32(split.childCount) ? childOf(split, index + 1).firstLeaf : parentEnd;
+export function endLeafOf(split: Split, index: i32, parentEnd: i64): i64 {
+  return index + 1 < split.childCount ? childOf(split, index + 1).firstLeaf : parentEnd;
 }
 
 export function trianglesOf(split: Split): usize {
@@ -180,7 +206,7 @@ export function trianglesEndOf(split: Split): usize {
 }
 
 /** Corner 0 is the median, which lies under the triangle's own node. */
-export function cornerLeaf(triangle: usize, corner: i32): f64 {
-  const low = f64(load<u32>(triangle + 4 * corner));
-  return hasLongTriangles ? low + 4294967296.0 * f64(load<u8>(triangle + CORNER_TOPS + corner)) : low;
+export function cornerLeaf(triangle: usize, corner: i32): i64 {
+  const low = i64(load<u32>(triangle + 4 * corner));
+  return hasLongTriangles ? low | (i64(load<u8>(triangle + CORNER_TOPS + corner)) << 32) : low;
 }

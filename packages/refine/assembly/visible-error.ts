@@ -38,7 +38,7 @@ function visit(node: TreeNode): void {
     locate(chosen);
     if (!isOutOfSight()) credit(chosen, waitingError);
   } else {
-    for (let index = 0; index < i32(node.split.childCount); index++) visit(childOf(node.split, index));
+    for (let index = 0; index < node.split.childCount; index++) visit(childOf(node.split, index));
   }
 }
 
@@ -49,7 +49,7 @@ function chooseWaiting(start: TreeNode): TreeNode {
   let left = node.split.waitingError * f32(hash >> 8) * (1.0 / 16777216);
   while (!node.isWaiting) {
     const split = node.split;
-    for (let index = 0; index < i32(split.childCount); index++) {
+    for (let index = 0; index < split.childCount; index++) {
       const child = childOf(split, index),
         error = child.waitingError;
       if (error === 0) continue;

@@ -31,8 +31,8 @@ async function measureOutlines({ bench, table }: Run): Promise<void> {
 }
 
 async function measurePasses({ bench, table, browser }: Run): Promise<void> {
-  // The cut stops at the last whole rank within the budget, so the budget is set above a million.
-  const { milliseconds, fewest } = await timePasses(browser, await bench.model(4), { triangles: 1_090_000, laps: 2 });
+  // The cut stops at the last whole rank within the budget, and a rank can hold a tenth of it.
+  const { milliseconds, fewest } = await timePasses(browser, await bench.model(4), { triangles: 1_120_000, laps: 2 });
   table.figure('The smallest cut of the passes below', fewest, 'triangles', { atLeast: 1e6 });
   for (const [lap, pages] of ['first lap, decoding new pages', 'second lap'].entries()) {
     const times = milliseconds.slice(lap * PASSES_PER_LAP, (lap + 1) * PASSES_PER_LAP);

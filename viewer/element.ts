@@ -1,6 +1,5 @@
 import { OctolodError } from '../packages/errors/index.js';
 import {
-  checkTour,
   isVector,
   STANDARD_VIEWS,
   type StandardView,
@@ -10,12 +9,13 @@ import {
 import type { Vector } from '../packages/geometry/index.js';
 import type { Fetch } from '../packages/refine/index.js';
 import { showStop } from './annotations/tour-panel.js';
+import { TourState } from './annotations/tour-state.js';
 import type { Spot } from './camera/lens.js';
-import { parseVector } from './camera/view.js';
 import { ViewerBase, type ViewerError, type ViewerEventDetails } from './events.js';
 import type { Reading } from './fields/shown-field.js';
 import type { MeasuredPoints, Measurement } from './measuring/measurement.js';
 import { Notebook } from './measuring/notebook.js';
+import { forgetModel, rememberModel, viewInAttributes } from './model-attributes.js';
 import type { ViewerModel, ViewerStats } from './model-info.js';
 import { Opener } from './opener.js';
 import type { ScreenshotOptions } from './overlay/picture.js';
@@ -26,8 +26,6 @@ import type { Stage } from './stage.js';
 import { completeStrings, parseStrings, VIEWER_STRINGS, type ViewerStrings } from './strings.js';
 import { Interface } from './ui/interface.js';
 
-/** The attributes that describe one model, and do not suit another. */
-const MODEL_ATTRIBUTES = ['eye', 'target', 'label', 'alt', 'poster', 'up', 'unit', 'section', 'field', 'field-range'];
 const OTHER_ATTRIBUTES = ['src', 'label', 'alt', 'poster', 'loading', 'eye', 'target', 'tools', 'strings'];
 
 /**
@@ -45,8 +43,7 @@ export class OctolodViewer extends ViewerBase {
   #settings = VIEWER_DEFAULTS;
   #strings = VIEWER_STRINGS;
   #fetch?: Fetch;
-  #tour: readonly TourStop[] = [];
-  #tourStop = -1;
+  readonly #tour = new TourState();
   /** Whether the view and the tools were set for a model, so that they do not suit another. */
   #hasShownModel = false;
   /** Restores the last model that was on screen before `open`. */
@@ -145,25 +142,22 @@ export class OctolodViewer extends ViewerBase {
 
   /** Annotations and saved views, shown as numbered pins and a tour. */
   get tour(): readonly TourStop[] {
-    return this.#tour;
+    return this.#tour.stops;
   }
 
   set tour(stops: readonly TourStop[]) {
-    this.#tour = Object.freeze(checkTour(stops ?? []));
-    if (this.#tourStop >= this.#tour.length) this.#tourStop = -1;
+    this.#tour.replace(stops);
     this.#report('tourchange');
   }
 
   /** The index of the stop on show, or -1. Setting it goes there. */
   get tourStop(): number {
-    return this.#tourStop;
+    return this.#tour.index;
   }
 
   set tourStop(index: number) {
-    if (index !== -1 && !(index in this.#tour))
-      throw new OctolodError('usage', `the tour has ${this.#tour.length} stops, and none with the index ${index}`);
-    this.#tourStop = index;
-    if (index >= 0) showStop(this, this.#tour[index]);
+    const stop = this.#tour.goTo(index);
+    if (stop) showStop(this, stop);
     this.#report('tourchange');
   }
 
@@ -197,9 +191,8 @@ export class OctolodViewer extends ViewerBase {
 
   /** Shows another model, from its first view. A local file is read by slices, and goes nowhere. */
   open(source: string | Blob): void {
-    if (this.#stage) this.#restore = this.#remember();
-    for (const name of MODEL_ATTRIBUTES) this.removeAttribute(name);
-    this.configure({ up: 'auto', unit: null, field: null, fieldRange: null });
+    if (this.#stage) this.#restore = rememberModel(this, this.#opener.source);
+    forgetModel(this);
     if (typeof source === 'string') return this.setAttribute('src', source);
     this.removeAttribute('src');
     this.#changeModel(source);
@@ -290,7 +283,7 @@ export class OctolodViewer extends ViewerBase {
   attributeChangedCallback(name: string, _: string | null, text: string | null): void {
     if (Object.hasOwn(ATTRIBUTE_SETTINGS, name)) this.configure(parseSetting(ATTRIBUTE_SETTINGS[name], text));
     else if (name === 'src') this.#changeModel(undefined);
-    else if (name === 'eye' || name === 'target') this.view = this.#viewFromAttributes();
+    else if (name === 'eye' || name === 'target') this.view = viewInAttributes(this);
     else if (name === 'strings') this.strings = text ?? undefined;
     else if (name === 'tools') this.#interface.rebuild();
     else if (name === 'loading' && !this.#opener.session) this.#opener.reopen();
@@ -306,28 +299,13 @@ export class OctolodViewer extends ViewerBase {
     return this.#stage;
   }
 
-  #viewFromAttributes(): Partial<Viewpoint> {
-    return { eye: parseVector(this.getAttribute('eye')), target: parseVector(this.getAttribute('target')) };
-  }
-
-  #remember(): () => void {
-    const { view, settings, measurements, tour } = this;
-    const [source, attributes] = [this.#opener.source, MODEL_ATTRIBUTES.map((name) => this.getAttribute(name))];
-    return () => {
-      this.open(source);
-      attributes.forEach((text, index) => text !== null && this.setAttribute(MODEL_ATTRIBUTES[index], text));
-      this.configure(settings);
-      Object.assign(this, { view, measurements, tour });
-    };
-  }
-
   #changeModel(file: Blob | undefined): void {
     this.#opener.file = file;
     this.#opener.reopen();
     if (!this.#hasShownModel) return;
     this.#hasShownModel = false;
-    this.#opener.view = this.#viewFromAttributes();
-    this.#tourStop = -1;
+    this.#opener.view = viewInAttributes(this);
+    this.#tour.index = -1;
     this.#notebook.clear();
     this.configure({ ...parseSetting('section', this.getAttribute('section')), frozen: false, measuring: false });
   }
@@ -346,7 +324,7 @@ export class OctolodViewer extends ViewerBase {
       viewchange: () => this.view,
       measure: () => this.measurement,
       reading: () => this.reading,
-      tourchange: () => this.#tourStop,
+      tourchange: () => this.tourStop,
     };
     this.#emit(event, details[event]());
     // A listener may have added a tour, whose panel takes room too.

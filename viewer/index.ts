@@ -9,7 +9,8 @@ export type { ViewerModel, ViewerStats } from './model-info.js';
 export type { MeasuredPoints, MeasureKind, Measurement } from './measuring/measurement.js';
 export type { ScreenshotOptions } from './overlay/picture.js';
 export { VIEWER_STRINGS, type ViewerStrings } from './strings.js';
-export { VIEWER_DEFAULTS, type RakingLight, type Section, type ViewerSettings } from './settings.js';
+export type { RakingLight, Section } from '../packages/exhibit/index.js';
+export { VIEWER_DEFAULTS, type ViewerSettings } from './settings.js';
 export { OctolodViewer };
 
 declare global {

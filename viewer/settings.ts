@@ -1,19 +1,17 @@
 import { OctolodError } from '../packages/errors/index.js';
-import { isVector } from '../packages/exhibit/index.js';
+import {
+  isRakingLight,
+  isSection,
+  parseLight,
+  parseSection,
+  PROJECTIONS,
+  toNumber,
+  type RakingLight,
+  type Section,
+} from '../packages/exhibit/index.js';
 import { UP_AXES, type UpAxis } from '../packages/geometry/index.js';
 import { DEFAULT_BUDGET, DEFAULT_STORAGE_BYTES, DEFAULT_TAU } from '../packages/refine/index.js';
 import { MEASURE_KINDS, type MeasureKind } from './measuring/measurement.js';
-import { AXES, type Section } from './section/plane.js';
-
-export type { Section };
-
-/** In degrees, relative to the screen. */
-export interface RakingLight {
-  /** Clockwise from the top. */
-  direction: number;
-  /** From 0, grazing the screen, to 90, from the eye. */
-  height: number;
-}
 
 export interface ViewerSettings {
   /** The error allowed on screen, in CSS pixels. */
@@ -122,21 +120,12 @@ const RULES: Record<keyof ViewerSettings, Rule> = {
     (range) => Array.isArray(range) && range.length === 2 && range.every(Number.isFinite) && range[0] <= range[1],
   ),
   navigation: oneOf('orbit', 'fly'),
-  projection: oneOf('perspective', 'orthographic'),
+  projection: oneOf(...PROJECTIONS),
   unit: { expected: "null or a unit's name", allows: (value) => value === null || typeof value === 'string' },
   measure: oneOf(...MEASURE_KINDS),
   up: oneOf('auto', ...UP_AXES),
-  light: nullOr<RakingLight>(
-    '{ direction, height }',
-    ({ direction, height }) => Number.isFinite(direction) && height >= 0 && height <= 90,
-  ),
-  section: nullOr<Section>(
-    '{ axis, position }',
-    ({ axis, position, normal }) =>
-      AXES.includes(axis) &&
-      Number.isFinite(position) &&
-      (normal === undefined || (isVector(normal) && Math.hypot(...normal) > 0)),
-  ),
+  light: nullOr('{ direction, height }', isRakingLight),
+  section: nullOr('{ axis, position }', isSection),
   measuring: oneOf(true, false),
   frozen: oneOf(true, false),
   triangleBudget: atLeast(1),
@@ -153,25 +142,17 @@ export function checkSettings(changes: Partial<ViewerSettings>): void {
   }
 }
 
-const toNumber = (text?: string | null): number => (text?.trim() ? Number(text) : NaN);
-
 /** The settings whose attribute is a list with commas. */
-const LISTS: Partial<Record<keyof ViewerSettings, (parts: string[]) => unknown>> = {
-  fieldRange: (parts) => parts.map(toNumber),
-  light: ([direction, height]) => ({ direction: toNumber(direction), height: toNumber(height) }),
-  // `z,1.5`, or `-z,1.5` if flipped, and then perhaps the three numbers of a normal.
-  section: ([axis, position, ...normal]) => ({
-    axis: axis.trim().replace(/^-/, ''),
-    position: toNumber(position),
-    flipped: axis.trim().startsWith('-'),
-    ...(normal.length > 0 && { normal: normal.map(toNumber) }),
-  }),
+const LISTS: Partial<Record<keyof ViewerSettings, (text: string) => unknown>> = {
+  fieldRange: (text) => text.split(',').map(toNumber),
+  light: parseLight,
+  section: parseSection,
 };
 
 /** As with HTML's own attributes, text that is missing or makes no sense gives the default. */
 export function parseSetting(name: keyof ViewerSettings, text: string | null): Partial<ViewerSettings> {
   const isNumber = typeof VIEWER_DEFAULTS[name] === 'number';
-  const value = text === null ? undefined : (LISTS[name]?.(text.split(',')) ?? (isNumber ? toNumber(text) : text));
+  const value = text === null ? undefined : (LISTS[name]?.(text) ?? (isNumber ? toNumber(text) : text));
   return { [name]: RULES[name].allows(value) ? value : VIEWER_DEFAULTS[name] };
 }
 

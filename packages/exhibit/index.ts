@@ -14,3 +14,14 @@ export {
 } from './pose.js';
 export { checkTour, formatTour, parseTour, TOUR_SETTINGS, type TourStop } from './tour.js';
 export { along, between, cross, difference, distance, dot, isVector, scaled, unit } from './vectors.js';
+export {
+  AXES,
+  isRakingLight,
+  isSection,
+  parseLight,
+  parseSection,
+  PROJECTIONS,
+  toNumber,
+  type RakingLight,
+  type Section,
+} from './view-settings.js';

@@ -2,6 +2,7 @@
 import { OctolodError } from '../errors/index.js';
 import type { Vector } from '../geometry/index.js';
 import { isVector } from './vectors.js';
+import { isRakingLight, isSection, parseLight, parseSection, PROJECTIONS } from './view-settings.js';
 
 /** An annotation if it has a `position`, and otherwise a saved view. Points are in the model's coordinates. */
 export interface TourStop {
@@ -25,6 +26,15 @@ const VERSION = 1;
 const TEXTS = ['title', 'text', ...TOUR_SETTINGS] as const;
 const POINTS = ['position', 'eye', 'target'] as const;
 
+const SETTING_TEXTS: Record<(typeof TOUR_SETTINGS)[number], { expected: string; allows(text: string): boolean }> = {
+  light: {
+    expected: 'a direction and a height from 0 to 90, as in "315,20"',
+    allows: (text) => isRakingLight(parseLight(text)),
+  },
+  section: { expected: 'an axis and a position, as in "z,1.5"', allows: (text) => isSection(parseSection(text)) },
+  projection: { expected: PROJECTIONS.join(' or '), allows: (text) => PROJECTIONS.some((name) => name === text) },
+};
+
 function checkStop(value: unknown, index: number): TourStop {
   const refuse = (problem: string): never => {
     throw new OctolodError('input', `annotation ${index + 1} ${problem}`);
@@ -39,6 +49,11 @@ function checkStop(value: unknown, index: number): TourStop {
       refuse(`needs ${isPoint ? '[x, y, z]' : 'text'} for "${name}", got ${JSON.stringify(field).slice(0, 60)}`);
   }
   const stop: TourStop = { title: '', ...structuredClone(Object.fromEntries(fields)) };
+  for (const name of TOUR_SETTINGS) {
+    const [text, { expected, allows }] = [stop[name], SETTING_TEXTS[name]];
+    if (text !== undefined && !allows(text))
+      refuse(`needs ${expected} for "${name}", got ${JSON.stringify(text.slice(0, 60))}`);
+  }
   if (!stop.position && !(stop.eye && stop.target)) refuse('needs a "position", or an "eye" and a "target"');
   return stop;
 }

@@ -69,9 +69,9 @@ export class HttpSource implements ByteSource {
       this.mayBeStored &&= storable;
       if (offset === 0) {
         this.identity = bytes.slice(0, IDENTITY_BYTES);
-        this.whole = bytes.length === size ? bytes.slice() : undefined;
+        this.whole = bytes.length === size ? bytes : undefined;
       }
-      return bytes.length > length ? bytes.slice(0, length) : bytes;
+      return bytes.length > length || bytes === this.whole ? bytes.slice(0, length) : bytes;
     }, signal);
   }
 

@@ -11,6 +11,7 @@ export { BlobSource } from './blob-source.js';
 export { HttpSource, type HttpSourceOptions } from './http-source.js';
 export type { Fetch } from './range-request.js';
 export { paintsFaces } from './paint.js';
+export { readFinestPart } from './finest-part.js';
 export { pickFinest, readFinest, type Hit } from './pick.js';
 export { rayBox, rayInLattice, rayTriangle, type Ray } from './ray.js';
 export { PageLoader, type LoaderEvents } from './page-loader.js';

@@ -47,19 +47,21 @@ export function heldBytes(model: Model, { offset, length }: ByteRange): Uint8Arr
   return model.firstBytes.subarray(offset, offset + length);
 }
 
+/** First reads that have proved damaged past the root page. */
+const damaged = new WeakSet<Uint8Array>();
+
 /** The model's source, less the need to read again what the first read brought, unless that proves damaged. */
 export function sourceAfterFirstRead(model: Model): ByteSource {
-  let trusted = true;
   return {
     concurrency: model.source.concurrency,
     async read(offset, length, signal) {
-      const held = heldBytes(model, { offset, length: trusted ? length : 0 });
+      const held = heldBytes(model, { offset, length: damaged.has(model.firstBytes) ? 0 : length });
       if (held.length === length) return held;
       const rest = await model.source.read(offset + held.length, length - held.length, signal);
       return held.length > 0 ? joinBytes([held, rest]) : rest;
     },
     discard(range) {
-      trusted &&= range.offset >= model.firstBytes.length;
+      if (range.offset < model.firstBytes.length) damaged.add(model.firstBytes);
       model.source.discard?.(range);
     },
   };

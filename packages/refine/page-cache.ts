@@ -134,10 +134,12 @@ export class PageCache {
     return true;
   }
 
-  /** Evicts as `evictOne` does, until the pages are within a budget. It pauses after each. */
-  *shrink({ budget, keepFrom }: Room): Generator<void> {
+  /** Evicts as `evictOne` does, until the pages are within a budget. Returns whether it evicted any. */
+  *shrink({ budget, keepFrom }: Room): Generator<void, boolean> {
+    const before = this.residentBytes;
     while (this.residentBytes > budget && this.evictOne(keepFrom)) yield;
     this.spareRoots.trim(this.residentBytes, (this.budget = budget));
+    return this.residentBytes < before;
   }
 
   /** Gives every resident page a paint, and returns whether that is a change. */

@@ -1,14 +1,9 @@
 import { OctolodError } from '../errors/index.js';
 import type { ByteSource } from './byte-source.js';
+import { bytesOf, RequestPlan } from './request-plan.js';
 
 /** What browsers allow to one host over HTTP/1.1. */
 const USUAL_CONCURRENCY = 6;
-/** A longer request would hold up the pages that the next view wants. */
-const LONGEST_REQUEST = 2 ** 17;
-/** Where even the quickest of the latest requests took this long, so many bytes cost less than another round trip. */
-const BRIDGE = { milliseconds: 80, requests: 8, bytes: 8192 };
-/** With this much on its way from a distant host, lone pages go next: their round trips then cost no time. */
-const FULL_LINK_BYTES = 2 ** 17;
 /** How often a page that arrives corrupt is read, before it counts as failed. */
 const READS_OF_CORRUPT_PAGE = 3;
 /** A failed page is tried again when the view changes, after this long, doubled for each failure. */
@@ -27,8 +22,6 @@ export interface RankedRange {
   readonly rank: number;
 }
 
-const bytesOf = (pages: readonly RankedRange[]): number => pages.reduce((sum, { length }) => sum + length, 0);
-
 interface Request<Page> {
   pages: Page[];
   canceller: AbortController;
@@ -42,14 +35,10 @@ export class PageLoader<Page extends RankedRange> {
   readonly arrived = new Map<Page, Uint8Array>();
   /** Whether the last list of wanted pages had one that has failed, and is not yet due another try. */
   lacking = false;
-  /** Highest rank first. */
-  private readonly waiting = new Set<Page>();
-  private optional = new Set<Page>();
+  private readonly plan = new RequestPlan<Page>();
   private readonly requests = new Set<Request<Page>>();
   private failures = new WeakMap<Page, { count: number; retryAt: number }>();
   private viewChangedAt = 0;
-  /** In milliseconds, of the latest requests. */
-  private durations: number[] = [];
 
   constructor(
     private readonly source: ByteSource,
@@ -78,7 +67,8 @@ export class PageLoader<Page extends RankedRange> {
    * `optional` ones are fetched only where they join two requests to a distant host into one.
    */
   want(pages: readonly Page[], optional: readonly Page[] = []): void {
-    const { waiting, requests } = this;
+    const { plan, requests } = this;
+    const { waiting } = plan;
     waiting.clear();
     for (const page of [...pages].sort((a, b) => b.rank - a.rank)) {
       if ((this.failures.get(page)?.retryAt ?? 0) <= this.viewChangedAt) waiting.add(page);
@@ -93,7 +83,7 @@ export class PageLoader<Page extends RankedRange> {
     for (const page of this.arrived.keys())
       if (!waiting.delete(page) && !optional.includes(page)) this.arrived.delete(page);
     const taken = new Set([...pages, ...this.arrived.keys(), ...[...requests].flatMap((request) => request.pages)]);
-    this.optional = new Set(optional.filter((page) => !taken.has(page) && !this.failures.has(page)));
+    plan.optional = new Set(optional.filter((page) => !taken.has(page) && !this.failures.has(page)));
     this.startRequests();
   }
 
@@ -108,63 +98,25 @@ export class PageLoader<Page extends RankedRange> {
   }
 
   private startRequests(): void {
-    const {
-      waiting,
-      requests,
-      source: { concurrency = USUAL_CONCURRENCY },
-    } = this;
-    if (waiting.size === 0 || requests.size >= concurrency) return;
-    const known = [...waiting, ...this.optional];
-    const startingAt = new Map(known.map((page) => [page.offset, page]));
-    const endingAt = new Map(known.map((page) => [page.offset + page.length, page]));
-    while (waiting.size > 0 && requests.size < concurrency) {
-      const isLinkFull = this.isDistant && bytesOf([...requests].flatMap(({ pages }) => pages)) >= FULL_LINK_BYTES;
-      const isAlone = ({ offset, length }: Page): boolean =>
-        [endingAt.get(offset), startingAt.get(offset + length)].every((other) => !other || !waiting.has(other));
-      const [best] = waiting,
-        page = (isLinkFull && [...waiting].findLast(isAlone)) || best;
-      waiting.delete(page);
-      const pages = [page];
-      this.extend(pages, (last) => endingAt.get(last.offset));
-      this.extend(pages.reverse(), (last) => startingAt.get(last.offset + last.length));
-      void this.fetch({ pages, canceller: new AbortController() }, pages[0].offset, pages[0].offset + bytesOf(pages));
-    }
+    const { concurrency = USUAL_CONCURRENCY } = this.source;
+    const onTheirWay = bytesOf([...this.requests].flatMap(({ pages }) => pages));
+    for (const pages of this.plan.take(concurrency - this.requests.size, onTheirWay))
+      void this.fetch({ pages, canceller: new AbortController() });
   }
 
-  private get isDistant(): boolean {
-    return this.durations.length > 0 && Math.min(...this.durations) >= BRIDGE.milliseconds;
-  }
-
-  /** Adds the waiting pages that follow the last of a run in one direction, and any short bridges between them. */
-  private extend(run: Page[], next: (page: Page) => Page | undefined): void {
-    const longestBridge = this.isDistant ? BRIDGE.bytes : 0;
-    let bridge: Page[] = [],
-      room = LONGEST_REQUEST - bytesOf(run);
-    for (let page = next(run[run.length - 1]); page && (room -= page.length) >= 0; page = next(page)) {
-      if (this.waiting.delete(page)) {
-        for (const crossed of bridge) this.optional.delete(crossed);
-        run.push(...bridge, page);
-        bridge = [];
-      } else if (!this.optional.has(page) || bytesOf([...bridge, page]) > longestBridge) {
-        return;
-      } else {
-        bridge.push(page);
-      }
-    }
-  }
-
-  private async fetch(request: Request<Page>, start: number, end: number): Promise<void> {
+  private async fetch(request: Request<Page>): Promise<void> {
+    const start = request.pages[0].offset;
     this.requests.add(request);
     const startedAt = performance.now();
     let bytes: Uint8Array | undefined, failure: unknown;
     try {
-      bytes = await this.source.read(start, end - start, request.canceller.signal);
+      bytes = await this.source.read(start, bytesOf(request.pages), request.canceller.signal);
     } catch (error) {
       failure = error;
     }
     if (!this.requests.delete(request)) return;
     if (bytes) {
-      this.durations = [performance.now() - startedAt, ...this.durations].slice(0, BRIDGE.requests);
+      this.plan.noteDuration(performance.now() - startedAt);
       for (const page of request.pages)
         this.arrived.set(page, bytes.subarray(page.offset - start, page.offset - start + page.length));
     } else if (request.pages.filter((page) => this.fail(page, failure)).length > 0) {

@@ -1,7 +1,7 @@
-import { NODE_WORDS, nodeRadius } from '../format/index.js';
+import { nodeRadius } from '../format/index.js';
+import { readFinestPart } from './finest-part.js';
 import type { Model } from './model.js';
 import { rayInLattice, rayTriangle, type Ray } from './ray.js';
-import { walkCut } from './walk-cut.js';
 
 /** Where a ray first meets the finest data. */
 export interface Hit {
@@ -31,53 +31,22 @@ export async function pickFinest(model: Model, ray: Ray, signal?: AbortSignal): 
 export async function readFinest(model: Model, modelRay: Ray, signal?: AbortSignal): Promise<Hit> {
   const ray = rayInLattice(modelRay, model.header),
     { fields } = model.header;
-  const points: number[] = [],
-    corners: number[] = [];
-  const pointOfLeaf = new Map<number, number>();
-  /** By field: the values of the points, or of the triangles for a field that faces have. */
-  const columns = fields.map((): number[] => []);
-  await walkCut(
-    model,
-    {
-      // A node's sphere holds every triangle with a corner under it, so this takes all three corners of any triangle
-      // that the ray hits down to their leaves.
-      expands: ({ nodes }, node) => passesWithin(ray, nodes, NODE_WORDS * node),
-      vertex(page, node) {
-        if (page.leafCount[node] > 1) return;
-        pointOfLeaf.set(page.firstLeaf[node], points.length);
-        points.push(...page.nodes.subarray(NODE_WORDS * node, NODE_WORDS * node + 3));
-        fields.forEach(({ per }, field) => per !== 'face' && columns[field].push(page.fields[field].values[node]));
-      },
-      triangles(page, first, end) {
-        for (let triangle = first; triangle < end; triangle++) {
-          corners.push(page.corners[3 * triangle], page.corners[3 * triangle + 1], page.corners[3 * triangle + 2]);
-          fields.forEach(
-            ({ per }, field) => per === 'face' && columns[field].push(page.fields[field].faceValues[triangle]),
-          );
-        }
-      },
-    },
-    { signal, readsAhead: true },
-  );
-
-  let nearest = { t: Infinity, triangle: 0, starts: [0, 0, 0] };
+  const touches = (nodes: Int32Array, at: number): boolean => passesWithin(ray, nodes, at);
+  const { points, corners, columns } = await readFinestPart(model, { touches, withFields: true, signal });
+  let [t, triangle] = [Infinity, 0];
   for (let at = 0; at < corners.length; at += 3) {
-    const a = pointOfLeaf.get(corners[at]),
-      b = pointOfLeaf.get(corners[at + 1]),
-      c = pointOfLeaf.get(corners[at + 2]);
-    if (a === undefined || b === undefined || c === undefined) continue;
-    const t = rayTriangle(ray, points, a, b, c);
-    if (t < nearest.t) nearest = { t, triangle: at / 3, starts: [a, b, c] };
+    const own = rayTriangle(ray, points, 3 * corners[at], 3 * corners[at + 1], 3 * corners[at + 2]);
+    if (own < t) [t, triangle] = [own, at / 3];
   }
-  const { t, triangle, starts } = nearest;
   if (t === Infinity) return { t, values: [] };
+  const vertices = corners.slice(3 * triangle, 3 * triangle + 3);
   const weights = cornerWeights(
     ray,
-    starts.map((start) => points.slice(start, start + 3)),
+    vertices.map((vertex) => points.slice(3 * vertex, 3 * vertex + 3)),
   );
   const values = fields.map(({ per, merge }, field) => {
     if (per === 'face') return columns[field][triangle];
-    const own = starts.map((start) => columns[field][start / 3]);
+    const own = vertices.map((vertex) => columns[field][vertex]);
     return merge === 'majority' ? own[weights.indexOf(Math.max(...weights))] : blend(own, weights);
   });
   return { t, values };

@@ -211,10 +211,7 @@ export class Refiner {
     this.stale ||= plan?.unfinished === true;
     for (const page of pages) if (page.rank !== UNWANTED) page.lastWanted = this.passes;
     const update = yield* this.batcher.update(this.epoch + 1, this.strideFor(metric));
-    for (const _ of cache.shrink({ budget: this.budget.bytes, keepFrom: tree.keptRank })) {
-      this.worthwhile = undefined;
-      yield;
-    }
+    if (yield* cache.shrink({ budget: this.budget.bytes, keepFrom: tree.keptRank })) this.worthwhile = undefined;
     return typeof metric.paint === 'number' ? { ...update, field: metric.paint } : update;
   }
 

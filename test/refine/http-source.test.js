@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { decodeHeader, encodeHeader } from '../../dist/packages/format/index.js';
 import { HttpSource } from '../../dist/packages/refine/index.js';
@@ -124,12 +123,7 @@ describe('HttpSource', () => {
         Object.assign(exchange, { status: 429, headers: { 'Retry-After': seconds } });
     };
     host.fault = busyFor(1);
-    await Promise.all([
-      readsRight(0, 10),
-      until(() => times.length > 0)
-        .then(() => sleep(300))
-        .then(() => readsRight(50, 10)),
-    ]);
+    await Promise.all([readsRight(0, 10), until(() => source.quietUntil > 0).then(() => readsRight(50, 10))]);
     assert.ok(times.length >= 3 && times.slice(1).every((time) => time - times[0] > 990), String(times));
     times.length = 0;
     host.fault = busyFor(600);

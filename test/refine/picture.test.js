@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { setImmediate } from 'node:timers/promises';
 import { decodeNormal } from '../../dist/packages/format/index.js';
 import { COMPACT_LAYOUT, openModel, unpackPositions, VERTEX_LAYOUT } from '../../dist/packages/refine/index.js';
 import { memorySource, Scene, suiteBuilder, surfaceOf, TINY_SIZES } from '../support/models.js';
@@ -108,7 +109,7 @@ describe('Refiner, with a picture as its goal', () => {
     const [scene, usual] = [await open(statue), await open(statue)];
     scene.refiner.setView({ ...FRONT, target: [0, 0, 0], width: 1280, height: 720 });
     scene.refiner.holdsCut = true;
-    while (scene.refiner.busy || scene.refiner.fetching) await new Promise(setImmediate, scene.step());
+    while (scene.refiner.busy || scene.refiner.fetching) await setImmediate(scene.step());
     assert.deepEqual([scene.updates.length, scene.refiner.settled], [0, false]);
     scene.refiner.holdsCut = false;
     assert.deepEqual(surfaceOf(await scene.settle()), surfaceOf(await usual.settle(FRONT)));
@@ -116,18 +117,29 @@ describe('Refiner, with a picture as its goal', () => {
   });
 
   it('joins requests to a distant host across pages that it could do without', async () => {
+    // Only round trips move this clock, however busy the machine is.
+    let clock = 0;
+    performance.now = () => clock;
     const requestsAfter = async (milliseconds) => {
-      const serve = (read, ...range) => new Promise((resolve) => setTimeout(resolve, milliseconds, read(...range)));
+      const serve = async (read, ...range) => {
+        await setImmediate();
+        clock += milliseconds;
+        return read(...range);
+      };
       const scene = await open(statue, { serve });
       scene.refiner.setView({ ...FRONT, tau: 3, target: [0, 0, 0], width: 1280, height: 720 });
-      while (!scene.refiner.settled) await new Promise((resolve) => setTimeout(resolve, 2, scene.step()));
+      for (; !scene.refiner.settled; await setImmediate()) scene.step();
       return {
         count: scene.reads.length,
         repeats: scene.reads.length - new Set(scene.reads.map(({ offset }) => offset)).size,
       };
     };
-    const [near, far] = [await requestsAfter(0), await requestsAfter(90)];
-    assert.ok(far.count < near.count && far.repeats === 0, `${far.count} against ${near.count}`);
+    try {
+      const [near, far] = [await requestsAfter(0), await requestsAfter(90)];
+      assert.ok(far.count < near.count && far.repeats === 0, `${far.count} against ${near.count}`);
+    } finally {
+      delete performance.now;
+    }
   });
 
   it('slides a collapse shut before it removes the triangles', async () => {

@@ -57,6 +57,7 @@ describe('publish', () => {
       ['annotations', '{"annotations":', /bad\.json: the annotations are not JSON/],
       ['annotations', '[{"title":"a","position":[1,2]}]', /annotation 1 needs \[x, y, z\] for "position", got \[1,2\]/],
       ['annotations', '[{"title":"a"}]', /needs a "position", or an "eye"/],
+      ['annotations', '[{"position":[0,0,0],"light":"left"}]', /needs a direction and a height .* for "light"/],
       ['annotations', '[{"titel":"a"}]', /unknown field "titel"/],
       ['annotations', '{"version":2,"annotations":[]}', /version 2/],
       ['strings', Buffer.from('{"measure":"Größe"}', 'latin1'), /bad\.json: its text is not UTF-8/],

@@ -181,12 +181,15 @@ describe('viewer: moving', () => {
     const tab = await suite.open('tau=2');
     await tab.state();
     await drag(tab.page, [240, 150], [50, 30]);
-    await tab.page.waitForURL(/eye=[-\d.]+,[-\d.]+,[-\d.]+&target=/);
     const picture = await tab.picture();
-    await tab.page.waitForTimeout(400);
+    const { eye: last } = await tab.state();
+    await tab.page.waitForURL(({ search, searchParams }) => {
+      const listed = /eye=[-\d.]+,[-\d.]+,[-\d.]+&target=/.test(search) && searchParams.get('eye').split(',');
+      return listed && listed.every((value, axis) => Math.abs(value - last[axis]) < 1e-3);
+    });
     const linked = await suite.open(tab.page.url());
     const { eye, settings } = await linked.state();
-    assertNear(eye, (await tab.state()).eye, 1e-3);
+    assertNear(eye, last, 1e-3);
     assert.equal(settings.tau, 2);
     assert.ok(difference(await linked.picture(), picture) < 0.01);
   });

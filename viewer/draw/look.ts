@@ -3,7 +3,8 @@ import type { Vector } from '../../packages/geometry/index.js';
 import type { ViewerField } from '../fields/colour-map.js';
 import { fieldUniforms } from '../fields/field-shader.js';
 import { shownField } from '../fields/shown-field.js';
-import type { RakingLight, ViewerSettings } from '../settings.js';
+import type { RakingLight } from '../../packages/exhibit/index.js';
+import type { ViewerSettings } from '../settings.js';
 import type { Feature } from './fragment-shader.js';
 import { COLOURINGS } from './vertex-shader.js';
 

@@ -1,20 +1,5 @@
-import { between, difference, dot, scaled, unit } from '../../packages/exhibit/index.js';
+import { AXES, between, difference, dot, scaled, unit, type Section } from '../../packages/exhibit/index.js';
 import type { Box, Vector } from '../../packages/geometry/index.js';
-
-export const AXES = ['x', 'y', 'z'] as const;
-
-/** Hides everything above `position` on `axis`, or below it if flipped. */
-export interface Section {
-  axis: (typeof AXES)[number];
-  /** In the model's coordinates. */
-  position: number;
-  flipped?: boolean;
-  /**
-   * Turns the plane to any angle, and points to the side that is "above". `position` is then where the plane crosses
-   * the line along `axis` through the middle of the model's box.
-   */
-  normal?: Vector;
-}
 
 /** `normal` is a unit vector, and points to the hidden side. */
 export interface Plane {

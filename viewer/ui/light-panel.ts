@@ -1,5 +1,5 @@
 import type { ControlledViewer } from './controlled-viewer.js';
-import type { RakingLight } from '../settings.js';
+import type { RakingLight } from '../../packages/exhibit/index.js';
 import { group, html, type Widget } from './dom.js';
 import { slider } from './inputs.js';
 

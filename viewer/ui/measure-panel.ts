@@ -1,7 +1,7 @@
 import { measurementsAsCsv } from '../measuring/csv.js';
 import { isOpenEnded, type Measurement } from '../measuring/measurement.js';
 import { unitsOf, type Units } from '../measuring/units.js';
-import { AXES } from '../section/plane.js';
+import { AXES } from '../../packages/exhibit/index.js';
 import type { ViewerStrings } from '../strings.js';
 import type { ControlledViewer } from './controlled-viewer.js';
 import { fixed, html, setText, type Widget } from './dom.js';

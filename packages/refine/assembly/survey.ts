@@ -142,8 +142,9 @@ function rankChildren(parent: TreeNode, penalty: i32): void {
     );
     const outOfSight = i32x4.bitmask(pixels);
     v128.store(address(laneRanks), i32x4.sub(ranksOf(f32x4.abs(pixels)), i32x4.splat(max(penalty, 0))));
-    for (let lane = 0; needed !== 0; needed ^= 1 << lane) {
-      lane = 31 - clz(needed);
+    while (needed !== 0) {
+      const lane = 31 - clz(needed);
+      needed ^= 1 << lane;
       const child = childOf(split, first + lane);
       const rank = min(adjustedRank(child, laneRanks[lane], ((outOfSight >> lane) & 1) !== 0), i32(parent.rank));
       child.rank = u8(rank);

@@ -6,7 +6,7 @@ import { NodeIO } from '@gltf-transform/core';
 import { ALL_EXTENSIONS } from '@gltf-transform/extensions';
 import { buildSync } from 'esbuild';
 import { MeshoptDecoder } from 'meshoptimizer';
-import { launchChromium } from '../../dist/tools/browser/launch.js';
+import { launchForTests } from '../support/chromium.js';
 import { startHost } from '../support/host.js';
 
 /**
@@ -84,7 +84,7 @@ export async function drawTileset(folder, views) {
     '/page.js': script.text,
     ...Object.fromEntries(names.map((name) => [`/site/${name}`, readFileSync(join(folder, name))])),
   });
-  const browser = await launchChromium();
+  const browser = await launchForTests();
   try {
     const page = await browser.newPage();
     await page.goto(host.url('/index.html'));

@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { build } from 'octolod';
 import { viewerPage } from '../../dist/packages/server/pages.js';
 import { ASSETS, readAsset } from '../../dist/packages/server/assets.js';
-import { launchChromium } from '../../dist/tools/browser/launch.js';
 import { settledPicture } from '../../dist/tools/browser/picture.js';
+import { launchForTests } from '../support/chromium.js';
 import { startHost } from '../support/host.js';
 import { bumpyBall, writePly } from '../support/shapes.js';
 
@@ -118,7 +118,7 @@ export function viewerSuite() {
 
   /** `address` is a URL, or a query for the host's page. `prepare` runs in the page before its scripts. */
   suite.open = async (address = '', { prepare, ...options } = {}) => {
-    const browser = await (launching ??= launchChromium());
+    const browser = await (launching ??= launchForTests());
     const context = await browser.newContext({ viewport: SIZE, reducedMotion: 'reduce', ...options });
     contexts.push(context);
     if (prepare) await context.addInitScript(prepare);

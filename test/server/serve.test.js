@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
 import { gunzipSync } from 'node:zlib';
 import { once } from 'node:events';
 import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
@@ -8,6 +7,7 @@ import { buffer } from 'node:stream/consumers';
 import { build, serve } from 'octolod';
 import { CLI, octolod } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
+import { suiteProcesses, until } from '../support/process.js';
 import { bumpyBall, writePly } from '../support/shapes.js';
 
 const AWKWARD_NAME = `<img src=x onerror="alert(1)"> 100% Ré #1?&'.olod`;
@@ -21,6 +21,7 @@ async function ask({ url }, path, options = {}) {
 
 describe('serve', () => {
   const path = suiteFolder();
+  const start = suiteProcesses();
   let model, single, folder;
   before(async () => {
     mkdirSync(path('.models/inner'), { recursive: true });
@@ -142,11 +143,11 @@ describe('serve', () => {
   });
 
   it('prints its address on stdout, and stops cleanly', async () => {
-    const child = spawn(process.execPath, [CLI, 'serve', path('.models/ball.olod'), '--port', '0']);
-    const url = String(await once(child.stdout, 'data')).trim();
+    const server = start([process.execPath, CLI, 'serve', path('.models/ball.olod'), '--port', 0]);
+    const url = await until(() => /^(\S+)\n$/.exec(server.stdout)?.[1]);
     assert.equal((await ask({ url }, '/')).status, 200);
-    child.kill('SIGINT');
-    assert.deepEqual(await once(child, 'exit'), [0, null]);
+    const { status, signal } = await server.kill('SIGINT');
+    assert.deepEqual([status, signal], [0, null]);
   });
 
   it('names what keeps it from starting', async () => {

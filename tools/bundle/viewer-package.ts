@@ -48,6 +48,8 @@ for (const [entry, [types, script]] of Object.entries(ENTRIES)) {
   exports[entry] = { types: `./dist/api/${types}.d.ts`, default: `./dist/browser/${script}.js` };
 }
 for (const path of [PLAIN_SCRIPT, 'LICENSE', 'CHANGELOG.md', 'docs', 'examples']) copy(path);
+// The main README's picture has a licence of its own, which that README gives.
+rmSync(new URL('docs/images', PACKAGE), { recursive: true });
 const { version, license, peerDependencies, peerDependenciesMeta } = JSON.parse(
   readFileSync(new URL('package.json', ROOT), 'utf8'),
 );

@@ -10,7 +10,7 @@ export {
 } from './budget.js';
 export { withEarlyThreads } from './early-threads.js';
 export { ExternalSorter, sortBins } from './external-sort.js';
-export { freeBytes, isSameFile, removePath, renameFile, systemCode } from './file-system.js';
+export { flushFile, freeBytes, isSameFile, removePath, renameFile, systemCode } from './file-system.js';
 export {
   explainFileError,
   FileReader,

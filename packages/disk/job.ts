@@ -39,6 +39,7 @@ export class Job {
     public budget: Budget,
     private readonly options: JobOptions & { resumable: boolean; runner?: TaskRunner },
   ) {
+    scratch.takeForRemoval = (path) => options.runner?.takeForRemoval?.(path);
     this.phases = new PhaseClock(options.onProgress);
     const inline = runsInline(budget, { shortTasks: options.resumable });
     this.runner = options.runner ?? (inline ? new InlineRunner(budget.arenaBytes) : threadsFor(budget));
@@ -46,6 +47,10 @@ export class Job {
 
   get signal(): AbortSignal | undefined {
     return this.options.signal;
+  }
+
+  get isOnCluster(): boolean {
+    return this.options.runner !== undefined;
   }
 
   /** Gives each warning once. */

@@ -26,6 +26,8 @@ interface Manifest {
 export class Scratch {
   /** Whether an earlier run's work was kept. */
   readonly resumed: boolean;
+  /** See `TaskRunner.takeForRemoval`. */
+  takeForRemoval?: (path: string) => boolean | undefined;
   private readonly manifest: Manifest;
   private readonly stamps: Map<string, string>;
   private readonly unlock: () => void;
@@ -68,7 +70,7 @@ export class Scratch {
   }
 
   remove(...paths: string[]): void {
-    for (const path of paths) removePath(path);
+    for (const path of paths) if (!this.takeForRemoval?.(path)) removePath(path);
   }
 
   /** Notes files, present or missing, whose change makes the next run start afresh. */
@@ -108,6 +110,12 @@ export class Scratch {
       (sum, name) => sum + (statSync(this.path(name), { throwIfNoEntry: false })?.size ?? 0),
       0,
     );
+  }
+
+  /** Once the job has succeeded: offers every file to `takeForRemoval`, while the runner is still open. */
+  handOver(): void {
+    this.remove(this.path(MANIFEST));
+    for (const name of readdirSync(this.folder)) if (!isLockFile(name)) this.takeForRemoval?.(this.path(name));
   }
 
   close({ keep }: { keep: boolean }): void {

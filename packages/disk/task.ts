@@ -39,6 +39,8 @@ export interface TaskRunner {
     input: Input,
     onProgress?: (fraction: number) => void,
   ): Promise<Result>;
+  /** Returns true if it has moved a scratch file away, to be removed by another machine. */
+  takeForRemoval?(path: string): boolean;
   /** Stops at once; unfinished tasks reject. */
   close(): Promise<void>;
 }

@@ -52,6 +52,7 @@ export async function withJob<Result>(
       );
     // The main output, staged first, may refer to the others, as a web page does to its model.
     for (const output of [...job.outputs.slice(1), ...job.outputs.slice(0, 1)]) output.commit();
+    if (plan.runner) tidy(job, job.scratch.folder, () => job.scratch.handOver());
     return result;
   } catch (thrown) {
     const error = options.signal?.aborted ? new OctolodError('aborted', 'stopped') : explainFileError(thrown);
@@ -69,17 +70,18 @@ export async function withJob<Result>(
   }
 }
 
-/** A failure here must hide neither the job's result nor its own error. */
 function cleanUp(job: Job, { keep }: { keep: boolean }): void {
-  const attempt = (path: string, remove: () => void): void => {
-    try {
-      remove();
-    } catch (error) {
-      job.warn(`could not remove ${(explainFileError(error, path) as Error).message}`);
-    }
-  };
-  for (const output of job.outputs) attempt(output.path, () => output.discard());
-  attempt(job.scratch.folder, () => job.scratch.close({ keep }));
+  for (const output of job.outputs) tidy(job, output.path, () => output.discard());
+  tidy(job, job.scratch.folder, () => job.scratch.close({ keep }));
+}
+
+/** A failure here must hide neither the job's result nor its own error. */
+function tidy(job: Job, path: string, remove: () => void): void {
+  try {
+    remove();
+  } catch (error) {
+    job.warn(`could not remove ${(explainFileError(error, path) as Error).message}`);
+  }
 }
 
 /** Whether a failure says nothing against the tasks finished so far. */

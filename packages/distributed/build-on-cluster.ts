@@ -1,7 +1,7 @@
 import { buildInSizes, SIZES, type BuildOptions, type BuildResult } from '../octree/index.js';
+import { memoryBesideQueue } from './memory.js';
 import { QueueRunner, type RedisOptions } from './queue-runner.js';
 import type { ClusterReport } from './work-log.js';
-import { memoryBesideQueue } from './worker.js';
 
 export interface ClusterBuildOptions extends BuildOptions, RedisOptions {}
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { distributeTask, linkTask, mergeTask, tileTask } from '../octree/index.js';
+import { distributeTask, joinTask, linkTask, mergeTask, tileTask } from '../octree/index.js';
 import { MAX_FIELDS } from '../format/index.js';
 import { MAX_DEPTH } from '../geometry/index.js';
 import { POINT_TYPES, splitTileTask, type MortonOptions, type Split, type SplitInput } from '../mesh/index.js';
@@ -84,5 +84,6 @@ export function buildTasks(paths: PathSchemas): KnownTask[] {
         output: scratch,
       }),
     ),
+    known(joinTask, object({ output: scratch, start: count, pieces: array(object({ path: scratch, offset: count, length: count })) })),
   ];
 }

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { isIP } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Redis, type RedisOptions } from 'ioredis';
+import type { Redis, RedisOptions } from 'ioredis';
 import { OctolodError } from '../errors/index.js';
+import { ioRedis } from './libraries.js';
 import { PREFIX } from './protocol.js';
 
 const DEFAULT_PORT = 6379;
@@ -81,7 +82,7 @@ export function redisFailure(address: RedisAddress, what: string, cause: unknown
 
 /** Fails at once if the server is not there, but reconnects by itself afterwards. */
 export async function connect(address: RedisAddress, signal?: AbortSignal): Promise<Redis> {
-  const redis = new Redis(address.options).on('error', () => undefined);
+  const redis = new ioRedis.Redis(address.options).on('error', () => undefined);
   const timer = setTimeout(() => redis.emit('error', new Error(`no answer in ${CONNECT_MS / 1000} s`)), CONNECT_MS);
   try {
     await once(redis, 'ready', { signal });

@@ -1,8 +1,11 @@
 import type { JobRequest, Outcome } from './job-queue.js';
 import { BATCH, MOST_IN_BATCH, type Batch, type Reply } from './protocol.js';
 
-/** A batch is about this long at most, so that little is lost with a worker, and progress keeps moving. */
-const BATCH_SECONDS = 2;
+/**
+ * A batch is about `most` seconds long at most, so that little is lost with a worker, and progress keeps moving. One
+ * that is under `least` is not worth dividing between threads.
+ */
+const BATCH_SECONDS = { least: 0.25, most: 4 };
 /** One job runs on a thread while the next waits for it in Redis. */
 const JOBS_PER_THREAD = 2;
 /** What the inputs of the tasks that are open may take, as JSON, unless the threads need more to keep busy. */
@@ -31,7 +34,7 @@ export interface Cluster {
 
 /**
  * Sends short tasks in batches, since a job costs the build a millisecond or two whatever its size. A batch is one
- * thread's share of the waiting tasks at most, so batches shrink as a phase ends, and the threads finish together.
+ * thread's share of the waiting tasks, so batches shrink as a phase ends, and the threads finish together.
  */
 export class Dispatcher {
   private readonly waiting: Waiting[] = [];
@@ -65,8 +68,9 @@ export class Dispatcher {
   private batchLength(threads: number): number {
     const { waiting } = this;
     const [{ kind }] = waiting;
-    const fitting = BATCH_SECONDS / (this.cluster.meanSeconds(kind) ?? Infinity);
-    const most = Math.floor(Math.min(MOST_IN_BATCH, fitting, waiting.length / threads));
+    const seconds = this.cluster.meanSeconds(kind) ?? Infinity;
+    const share = Math.max(waiting.length / threads, BATCH_SECONDS.least / seconds);
+    const most = Math.floor(Math.min(MOST_IN_BATCH, BATCH_SECONDS.most / seconds, share, waiting.length));
     let length = 0;
     while (length < most && waiting[length].kind === kind && !waiting[length].alone) length++;
     return Math.max(1, length);

@@ -1,9 +1,10 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { QueueEvents, type Queue } from 'bullmq';
+import type { Queue, QueueEvents } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { removePath } from '../disk/index.js';
 import { waitBriefly, type RedisAddress } from './connection.js';
+import { bullMq } from './libraries.js';
 import { openQueue, PREFIX, type Reply } from './protocol.js';
 
 /** A job ends in its worker's reply, or is `lost`: by its worker, which may be the task's fault, or by Redis. */
@@ -38,7 +39,7 @@ export class JobQueue {
     { redis, address }: { redis: Redis; address: RedisAddress },
   ) {
     this.queue = openQueue(build, redis);
-    this.events = new QueueEvents(build, { connection: address.options, prefix: PREFIX, lastEventId: '0' })
+    this.events = new bullMq.QueueEvents(build, { connection: address.options, prefix: PREFIX, lastEventId: '0' })
       .on('error', () => undefined)
       .on('active', ({ jobId }) => this.hear(jobId))
       .on('progress', ({ jobId, data }) => this.hear(jobId)?.onProgress?.(Number(data)))
@@ -59,8 +60,8 @@ export class JobQueue {
       this.jobs.set(jobId, job);
       this.queue.add(request.kind, request.input, { jobId }).then(() => (job.added = true), reject);
     });
-    // A job that is still locked stays until the queue is deleted.
-    this.queue.remove(jobId).catch(() => undefined);
+    // Workers remove the jobs that they finish. One that is still locked stays until the queue is deleted.
+    if ('lost' in outcome) this.queue.remove(jobId).catch(() => undefined);
     removePath(join(this.folder, jobId));
     return outcome;
   }

@@ -7,10 +7,10 @@
 // The keys, a notice's `version` and an answer's `refusal` must never change, so that any two releases can find out
 // that they differ.
 import { join } from 'node:path';
-import { Queue, type ConnectionOptions } from 'bullmq';
-import { z } from 'zod';
+import type { ConnectionOptions, Queue } from 'bullmq';
 import { UNFINISHED } from '../disk/index.js';
 import type { PackedError } from '../errors/index.js';
+import { bullMq } from './libraries.js';
 
 export const PREFIX = 'octolod';
 /** The set of builds' ids. */
@@ -27,37 +27,41 @@ const KEPT_EVENTS = 2000;
 
 export const BUILD_ID = /^[0-9a-f]{16}$/;
 
-export const Notice = z.object({
-  version: z.string(),
-  folder: z.string(),
-  inputs: z.array(z.object({ path: z.string(), stamp: z.string() })),
+export interface Notice {
+  version: string;
+  folder: string;
+  inputs: { path: string; stamp: string }[];
   /** A worker that is silent for this long loses its tasks. */
-  leaseMs: z.int().min(HEARTBEAT_MS),
-});
-export type Notice = z.infer<typeof Notice>;
+  leaseMs: number;
+}
 
-export const Answer = z.object({
+export interface Answer {
   /** Counts the worker's heartbeats. Unlike a time, it needs no agreement between machines' clocks. */
-  beat: z.number(),
-  threads: z.int().positive(),
+  beat: number;
+  threads: number;
   /** Why it cannot serve the build. */
-  refusal: z.string().optional(),
-});
-export type Answer = z.infer<typeof Answer>;
+  refusal?: string;
+}
 
 /** What a BullMQ job returns. A task's failure is returned too, not thrown, so that it keeps its error code. */
 export type Reply = { worker: string } & ({ result: unknown; seconds: number } | { error: PackedError });
 
 /** The name of a job of several tasks, for one thread. Its result is their replies, up to the first failure. */
 export const BATCH = 'batch';
-export const MOST_IN_BATCH = 16;
-export const Batch = z.strictObject({ kind: z.string(), inputs: z.array(z.unknown()).max(MOST_IN_BATCH) });
-export type Batch = z.infer<typeof Batch>;
+export const MOST_IN_BATCH = 64;
 
-/** Undefined unless `text` is JSON that matches `schema`. */
-export function parseJson<Value>(schema: z.ZodType<Value>, text: string | null): Value | undefined {
+export interface Batch {
+  kind: string;
+  inputs: unknown[];
+}
+
+/** The name of a job that empties a folder in `jobsFolder`. Its input is that folder's name. */
+export const DISCARD = 'discard';
+
+/** Undefined unless `text` is JSON. */
+export function parseJson(text: string | null): unknown {
   try {
-    return schema.parse(JSON.parse(text ?? ''));
+    return JSON.parse(text ?? '');
   } catch {
     return undefined;
   }
@@ -71,7 +75,7 @@ export function parseJson<Value>(schema: z.ZodType<Value>, text: string | null):
 export const jobsFolder = (scratch: string, build: string): string => join(scratch, `jobs.${build}${UNFINISHED}`);
 
 export function openQueue(build: string, connection: ConnectionOptions): Queue<unknown, Reply> {
-  const queue = new Queue<unknown, Reply>(build, {
+  const queue = new bullMq.Queue<unknown, Reply>(build, {
     connection,
     prefix: PREFIX,
     streams: { events: { maxLen: KEPT_EVENTS } },

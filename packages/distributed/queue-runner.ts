@@ -7,7 +7,8 @@ import { waitBriefly, connect, parseRedisUrl, redisFailure, type RedisAddress } 
 import { Dispatcher } from './dispatcher.js';
 import { inputStamp } from './input-stamp.js';
 import { JobQueue, type JobRequest, type Outcome } from './job-queue.js';
-import { answersKey, HEARTBEAT_MS, BUILDS_KEY, jobsFolder, noticeKey, type Notice } from './protocol.js';
+import { answersKey, BUILDS_KEY, DISCARD, HEARTBEAT_MS, jobsFolder, noticeKey, type Notice } from './protocol.js';
+import { Trash } from './trash.js';
 import { WorkerRegistry } from './worker-registry.js';
 import { WorkLog } from './work-log.js';
 
@@ -22,6 +23,8 @@ const FINAL_CODES: (ErrorCode | undefined)[] = ['usage', 'input', 'limit'];
 /** Workers may join at any moment, so tasks are kept ready for at least this many threads. */
 const FEWEST_THREADS = 32;
 const WARN_AFTER_MS = 2000;
+/** Once its workers are settled, the build's heartbeat slows to this, as each costs it about a millisecond. */
+const BEATS_PER_LEASE = 12;
 
 export interface RedisOptions {
   /** `redis://[USER:PASSWORD@]HOST[:PORT][/DB]`, or `rediss://` for TLS. */
@@ -34,6 +37,7 @@ interface Session {
   redis: Redis;
   queue: JobQueue;
   workers: WorkerRegistry;
+  trash: Trash;
   notice: string;
   /** See `jobsFolder`. */
   folder: string;
@@ -58,7 +62,7 @@ export class QueueRunner implements TaskRunner {
   private session?: Session;
   private timer?: NodeJS.Timeout;
   private beating = false;
-  private readonly last = { beat: 0, audit: 0, redis: 0, worker: 0 };
+  private readonly last = { tick: 0, audit: 0, redis: 0, worker: 0 };
   private warnedOf?: string;
 
   constructor({ redis, redisTimeout = DEFAULT_REDIS_TIMEOUT }: RedisOptions) {
@@ -91,9 +95,9 @@ export class QueueRunner implements TaskRunner {
       notice: JSON.stringify(notice),
       queue: new JobQueue(id, folder, { redis, address }),
       workers: new WorkerRegistry(leaseMs, warn),
+      trash: new Trash(folder, (input) => this.send({ kind: DISCARD, input, silenceMs: SILENT_LEASES * leaseMs })),
     };
     this.session = session;
-    this.timer = setInterval(() => this.tick(session), HEARTBEAT_MS);
     this.tick(session);
   }
 
@@ -137,7 +141,12 @@ export class QueueRunner implements TaskRunner {
     }
   }
 
+  takeForRemoval(path: string): boolean {
+    return this.session?.trash.take(path) ?? false;
+  }
+
   async close(): Promise<void> {
+    if (this.session && this.log.isIdle) await waitBriefly(this.session.trash.finish());
     this.end(new OctolodError('aborted', 'stopped'));
     const { session } = this;
     if (!session) return;
@@ -166,7 +175,7 @@ export class QueueRunner implements TaskRunner {
   }
 
   private end(reason: OctolodError): void {
-    clearInterval(this.timer);
+    clearTimeout(this.timer);
     this.ending.abort(reason);
     for (const reject of this.rejecters) reject(this.ending.signal.reason);
   }
@@ -176,8 +185,9 @@ export class QueueRunner implements TaskRunner {
     const { last, address, timeoutMs } = this;
     const now = performance.now();
     // If this process was itself held up, the silence was not the others' doing.
-    if (last.beat === 0 || now - last.beat > this.leaseMs) last.redis = last.worker = now;
-    last.beat = now;
+    if (last.tick === 0 || now - last.tick > this.leaseMs) last.redis = last.worker = now;
+    last.tick = now;
+    if (!this.beating) last.redis = now;
     const redisSilence = now - last.redis;
     // Workers cannot be heard without Redis, and get their full time once it is back.
     if (session.workers.threads > 0 || session.queue.size === 0 || redisSilence > this.leaseMs) last.worker = now;
@@ -195,7 +205,11 @@ export class QueueRunner implements TaskRunner {
       redisSilence > WARN_AFTER_MS ? address.label : workerSilence > WARN_AFTER_MS ? 'a worker' : undefined;
     if (missing && missing !== this.warnedOf) session.warn(`waiting up to ${seconds} s for ${missing}`);
     this.warnedOf = missing;
-    if (!this.beating) void this.beat(session);
+    const pause = Math.max(HEARTBEAT_MS, session.workers.isSettled ? this.leaseMs / BEATS_PER_LEASE : 0);
+    this.timer = setTimeout(() => this.tick(session), pause);
+    if (this.beating) return;
+    session.trash.flush();
+    void this.beat(session);
   }
 
   private async beat({ redis, queue, workers, notice }: Session): Promise<void> {

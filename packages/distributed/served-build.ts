@@ -1,17 +1,23 @@
 import { setMaxListeners } from 'node:events';
 import { accessSync, constants, mkdirSync } from 'node:fs';
+import { lstat, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { Worker, type Job } from 'bullmq';
-import { explainFileError, liesWithin, systemCode, VERSION, type ThreadPool } from '../disk/index.js';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import type { Job, Worker } from 'bullmq';
+import { explainFileError, liesWithin, removePath, systemCode, VERSION, type ThreadPool } from '../disk/index.js';
 import { OctolodError, packError } from '../errors/index.js';
 import { waitBriefly, type RedisAddress } from './connection.js';
 import { inputStamp } from './input-stamp.js';
 import { taskChecker, type TaskChecker, type TaskList } from './known-task.js';
-import { BATCH, Batch, HEARTBEAT_MS, jobsFolder, PREFIX, type Notice, type Reply } from './protocol.js';
+import { bullMq } from './libraries.js';
+import { BATCH_INPUT, DISCARD_INPUT } from './messages.js';
+import { BATCH, DISCARD, HEARTBEAT_MS, jobsFolder, PREFIX, type Notice, type Reply } from './protocol.js';
 
 const JOB_ID = /^job-\d+$/;
 const STALL_CHECKS_PER_LEASE = 4;
+const KEPT_LEASES = 2;
+
+const notFromBuild = (): OctolodError => new OctolodError('usage', 'the job was not sent by a build');
 
 /** What one worker process gives to every build. */
 export interface WorkerContext {
@@ -66,7 +72,7 @@ export class ServedBuild {
   ) {
     this.check = taskChecker(context.tasks, { scratch: notice.folder, root: context.root });
     setMaxListeners(0, this.leaving.signal);
-    this.worker = new Worker<unknown, Reply>(id, (job) => this.answer(job), {
+    this.worker = new bullMq.Worker<unknown, Reply>(id, (job) => this.answer(job), {
       connection: context.address.options,
       prefix: PREFIX,
       concurrency: context.pool.concurrency,
@@ -74,6 +80,8 @@ export class ServedBuild {
       stalledInterval: Math.ceil(notice.leaseMs / STALL_CHECKS_PER_LEASE),
       // The build sends a stalled task again as a new job, once the old job can do no harm.
       maxStalledCount: 0,
+      // The build reads a result from here only if it missed the event, and runs the task again if that is gone too.
+      removeOnComplete: { age: Math.ceil((KEPT_LEASES * notice.leaseMs) / 1000) },
       runRetryDelay: HEARTBEAT_MS,
     });
     // Lost connections and locks: the build notices what they cost, and the worker reports outages itself.
@@ -95,9 +103,10 @@ export class ServedBuild {
 
   private answer(job: Job<unknown, Reply>): Promise<Reply> {
     return this.replyTo(job.name, async () => {
+      if (job.name === DISCARD) return this.discard(job);
       if (job.name !== BATCH) return this.run(job, this.check(job.name, job.data), this.openFolder(job));
-      const { data: batch } = Batch.safeParse(job.data);
-      if (!batch) throw new OctolodError('usage', 'the job was not sent by a build');
+      const { data: batch } = BATCH_INPUT.safeParse(job.data);
+      if (!batch) throw notFromBuild();
       const folder = this.openFolder(job);
       const replies: Reply[] = [];
       for (const input of batch.inputs) {
@@ -106,6 +115,19 @@ export class ServedBuild {
       }
       return replies;
     });
+  }
+
+  private async discard({ data }: Job<unknown, Reply>): Promise<void> {
+    const name = DISCARD_INPUT.safeParse(data).data;
+    if (name === undefined) throw notFromBuild();
+    const folder = join(jobsFolder(this.notice.folder, this.id), name);
+    const { root } = this.context;
+    if (!(await lstat(folder)).isDirectory() || (root !== undefined && !liesWithin(root, folder))) throw notFromBuild();
+    for (const file of await readdir(folder)) {
+      removePath(join(folder, file));
+      // The worker's locks must be renewed meanwhile.
+      await setImmediate();
+    }
   }
 
   private async replyTo(kind: string, work: () => Promise<unknown>): Promise<Reply> {
@@ -127,7 +149,7 @@ export class ServedBuild {
 
   /** Makes the folder for the job's unfinished files. */
   private openFolder({ id = '' }: Job<unknown, Reply>): string {
-    if (!JOB_ID.test(id)) throw new OctolodError('usage', 'the job was not sent by a build');
+    if (!JOB_ID.test(id)) throw notFromBuild();
     // Fails if the build has given this job up, or if Redis went back in time and handed it out twice.
     const folder = join(jobsFolder(this.notice.folder, this.id), id, 'unfinished');
     mkdirSync(folder);

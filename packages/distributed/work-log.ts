@@ -33,6 +33,10 @@ export class WorkLog {
     this.outstanding += change;
   }
 
+  get isIdle(): boolean {
+    return this.outstanding === 0;
+  }
+
   finish(kind: string, worker: string, seconds: number): void {
     const times = (this.tasks[kind] ??= { count: 0, seconds: 0, longest: 0 });
     times.count++;

@@ -3,26 +3,25 @@ import { hostname } from 'node:os';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
-import { DEFAULT_MEMORY, planBudget, SMALLEST_MEMORY, ThreadPool, VERSION, type BudgetOptions } from '../disk/index.js';
+import { planBudget, ThreadPool, VERSION, type BudgetOptions } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
-import { buildTasks } from './build-tasks.js';
 import { waitBriefly, connect, parseRedisUrl, redisFailure } from './connection.js';
 import type { TaskList } from './known-task.js';
+import { memoryBesideQueue } from './memory.js';
+import { NOTICE } from './messages.js';
 import {
   answersKey,
   HEARTBEAT_MS,
   BUILD_ID,
   BUILDS_KEY,
-  Notice,
   noticeKey,
   openQueue,
   parseJson,
   type Answer,
+  type Notice,
 } from './protocol.js';
 import { refusalOf, ServedBuild, versionRefusal, type WorkerContext } from './served-build.js';
 
-/** Resident megabytes that BullMQ, its Redis client and the schemas add to a process. */
-const QUEUE_OVERHEAD = 64;
 /** Answers expire after this long, in case their build was killed before it could delete them. */
 const ANSWER_LIFE_MS = 60_000;
 const WARN_AFTER_MS = 2000;
@@ -36,31 +35,6 @@ export interface WorkerOptions extends BudgetOptions {
   signal?: AbortSignal;
   /** Receives a line when the worker is ready, joins, leaves or refuses a build, or has trouble. */
   onStatus?: (message: string) => void;
-}
-
-/** What is left of a `memory` budget once the queue has its share. */
-export function memoryBesideQueue(memory = DEFAULT_MEMORY): number {
-  const least = SMALLEST_MEMORY + QUEUE_OVERHEAD;
-  if (memory < least)
-    throw new OctolodError(
-      'usage',
-      `a memory budget of ${memory} MB is too small to honour with Redis: give --memory ${least} or more`,
-    );
-  return memory - QUEUE_OVERHEAD;
-}
-
-/**
- * Runs the tasks of every `buildOnCluster` that uses the same Redis, until `signal` aborts. It outlasts builds and
- * restarts of Redis, and resolves to the number of tasks that it finished.
- *
- * @example
- * import { runWorker } from 'octolod/cluster';
- *
- * const { tasks } = await runWorker({ redis: 'redis://127.0.0.1', signal: AbortSignal.timeout(2000) });
- * console.log(`${tasks} tasks finished`);
- */
-export function runWorker(options: WorkerOptions): Promise<{ tasks: number }> {
-  return serveTasks(buildTasks, options);
 }
 
 export async function serveTasks(tasks: TaskList, options: WorkerOptions): Promise<{ tasks: number }> {
@@ -175,10 +149,10 @@ class BuildWatcher {
   }
 
   private async readNotice(id: string): Promise<SeenBuild | undefined> {
-    const text = await this.redis.get(noticeKey(id));
-    const version = parseJson(Notice.pick({ version: true }), text)?.version;
+    const posted = parseJson(await this.redis.get(noticeKey(id)));
+    const version = NOTICE.pick({ version: true }).safeParse(posted).data?.version;
     if (version === undefined) return undefined;
-    const notice = version === VERSION ? parseJson(Notice, text) : undefined;
+    const notice = version === VERSION ? NOTICE.safeParse(posted).data : undefined;
     if (notice) return { notice };
     this.context.report(`refused a build: this worker ${versionRefusal(version)}`);
     return { refusal: versionRefusal(version) };

@@ -9,9 +9,10 @@ import type { BakedSheets, SheetOptions, TextureSizes, TextureSummary } from '..
 import { distribute } from './distribute.js';
 import { checkFieldCount, describeFields } from './fields.js';
 import { gridAround, latticeOf, preciseDepth, SHALLOWEST_DEFAULT_DEPTH } from './grid.js';
+import { WRITE_PHASE } from './join-task.js';
 import { MERGE_PHASE, mergeCrowns } from './merges.js';
 import { metadataForHeader } from './metadata.js';
-import { LINK_PHASE, push, WRITE_PHASE } from './push.js';
+import { LINK_PHASE, push } from './push.js';
 import { triangleLayout } from './records.js';
 import { SIZES, sizesForRound, sizesWithFields, type Sizes } from './settings.js';
 import { finishTiles, TILES_PHASE } from './tiles.js';

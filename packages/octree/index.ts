@@ -1,5 +1,6 @@
 export { build, buildInSizes, type BuildOptions, type BuildResult } from './build.js';
 export { distributeTask } from './distribute-task.js';
+export { joinTask } from './join-task.js';
 export { linkTask } from './link-task.js';
 export { mergeTask, type MergeInput } from './merge-task.js';
 export { modelInfo, type ModelInfo } from './model-info.js';

@@ -1,15 +1,13 @@
 // The push pass: gives every page its place, coarse to fine, links the drafts, and joins them into the file.
-import { closeSync, openSync } from 'node:fs';
-import { setImmediate } from 'node:timers/promises';
 import crc32 from 'crc-32';
-import { explainFileError, MEGABYTE, withFileReader, writeAll, writeJsonFile, type Job } from '../disk/index.js';
+import { writeJsonFile, writeWholeFile, type Job } from '../disk/index.js';
 import { encodeHeader, FORMAT_VERSION, headerBytesFor, type Header } from '../format/index.js';
 import type { Unit } from './draft.js';
+import { joinPieces, type FilePiece } from './join-task.js';
 import { linkTask, type TierStarts } from './link-task.js';
 import type { Drafts } from './merges.js';
 
 export const LINK_PHASE = 'link';
-export const WRITE_PHASE = 'write';
 // Each link task reads the whole layout, so their number is bounded.
 const MOST_LINK_TASKS = 256;
 const FEWEST_UNITS_PER_TASK = 12;
@@ -19,13 +17,6 @@ export type ModelFacts = Omit<
   Header,
   'version' | 'pages' | 'fileSize' | 'buildId' | 'headerBytes' | 'rootPageBytes' | 'sheets'
 >;
-
-/** A stretch of a scratch file. */
-export interface FilePiece {
-  path: string;
-  offset: number;
-  length: number;
-}
 
 export interface Contents {
   drafts: Drafts;
@@ -71,7 +62,9 @@ export async function push(
     buildId: header.buildId,
     output: pieces[index].path,
   }));
-  await join(job, { header, pieces, starts, sheets, path });
+  const head = { path: job.scratch.path('header'), offset: 0, length: headerBytes };
+  writeWholeFile(head.path, encodeHeader(header));
+  await joinPieces(job, [head, ...tiersInOrder(pieces, starts), ...sheets], path);
   return header;
 }
 
@@ -91,48 +84,17 @@ function layOut(rounds: readonly Unit[][], start: number): { starts: TierStarts;
   return { starts, end };
 }
 
-interface Joining {
-  header: Header;
-  pieces: { units: Unit[]; path: string }[];
-  starts: TierStarts;
-  sheets: readonly FilePiece[];
-  path: string;
-}
-
-/** Not a task: other machines need not see the output's folder. */
-async function join(job: Job, { header, pieces, starts, sheets, path }: Joining): Promise<void> {
-  const buffer = new Uint8Array(MEGABYTE);
-  const file = openSync(path, 'w');
-  let written = 0;
-  const copy = async (piece: FilePiece, to: number): Promise<void> => {
-    job.phases.report(WRITE_PHASE, written / header.fileSize);
-    await setImmediate(undefined, { signal: job.signal });
-    withFileReader(piece.path, (reader) => {
-      for (let at = 0; at < piece.length; at += buffer.length)
-        writeAll(file, reader.read(buffer.subarray(0, piece.length - at), piece.offset + at), to + at);
-    });
-    written += piece.length;
-  };
-  try {
-    writeAll(file, encodeHeader(header), 0);
-    for (const piece of pieces) {
-      let offset = 0;
-      for (const { name, tiers } of piece.units) {
-        for (const [tier, length] of tiers.entries()) {
-          await copy({ path: piece.path, offset, length }, starts[name][tier]);
-          offset += length;
-        }
+/** Finds the tiers in the link tasks' files, and puts them in the order of the output. */
+function tiersInOrder(linked: readonly { units: Unit[]; path: string }[], starts: TierStarts): FilePiece[] {
+  const placed: (FilePiece & { start: number })[] = [];
+  for (const { units, path } of linked) {
+    let offset = 0;
+    for (const { name, tiers } of units) {
+      for (const [tier, length] of tiers.entries()) {
+        placed.push({ path, offset, length, start: starts[name][tier] });
+        offset += length;
       }
     }
-    let to = header.sheets.offset;
-    for (const piece of sheets) {
-      await copy(piece, to);
-      to += piece.length;
-    }
-    job.phases.report(WRITE_PHASE, 1);
-  } catch (error) {
-    throw explainFileError(error, path);
-  } finally {
-    closeSync(file);
   }
+  return placed.sort((a, b) => a.start - b.start);
 }

@@ -6,6 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import sharp from 'sharp';
 import { buildInSizes, SIZES } from '../../dist/packages/octree/index.js';
+import { withJob } from '../../dist/packages/disk/index.js';
+import { joinPieces } from '../../dist/packages/octree/join-task.js';
 import { QueueRunner } from '../../dist/packages/distributed/queue-runner.js';
 import { CLI, envWithFault, octolod, octolodJson } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
@@ -141,6 +143,28 @@ describe('worker and build --redis', () => {
     assert.ok(readFileSync(join(folder, 'remote.olod')).equals(readFileSync(join(folder, 'local.olod'))));
     const { tasks } = runner.log.report();
     assert.ok(tasks['mesh.split-tile'].count > 0 && tasks['build.merge'].count > 1);
+  });
+
+  it('has workers join a large output in sections', async () => {
+    await startWorker(['--root', folder]);
+    const [output, runner] = [join(folder, 'joined'), new QueueRunner({ redis: redis.url })];
+    const bytes = Buffer.from(new Uint32Array(5 * 2 ** 20).map((_, at) => at).buffer);
+    const stretches = [
+      [7, 3 * 2 ** 20],
+      [0, 0],
+      [1, bytes.length - 1],
+      [5, 11],
+    ];
+    await withJob({ inputs: [], output, settings: {}, runner }, {}, (job) => {
+      const source = job.scratch.path('source');
+      writeFileSync(source, bytes);
+      const pieces = stretches.map(([offset, length]) => ({ path: source, offset, length }));
+      return joinPieces(job, pieces, job.stage(output));
+    });
+    const expectedBytes = Buffer.concat(stretches.map(([offset, length]) => bytes.subarray(offset, offset + length)));
+    assert.ok(readFileSync(output).equals(expectedBytes));
+    assert.equal(runner.log.report().tasks['build.join'].count, 2);
+    assert.deepEqual(readdirSync(folder), ['joined']);
   });
 
   it('survives a worker that is killed with a file half written, and a Redis restart', async () => {

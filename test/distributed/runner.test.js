@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { QueueRunner } from '../../dist/packages/distributed/queue-runner.js';
@@ -83,6 +83,23 @@ describe('tasks on Redis', () => {
       { redisTimeout: 3 },
     );
     assert.equal(warnings.filter((warning) => /died or stalled/.test(warning)).length, 1);
+  });
+
+  it('has a worker remove scratch files, whose names are free at once', async () => {
+    await onCluster(async (job) => {
+      const file = job.scratch.path('reused');
+      const holders = () =>
+        readdirSync(job.scratch.folder, { recursive: true }).filter((name) => /trash-\d+.\d+$/.test(name));
+      writeFileSync(file, 'old');
+      job.scratch.remove(file);
+      writeFileSync(file, 'new', { flag: 'wx' });
+      const [held] = holders();
+      assert.equal(readFileSync(job.scratch.path(held), 'utf8'), 'old');
+      await startWorker();
+      await until(() => !existsSync(job.scratch.path(held)));
+      assert.equal(readFileSync(file, 'utf8'), 'new');
+    });
+    assert.deepEqual(readdirSync(folder), ['out']);
   });
 
   it('refuses a bad task in a batch, and still runs the others', async () => {

@@ -1,12 +1,12 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { Redis } from 'ioredis';
 import type { ClusterReport } from '../../../packages/distributed/index.js';
 import { MEGABYTE } from '../../../packages/disk/index.js';
 import { formatSeconds } from '../../cli/terminal.js';
-import { CLI, type Bench, type Suite } from '../bench.js';
+import { CLI, type Bench, type CommandRun, type Suite } from '../bench.js';
 import { freePort } from '../free-port.js';
 import { isInstalled, plainRead } from '../peers/index.js';
 import { scanTriangles } from '../scan/write-scan.js';
@@ -22,8 +22,9 @@ const CORES_PER_MACHINE = 16;
 const MACHINE_BYTES_PER_SECOND = 1e9;
 const STORAGE_BYTES_PER_SECOND = 10e9;
 
-/** Per input triangle. */
+/** Per input triangle, but for the first. */
 interface Costs {
+  startSeconds: number;
   serialSeconds: number;
   taskSeconds: number;
   bytes: number;
@@ -75,17 +76,13 @@ async function measureScan(k: number, bench: Bench, table: Table, started: Child
   plainRead(input);
   mkdirSync(bench.path('shared'));
   const local = await bench.octolod(['build', input, '-o', bench.path('local.olod'), '--threads', workers.length]);
-  const before = moved();
-  const remote = await bench.octolod<{ cluster: ClusterReport }>([
-    'build',
-    input,
-    '-o',
-    bench.path('remote.olod'),
-    '--redis',
-    url,
-    '--tmp',
-    bench.path('shared'),
-  ]);
+  const onCluster = (mesh: string): Promise<CommandRun<{ cluster: ClusterReport }>> =>
+    bench.octolod(['build', mesh, '-o', bench.path('remote.olod'), '--redis', url, '--tmp', bench.path('shared')]);
+  const smallest = bench.path('triangle.off');
+  writeFileSync(smallest, 'OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n');
+  const startSeconds = (await onCluster(smallest)).cpuSeconds;
+  const [before, redisBefore] = [moved(), await redisBytes(url)];
+  const remote = await onCluster(input);
   const [read, written] = moved().map((bytes, index) => (bytes - before[index]) / triangles);
   const { serialSeconds, tasks } = remote.result.cluster;
   const taskSeconds = sum(Object.values(tasks).map(({ seconds }) => seconds));
@@ -114,8 +111,9 @@ async function measureScan(k: number, bench: Bench, table: Table, started: Child
     `${label}: bytes per triangle that workers move`,
     `${formatFigure(read)} read, ${formatFigure(written)} written`,
   );
-  table.figure(`${label}: traffic through Redis`, (await redisBytes(url)) / MEGABYTE, 'MB');
-  table.figure(`${label}: the coordinator's CPU time`, remote.cpuSeconds, 's');
+  table.figure(`${label}: traffic through Redis`, ((await redisBytes(url)) - redisBefore) / MEGABYTE, 'MB');
+  table.figure(`${label}: the coordinator's CPU time`, remote.cpuSeconds, 's', k >= 11 ? { atMost: 1, aim: 0.5 } : {});
+  table.figure('The same for a mesh of one triangle', startSeconds, 's');
   table.figure(
     `${label}: a worker's peak memory`,
     Math.max(...workers.map((worker) => kernelFigure(worker, 'status', 'VmHWM'))) / 1024,
@@ -124,15 +122,16 @@ async function measureScan(k: number, bench: Bench, table: Table, started: Child
   );
   // The coordinator has one thread, so its work beside the tasks is a floor too.
   return {
-    serialSeconds: Math.max(serialSeconds, remote.cpuSeconds) / triangles,
+    startSeconds,
+    serialSeconds: Math.max(serialSeconds, remote.cpuSeconds - startSeconds) / triangles,
     taskSeconds: taskSeconds / triangles,
     bytes: read + written,
   };
 }
 
-function project({ serialSeconds, taskSeconds, bytes }: Costs, table: Table): void {
+function project({ startSeconds, serialSeconds, taskSeconds, bytes }: Costs, table: Table): void {
   for (const machines of PROJECTED_MACHINES) {
-    const serial = PROJECTED_TRIANGLES * serialSeconds;
+    const serial = startSeconds + PROJECTED_TRIANGLES * serialSeconds;
     const computing = (PROJECTED_TRIANGLES * taskSeconds) / (machines * CORES_PER_MACHINE);
     const moving =
       (PROJECTED_TRIANGLES * bytes) / Math.min(STORAGE_BYTES_PER_SECOND, machines * MACHINE_BYTES_PER_SECOND);

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import type { BuildOptions, BuildResult } from '../../../packages/octree/index.js';
 import { withEarlyThreads } from '../../../packages/disk/index.js';
@@ -9,6 +10,17 @@ import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
 import { withFieldFlag, withMetadataFlags, withReadFlags } from '../read-flags.js';
 import { formatBytes, formatCount } from '../terminal.js';
 
+/**
+ * A cluster's coordinator mostly waits. These keep V8 from collecting its small heap whenever it is idle or on
+ * several threads, and from optimising code that is only lukewarm. Those would be a quarter of its work.
+ */
+const COORDINATOR_FLAGS = [
+  '--no-incremental-marking',
+  '--no-parallel-scavenge',
+  // Later releases have no such flag, and a cheaper compiler for such code.
+  ...(Number.parseInt(process.versions.node) < 21 ? ['--interrupt-budget=2000000'] : []),
+];
+
 interface BuildFlags extends JobFlags, ReadOptions, SheetOptions {
   output: string;
   depth?: number;
@@ -18,11 +30,12 @@ interface BuildFlags extends JobFlags, ReadOptions, SheetOptions {
 
 async function buildWherever(inputs: string[], options: BuildFlags & BuildOptions): Promise<BuildResult> {
   const { output, redis, redisTimeout } = options;
-  if (redis !== undefined)
-    return (await import('../../../packages/distributed/index.js')).buildOnCluster(inputs, output, {
-      ...options,
-      redis,
-    });
+  if (redis !== undefined) {
+    const { buildOnCluster } = await import('../../../packages/distributed/index.js');
+    // Only now, since after any change of flags Node cannot use the compiled code of its own modules.
+    COORDINATOR_FLAGS.forEach((flag) => setFlagsFromString(flag));
+    return buildOnCluster(inputs, output, { ...options, redis });
+  }
   if (redisTimeout !== undefined) throw new OctolodError('usage', '--redis-timeout needs --redis');
   return withEarlyThreads(options, async () =>
     (await import('../../../packages/octree/index.js')).build(inputs, output, options),

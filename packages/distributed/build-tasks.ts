@@ -84,6 +84,9 @@ export function buildTasks(paths: PathSchemas): KnownTask[] {
         output: scratch,
       }),
     ),
-    known(joinTask, object({ output: scratch, start: count, pieces: array(object({ path: scratch, offset: count, length: count })) })),
+    known(
+      joinTask,
+      object({ output: scratch, start: count, pieces: array(object({ path: scratch, offset: count, length: count })) }),
+    ),
   ];
 }

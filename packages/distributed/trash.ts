@@ -43,7 +43,9 @@ export class Trash {
   flush(): void {
     if (!this.open?.files) return;
     // Whatever a worker fails to remove goes when the build ends.
-    const emptying = this.empty(this.open.name).catch(() => undefined).finally(() => this.pending.delete(emptying));
+    const emptying = this.empty(this.open.name)
+      .catch(() => undefined)
+      .finally(() => this.pending.delete(emptying));
     this.pending.add(emptying);
     this.open = undefined;
   }

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, mkdtempSync, rmSync, statfsSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statfsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { OctolodError } from '../../packages/errors/index.js';
@@ -87,6 +87,13 @@ export class Bench {
     if (existsSync(made)) return made;
     printNote(`generating wall ${k}`);
     return writeWall(this.path(`wall${k}`), k);
+  }
+
+  /** The meshes in the folder `real` among the ready inputs. */
+  realMeshes(): string[] {
+    const folder = resolve(this.options.inputs ?? this.cache, 'real');
+    const names = existsSync(folder) ? readdirSync(folder).sort() : [];
+    return names.filter((name) => /\.(ply|stl|obj|glb|gltf)$/i.test(name)).map((name) => join(folder, name));
   }
 
   requireSpace(bytes: number, purpose: string): void {

@@ -31,6 +31,17 @@ async function runPeer(command: string[]): Promise<PeerRun> {
 export const meshoptSimplify = (input: string): Promise<PeerRun> =>
   runPeer([process.execPath, YARDSTICK_SCRIPT, input]);
 
+/** The same by its `simplifySloppy`, which clusters. */
+export const meshoptSimplifySloppy = (input: string): Promise<PeerRun> =>
+  runPeer([process.execPath, YARDSTICK_SCRIPT, input, 'sloppy']);
+
+/** meshoptimizer's quickest, `simplifySloppy`. It may keep well under the count. */
+export async function meshoptSloppy({ positions, indices }: IndexedMesh, triangles: number): Promise<IndexedMesh> {
+  const { MeshoptSimplifier } = await import('meshoptimizer');
+  await MeshoptSimplifier.ready;
+  return { positions, indices: MeshoptSimplifier.simplifySloppy(indices, positions, 3, null, 3 * triangles, 1)[0] };
+}
+
 /** meshoptimizer's best, `simplifyWithUpdate`, which moves vertices too. */
 export async function meshoptBest({ positions, indices }: IndexedMesh, triangles: number): Promise<IndexedMesh> {
   const { MeshoptSimplifier } = await import('meshoptimizer');

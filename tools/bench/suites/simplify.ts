@@ -1,15 +1,10 @@
 import { statSync } from 'node:fs';
 import type { OutputResult } from '../../../packages/simplify/index.js';
 import type { Bench, CommandRun, Suite } from '../bench.js';
-import { meshoptBest, vtkClustering, vtkDecimation } from '../peers/index.js';
-import { readScan, type IndexedMesh } from '../scan/read-scan.js';
-import { Surface } from '../surface-distance.js';
+import { compareCopies, meshesToCopy } from '../copy-quality.js';
+import { meshoptSimplifySloppy, vtkClustering } from '../peers/index.js';
 import { formatFigure, type Table } from '../table.js';
 
-const QUALITY_TARGETS = [
-  { triangles: 50_000, atMost: 80, aim: 70 },
-  { triangles: 10_000, atMost: 350, aim: 300 },
-];
 const SPEED_TRIANGLES = 100_000;
 
 const costOf = ({ seconds, peakMemory }: { seconds: number; peakMemory: number }): string =>
@@ -37,10 +32,10 @@ export default {
       counts.push(run.result.triangles <= triangles && run.result.triangles >= 0.99 * triangles);
       return run;
     };
-    await quality(bench, table, reduce);
+    for (const mesh of meshesToCopy(bench)) await compareCopies(mesh, bench, table);
     await speed(bench, table, reduce);
     await wholeExport(bench, table, reduce);
-    table.check('Every count is within 1% below its target', counts.every(Boolean));
+    table.check('Every count from scans 4 and up is within 1% below its target', counts.every(Boolean));
   },
 } satisfies Suite;
 
@@ -51,34 +46,6 @@ type Reduce = (
   triangles: number,
   ...flags: string[]
 ) => Promise<CommandRun<OutputResult>>;
-
-async function quality(bench: Bench, table: Table, reduce: Reduce): Promise<void> {
-  const input = bench.scan(1),
-    mesh = readScan(input),
-    original = new Surface(mesh);
-  const rmsOf = (light: IndexedMesh = readScan(bench.path('light.ply'))): number =>
-    original.distanceTo(new Surface(light)).rms;
-  await bench.octolod(['build', input, '-o', bench.path('scan.olod')]);
-  for (const { triangles, ...target } of QUALITY_TARGETS) {
-    await reduce('simplify', input, triangles);
-    table.figure(
-      `RMS distance, \`simplify\` of scan 1 to ${formatFigure(triangles)} triangles`,
-      rmsOf(),
-      'ppm',
-      target,
-    );
-    await reduce('export', bench.path('scan.olod'), triangles);
-    table.figure('The same by `export --triangles`', rmsOf(), 'ppm', target);
-    await reduce('simplify', input, triangles, '--fast');
-    table.figure('The same by `simplify --fast`', rmsOf(), 'ppm');
-    table.figure("The same by meshoptimizer's `simplifyWithUpdate`", rmsOf(await meshoptBest(mesh, triangles)), 'ppm');
-    const decimated = await vtkDecimation(input, bench.path('light.ply'), triangles);
-    table.note(
-      "The same by VTK's quadric decimation",
-      decimated ? formatFigure(rmsOf(), 'ppm') : 'VTK is not installed',
-    );
-  }
-}
 
 async function speed(bench: Bench, table: Table, reduce: Reduce): Promise<void> {
   const yardstick = await bench.yardstick();
@@ -94,6 +61,11 @@ async function speed(bench: Bench, table: Table, reduce: Reduce): Promise<void> 
       target,
     );
   }
+  const sloppy = await meshoptSimplifySloppy(bench.scan(4));
+  table.note(
+    "meshoptimizer's `simplifySloppy` of scan 4, with reading but not writing",
+    `${costOf(sloppy)}, ${formatFigure(sloppy.triangles)} triangles; the call alone ${formatFigure(sloppy.callSeconds, 's')}`,
+  );
   const clustered = await vtkClustering(bench.scan(4), bench.path('light.ply'));
   table.note(
     "VTK's quadric clustering of scan 4",

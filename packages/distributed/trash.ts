@@ -1,12 +1,12 @@
-import { mkdirSync, renameSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { UNFINISHED } from '../disk/index.js';
+import { renameFile, UNFINISHED } from '../disk/index.js';
 
 const MOST_IN_FOLDER = 256;
 
 /**
- * Has workers remove scratch files, which takes time in proportion to their size. Each is moved at once into a folder of the build's own, so its name is free
- * again, and a late worker can remove nothing that is in use.
+ * Has workers remove scratch files, which takes time in proportion to their size. Each is moved at once into a folder
+ * of the build's own, so its name is free again, and a late worker can remove nothing that is in use.
  */
 export class Trash {
   private open?: { name: string; files: number };
@@ -25,7 +25,7 @@ export class Trash {
     if (path.endsWith(UNFINISHED)) return false;
     try {
       const folder = (this.open ??= this.makeFolder());
-      renameSync(path, join(this.parent, folder.name, String(folder.files)));
+      renameFile(path, join(this.parent, folder.name, String(folder.files)));
       if (++folder.files === MOST_IN_FOLDER) this.flush();
       return true;
     } catch {

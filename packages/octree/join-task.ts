@@ -1,6 +1,6 @@
 // Copies stretches of scratch files to their places in the output.
 import { randomBytes } from 'node:crypto';
-import { closeSync, openSync, renameSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import {
   explainFileError,
@@ -76,7 +76,7 @@ export async function joinPieces(job: Job, pieces: readonly FilePiece[], path: s
 /** Workers need not see the output's folder, but they can fill a file in scratch if that can be renamed into it. */
 function canMove(from: string, to: string): boolean {
   try {
-    renameSync(from, to);
+    renameFile(from, to);
     return true;
   } catch {
     return false;

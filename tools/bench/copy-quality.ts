@@ -38,7 +38,7 @@ export function meshesToCopy(bench: Bench): MeshToCopy[] {
 /** The peers are given no colours, so neither are we. STL drops them. */
 async function shapeOf(path: string, bench: Bench): Promise<string> {
   const [soup, plain] = [bench.path('real.stl'), bench.path('real.ply')];
-  await bench.octolod(['convert', path, '-o', soup, '--subdivision-limit', 0]);
+  await bench.octolod(['convert', path, '-o', soup]);
   await bench.octolod(['convert', soup, '-o', plain]);
   return plain;
 }

@@ -9,7 +9,7 @@ import { SAMPLE_LAYOUT } from './kernel-exports.js';
 import type { Kernel } from './kernel.js';
 import { sectionReader } from './model-texture.js';
 import { ROOT_LEVEL } from './nodes.js';
-import { SheetStore } from './sheet-store.js';
+import { INDEX_BYTES, SheetStore } from './sheet-store.js';
 
 export enum Finding {
   Painted,
@@ -99,6 +99,7 @@ export class TextureSampler {
           this.index.add(found, await this.read(found.offset, found.length));
         if (found) present.push(key);
       }
+      this.index.trim(INDEX_BYTES);
       const level = counts.push(present.length);
       if (present.length > most) break;
       const side = size / 2 ** (level - ROOT_LEVEL);

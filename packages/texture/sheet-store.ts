@@ -6,7 +6,7 @@ import type { BrickKey, SectionReader, Sheet, SheetEntry, SheetIndex, SheetRange
 import { ZIGZAG } from './jpeg-encoder.js';
 import { loadKernel, type Address, type Kernel } from './kernel.js';
 
-const INDEX_BYTES = 6 * 2 ** 20;
+export const INDEX_BYTES = 6 * 2 ** 20;
 
 /** One dimension of JPEG's inverse transform. */
 const wave = (frequency: number, texel: number): number =>

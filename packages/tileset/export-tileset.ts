@@ -12,10 +12,10 @@ const SIZES: TileSizes = { triangles: 2 ** 14, texels: 2 ** 20, listed: 500 };
 /** Resident megabytes: the process, and each thread with its heap and as much of its arena as it touches. */
 const PROCESS_MEGABYTES = 90;
 const THREAD_MEGABYTES = 160;
-/** A tile's cut and the tokens of its JPEG are given room for their worst cases, and use a part of it. */
-const ARENA_MEGABYTES = 160;
+/** Room is set aside for the worst case of a cut or a JPEG, and little of it is touched. No tile needs more. */
+const LARGEST_ARENA_MEGABYTES = 1024;
 /** A thread holds about 30 MB. Under a limit like this one, V8 collects its garbage long before it gets there. */
-const HEAP_MEGABYTES = 128;
+const HEAP_MEGABYTES = 192;
 const TILE_NAME = /^\d+-\d+-\d+-\d+\.(glb|json)(\.\w+\.unfinished)?$/;
 
 export interface TilesetOptions extends JobOptions {
@@ -36,12 +36,9 @@ function budgetForTiles({ memory, threads }: Budget): Budget {
     const needed = PROCESS_MEGABYTES + THREAD_MEGABYTES;
     throw new OctolodError('usage', `a tileset cannot be made in ${memory} MB: give --memory ${needed} or more`);
   }
-  return {
-    memory,
-    threads: Math.min(threads, fitting),
-    arenaBytes: ARENA_MEGABYTES * MEGABYTE,
-    heapMegabytes: HEAP_MEGABYTES,
-  };
+  const used = Math.min(threads, fitting);
+  const arena = Math.min(LARGEST_ARENA_MEGABYTES, Math.floor((memory - PROCESS_MEGABYTES) / used));
+  return { memory, threads: used, arenaBytes: arena * MEGABYTE, heapMegabytes: HEAP_MEGABYTES };
 }
 
 /** It will be replaced, so it may hold nothing but the tiles of an earlier export. */

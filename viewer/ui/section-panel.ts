@@ -1,8 +1,7 @@
-import { along, unit } from '../../packages/exhibit/index.js';
+import { along, AXES, unit, type Section } from '../../packages/exhibit/index.js';
 import type { Vector } from '../../packages/geometry/index.js';
 import { decimalsFor } from '../camera/view.js';
 import { unitsOf } from '../measuring/units.js';
-import { AXES, type Section } from '../../packages/exhibit/index.js';
 import { axisVector, heightAbove, planeOf, positionThrough } from '../section/plane.js';
 import type { ControlledViewer } from './controlled-viewer.js';
 import { fixed, group, html, setText, type Widget } from './dom.js';

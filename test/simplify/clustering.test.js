@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { simplify } from 'octolod';
 import { simplifyInSizes, SIZES } from '../../dist/packages/simplify/simplify.js';
+import { writeGear } from '../../dist/tools/bench/scan/write-shapes.js';
 import { suiteFolder } from '../support/folder.js';
 import { centreOf, normalOf, together } from '../support/mesh-facts.js';
 import { readBack } from '../support/read-back.js';
@@ -48,6 +49,15 @@ describe('simplify, with clustering first', function () {
     const { rms } = distanceBetween(statue, clustered);
     assert.ok(rms < 1.15 * distanceBetween(statue, alone).rms);
     assertClose(Math.log2(clustered.result.error / rms), 0, 1);
+  });
+
+  it('spends no triangles on fins along sharp edges', async () => {
+    const input = writeGear(file('gear.ply'), { teeth: 12, columns: 720, depth: 0.25, rowsPerUnit: 40 });
+    await simplifyInSizes(input, file('gear.glb'), { triangles: 2000, threads: 1 }, { leastStart: 0 });
+    const light = await readBack(file('gear.glb'));
+    assertTidy(light);
+    assertCount(light, 2000);
+    assert.equal(unmatchedEdges(light.faces), 0);
   });
 
   it('clusters again on a finer grid if all the detail is in one small part', async () => {

@@ -1,16 +1,19 @@
 import type { Arena } from '../../disk/index.js';
-import { keepTriangles, type EditableMesh } from '../../geometry/index.js';
+import { keepTriangles, triangleArea, type EditableMesh } from '../../geometry/index.js';
 import { PointSet } from '../../mesh/index.js';
 
 /** Dropping a repeat can open a closed mesh, so only more than any overlap of solids would give are dropped. */
 const MOST_REPEATS = 16;
 /** The most triangles at one vertex that are compared with each other, rather than hashed. */
 const MOST_COMPARED = 12;
+/** A needle's height is at most this share of its length. */
+const NEEDLE = 0.2;
 
 /**
  * Thins triangles that have the same three vertices, as merging vertices makes. Those back to back cancel, which
  * keeps a closed mesh closed. One such pair stays, since it may be part of a thin sheet, unless `dropLone` is set
- * and it is a mere fold in an ordinary surface.
+ * and it is a mere fold in an ordinary surface, or part of a fin. Clustering leaves fins of needles along a sharp edge,
+ * where several rows of cells all put their vertices on the edge, and no collapse removes them.
  */
 export function thinRepeats(mesh: EditableMesh, dropLone: boolean, arena: Arena): void {
   const { corners, triangles, vertices, locked } = mesh;
@@ -53,13 +56,25 @@ export function thinRepeats(mesh: EditableMesh, dropLone: boolean, arena: Arena)
         b = keys[3 * set + 1],
         c = keys[3 * set + 2];
       const attached = onSurface[a] + onSurface[b] + onSurface[c];
-      const pair = +(net === 0 && !(dropLone && attached >= 2 && Math.max(pairsAt[a], pairsAt[b], pairsAt[c]) <= 2));
+      const isFold = attached >= 2 && Math.max(pairsAt[a], pairsAt[b], pairsAt[c]) <= 2;
+      const isFin = net === 0 && attached >= 1 && isNeedle(mesh.positions, 3 * a, 3 * b, 3 * c);
+      const pair = +(net === 0 && !(dropLone && (isFold || isFin)));
       wanted[2 * set] = Math.max(pair, Math.min(MOST_REPEATS, net));
       wanted[2 * set + 1] = Math.max(pair, Math.min(MOST_REPEATS, -net));
     }
     keepTriangles(mesh, (triangle) => sideOf[triangle] < 0 || wanted[sideOf[triangle]]-- > 0);
   }
   arena.release(mark);
+}
+
+function isNeedle(positions: Float64Array, a: number, b: number, c: number): boolean {
+  const squaredLength = (from: number, to: number): number =>
+    (positions[to] - positions[from]) ** 2 +
+    (positions[to + 1] - positions[from + 1]) ** 2 +
+    (positions[to + 2] - positions[from + 2]) ** 2;
+  // height / length = 2 · area / length².
+  const longest = Math.max(squaredLength(a, b), squaredLength(b, c), squaredLength(c, a));
+  return 2 * triangleArea(positions, a, b, c) <= NEEDLE * longest;
 }
 
 /**

@@ -80,8 +80,7 @@ export function writeTerrain(path: string): string {
 }
 
 /** A closed gear with a hub and a bore: planes, cylinders and cones that meet in sharp edges. It lies at a slant. */
-export function writeGear(path: string): string {
-  const { teeth, columns, depth, rowsPerUnit } = GEAR;
+export function writeGear(path: string, { teeth, columns, depth, rowsPerUnit } = GEAR): string {
   const section = GEAR_SECTION.flatMap((from, index) => {
     const to = GEAR_SECTION[(index + 1) % GEAR_SECTION.length];
     const steps = Math.ceil(rowsPerUnit * Math.hypot(to[0] - from[0], to[1] - from[1]));

@@ -39,7 +39,7 @@ export class Job {
     public budget: Budget,
     private readonly options: JobOptions & { resumable: boolean; runner?: TaskRunner },
   ) {
-    scratch.takeForRemoval = (path) => options.runner?.takeForRemoval?.(path);
+    scratch.takeForRemoval = (path, when) => options.runner?.takeForRemoval?.(path, when);
     this.phases = new PhaseClock(options.onProgress);
     const inline = runsInline(budget, { shortTasks: options.resumable });
     this.runner = options.runner ?? (inline ? new InlineRunner(budget.arenaBytes) : threadsFor(budget));

@@ -27,7 +27,7 @@ export class Scratch {
   /** Whether an earlier run's work was kept. */
   readonly resumed: boolean;
   /** See `TaskRunner.takeForRemoval`. */
-  takeForRemoval?: (path: string) => boolean | undefined;
+  takeForRemoval?: (path: string, when: 'now' | 'soon') => boolean | undefined;
   private readonly manifest: Manifest;
   private readonly stamps: Map<string, string>;
   private readonly unlock: () => void;
@@ -70,7 +70,7 @@ export class Scratch {
   }
 
   remove(...paths: string[]): void {
-    for (const path of paths) if (!this.takeForRemoval?.(path)) removePath(path);
+    for (const path of paths) if (!this.takeForRemoval?.(path, 'now')) removePath(path);
   }
 
   /** Notes files, present or missing, whose change makes the next run start afresh. */
@@ -115,7 +115,7 @@ export class Scratch {
   /** Once the job has succeeded: offers every file to `takeForRemoval`, while the runner is still open. */
   handOver(): void {
     this.remove(this.path(MANIFEST));
-    for (const name of readdirSync(this.folder)) if (!isLockFile(name)) this.takeForRemoval?.(this.path(name));
+    for (const name of readdirSync(this.folder)) if (!isLockFile(name)) this.takeForRemoval?.(this.path(name), 'soon');
   }
 
   close({ keep }: { keep: boolean }): void {

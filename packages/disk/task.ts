@@ -39,8 +39,8 @@ export interface TaskRunner {
     input: Input,
     onProgress?: (fraction: number) => void,
   ): Promise<Result>;
-  /** Returns true if it has moved a scratch file away, to be removed by another machine. */
-  takeForRemoval?(path: string): boolean;
+  /** Returns true if another machine will remove a scratch file. With `now`, its name is free again at once. */
+  takeForRemoval?(path: string, when: 'now' | 'soon'): boolean;
   /** Stops at once; unfinished tasks reject. */
   close(): Promise<void>;
 }

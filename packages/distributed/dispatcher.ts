@@ -61,7 +61,9 @@ export class Dispatcher {
   /** Call it also when workers may have joined. */
   dispatch(): void {
     const threads = Math.max(1, this.cluster.threads());
-    while (this.waiting.length > 0 && this.openJobs < JOBS_PER_THREAD * threads)
+    // Until a task of its kind has finished, each goes alone, so none is sent ahead.
+    const jobsPerThread = (): number => (this.cluster.meanSeconds(this.waiting[0].kind) === undefined ? 1 : JOBS_PER_THREAD);
+    while (this.waiting.length > 0 && this.openJobs < jobsPerThread() * threads)
       void this.send(this.waiting.splice(0, this.batchLength(threads)));
   }
 

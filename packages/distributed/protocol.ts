@@ -55,8 +55,16 @@ export interface Batch {
   inputs: unknown[];
 }
 
-/** The name of a job that empties a folder in `jobsFolder`. Its input is that folder's name. */
+/** The name of a job that empties a folder. */
 export const DISCARD = 'discard';
+export const MOST_DISCARDED = 1024;
+
+export interface Discard {
+  /** Its name in `jobsFolder`. */
+  folder: string;
+  /** The names of files in the scratch folder, which the worker is to move there first. */
+  toMove: string[];
+}
 
 /** Undefined unless `text` is JSON. */
 export function parseJson(text: string | null): unknown {

@@ -24,7 +24,7 @@ const FINAL_CODES: (ErrorCode | undefined)[] = ['usage', 'input', 'limit'];
 const FEWEST_THREADS = 32;
 const WARN_AFTER_MS = 2000;
 /** Once its workers are settled, the build's heartbeat slows to this, as each costs it about a millisecond. */
-const BEATS_PER_LEASE = 12;
+const BEATS_PER_LEASE = 6;
 
 export interface RedisOptions {
   /** `redis://[USER:PASSWORD@]HOST[:PORT][/DB]`, or `rediss://` for TLS. */
@@ -141,8 +141,8 @@ export class QueueRunner implements TaskRunner {
     }
   }
 
-  takeForRemoval(path: string): boolean {
-    return this.session?.trash.take(path) ?? false;
+  takeForRemoval(path: string, when: 'now' | 'soon'): boolean {
+    return this.session?.trash.take(path, when) ?? false;
   }
 
   async close(): Promise<void> {

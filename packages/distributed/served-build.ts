@@ -4,7 +4,7 @@ import { lstat, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type { Job, Worker } from 'bullmq';
-import { explainFileError, liesWithin, removePath, systemCode, VERSION, type ThreadPool } from '../disk/index.js';
+import { explainFileError, liesWithin, removePath, renameFile, systemCode, VERSION, type ThreadPool } from '../disk/index.js';
 import { OctolodError, packError } from '../errors/index.js';
 import { waitBriefly, type RedisAddress } from './connection.js';
 import { inputStamp } from './input-stamp.js';
@@ -118,12 +118,14 @@ export class ServedBuild {
   }
 
   private async discard({ data }: Job<unknown, Reply>): Promise<void> {
-    const name = DISCARD_INPUT.safeParse(data).data;
-    if (name === undefined) throw notFromBuild();
-    const folder = join(jobsFolder(this.notice.folder, this.id), name);
+    const discard = DISCARD_INPUT.safeParse(data).data;
+    if (!discard) throw notFromBuild();
+    const folder = join(jobsFolder(this.notice.folder, this.id), discard.folder);
     const { root } = this.context;
     if (!(await lstat(folder)).isDirectory() || (root !== undefined && !liesWithin(root, folder))) throw notFromBuild();
-    for (const file of await readdir(folder)) {
+    const held = await readdir(folder);
+    for (const [index, file] of [...held, ...discard.toMove].entries()) {
+      if (index >= held.length) renameFile(join(this.notice.folder, file), join(folder, file));
       removePath(join(folder, file));
       // The worker's locks must be renewed meanwhile.
       await setImmediate();

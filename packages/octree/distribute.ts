@@ -46,9 +46,9 @@ async function distributeWithin(
   { box, phase, last, tileTriangles, level }: DistributionPlan & { box: Box; phase: string; last: boolean },
 ): Promise<Distribution> {
   const grid = gridAround(box);
-  const sample = Int32Array.from(mesh.sample, (value, at) =>
-    Math.max(0, Math.min(LAST_FINE_CELL, (value - grid.min[at % 3]) / grid.step + 0.5)),
-  );
+  const sample = new Int32Array(mesh.sample.length);
+  for (let at = 0; at < sample.length; at++)
+    sample[at] = Math.max(0, Math.min(LAST_FINE_CELL, (mesh.sample[at] - grid.min[at % 3]) / grid.step + 0.5));
   const planner: MortonOptions = { kind: 'morton', level };
   const store = new TileStore(
     job,

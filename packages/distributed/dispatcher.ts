@@ -62,7 +62,8 @@ export class Dispatcher {
   dispatch(): void {
     const threads = Math.max(1, this.cluster.threads());
     // Until a task of its kind has finished, each goes alone, so none is sent ahead.
-    const jobsPerThread = (): number => (this.cluster.meanSeconds(this.waiting[0].kind) === undefined ? 1 : JOBS_PER_THREAD);
+    const jobsPerThread = (): number =>
+      this.cluster.meanSeconds(this.waiting[0].kind) === undefined ? 1 : JOBS_PER_THREAD;
     while (this.waiting.length > 0 && this.openJobs < jobsPerThread() * threads)
       void this.send(this.waiting.splice(0, this.batchLength(threads)));
   }

@@ -4,7 +4,15 @@ import { lstat, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import type { Job, Worker } from 'bullmq';
-import { explainFileError, liesWithin, removePath, renameFile, systemCode, VERSION, type ThreadPool } from '../disk/index.js';
+import {
+  explainFileError,
+  liesWithin,
+  removePath,
+  renameFile,
+  systemCode,
+  VERSION,
+  type ThreadPool,
+} from '../disk/index.js';
 import { OctolodError, packError } from '../errors/index.js';
 import { waitBriefly, type RedisAddress } from './connection.js';
 import { inputStamp } from './input-stamp.js';

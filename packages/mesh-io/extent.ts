@@ -13,20 +13,6 @@ export function unionOf(boxes: readonly (Box | undefined)[]): Box | undefined {
   );
 }
 
-/** Of the triangle whose nine coordinates start at `p[at]`. */
-export function triangleArea(p: Float64Array, at: number): number {
-  const ux = p[at + 3] - p[at],
-    uy = p[at + 4] - p[at + 1],
-    uz = p[at + 5] - p[at + 2];
-  const vx = p[at + 6] - p[at],
-    vy = p[at + 7] - p[at + 1],
-    vz = p[at + 8] - p[at + 2];
-  const x = uy * vz - uz * vy,
-    y = uz * vx - ux * vz,
-    z = ux * vy - uy * vx;
-  return Math.sqrt(x * x + y * y + z * z) / 2;
-}
-
 /** Grows a box around the finite points that it is given. */
 export class Extent {
   /** Whether every point so far was finite. */

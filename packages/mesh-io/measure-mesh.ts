@@ -9,8 +9,8 @@ import {
 } from '../attributes/index.js';
 import { withJob, type Job, type JobOptions, type TaskKind } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
-import type { Box, UpAxis } from '../geometry/index.js';
-import { Extent, triangleArea, unionOf } from './extent.js';
+import { triangleArea, type Box, type UpAxis } from '../geometry/index.js';
+import { Extent, unionOf } from './extent.js';
 import type { Colouring, Mesh, MeshPart, TriangleBatch } from './mesh.js';
 import { openMesh } from './open-mesh.js';
 import { isPointCloudError } from './point-cloud-error.js';
@@ -58,7 +58,7 @@ export interface MeshInfo extends Box, Metadata {
 
 function areaOf({ positions, count }: TriangleBatch): number {
   let area = 0;
-  for (let at = 0; at < 9 * count; at += 9) area += triangleArea(positions, at);
+  for (let at = 0; at < 9 * count; at += 9) area += triangleArea(positions, at, at + 3, at + 6);
   return area;
 }
 

@@ -29,7 +29,7 @@ export const bytesToRead = (schema: Schema): number =>
  * @example
  * let area = 0;
  * await readPart(part, arena, ({ positions, count }) => {
- *   for (let i = 0; i < count; i++) area += triangleArea(positions, 9 * i);
+ *   for (let at = 0; at < 9 * count; at += 9) area += triangleArea(positions, at, at + 3, at + 6);
  * });
  */
 export async function readPart(

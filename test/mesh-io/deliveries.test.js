@@ -81,6 +81,7 @@ describe('scans as they are delivered', () => {
     await refuses('a.zip', zip({ 'a.dae': '' }), /a\.dae is COLLADA/);
     await refuses('misnamed.obj', 'Kaydara FBX Binary  \0', /is FBX.*Blender/);
     await refuses('a.pcd', '# .PCD v0.7\n', /is PCD.*pcl_pcd2ply/);
+    await refuses('a.olod', '\x89OLOD', /level-of-detail file.*octolod export/);
     await refuses('a.nxz', ' sxN', /is Nexus/);
   });
 

@@ -20,6 +20,12 @@ describe('reading STL', () => {
     }
   });
 
+  it('reads text whose name has control characters or accents', async () => {
+    const facet = 'facet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\n';
+    const { triangles, mesh } = await load('a.stl', `solid \x1b\0;credit Musée\n${facet.repeat(2)}endsolid\n`);
+    assert.deepEqual([triangles.length, mesh.metadata.credit], [2, 'Musée']);
+  });
+
   it('warns with both numbers when the count disagrees with the size', async () => {
     for (const count of [0, 1, 66, 0xffffffff]) {
       const { triangles, warnings } = await load('a.stl', binaryStl(SQUARE, { count }));

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, mkdirSync } from 'node:fs';
 import { chain, createSequence, measureSequence, openSequence, saveSequence } from 'octolod/sequence';
+import { Sequence } from '../../dist/packages/sequence/sequence.js';
 import { suiteFolder } from '../support/folder.js';
 import { seeded } from '../support/random.js';
 import { ball, cone, cube, moved, sheet, surfaceArea, torus } from '../support/shapes.js';
@@ -125,6 +126,30 @@ describe('processing sequences', () => {
     }
     assert.equal(sequence.next(), false);
     assert.throws(() => sequence.vertexData(Uint8Array), /before the first triangle/);
+  });
+
+  it('refuses blocks that contradict the boundary', () => {
+    const [BORDERS, LAST_USES, LEAVES] = [0b101010, 0b111000000, 0b101001];
+    /** Each block is one triangle: its flags, its vertices, and how many vertices came before. */
+    const read = (...triangles) => {
+      const blocks = triangles.map(([flags, indices, firstIndex]) => ({
+        triangles: 1,
+        vertices: 3,
+        firstIndex,
+        corners: Uint16Array.of(0, 1, 2),
+        flags: Uint16Array.of(flags),
+        indices: Uint32Array.from(indices),
+      }));
+      const sequence = new Sequence({}, { name: 'test', read: () => blocks.shift() });
+      sequence.edgeData(Uint8Array);
+      while (sequence.next());
+    };
+    const closed = [BORDERS | LAST_USES, [0, 1, 2], 0];
+    read(closed);
+    assert.throws(() => read(closed, [BORDERS | LAST_USES, [3, 1, 4], 3]), /vertex 1 comes after its last use/);
+    assert.throws(() => read([LEAVES | LAST_USES, [0, 1, 2], 0]), /leaves without having entered/);
+    assert.throws(() => read([BORDERS, [0, 1, 2], 0]), /ends with an open boundary/);
+    assert.throws(() => read([LAST_USES, [0, 1, 2], 0]), /ends with an open boundary/);
   });
 
   it('measures area, volume and normals in one pass', () => {

@@ -143,6 +143,8 @@ describe('light copies with baked images', () => {
         (await exportMesh(path('wall.olod'), path('x.glb'), { ...tight, textureSize: undefined })).triangles > 0,
       );
       assert.match(warnings.join(), /--memory 256.*vertex colours in place of a texture/);
+      await exportMesh(path('wall.olod'), path('x.glb'), { threads: 1, onWarning: tight.onWarning });
+      assert.match(warnings.at(-1), /texture was reduced to vertex colours.*--triangles/);
     });
 
     it('an OBJ has its material and image beside it', async () => {

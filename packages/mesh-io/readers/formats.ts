@@ -10,7 +10,7 @@ import { obj } from './obj.js';
 import { off } from './off.js';
 import { ply } from './ply.js';
 import { stl } from './stl.js';
-import { refusalOf } from './unread-formats.js';
+import { extensionOf, refusalOf } from './unread-formats.js';
 
 /** Those with the surest signatures come first. */
 const FORMATS: MeshFormat[] = [oseq, ply, gltf, off, stl, obj];
@@ -44,6 +44,8 @@ export function detectFormat(name: string, head: Buffer, size: number): MeshForm
   if (CLOUD_FORMATS.some((format) => format.recognises(head, size))) throw pointCloudError(name);
   if (named) return named;
   if (isPointFile(name)) throw pointCloudError(name);
+  if (extensionOf(name) === 'olod')
+    throw new OctolodError('input', `${name} is a level-of-detail file: write a mesh from it with octolod export`);
   throw new OctolodError('input', `${name} is not a mesh in a known format: convert it to one of ${FORMAT_LIST}`);
 }
 

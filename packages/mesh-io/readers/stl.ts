@@ -4,7 +4,7 @@ import { combineTables } from '../tables/combine.js';
 import { describeLargeFace, MOST_CORNERS } from '../tables/layout.js';
 import { SoupWriter } from '../tables/soup-writer.js';
 import { NO_COLOUR } from '../tables/table-writer.js';
-import { looksLikeText } from '../text/decoding.js';
+import { decodeName, looksLikeText } from '../text/decoding.js';
 import { withScanner, type Scanner } from '../text/scanner.js';
 import { splitText } from '../text/spans.js';
 import { readHead } from '../unpack.js';
@@ -13,13 +13,16 @@ import { binarySource, fitsCount, inspectBinary, readBinary, type BinaryStl } fr
 
 const TEXT_START = /^(\xef\xbb\xbf)?\s*(solid|facet\s)/i;
 const FACET_START = /[\r\n](?=[ \t]*facet\s)/i;
+/** This is text whatever the name holds. */
+const NAME_THEN_FACET = /^solid[^\r\n]*[\r\n]\s*facet\s+normal\s[^\r\n]*[\r\n]\s*outer\s+loop\s+vertex\s/i;
 
 /** Many binary files start with "solid" too, so what follows decides. */
 const isText = (head: Buffer, size: number): boolean =>
-  !fitsCount(head, size) && looksLikeText(head) && !head.subarray(0, 84).includes(0);
+  !fitsCount(head, size) &&
+  (NAME_THEN_FACET.test(head.toString('latin1')) || (looksLikeText(head) && !head.subarray(0, 84).includes(0)));
 
 /** A binary header may hold Materialise's colours, which are no text and mean nothing in another file. */
-const commentsIn = (header = ''): string[] =>
+const commentsIn = (header: string): string[] =>
   header.replace(/(COLOR|MATERIAL)=[^]*/, (rest) => /SPACE=\w+/.exec(rest)?.[0] ?? '').split(/;|[^ -~]+/);
 
 /** A solid's name may be any words, but some files go on to the first facet on the same line. */
@@ -75,10 +78,8 @@ export const stl: MeshFormat<(BinaryStl | { spans: Span[] }) & { comments: strin
     const start = head.toString('latin1');
     if (!isText(head, file.size))
       return { ...inspectBinary(file, head, arena), comments: commentsIn(start.slice(0, 80)) };
-    return {
-      spans: splitText(file, 0, FACET_START),
-      comments: commentsIn(/solid(.*?)(\bfacet\s|[\r\n])/i.exec(start)?.[1]),
-    };
+    const name = /solid(.*?)(\bfacet\s|[\r\n])/i.exec(start)?.[1] ?? '';
+    return { spans: splitText(file, 0, FACET_START), comments: decodeName(Buffer.from(name, 'latin1')).split(';') };
   },
   async open(header, { file, notes, warn, parse }) {
     notes.metadata = metadataInComments(header.comments);

@@ -1,6 +1,6 @@
 import { colourSchema, fieldsOf } from '../../attributes/index.js';
 import type { Arena, TaskKind } from '../../disk/index.js';
-import { triangleArea } from '../extent.js';
+import { triangleArea } from '../../geometry/index.js';
 import type { MeshPart } from '../mesh.js';
 import { readPiece } from '../read-part.js';
 import { texturesOf } from '../source.js';
@@ -30,8 +30,8 @@ function addCoverage({ count, styles, positions: p, uvs }: StyledBatch, coverage
   for (let i = 0, at = 0; i < count; i++, at += 9) {
     if (!(styles[i] & HAS_TEXTURE)) continue;
     const coverage = coverages[styles[i] & STYLE_VALUE];
-    const area = triangleArea(p, at),
-      uvArea = triangleArea(uvs, at);
+    const area = triangleArea(p, at, at + 3, at + 6),
+      uvArea = triangleArea(uvs, at, at + 3, at + 6);
     if (!(area > 0 && uvArea > 0 && area + uvArea < Infinity)) continue;
     coverage.triangles++;
     coverage.area += area;

@@ -110,6 +110,10 @@ async function exportCopy(input: string, output: string, options: ExportOptions)
         file.check(header, indexedBytes({ schema, pointType, hasNormals: true }, header.triangles));
       result = await takeCut(source, selection, pointType);
     }
+    if (header.texture && !result.materials && !options.vertexColours && file.plan.target.format !== 'stl')
+      job.warn(
+        'the texture was reduced to vertex colours: to keep it, write .glb or .obj with --triangles, of at most a million or with --texture-size',
+      );
     return { ...(await writeSimplified(file, result, job)), inputTriangles: header.triangles };
   });
 }

@@ -7,7 +7,7 @@ import { allTextures, makePalette, mapsOf, takeCensus } from '../texture/index.j
 import { colourTask } from './bake/colour-task.js';
 import type { DrawInput } from './bake/fragments.js';
 import { normalTask } from './bake/normal-task.js';
-import { DECODER_MEGABYTES, sheetTask } from './bake/sheet-task.js';
+import { OUTSIDE_MEGABYTES, sheetTask } from './bake/sheet-task.js';
 
 /** What is given at vertices is well sampled by this many texels per triangle. */
 const TEXELS_PER_TRIANGLE = 4;
@@ -94,7 +94,7 @@ export function sheetColours(cut: Mesh, model: { path: string; texture: TextureI
       // Fewer threads have larger arenas, and new ones have touched none of theirs.
       const { threads, arenaBytes } = job.budget;
       await job.useThreads(
-        Math.max(1, Math.min(threads, Math.floor((threads * arenaBytes) / (2 * DECODER_MEGABYTES * MEGABYTE)))),
+        Math.max(1, Math.min(threads, Math.floor((threads * arenaBytes) / (2 * OUTSIDE_MEGABYTES * MEGABYTE)))),
       );
       await job.renewThreads();
       const runs = await drawParts({ mesh: cut, job, phase: 'bake colours' }, sheetTask, (part) => ({

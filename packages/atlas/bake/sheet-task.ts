@@ -18,7 +18,7 @@ import type { Fragment, Projector } from './projector.js';
 
 const CACHE_BYTES = 12 * MEGABYTE;
 /** The sheets' index and what waits for the collector lie outside the arena, so as much of that is left untouched. */
-export const DECODER_MEGABYTES = 64;
+export const OUTSIDE_MEGABYTES = 64;
 /** A fragment that waits for its sheet: its sample, its depth, and floats for its point, normal and vertex colour. */
 const WAITING = { depth: 1, point: 2, normal: 5, rgb: 8, words: 11 } as const;
 
@@ -85,7 +85,7 @@ async function listFragments(input: SheetInput, arena: Arena): Promise<Records> 
   };
   await drawOntoTargets(
     input,
-    { visitor: { visit }, readerBytes: bytesToRead(part.schema) + DECODER_MEGABYTES * MEGABYTE, arena },
+    { visitor: { visit }, readerBytes: bytesToRead(part.schema) + OUTSIDE_MEGABYTES * MEGABYTE, arena },
     (projector) =>
       readPart(part, arena, ({ count, positions, rows }) => {
         drawing = { projector, colours: rows, triangle: 0 };

@@ -64,8 +64,7 @@ function moveChildren(parent: Split, parentEnd: i64, isNew: bool): void {
       isFresh = node.fresh;
     node.fresh = false;
     const isExpanded = node.state === EXPANDED;
-    const isWanted =
-      i32(node.rank) >= (isExpanded ? keepFrom : expandFrom) && (!node.isPageRoot || i32(split.page.rank) >= pagesFrom);
+    const isWanted = i32(node.rank) >= (isExpanded ? keepFrom : expandFrom) && isPageKept(node);
     if (!isExpanded && !isWanted) continue;
     const end = endLeafOf(parent, index, parentEnd);
     if (isWanted === isExpanded || !(changesAll || isNew || isFresh || split.page.urgent !== 0)) {
@@ -78,6 +77,11 @@ function moveChildren(parent: Split, parentEnd: i64, isNew: bool): void {
       if (node.mayChangeBelow) moveChildren(split, end, true);
     }
   }
+}
+
+/** A page ranks as high as any of its nodes, and only its roots need ask, so it is seldom read. */
+function isPageKept(node: TreeNode): bool {
+  return i32(node.rank) >= pagesFrom || !node.isPageRoot || i32(node.split.page.rank) >= pagesFrom;
 }
 
 function noteChangeUnder(node: TreeNode, end: i64): void {

@@ -5,13 +5,14 @@ import { TAU } from '../camera.js';
 import { RANK_BITS, RANKS, TAU_RANK, UNWANTED } from '../ranks.js';
 import { visibleShare } from './depth-picture.js';
 import { pixelErrors } from './pixel-error.js';
-import { childOf, COLLAPSED, EXPANDED, top, TreeNode } from './tree.js';
+import { childOf, COLLAPSED, EXPANDED, Split, top, TreeNode } from './tree.js';
 import { camera, locate, nearScale, viewRadius } from './view-space.js';
 
 /** Splits handled between chances to pause. */
 const STRIDE = 16384;
 /** Splits are taken this many at a time, so that their loads from memory overlap. */
 const WAVE = 16;
+const MOST_ROOTS = 256;
 /** Ranks count from here when tau is zero. */
 const SMALLEST_TAU: f32 = 1.0 / 1024;
 const BITS_OF_ONE = 0x3f800000;
@@ -32,6 +33,9 @@ const addedByRank = new Doubles(RANKS);
 /** Pairs of a node and the penalty of its children: up to eight for each of a wave, on each level. */
 const stack = new Ints(2 * 8 * WAVE * (MAX_DEPTH + 2));
 const wave = new Ints(2 * WAVE);
+/** Roots that are yet to rank their pages. Finding a root's page is a load from memory too. */
+const roots = new Ints(MOST_ROOTS);
+let rootCount = 0;
 const laneRanks = new Ints(4);
 let stackTop = 0;
 
@@ -86,7 +90,7 @@ function start(lowestRank: i32, bonus: i32, penalty: i32): void {
   foundWork = culled = false;
   memory.fill(address(trianglesByRank), 0, 8 * RANKS);
   memory.fill(address(addedByRank), 0, 8 * RANKS);
-  stackTop = 0;
+  stackTop = rootCount = 0;
   top.rank = u8(RANKS - 1);
   rankChildren(top, penalty);
 }
@@ -110,6 +114,7 @@ export function surveySome(): bool {
       rankChildren(node, penalty === UNJUDGED ? penaltyUnder(node) : penalty);
     }
   }
+  rankPages();
   return stackTop > 0;
 }
 
@@ -197,7 +202,21 @@ function goesUnder(node: TreeNode): bool {
 
 /** No node outranks its parent, so a page's roots decide its rank. */
 function rankPage(node: TreeNode): void {
-  if (node.isPageRoot && i32(node.rank) >= lowestOfPages) node.page.rank = max(node.page.rank, u16(node.rank));
+  roots[rootCount] = i32(address(node));
+  rootCount += i32(node.isPageRoot) & i32(i32(node.rank) >= lowestOfPages);
+  if (rootCount === MOST_ROOTS) rankPages();
+}
+
+function rankPages(): void {
+  let touched = 0;
+  for (let at = 0; at < rootCount; at++)
+    touched ^= load<i32>(changetype<TreeNode>(roots[at]).link, offsetof<Split>('page'));
+  keepLoads(touched);
+  for (let at = 0; at < rootCount; at++) {
+    const root = changetype<TreeNode>(roots[at]);
+    root.page.rank = max(root.page.rank, u16(root.rank));
+  }
+  rootCount = 0;
 }
 
 function countSplit(node: TreeNode): void {

@@ -7,6 +7,10 @@ import { FileWriter, withFileReader } from './files.js';
 
 const STAGING_WORDS = 2 ** 16;
 const GATHER_GROUP = 128;
+/** A streak is records that arrive in a row for one bin. From this mean length up, they are moved as one. */
+const LONG_STREAK = 6;
+/** Above any record's number. */
+const LENGTH_MARK = 2 ** 31;
 
 /** Describes a run file, as JSON. */
 export interface Run {
@@ -73,17 +77,26 @@ export class RunWriter {
   }
 
   private flush(): void {
-    const { records, binOf, order, offsets, staging, words, count } = this;
+    const { binOf, offsets, count } = this;
     const bins = offsets.length - 1;
     const occupied = Buffer.alloc(Math.ceil(bins / 8));
     offsets.fill(0);
-    countRecords(binOf, count, offsets);
+    const streaks = countRecords(binOf, count, offsets);
     for (let bin = 0; bin < bins; bin++) {
       if (offsets[bin + 1] > 0) occupied[bin >> 3] |= 1 << (bin & 7);
       offsets[bin + 1] += offsets[bin];
     }
     const file = new FileWriter(`${this.prefix}.${this.runs.length}`);
     file.write(offsets);
+    if (count >= LONG_STREAK * streaks) this.writeStreaks(file);
+    else this.writeSingly(file);
+    file.finish();
+    this.runs.push({ path: file.path, occupied: occupied.toString('base64') });
+    this.count = 0;
+  }
+
+  private writeSingly(file: FileWriter): void {
+    const { records, binOf, order, offsets, staging, words, count } = this;
     orderRecords(binOf, count, offsets, order);
     const step = Math.floor(staging.length / words);
     for (let first = 0; first < count; first += step) {
@@ -91,19 +104,66 @@ export class RunWriter {
       gatherRecords(records, picked, words, staging);
       file.write(staging.subarray(0, picked.length * words));
     }
-    file.finish();
-    this.runs.push({ path: file.path, occupied: occupied.toString('base64') });
-    this.count = 0;
+  }
+
+  private writeStreaks(file: FileWriter): void {
+    const { records, binOf, order, offsets, staging, words, count } = this;
+    placeStreaks(binOf, count, offsets, order);
+    // One view of both, since `copyWithin` needs no object for each streak.
+    const both = new Uint32Array(
+      records.buffer,
+      records.byteOffset,
+      (staging.byteOffset - records.byteOffset) / 4 + staging.length,
+    );
+    const start = both.length - staging.length;
+    let to = start;
+    for (let place = 0; place < count;) {
+      const first = order[place],
+        length = order[place + 1] >= LENGTH_MARK && place + 1 < count ? order[place + 1] - LENGTH_MARK : 1;
+      place += length;
+      for (let from = first * words, end = from + length * words; from < end;) {
+        const taken = Math.min(end - from, both.length - to);
+        both.copyWithin(to, from, (from += taken));
+        if ((to += taken) < both.length) continue;
+        file.write(staging);
+        to = start;
+      }
+    }
+    file.write(staging.subarray(0, to - start));
   }
 }
 
 // These loops stand alone so that the engine compiles each once, and not in the middle of every flush.
-function countRecords(binOf: Uint16Array, count: number, offsets: Uint32Array): void {
-  for (let i = 0; i < count; i++) offsets[binOf[i] + 1]++;
+function endOfStreak(binOf: Uint16Array, first: number, count: number): number {
+  const bin = binOf[first];
+  let end = first + 1;
+  while (end < count && binOf[end] === bin) end++;
+  return end;
+}
+
+/** Returns the number of streaks. */
+function countRecords(binOf: Uint16Array, count: number, offsets: Uint32Array): number {
+  let streaks = 0;
+  for (let first = 0, end; first < count; first = end, streaks++) {
+    end = endOfStreak(binOf, first, count);
+    offsets[binOf[first] + 1] += end - first;
+  }
+  return streaks;
 }
 
 function orderRecords(binOf: Uint16Array, count: number, offsets: Uint32Array, order: Uint32Array): void {
   for (let i = 0; i < count; i++) order[offsets[binOf[i]]++] = i;
+}
+
+/** As `orderRecords`, for each streak's first record alone. The place after it has `LENGTH_MARK` + a length above 1. */
+function placeStreaks(binOf: Uint16Array, count: number, offsets: Uint32Array, order: Uint32Array): void {
+  for (let first = 0, end; first < count; first = end) {
+    end = endOfStreak(binOf, first, count);
+    const place = offsets[binOf[first]];
+    order[place] = first;
+    if (end - first > 1) order[place + 1] = LENGTH_MARK + end - first;
+    offsets[binOf[first]] += end - first;
+  }
 }
 
 /** Copies the records that `picked` names, in that order, to the start of `target`. */

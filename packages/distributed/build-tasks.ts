@@ -1,5 +1,13 @@
 import { z } from 'zod';
-import { distributeTask, joinTask, linkTask, mergeTask, tileTask } from '../octree/index.js';
+import {
+  distributeTask,
+  findCrowdedTask,
+  joinTask,
+  linkTask,
+  mergeTask,
+  spreadCrowdedTask,
+  tileTask,
+} from '../octree/index.js';
 import { MAX_FIELDS } from '../format/index.js';
 import { MAX_DEPTH } from '../geometry/index.js';
 import { POINT_TYPES, splitTileTask, type MortonOptions, type Split, type SplitInput } from '../mesh/index.js';
@@ -49,7 +57,12 @@ export function buildTasks(paths: PathSchemas): KnownTask[] {
   return [
     ...meshTasks(paths),
     ...textureTasks(paths),
-    known(distributeTask, object({ part: meshPart(paths), grid, tiling: scratch, prefix: scratch })),
+    known(findCrowdedTask, object({ part: meshPart(paths), grid, output: scratch })),
+    known(spreadCrowdedTask, object({ lists: array(scratch), grid, output: scratch })),
+    known(
+      distributeTask,
+      object({ part: meshPart(paths), grid, tiling: scratch, prefix: scratch, moves: scratch.optional() }),
+    ),
     known(tileTask, object({ records, range, settings, folder: paths.scratchFolder, name })),
     known(
       splitTileTask as TaskKind<SplitInput<MortonOptions>, Split>,

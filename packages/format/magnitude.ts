@@ -1,5 +1,5 @@
 // Errors and radii are stored as magnitude codes. Code 0 is 0, and code c is 2^((c − 16) / 4) lattice units.
-import { Doubles, largest, smallest, truncate, type Int } from '../geometry/index.js';
+import { Doubles, largest, roundDown, smallest, type Int } from '../geometry/index.js';
 
 export const LARGEST_MAGNITUDE = 127;
 const CODE_OF_ONE = 16;
@@ -14,7 +14,7 @@ for (let code = 2; code <= LARGEST_MAGNITUDE; code++)
 
 /** The nearest code to a length, given its base-2 logarithm. */
 export function magnitudeCode(log2: number): Int {
-  return largest(0, smallest(LARGEST_MAGNITUDE, truncate(4 * log2 + CODE_OF_ONE + 0.5)));
+  return largest(0, smallest(LARGEST_MAGNITUDE, roundDown(4 * log2 + CODE_OF_ONE + 0.5)));
 }
 
 /** 4·log2 of a node's mean distance from its surface, which is about 4 · (volume error)³ / (cell width)². */

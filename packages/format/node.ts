@@ -19,8 +19,5 @@ export const nodeError = (nodes: Int32Array, at: number): number => MAGNITUDES[n
 /** Of a sphere about the vertex that holds every triangle with a corner under the node. */
 export const nodeRadius = (nodes: Int32Array, at: number): number => MAGNITUDES[(nodes[at + SIZES_WORD] >> 8) & 255];
 
-/** By set of octants: how many it has. */
-export const OCTANT_COUNTS = Uint8Array.from(
-  { length: 256 },
-  (_, octants) => octants.toString(2).replaceAll('0', '').length,
-);
+/** By the byte that has a bit for each of a node's children: how many they are. */
+export const CHILD_COUNTS = Uint8Array.from({ length: 256 }, (_, bits) => bits.toString(2).replaceAll('0', '').length);

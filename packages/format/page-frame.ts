@@ -30,9 +30,14 @@ export function framedLength(children: number, links: number, bodyBytes: number)
   return COUNTS_BYTES + CHILD_BYTES * children + LINK_BYTES * links + bodyBytes + CHECKSUM_BYTES;
 }
 
+/** Node's own is several times as fast. */
+const nativeCrc32 = globalThis.process?.getBuiltinModule?.('node:zlib').crc32;
+
 /** Covers the build and the page's place too, so that no page passes for another. */
 function checksum(bytes: Uint8Array, buildId: number, offset: number): number {
-  return crc32.buf(bytes.subarray(0, bytes.length - CHECKSUM_BYTES), buildId ^ (offset % 2 ** 32));
+  const covered = bytes.subarray(0, bytes.length - CHECKSUM_BYTES),
+    seed = buildId ^ (offset % 2 ** 32);
+  return nativeCrc32 ? nativeCrc32(covered, seed >>> 0) | 0 : crc32.buf(covered, seed);
 }
 
 /** Sets the checksum of a page that is otherwise complete. */

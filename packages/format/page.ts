@@ -1,7 +1,7 @@
 import { MAX_PAGE_NODES } from './coding.js';
 import { HANDED_DOWN_LAYOUT, NODE_FIELD_LAYOUT } from './kernel-exports.js';
 import { LARGEST_MAGNITUDE } from './magnitude.js';
-import { COLOUR_WORD, NODE_WORDS, NORMAL_WORD, OCTANT_COUNTS, SIZES_WORD } from './node.js';
+import { COLOUR_WORD, NODE_WORDS, NORMAL_WORD, CHILD_COUNTS, SIZES_WORD } from './node.js';
 import { UPWARD, VOLUME_ERROR_SHIFT } from './normal.js';
 import { NODE_FIELD_DOUBLES, type PageField } from './page-fields.js';
 
@@ -89,10 +89,10 @@ export class Page {
   }
 
   childCount(node: number): number {
-    return OCTANT_COUNTS[this.nodes[NODE_WORDS * node + SIZES_WORD] >>> 24];
+    return CHILD_COUNTS[this.nodes[NODE_WORDS * node + SIZES_WORD] >>> 24];
   }
 
-  /** Copies a node's words in, without its octants, which belong to its expansion. */
+  /** Copies a node's words in, without its children's bits, which belong to its expansion. */
   setNode(node: number, source: Int32Array, at: number): void {
     const { nodes } = this;
     const to = NODE_WORDS * node;

@@ -1,7 +1,7 @@
 export { triangleArea } from './area.js';
 export { placeInCell } from './cell-vertex.js';
 export { FIRST_AXIS, PRINCIPAL_SIZE, principalAxes, SECOND_AXIS, SECOND_SHARE, THIRD_SHARE } from './eigen.js';
-export { Doubles, Ints, largest, magnitude, smallest, truncate, type Int } from './numbers.js';
+export { Doubles, Ints, largest, magnitude, roundDown, smallest, type Int } from './numbers.js';
 export { commonLevel, MAX_DEPTH, octcodeHigh, octcodeLow } from './octcode.js';
 export { addMovedQuadric, addPlane, addQuadric, QUADRIC_SIZE, quadricError, quadricTrace } from './quadric.js';
 export { longestSide, UP_AXES, type Box, type UpAxis, type Vector } from './space.js';

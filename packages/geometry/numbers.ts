@@ -11,4 +11,4 @@ export const leadingZeros = Math.clz32;
 export const magnitude = Math.abs;
 export const smallest: (a: Int, b: Int) => Int = Math.min;
 export const largest: (a: Int, b: Int) => Int = Math.max;
-export const truncate = (value: number): Int => value | 0;
+export const roundDown: (value: number) => Int = Math.floor;

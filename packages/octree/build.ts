@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { fieldsOf, type Metadata } from '../attributes/index.js';
 import { withJob, type Job, type JobOptions, type TaskRunner } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
@@ -20,6 +21,8 @@ import { finishTiles, TILES_PHASE } from './tiles.js';
 export interface BuildOptions extends JobOptions, ReadOptions, SheetOptions {
   /** The level of the leaves, from 1 to 21. Default: the shallowest at which nothing visible is lost. */
   depth?: number;
+  /** Keeps every triangle that has three different corners, for archives. The depth is then 21. */
+  keepAll?: boolean;
 }
 
 export interface BuildResult {
@@ -27,6 +30,8 @@ export interface BuildResult {
   inputTriangles: number;
   /** Those dropped for a corner that is not a finite number. */
   nonFiniteTriangles: number;
+  /** Those dropped for two corners in one cell, or with `keepAll` at one point. */
+  collapsedTriangles: number;
   /** In the file, at full resolution. */
   triangles: number;
   vertices: number;
@@ -86,7 +91,7 @@ export async function buildInSizes(
   options: BuildOptions & { runner?: TaskRunner; textureSizes?: TextureSizes },
   sizes: Sizes,
 ): Promise<BuildResult> {
-  const { depth, runner } = options;
+  const { keepAll = false, depth = keepAll ? MAX_DEPTH : undefined, runner } = options;
   if (inputs.length === 0) throw new OctolodError('usage', 'name at least one input');
   // This also saves the first scan when the output's name is forgotten, as in `build -o *.ply`.
   if (!/\.olod$/i.test(output))
@@ -97,8 +102,10 @@ export async function buildInSizes(
   if (depth !== undefined && !(Number.isInteger(depth) && depth >= 1 && depth <= MAX_DEPTH)) {
     throw new OctolodError('usage', `depth must be a whole number from 1 to ${MAX_DEPTH}, not ${depth}`);
   }
+  if (keepAll && depth !== MAX_DEPTH)
+    throw new OctolodError('usage', `keeping every triangle needs depth ${MAX_DEPTH}, not ${depth}: leave --depth out`);
   const baking = sheetSettings(options);
-  const settings = { format: FORMAT_VERSION, depth, sizes, read: readSettings(options), baking };
+  const settings = { format: FORMAT_VERSION, depth, keepAll, sizes, read: readSettings(options), baking };
   return withJob({ inputs, output, settings, runner }, options, async (job) => {
     job.phases.expect(PHASE_SHARES);
     const mesh = await openMesh(inputs, job, { ...options, keepTextures: baking !== undefined });
@@ -115,12 +122,14 @@ export async function buildInSizes(
       path: job.stage(output),
       metadata,
       depth,
+      keepAll,
       sizes: sizesWithFields(sizes, fieldsOf(mesh.schema).length),
     });
     const { triangles, vertices, pages, fileSize } = header;
     return {
       inputTriangles: mesh.triangles,
       nonFiniteTriangles: dropped,
+      collapsedTriangles: mesh.triangles - dropped - triangles,
       triangles,
       vertices,
       depth: header.depth,
@@ -133,10 +142,18 @@ export async function buildInSizes(
   });
 }
 
+interface MeshPlan {
+  path: string;
+  metadata: Metadata;
+  depth?: number;
+  keepAll: boolean;
+  sizes: Sizes;
+}
+
 async function buildMesh(
   { mesh, texture, sheets }: BakedSheets,
   job: Job,
-  { path, metadata, depth: chosen, sizes }: { path: string; metadata: Metadata; depth?: number; sizes: Sizes },
+  { path, metadata, depth: chosen, keepAll, sizes }: MeshPlan,
 ): Promise<{ header: Header; dropped: number }> {
   const { colouring, up, singlePrecision } = mesh;
   const output = (OUTPUT_BYTES_PER_TRIANGLE + OUTPUT_BYTES_PER_FIELD * fieldsOf(mesh.schema).length) * mesh.triangles;
@@ -147,6 +164,7 @@ async function buildMesh(
   const distribution = await distribute(mesh, job, {
     tileTriangles: sizes.tileTriangles,
     level: chosen ?? SHALLOWEST_DEFAULT_DEPTH,
+    keepAll,
   });
   closeMesh(mesh, job);
   const { grid, box, dropped } = distribution;
@@ -173,12 +191,11 @@ async function buildMesh(
       `no triangle has its corners in three different cells at depth ${depth}, so there is no surface to build: ${depth < MAX_DEPTH ? 'raise --depth' : 'every face is degenerate'}`,
     );
   }
-  const drafts = await mergeCrowns(
-    job,
-    tiles,
-    settings,
-    FIRST_REQUEST_BYTES - headerBytesFor({ metadata, fields, texture }),
-  );
+  // The first merges are sent before the tiles' records are deleted, so that the two overlap.
+  const [drafts] = await Promise.all([
+    mergeCrowns(job, tiles, settings, FIRST_REQUEST_BYTES - headerBytesFor({ metadata, fields, texture })),
+    setImmediate().then(() => distribution.store.remove()),
+  ]);
   const triangles = tiles.reduce((sum, tile) => sum + tile.triangles, 0);
   const vertices = tiles.reduce((sum, tile) => sum + tile.leaves, 0);
   const facts = {

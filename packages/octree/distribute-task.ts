@@ -2,6 +2,7 @@ import type { Run, TaskKind } from '../disk/index.js';
 import type { Box } from '../geometry/index.js';
 import { readPart, type MeshPart, type TriangleBatch } from '../mesh-io/index.js';
 import { CellSnapper, TileWriter } from '../mesh/index.js';
+import { VertexMover } from './crowded-vertices.js';
 import { FieldSurvey, type FieldFacts } from './fields.js';
 import { EDGE_BUCKETS, edgeBucket, type FineGrid } from './grid.js';
 import { triangleLayout } from './records.js';
@@ -17,6 +18,8 @@ export interface DistributeInput {
   /** As `TileStore.tiling` gives it. */
   tiling: string;
   prefix: string;
+  /** From `planMoves`. */
+  moves?: string;
 }
 
 export interface Distributed {
@@ -34,7 +37,8 @@ export interface Distributed {
 export const distributeTask: TaskKind<DistributeInput, Distributed> = {
   name: 'build.distribute',
   module: import.meta.url,
-  async run({ part, grid, tiling, prefix }, { arena }) {
+  async run({ part, grid, tiling, prefix, moves }, { arena }) {
+    const mover = moves === undefined ? undefined : new VertexMover(moves, arena);
     const format = triangleLayout(part.schema);
     const writer = new TileWriter({ tiling, format, prefix, bytes: LONGEST_RUN * (4 * format.words + 6) }, arena);
     const snapper = new CellSnapper(writer, grid, arena);
@@ -42,6 +46,7 @@ export const distributeTask: TaskKind<DistributeInput, Distributed> = {
     const survey = new FieldSurvey(part.schema);
     let triangles = 0;
     const { dropped } = await readPart(part, arena, (batch) => {
+      mover?.move(batch);
       snapper.add(batch);
       survey.add(batch.rows, 3 * batch.count);
       countEdges(batch, triangles, 1 / grid.step, edgeCounts);

@@ -43,6 +43,8 @@ export interface DraftPage extends Pick<DraftAddress, 'tier' | 'offset'> {
 
 export interface Directory {
   pages: DraftPage[];
+  /** As in `Unit`. */
+  tiers: number[];
   /** The pages just below the unit's crown, its own and older ones. */
   orphans: Orphan[];
 }

@@ -30,6 +30,14 @@ export function gridAround(box: Box): FineGrid {
   return { min: box.min, step: side / LAST_FINE_CELL };
 }
 
+/** Adding and then taking away 1.5 · 2⁵² rounds as the kernel does, with ties to even. */
+const ROUNDER = 1.5 * 2 ** 52;
+
+/** The cell along an axis that holds a coordinate. */
+export function fineCellOf({ min, step }: FineGrid, axis: number, coordinate: number): number {
+  return (coordinate - min[axis]) * (1 / step) + ROUNDER - ROUNDER;
+}
+
 /** For a squared length in fine cells. */
 export function edgeBucket(squaredLength: number): number {
   return Math.max(0, Math.min(EDGE_BUCKETS - 1, Math.floor(2 * Math.log2(squaredLength) + 4 * EDGE_DOUBLINGS_BELOW)));

@@ -1,4 +1,5 @@
 export { build, buildInSizes, type BuildOptions, type BuildResult } from './build.js';
+export { findCrowdedTask, spreadCrowdedTask } from './crowded-vertices.js';
 export { distributeTask } from './distribute-task.js';
 export { joinTask } from './join-task.js';
 export { linkTask } from './link-task.js';

@@ -4,12 +4,11 @@ import type { Address, KernelCode } from '../wasm/index.js';
 
 /** Each function is described where assembly/ defines it. Truth comes back as 1 or 0. */
 export interface Kernel {
+  addCrown(crown: Address, leafBase: number): void;
   addField(steps: number, isLabel: boolean, isPerFace: boolean): void;
-  addLeaves(order: Address, numbers: Address, boundary: Address): number;
   addRecords(records: Address, stride: number, count: number, fieldValues: Address, kept: number): number;
   addTop(root: Address): Address;
-  assignTriangles(count: number, numbers: Address, leaves: number): number;
-  attachTriangles(crown: Address, leafBase: number, links: Address): void;
+  assignTriangles(count: number, numbers: Address, parents: Address): number;
   clusterCount(): number;
   configure(depth: number, latticeDepth: number, coloured: boolean, faceColoured: boolean): void;
   crownLinks(crown: Address): Address;
@@ -17,19 +16,26 @@ export interface Kernel {
   encodeBelowCrown(frontier: Address, roots: number, childRoots: Address, childCount: number): Address;
   encodeFilledPage(inherited: Address, inheritedCount: number, childRoots: Address, childCount: number): Address;
   endLeafOf(node: Address): number;
+  endOfBoundary(): Address;
   endRange(x: number, y: number, z: number): void;
+  fetchTrees(first: Address, last: Address): void;
   fillPage(roots: number, budget: number): void;
   firstLeafOf(node: Address): number;
   groupFrontier(count: number, ties: Address, groups: number, ends: Address): number;
   keptCount(): number;
   makeCrown(budget: number): Address;
+  numberCorners(crown: Address, leafBase: number, links: Address): void;
   openClusters(capacity: number, kept: Address, keptCapacity: number): void;
   openForest(capacity: number): void;
+  openMerge(capacity: number): void;
+  openOwners(capacity: number): void;
   openPull(): void;
   openSums(): void;
   pageRoots(): Address;
-  pullCrown(crown: Address, leafBase: number, next: Address): void;
-  pullLeaves(order: Address): number;
+  placeLoose(crown: Address): void;
+  pullCrowns(): void;
+  pullLeaves(order: Address, numbers: Address, boundary: Address): number;
+  reserveRows(total: number): void;
   rootAt(index: number): Address;
   setTextured(isTextured: boolean): void;
   sortClusters(order: Address): void;
@@ -43,9 +49,9 @@ export const KERNEL: KernelCode<Kernel> = { name: 'octree', base64: KERNEL_BASE6
 
 /** The size of the kernel's `Crown`, and each field's index in an array of the field's own size. */
 export const CROWN_LAYOUT = {
-  bytes: 16,
-  words: 4,
-  word: { rootCount: 0, nodeCount: 1, triangleCount: 2, linkCount: 3 },
+  bytes: 24,
+  words: 6,
+  word: { rootCount: 0, nodeCount: 1, triangleCount: 2, linkCount: 3, looseCount: 4, rootsBefore: 5 },
 } as const;
 
 /** The size of the kernel's `HandedDown`, and each field's index in an array of the field's own size. */
@@ -60,21 +66,22 @@ export const KEPT_LAYOUT = { bytes: 20, words: 5, word: { a: 0, b: 1, c: 2, repe
 
 /** The size of the kernel's `PageJob`, and each field's index in an array of the field's own size. */
 export const PAGE_JOB_LAYOUT = {
-  bytes: 52,
-  words: 13,
+  bytes: 56,
+  words: 14,
   word: {
     nodes: 0,
     roots: 1,
     count: 2,
-    inherited: 3,
-    inheritedCount: 4,
-    childRoots: 5,
-    childCount: 6,
-    body: 7,
-    bodyEnd: 8,
-    links: 9,
-    linksEnd: 10,
-    handedDown: 11,
-    handedEnds: 12,
+    triangleCount: 3,
+    inherited: 4,
+    inheritedCount: 5,
+    childRoots: 6,
+    childCount: 7,
+    body: 8,
+    bodyEnd: 9,
+    links: 10,
+    linksEnd: 11,
+    handedDown: 12,
+    handedEnds: 13,
   },
 } as const;

@@ -1,4 +1,4 @@
-import { RadixSorter, readJsonFile, readWholeFile, type Arena } from '../disk/index.js';
+import { readJsonFile, readWholeFile, type Arena } from '../disk/index.js';
 import { OctolodError } from '../errors/index.js';
 import { octcodeHigh, octcodeLow } from '../geometry/index.js';
 import { unitFiles } from './draft.js';
@@ -12,13 +12,16 @@ export interface TileEntry {
   leafBase: number;
 }
 
-/** Finds the numbers of leaves on tiles' boundaries from their octcodes, by a sort and a merge. */
+/** A link and its tile are sorted as one number: this times the tile, plus the link. */
+const LINKS = 2 ** 24;
+
+/** Finds the numbers of leaves on tiles' boundaries from their octcodes. It holds one tile's boundary at a time. */
 export class LeafDirectory {
-  private tiles?: TileEntry[];
+  private table?: { tiles: TileEntry[]; starts: Uint32Array };
 
   constructor(
     private readonly folder: string,
-    private readonly table: string,
+    private readonly tablePath: string,
   ) {}
 
   /** `codes` has two words per leaf. The result is taken from the arena. */
@@ -26,39 +29,53 @@ export class LeafDirectory {
     const count = codes.length / 2;
     const numbers = arena.float64(count);
     if (count === 0) return numbers;
-    const mark = arena.mark();
-    const order = new RadixSorter({ words: 2, keyWords: 2 }, count, arena).sort(codes, count);
-    for (let i = 0; i < count;) {
-      const { name, leafBase } = this.tileOf(codes[2 * order[i]], codes[2 * order[i] + 1]);
-      const path = unitFiles(this.folder, name).boundary;
+    const { tiles, starts } = (this.table ??= readTable(this.tablePath));
+    const mark = arena.mark(),
+      byTile = arena.float64(count);
+    for (let link = 0; link < count; link++) byTile[link] = LINKS * lastUpTo(starts, 2, codes, link) + link;
+    byTile.sort();
+    for (let at = 0; at < count;) {
+      const tile = Math.floor(byTile[at] / LINKS),
+        { name, leafBase } = tiles[tile],
+        path = unitFiles(this.folder, name).boundary;
       const tileMark = arena.mark();
       const { buffer, byteOffset, length } = readWholeFile(path, arena);
       const boundary = new Uint32Array(buffer, byteOffset, length / 4);
-      const before = i;
-      for (let at = 0; at < boundary.length; at += 3) {
-        while (i < count && codes[2 * order[i]] === boundary[at] && codes[2 * order[i] + 1] === boundary[at + 1])
-          numbers[order[i++]] = leafBase + boundary[at + 2];
+      for (; at < count && byTile[at] < LINKS * (tile + 1); at++) {
+        const link = byTile[at] - LINKS * tile,
+          entry = 3 * lastUpTo(boundary, 3, codes, link);
+        if (boundary[entry] !== codes[2 * link] || boundary[entry + 1] !== codes[2 * link + 1])
+          throw new OctolodError(
+            'corrupt',
+            `the scratch file ${path} lacks a vertex that another tile uses: run the build again`,
+          );
+        numbers[link] = leafBase + boundary[entry + 2];
       }
-      if (i === before)
-        throw new OctolodError(
-          'corrupt',
-          `the scratch file ${path} lacks a vertex that another tile uses: run the build again`,
-        );
       arena.release(tileMark);
     }
     arena.release(mark);
     return numbers;
   }
+}
 
-  private tileOf(high: number, low: number): TileEntry {
-    const tiles = (this.tiles ??= readJsonFile<TileEntry[]>(this.table));
-    let first = 0;
-    for (let end = tiles.length; end - first > 1;) {
-      const middle = (first + end) >> 1;
-      const { start } = tiles[middle];
-      if ((octcodeHigh(...start) - high || (octcodeLow(...start) >>> 0) - low) <= 0) first = middle;
-      else end = middle;
-    }
-    return tiles[first];
+function readTable(path: string): { tiles: TileEntry[]; starts: Uint32Array } {
+  const tiles = readJsonFile<TileEntry[]>(path);
+  return {
+    tiles,
+    starts: Uint32Array.from(tiles.flatMap(({ start }) => [octcodeHigh(...start), octcodeLow(...start)])),
+  };
+}
+
+/** Among sorted records of so many words, each starting with an octcode: the last that is not above a link's, or 0. */
+function lastUpTo(records: Uint32Array, words: number, codes: Uint32Array, link: number): number {
+  const high = codes[2 * link],
+    low = codes[2 * link + 1];
+  let first = 0;
+  for (let end = records.length / words; end - first > 1;) {
+    const middle = (first + end) >> 1,
+      other = records[words * middle];
+    if (other < high || (other === high && records[words * middle + 1] <= low)) first = middle;
+    else end = middle;
   }
+  return first;
 }

@@ -17,7 +17,9 @@ export interface LinkInput {
   output: string;
 }
 
-/** Completes drafts: child addresses, links to other tiles' leaves, and checksums. Writes unit after unit. */
+/**
+ * Completes drafts: child addresses, links to other tiles' leaves, and checksums. Writes unit after unit, tier by tier.
+ */
 export const linkTask: TaskKind<LinkInput, null> = {
   name: 'build.link',
   module: import.meta.url,
@@ -28,19 +30,14 @@ export const linkTask: TaskKind<LinkInput, null> = {
     for (const unit of units) {
       const mark = arena.mark();
       const files = unitFiles(folder, unit);
-      const { pages } = readJsonFile<Directory>(files.directory);
+      const { pages, tiers } = readJsonFile<Directory>(files.directory);
       const { bodies, codes } = readDraft(files.bodies, pages, arena);
       const links = leaves.numbersOf(codes, arena);
-      const finished = arena.uint8(
-        pages.reduce((sum, page) => sum + framedLength(page.children.length, page.links, page.bodyBytes), 0),
-      );
-      let linked = 0,
-        written = 0;
+      const finished = tiers.map((length) => arena.uint8(length));
+      let linked = 0;
       pages.forEach((page, index) => {
-        const bytes = finished.subarray(
-          written,
-          (written += framedLength(page.children.length, page.links, page.bodyBytes)),
-        );
+        const length = framedLength(page.children.length, page.links, page.bodyBytes),
+          bytes = finished[page.tier].subarray(page.offset, page.offset + length);
         const children = page.children.map(({ unit, tier, offset, length, roots }) => ({
           offset: starts[unit][tier] + offset,
           length,
@@ -49,7 +46,7 @@ export const linkTask: TaskKind<LinkInput, null> = {
         framePage({ children, links: links.subarray(linked, (linked += page.links)), body: bodies[index] }, bytes);
         sealPage(bytes, buildId, starts[unit][page.tier] + page.offset);
       });
-      file.write(finished);
+      for (const tier of finished) file.write(tier);
       arena.release(mark);
     }
     file.finish();

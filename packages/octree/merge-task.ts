@@ -1,5 +1,5 @@
 import { readJsonFile, readWholeFile, type TaskKind } from '../disk/index.js';
-import { crownCounts } from './crown.js';
+import { crownCounts, type CrownCounts } from './crown.js';
 import { unitFiles, type Directory, type Unit } from './draft.js';
 import { loadTreeKernel } from './kernel.js';
 import { LeafDirectory } from './leaf-directory.js';
@@ -28,23 +28,25 @@ export const mergeTask: TaskKind<MergeInput, Unit> = {
     const kernel = loadTreeKernel(arena, settings, range);
     const crowns = units.map(({ name, leafBase }) => {
       const at = readWholeFile(unitFiles(folder, name).crown, arena).byteOffset;
-      const { rootCount: roots, linkCount: links } = crownCounts(arena, at);
-      return { at, leafBase, roots, links };
+      return { at, leafBase, ...crownCounts(arena, at) };
     });
-    // There are fewer new nodes than roots, and then the top.
-    kernel.openForest(crowns.reduce((sum, crown) => sum + crown.roots, 0));
-    crowns.forEach(({ at, leafBase }, index) => kernel.pullCrown(at, leafBase, crowns[index + 1]?.at ?? 0));
+    const total = (name: keyof CrownCounts): number => crowns.reduce((sum, crown) => sum + crown[name], 0);
+    // The roots move to the forest, with fewer new nodes than they are, and then the top.
+    kernel.openForest(2 * total('rootCount'));
+    kernel.openOwners(total('rootCount'));
+    kernel.openMerge(total('rootCount'));
+    for (const { at, leafBase } of crowns) kernel.addCrown(at, leafBase);
+    kernel.pullCrowns();
 
     const directory = new LeafDirectory(folder, table);
-    for (const { at, leafBase, links } of crowns.toReversed()) {
-      const mark = arena.mark();
-      kernel.attachTriangles(
-        at,
-        leafBase,
-        directory.numbersOf(new Uint32Array(arena.buffer, kernel.crownLinks(at), 2 * links), arena).byteOffset,
-      );
+    for (const { at, leafBase, linkCount } of crowns) {
+      const mark = arena.mark(),
+        codes = new Uint32Array(arena.buffer, kernel.crownLinks(at), 2 * linkCount);
+      kernel.numberCorners(at, leafBase, directory.numbersOf(codes, arena).byteOffset);
       arena.release(mark);
     }
+    kernel.reserveRows(total('looseCount'));
+    for (const { at } of crowns) kernel.placeLoose(at);
     const orphans = units.flatMap(({ name, leafBase }) =>
       readJsonFile<Directory>(unitFiles(folder, name).directory).orphans.map((orphan) => ({
         ...orphan,
@@ -52,7 +54,15 @@ export const mergeTask: TaskKind<MergeInput, Unit> = {
         endLeaf: orphan.endLeaf + leafBase,
       })),
     );
-    const paginator = new Paginator({ kernel, arena, folder, unit: name, sizes: settings.sizes, orphans });
+    const paginator = new Paginator({
+      kernel,
+      arena,
+      folder,
+      unit: name,
+      sizes: settings.sizes,
+      isTile: false,
+      orphans,
+    });
     return rootBytes === null ? paginator.writeBelowCrown() : paginator.writeWhole(rootBytes);
   },
 };

@@ -18,6 +18,8 @@ const STRETCH = { tile: 3, merge: 1.5 };
  * but a view would overshoot what it needs by more.
  */
 const GROWTH = 2;
+/** So many nodes and their triangles fit a processor's second cache, with room for coding a page. */
+const CACHED_NODES = 4096;
 /** A root page that is too long is filled again with a little less than should fit. */
 const ROOT_TRIES = 4;
 const ROOT_MARGIN = 0.98;
@@ -28,6 +30,8 @@ export interface Pagination {
   folder: string;
   unit: string;
   sizes: Sizes;
+  /** Or else a merge. */
+  isTile: boolean;
   /** Finished pages under the forest, in leaf order. */
   orphans: readonly Orphan[];
 }
@@ -37,6 +41,8 @@ interface PlannedPage {
   roots: Int32Array;
   /** How many nodes it takes, or 0 for all that are left under its roots. */
   budget: number;
+  /** How many those are. */
+  weight: number;
   /** The kernel's records of the triangles that its parent hands down to it. */
   inherited: Int32Array;
 }
@@ -50,7 +56,6 @@ interface EncodedPage {
 
 /** Writes one unit's draft from the kernel's forest. */
 export class Paginator {
-  /** Breadth first. */
   private readonly queue = new Map<Orphan, PlannedPage>();
   private readonly frontier: Int32Array;
   private readonly stretch: number;
@@ -85,7 +90,7 @@ export class Paginator {
   writeWhole(rootBytes: number): Unit {
     const { kernel, arena, sizes } = this.job;
     const roots = Int32Array.of(kernel.addTop(kernel.rootAt(0)));
-    const root: PlannedPage = { roots, budget: sizes.rootNodes, inherited: new Int32Array(0) };
+    const root: PlannedPage = { roots, budget: sizes.rootNodes, weight: Infinity, inherited: new Int32Array(0) };
     for (let tries = 0; tries < ROOT_TRIES; tries++) {
       const mark = arena.mark();
       const { children, codes, body } = this.encode(root, 0);
@@ -120,13 +125,19 @@ export class Paginator {
 
   /** Writes the planned pages and all below them. */
   private write(orphans: Orphan[]): Omit<Unit, 'crownNodes' | 'crownTriangles'> {
-    const { arena, folder, unit } = this.job;
+    const { kernel, arena, folder, unit, isTile } = this.job;
     const files = unitFiles(folder, unit);
     const bodies = new BodyWriter(files.bodies, arena);
     const pages: DraftPage[] = [],
       tiers: number[] = [];
-    for (const [address, planned] of this.queue) {
+    // Depth first, so that the pages below one find its nodes in the cache.
+    const writePage = (address: Orphan, areCached: boolean): void => {
+      const planned = this.queue.get(address);
+      if (!planned) return;
       this.queue.delete(address);
+      const { roots, weight } = planned,
+        fitCache = isTile && weight <= CACHED_NODES;
+      if (fitCache && !areCached) kernel.fetchTrees(roots[0], roots[roots.length - 1]);
       const mark = arena.mark();
       const { children, codes, body } = this.encode(planned, address.tier);
       bodies.append(codes);
@@ -138,9 +149,11 @@ export class Paginator {
       address.length = framedLength(children.length, links, body.length);
       tiers[address.tier] = address.offset + address.length;
       pages.push({ tier: address.tier, offset: address.offset, links, bodyBytes: body.length, children });
-    }
+      for (const child of children) writePage(child, fitCache);
+    };
+    for (const orphan of orphans) writePage(orphan, false);
     const digest = bodies.finish();
-    writeJsonFile(files.directory, { pages, orphans } satisfies Directory);
+    writeJsonFile(files.directory, { pages, tiers, orphans } satisfies Directory);
     return { name: unit, tiers, pages: pages.length, digest };
   }
 
@@ -194,7 +207,7 @@ export class Paginator {
       { firstLeaf, endLeaf } = this.spanOf(roots);
     if (weight === 0) return orphans.filter((orphan) => orphan.firstLeaf >= firstLeaf && orphan.endLeaf <= endLeaf);
     const budget = weight <= this.stretch * sizes.pageNodes ? 0 : sizes.pageNodes;
-    return [this.enqueue({ roots, budget, inherited: new Int32Array(0) }, tier)];
+    return [this.enqueue({ roots, budget, weight, inherited: new Int32Array(0) }, tier)];
   }
 
   private enqueue(page: PlannedPage, tier: number): Orphan {

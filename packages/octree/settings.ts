@@ -20,8 +20,8 @@ export interface Sizes {
 }
 
 export const SIZES: Sizes = {
-  tileTriangles: 140_000,
-  tileLeaves: 100_000,
+  tileTriangles: 133_000,
+  tileLeaves: 95_000,
   pageNodes: 1024,
   rootNodes: 12_000,
   crownNodes: 1024,
@@ -29,11 +29,14 @@ export const SIZES: Sizes = {
 };
 
 /** What a tile's task takes for each leaf that it has room for, and more for each field. */
-const LEAF_BYTES = 430;
+const LEAF_BYTES = 455;
 const FIELD_BYTES = 180;
+/** What each field takes besides, for the most roots that a tile can have. */
+const ROOT_BYTES = 230_000;
 
 /** The share of the usual leaves, nodes and triangles that fits in the same memory with so many fields. */
-export const roomWithFields = (fields: number): number => LEAF_BYTES / (LEAF_BYTES + FIELD_BYTES * fields);
+export const roomWithFields = (fields: number): number =>
+  (LEAF_BYTES - (ROOT_BYTES / SIZES.tileLeaves) * fields) / (LEAF_BYTES + FIELD_BYTES * fields);
 
 export function sizesWithFields(sizes: Sizes, fields: number): Sizes {
   const scaled = (name: keyof Sizes): number => Math.ceil(roomWithFields(fields) * sizes[name]);

@@ -36,18 +36,19 @@ export const tileTask: TaskKind<TileInput, BuiltTile | 'too full' | 'empty'> = {
     const kernel = loadTreeKernel(arena, settings, range);
     const faceFields = settings.fields.filter(({ per }) => per === 'face').length;
     const kept = new KeptTriangles(Math.ceil(TRIANGLES_PER_LEAF * sizes.tileLeaves), faceFields, arena);
-    const numbers = arena.int32(sizes.tileLeaves);
+    const leaves = { numbers: arena.int32(sizes.tileLeaves), parents: arena.int32(sizes.tileLeaves) };
     kernel.openForest(2 * sizes.tileLeaves);
+    kernel.openOwners(sizes.tileLeaves);
     kernel.openClusters(sizes.tileLeaves, kept.words.byteOffset, kept.capacity);
     const beforeSums = arena.mark();
     kernel.openSums();
     if (!cluster({ kernel, kept, arena }, records, settings)) return 'too full';
     if (kept.count > TRIANGLES_PER_LEAF * kernel.clusterCount()) kept.mergeRepeats();
-    const leaves = pull(kernel, numbers, unitFiles(folder, name).boundary, arena);
-    if (leaves === 0) return 'empty';
+    const leafCount = pull(kernel, leaves, unitFiles(folder, name).boundary, arena);
+    if (leafCount === 0) return 'empty';
     arena.release(beforeSums);
 
-    const triangles = kernel.assignTriangles(kept.count, numbers.byteOffset, leaves);
+    const triangles = kernel.assignTriangles(kept.count, leaves.numbers.byteOffset, leaves.parents.byteOffset);
     return {
       ...new Paginator({
         kernel,
@@ -55,9 +56,10 @@ export const tileTask: TaskKind<TileInput, BuiltTile | 'too full' | 'empty'> = {
         folder,
         unit: name,
         sizes,
+        isTile: true,
         orphans: [],
       }).writeBelowCrown(),
-      leaves,
+      leaves: leafCount,
       triangles,
     };
   },
@@ -94,18 +96,20 @@ function cluster(
   return fits;
 }
 
-/** Sorts the clusters into leaves, writes the boundary's, and returns the number of leaves. */
-function pull(kernel: Kernel, numbers: Int32Array, boundaryPath: string, arena: Arena): number {
-  const count = kernel.clusterCount();
-  const order = arena.int32(count),
-    mark = arena.mark();
-  kernel.sortClusters(order.byteOffset);
+/** Sorts the clusters into leaves, pulls their trees, writes the boundary, and returns the number of leaves. */
+function pull(
+  kernel: Kernel,
+  { numbers, parents }: Record<'numbers' | 'parents', Int32Array>,
+  boundaryPath: string,
+  arena: Arena,
+): number {
+  const mark = arena.mark();
+  // The order of the clusters turns into the parents of the leaves.
+  kernel.sortClusters(parents.byteOffset);
   arena.release(mark);
   // An octcode and a number for each leaf on the boundary.
-  const boundary = arena.uint32(3 * count);
-  writeWholeFile(
-    boundaryPath,
-    boundary.subarray(0, 3 * kernel.addLeaves(order.byteOffset, numbers.byteOffset, boundary.byteOffset)),
-  );
-  return kernel.pullLeaves(order.byteOffset);
+  const boundary = arena.uint8(12 * kernel.clusterCount());
+  const leaves = kernel.pullLeaves(parents.byteOffset, numbers.byteOffset, boundary.byteOffset);
+  writeWholeFile(boundaryPath, boundary.subarray(0, kernel.endOfBoundary() - boundary.byteOffset));
+  return leaves;
 }

@@ -11,14 +11,14 @@ export interface PlacedTile extends BuiltTile {
   start: Cell;
 }
 
-/** Builds every tile's trees, and empties the store. Returns the tiles that have leaves, in order. */
+/** Builds every tile's trees. Returns the tiles that have leaves, in order. */
 export async function finishTiles(job: Job, { store }: Distribution, settings: TreeSettings): Promise<PlacedTile[]> {
   const { folder } = job.scratch;
   const placed = await store.map<PlacedTile[]>({
     phase: TILES_PHASE,
     planner: { kind: 'morton', level: settings.depth },
     target: settings.sizes.tileTriangles,
-    last: true,
+    frees: 'splits',
     async run([tile]) {
       if (tile.indivisible) {
         throw new OctolodError(

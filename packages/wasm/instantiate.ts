@@ -18,7 +18,7 @@ interface Compiled {
 }
 
 /** A kernel's constants lie at the start of its memory, within this many bytes. The compiler checks that. */
-export const STATIC_BYTES = 2 ** 15;
+export const STATIC_BYTES = 2 ** 16;
 
 const compiled = new Map<string, Compiled>();
 

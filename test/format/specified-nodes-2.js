@@ -85,26 +85,36 @@ function readColour(parent, child, colour, family) {
   family.excess[2] += child.leaves * (child.colour[1] - parent.colour[1]);
 }
 
-function readChildren(parent, coder, colour, header) {
+/** Gives each octant and its leaves, and reads those only when they are wanted. */
+function* readShares(parent, coder, header) {
   const octants = readOctants(parent, coder, header);
-  let spare = parent.leaves - octants.length,
-    firstLeaf = parent.firstLeaf,
-    divisor = parent.leaves;
-  const family = { excess: [0, 0, 0], correction: (at) => nearestEven(family.excess[at] * (1 / divisor)) };
-  return octants.map((octant, at) => {
+  let spare = parent.leaves - octants.length;
+  for (const [at, octant] of octants.entries()) {
     const left = octants.length - at,
       shift = max(0, bitLength(spare) - 4),
       top = floor(spare / 2 ** shift);
     const model = 6 * (min(left, 4) - 2) + (top < 4 ? top - 1 : 2 + (top >> 2));
     const extra = left > 1 && spare > 0 ? coder.symbol('share', model) * 2 ** shift + coder.bits(shift) : spare;
-    const child = { firstLeaf, leaves: extra + 1, level: header.depth, spread: 0, colour: [0, 0, 0] };
-    if (extra > 0) readSizes(parent, child, coder, header);
+    spare -= extra;
+    yield { octant, leaves: extra + 1 };
+  }
+}
+
+function readChildren(parent, coder, colour, header) {
+  let shares = readShares(parent, coder, header),
+    firstLeaf = parent.firstLeaf,
+    divisor = parent.leaves;
+  if (parent.leaves <= 8 && parent.level >= 0)
+    shares = [...shares].flatMap(({ octant, leaves }) => Array(leaves).fill({ octant, leaves: 1 }));
+  const family = { excess: [0, 0, 0], correction: (at) => nearestEven(family.excess[at] * (1 / divisor)) };
+  return Array.from(shares, ({ octant, leaves }) => {
+    const child = { firstLeaf, leaves, level: header.depth, spread: 0, colour: [0, 0, 0] };
+    if (leaves > 1) readSizes(parent, child, coder, header);
     readNormal(parent, child, coder, family);
     readVertex(parent, child, octant, coder, header);
     if (header.colouring) readColour(parent, child, colour, family);
-    spare -= extra;
-    firstLeaf += child.leaves;
-    divisor -= 0.625 * child.leaves;
+    firstLeaf += leaves;
+    divisor -= 0.625 * leaves;
     return child;
   });
 }

@@ -11,7 +11,11 @@ export const MODEL_GROUPS = Object.keys(FIRST_ODDS);
 function firstModel(digits) {
   const weights = [...digits].map((digit) => 2 ** parseInt(digit, 16));
   const before = (symbol) => weights.slice(0, symbol).reduce((sum, weight) => sum + weight, 0);
-  return { count: 32, starts: Array.from({ length: 17 }, (_, s) => s + Math.floor((32752 * before(s)) / before(16))) };
+  return {
+    weight: 3,
+    batch: [],
+    starts: Array.from({ length: 17 }, (_, s) => s + Math.floor((32752 * before(s)) / before(16))),
+  };
 }
 
 export function symbolsOf({ sy, pl }, used) {
@@ -33,9 +37,11 @@ export function symbolsOf({ sy, pl }, used) {
       offset = offset * 2 ** 32 + sy.readUInt32LE((at += 4) - 4);
       range *= 2 ** 32;
     }
-    const rate = Math.floor(32768 / model.count);
-    for (let s = 0; s < 16; s++) starts[s] += ((s + (s > found ? 32752 : 0) - starts[s]) * rate + 16384) >> 15;
-    model.count = Math.min(255, model.count + 1);
+    if (model.batch.push(found) < 16) return found;
+    const rate = Math.floor(32768 / model.weight),
+      below = (s) => model.batch.filter((seen) => seen < s).length;
+    for (let s = 0; s < 16; s++) starts[s] += ((s + 2047 * below(s) - starts[s]) * rate + 16384) >> 15;
+    Object.assign(model, { weight: Math.min(16, model.weight + 1), batch: [] });
     return found;
   }
   const bits = plain.take;

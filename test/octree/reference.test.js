@@ -28,6 +28,16 @@ function reference({ points, faces }, depth) {
   const kept = faces.filter((face) => new Set(face.map((corner) => names[corner])).size === 3);
   const leaves = [...new Set(kept.flat().map((corner) => names[corner]))].sort(),
     isLeaf = new Set(leaves);
+  const leavesIn = new Map();
+  for (const leaf of leaves) {
+    for (let level = 0; level < depth; level++) {
+      const cell = leaf.slice(0, level);
+      leavesIn
+        .set(cell, leavesIn.get(cell) ?? [])
+        .get(cell)
+        .push(leaf);
+    }
+  }
   const corners = faces
     .flatMap((face) => {
       const triangle = face.map((corner) => points[corner]),
@@ -51,7 +61,23 @@ function reference({ points, faces }, depth) {
       ),
     };
   };
-  return { names, kept, leaves, boxOf, cornersIn: (name) => corners.filter((corner) => corner.name.startsWith(name)) };
+  /** The deepest node above two leaves. A cell with at most eight leaves has one node, where those first part. */
+  const ancestorOf = (a, b) => {
+    const common = commonPrefix(a, b);
+    for (let level = 0; level <= common.length; level++) {
+      const within = leavesIn.get(common.slice(0, level));
+      if (within.length <= 8) return commonPrefix(within[0], within.at(-1));
+    }
+    return common;
+  };
+  return {
+    names,
+    kept,
+    leaves,
+    ancestorOf,
+    boxOf,
+    cornersIn: (name) => corners.filter((corner) => corner.name.startsWith(name)),
+  };
 }
 
 const squaredDistances = (corners, at) =>
@@ -94,12 +120,12 @@ describe('the build, against a brute-force reference', () => {
         nameOf = (node) => cellName(node.lattice, model.header.latticeDepth, node.level);
       });
 
-      it('has a leaf in each occupied cell, and an inner node just where leaves part', () => {
+      it('has a leaf in each occupied cell, and an inner node just where leaves part, but within a bucket', () => {
         const { leaves } = expected;
         assert.deepEqual(cut.vertices.map(nameOf), leaves);
         assert.deepEqual(
           cut.expanded.map(nameOf).sort(),
-          [...new Set(leaves.slice(1).map((name, i) => commonPrefix(name, leaves[i])))].sort(),
+          [...new Set(leaves.slice(1).map((name, i) => expected.ancestorOf(name, leaves[i])))].sort(),
         );
         for (const node of cut.expanded)
           assert.deepEqual(
@@ -111,11 +137,12 @@ describe('the build, against a brute-force reference', () => {
       it('keeps each triangle once, at the deepest common ancestor of two of its corners', () => {
         assert.deepEqual(surfaceKeys(cut.faces, expected.leaves), surfaceKeys(expected.kept, expected.names));
         assert.equal(model.header.triangles, expected.kept.length);
+        const { ancestorOf } = expected;
         for (const node of cut.expanded) {
           for (const [a, b, c] of node.triangles.map((corners) => corners.map((leaf) => expected.leaves[leaf]))) {
             assert.equal(
               nameOf(node),
-              [commonPrefix(a, b), commonPrefix(b, c), commonPrefix(c, a)].sort((x, y) => y.length - x.length)[0],
+              [ancestorOf(a, b), ancestorOf(b, c), ancestorOf(c, a)].sort((x, y) => y.length - x.length)[0],
             );
           }
         }

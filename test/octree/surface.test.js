@@ -206,6 +206,38 @@ describe('the built surface', () => {
     assert.ok(plane.length > 20 && plane.every(({ error, radius }) => error < radius / 100));
   });
 
+  describe('with every triangle kept', () => {
+    // Runs of vertices are drawn to within a fraction of the finest cell of each other, which collapses their edges.
+    const pinched = (gap, run) => {
+      const { points, faces } = torus(40, 12),
+        random = seeded(3);
+      const near = (point) => point.map((value) => value + gap * (random() - 0.5));
+      return { faces, points: points.map((point, at) => (at % 200 < run ? near(points[at - (at % 200)]) : point)) };
+    };
+
+    it('has the same triangles, with each vertex hardly moved', async () => {
+      const { points, faces } = pinched(1e-7, 30),
+        mesh = { points, faces: [...faces, faces[0], [5, 5, 100]] };
+      const usual = await buildModel(mesh, { sizes: TINY_SIZES });
+      assert.ok(usual.result.collapsedTriangles > 50);
+      assert.equal(usual.result.collapsedTriangles, mesh.faces.length - usual.header.triangles);
+
+      const model = await buildModel(mesh, { sizes: TINY_SIZES, keepAll: true }),
+        cut = await cutOf(model);
+      assert.deepEqual([model.result.collapsedTriangles, model.header.triangles], [1, faces.length + 1]);
+      assert.equal(cut.points.length, points.length);
+      assert.equal(unmatchedEdges([...new Map(cut.faces.map((face) => [face.join(), face])).values()]), 0);
+      const allowed = Math.max(...minus(model.header.max, model.header.min)) / 800_000;
+      for (const point of cut.points)
+        assert.ok(points.some((source) => minus(point, source).every((step) => Math.abs(step) <= allowed)));
+    });
+
+    it('is refused where the grid has no room, and at a lower depth', async () => {
+      await assert.rejects(buildModel(pinched(1e-7, 190), { keepAll: true }), { code: 'limit', message: /too many/ });
+      await assert.rejects(buildModel(TRIANGLE, { keepAll: true, depth: 12 }), { code: 'usage' });
+    });
+  });
+
   it('ignores a far vertex that no face uses', async () => {
     const mesh = bumpyBall(8);
     const model = await buildModel({ ...mesh, points: [...mesh.points, [1e9, 0, 0]] });

@@ -12,7 +12,9 @@ const FLAGS = [
   '--optimizeLevel 3 --shrinkLevel 0 --noAssert --debug --uncheckedBehavior always --enable simd',
   '--runtime stub --importMemory --noExportMemory --use abort=',
   // Fails if the constants pass `STATIC_BYTES` of packages/wasm.
-  '--lowMemoryLimit 32768',
+  '--lowMemoryLimit 65536',
+  // With nothing below this, a small constant that is added to an address can become part of the load.
+  '--memoryBase 1024',
   // That an exported class is no WebAssembly export. We export one to share its layout.
   '--disableWarning 235',
   // That JavaScript cannot receive a vector. It is given for any function that one file exports to another.
@@ -37,11 +39,22 @@ function withAssertions(name, source, assertions) {
   return lines.join('\n') + ASSERT_AT;
 }
 
+/** TypeScript allows no decorator on a function, so `@inline` ends the comment above it. */
+const withInlining = (source) => source.replace(/@inline(\s+\*\/\n)/g, '$1@inline ');
+
+const SHORT_ARRAY = /^((?:export )?const \w+ = )new (Doubles|Ints)\((\d{1,2}|[A-Z_]+_SIZE)\);/gm;
+
+/** Gives a file's own short arrays fixed addresses, which saves two loads at each use. */
+const withFixedArrays = (source) =>
+  source.replace(SHORT_ARRAY, (_, start, type, length) => {
+    return `${start}changetype<${type}>(memory.data(${type === 'Ints' ? 4 : 8} * ${length}, 16));`;
+  });
+
 function adaptedSource(name, readSource, assertions) {
   const replaced = REPLACED.exec(name);
   if (replaced) return `export * from './assembly/${replaced[1]}';`;
   if (!/^packages\/.*\.ts$/.test(name)) return null;
-  return withAssertions(name, readSource(name), assertions).replace(
+  return withFixedArrays(withInlining(withAssertions(name, readSource(name), assertions))).replace(
     /^(import|export) (type )?(\{[^}]*\}) from '(.*)\.js';/gm,
     (_, verb, _type, names, path) => `${verb} ${names.replaceAll('type ', '')} from '${path}';`,
   );

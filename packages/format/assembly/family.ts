@@ -1,15 +1,14 @@
 // The children of the node that is being expanded. Triangles refer to them by seat: their place in clockwise order
 // about the node's normal, since a walk around the node mostly goes from one seat to the next.
-import { Ints } from '../../geometry/index.js';
-import { heightAxisOf } from '../coding.js';
-import { normalAcross, normalZ } from '../normal.js';
-import type { NodeWords } from './node-words.js';
-import { childCount, nodeAt, page } from './page-arrays.js';
-import { vertexAt } from './page-mesh.js';
+import { address } from '../../geometry/index.js';
+import { nodeAt, page } from './page-arrays.js';
+import { Vertex, vertexAt } from './page-mesh.js';
 import { ENCODING } from './side.js';
 
 /** In place of a seat, for a leaf that is not under the node. */
 export const NOT_SEATED = 8;
+/** Most families have no more leaves than this, and the encoder then looks their seats up in a table. */
+const TABLED_LEAVES = 32;
 
 @unmanaged
 export class Family {
@@ -18,61 +17,73 @@ export class Family {
   node: i32;
   firstChild: i32;
   size: i32;
+  isTabled: bool;
 }
 
 export const family = changetype<Family>(memory.data(i32(offsetof<Family>()), 8));
-/** By seat: the child. */
-export const seated = changetype<Ints>(memory.data(4 * 8));
-/** By child, counted from the first: its seat, its bearing as 16 bits, and its first leaf. */
-const seats = changetype<Ints>(memory.data(4 * 8));
-const bearings = memory.data(2 * 8, 16);
-const starts = memory.data(8 * 8, 16);
+/** By seat: the child's vertex. */
+const seated = memory.data(4 * 8);
+/** By child, counted from the first: its seat, and a 16-bit key that orders it. */
+const seats = memory.data(8);
+const keys = memory.data(2 * 8, 16);
+const UNSORTED = memory.data<i16>([0, 1, 2, 3, 4, 5, 6, 7], 16);
+/** By leaf, counted from the node's first: its seat. Then comes `NOT_SEATED`, and room to write past that. */
+const seatsByLeaf = memory.data(2 * TABLED_LEAVES + 1, 16);
+
+export function seatedAt(seat: i32): Vertex {
+  return load<Vertex>(4 * seat, seated);
+}
+
+/** The two axes across a normal, a + 4b, such that from a to b is anticlockwise about it. */
+export function seatAxesOf(heightAxis: i32, isUpward: bool): i32 {
+  // From the lowest, a digit for each of x, y and z, and then for each the other way up.
+  return (0x186429 >> (4 * (heightAxis + select(0, 3, isUpward)))) & 15;
+}
 
 export function seatChildren(node: i32): void {
   const first = page.firstChild[node],
-    size = childCount(node);
+    size = nodeAt(node).childCount;
   family.node = node;
   family.firstChild = first;
   family.size = size;
   if (ENCODING) {
     family.firstLeaf = vertexAt(node).firstLeaf;
     family.leafCount = vertexAt(node).leafCount;
-    for (let at: usize = 0; at < 64; at += 16) v128.store(starts + at, i64x2.splat(i64.MAX_VALUE));
-    if (size > 1) store<i64>(starts, vertexAt(first + 1).firstLeaf, 8);
+    family.isTabled = family.leafCount <= u64(TABLED_LEAVES);
   }
   // Two children are in order either way.
-  seats[0] = 0;
-  seats[1] = 1;
-  seated[0] = first;
-  seated[1] = first + 1;
-  if (size > 2) sortSeats(nodeAt(node), first, size);
+  v128.store(keys, v128.load(UNSORTED));
+  if (size > 2) setKeys(node, first, size);
+  const all = v128.load(keys),
+    present = (1 << size) - 1;
+  let child = 0,
+    vertex = vertexAt(first),
+    leaves: usize = 0;
+  do {
+    const seat = popcnt(i16x8.bitmask(i16x8.lt_s(all, v128.load16_splat(2 * child, keys))) & present);
+    store<Vertex>(4 * seat, vertex, seated);
+    if (ENCODING) {
+      store<u8>(child, seat, seats);
+      v128.store(leaves, i8x16.splat(i8(seat)), seatsByLeaf);
+      v128.store(leaves, i8x16.splat(i8(seat)), seatsByLeaf + 16);
+      leaves = usize(min<i64>(TABLED_LEAVES, vertex.leafCount + leaves));
+    }
+    vertex = changetype<Vertex>(address(vertex) + offsetof<Vertex>());
+  } while (++child < size);
+  if (ENCODING) store<u8>(leaves, NOT_SEATED, seatsByLeaf);
 }
 
-function sortSeats(parent: NodeWords, first: i32, size: i32): void {
-  const z = normalZ(parent.normal),
-    x = normalAcross(parent.normal, z),
-    y = normalAcross(parent.normal >> 8, z);
-  const axis = heightAxisOf(x, y, z),
-    isUp = select(x, select(y, z, axis === 1), axis === 0) > 0;
-  const next = select(0, axis + 1, axis === 2),
-    uAxis = select(next, 3 - axis - next, isUp),
-    vAxis = 3 - axis - uAxis;
-  v128.store(bearings, i16x8.splat(i16.MAX_VALUE));
-  for (let child = 0; child < size; child++) {
+function setKeys(node: i32, first: i32, size: i32): void {
+  const axes = i32(load<u8>(page.seatAxes + node)),
+    uAxis = axes & 3,
+    vAxis = axes >> 2;
+  const u = nodeAt(node).coordinate(uAxis),
+    v = nodeAt(node).coordinate(vAxis);
+  let child = 0;
+  do {
     const own = nodeAt(first + child);
-    const bearing = bearingOf(
-      own.coordinate(uAxis) - parent.coordinate(uAxis),
-      own.coordinate(vAxis) - parent.coordinate(vAxis),
-    );
-    if (ENCODING) store<i64>(starts + 8 * child, vertexAt(first + child).firstLeaf);
-    store<i16>(bearings + 2 * child, 8 * bearing + child);
-  }
-  const all = v128.load(bearings);
-  for (let child = 0; child < size; child++) {
-    const seat = popcnt(i16x8.bitmask(i16x8.lt_s(all, v128.load16_splat(bearings + 2 * child))));
-    seats[child] = seat;
-    seated[seat] = first + child;
-  }
+    store<i16>(2 * child, 8 * bearingOf(own.coordinate(uAxis) - u, own.coordinate(vAxis) - v) + child, keys);
+  } while (++child < size);
 }
 
 /** Rises clockwise, from −128 to 128 in a whole turn. */
@@ -81,22 +92,21 @@ function bearingOf(u: i32, v: i32): i32 {
   return select(half, -half, v < 0);
 }
 
-/** For the encoder: the seat of the child above a leaf, which must be under the node. */
+/** For the encoder: the seat of the child above a leaf, or `NOT_SEATED`. */
 export function seatOf(leaf: i64): i32 {
-  let child = i32(load<i64>(starts, 32) <= leaf) << 2;
-  child += i32(load<i64>(starts + 8 * child, 16) <= leaf) << 1;
-  return seats[child + i32(load<i64>(starts + 8 * child, 8) <= leaf)];
-}
-
-export function seatOrNone(leaf: i64): i32 {
-  return select(seatOf(leaf), NOT_SEATED, u64(leaf - family.firstLeaf) < family.leafCount);
+  const place = u64(leaf - family.firstLeaf);
+  if (family.isTabled) return load<u8>(usize(min(place, family.leafCount)), seatsByLeaf);
+  if (place >= family.leafCount) return NOT_SEATED;
+  let child = 0;
+  for (let later = 1; later < family.size; later++) child += i32(vertexAt(family.firstChild + later).firstLeaf <= leaf);
+  return load<u8>(child, seats);
 }
 
 /** How many seats on from one to another. */
 export function seatsBetween(from: i32, to: i32): i32 {
-  return to - from + (family.size & -i32(to < from));
+  return to - from + (family.size & ((to - from) >> 31));
 }
 
 export function seatAfter(from: i32, steps: i32): i32 {
-  return from + steps - (family.size & -i32(from + steps >= family.size));
+  return i32(min(u32(from + steps), u32(from + steps - family.size)));
 }

@@ -1,14 +1,13 @@
 // The fields of a page, one after another: a value and an error for each new node, and a value for each face.
-import { allocate, Doubles, element, Ints } from '../../geometry/index.js';
+import { allocate, Doubles, element } from '../../geometry/index.js';
 import { faceValuesOf, Field, fieldAt, fieldOfNode, isSameValue, NodeField, NOT_PER_FACE } from './fields.js';
 import { FIELD_ERROR, FIELD_KIND, FIELD_LABEL, FIELD_STEP } from './models.js';
 import { codeLowerError } from './node-coding.js';
 import { codeLarge, RecentSize } from './number-coding.js';
-import { childCount, page, settings } from './page-arrays.js';
+import { childCount, leafCountAt, page, settings, sourceAt } from './page-arrays.js';
 import { ownSource } from './page-mesh.js';
 import { codeBits, codeSymbol } from './range-coder.js';
 import { ENCODING, expect } from './side.js';
-import { Node } from './tree.js';
 
 // What a value is. A real is only ever the first or the second.
 const NEW = 0;
@@ -20,8 +19,7 @@ const AS_LAST = 3;
 let last: f64 = 0;
 const recentSteps = changetype<RecentSize>(memory.data(4));
 
-/** `sources` is the encoder's: the address of each node in its tree. */
-export function codeFields(sources: Ints): void {
+export function codeFields(): void {
   if (!ENCODING) {
     const perNode = i32(offsetof<NodeField>()) * settings.fieldCount;
     page.nodeFields = allocate(perNode * page.nodeCount);
@@ -31,23 +29,23 @@ export function codeFields(sources: Ints): void {
   for (let index = 0; index < settings.fieldCount; index++) {
     last = 0;
     recentSteps.sum = 1024;
-    for (let node = 0; node < page.nodeCount; node++) if (page.firstChild[node] !== 0) codeFamily(sources, node, index);
+    for (let at = 0; at < page.expandedCount; at++) codeFamily(page.expanded[at], index);
     if (fieldAt(index).faceIndex !== NOT_PER_FACE) codeFaces(fieldAt(index));
   }
 }
 
-function fieldOf(sources: Ints, node: i32, index: i32): NodeField {
+function fieldOf(node: i32, index: i32): NodeField {
   return ENCODING
-    ? fieldOfNode(changetype<Node>(sources[node]), index)
+    ? fieldOfNode(sourceAt(node), index)
     : element<NodeField>(page.nodeFields, settings.fieldCount * node + index);
 }
 
-function codeFamily(sources: Ints, node: i32, index: i32): void {
-  const above = fieldOf(sources, node, index);
+function codeFamily(node: i32, index: i32): void {
+  const above = fieldOf(node, index);
   for (let child = page.firstChild[node], end = child + childCount(node); child < end; child++) {
-    const own = fieldOf(sources, child, index);
+    const own = fieldOf(child, index);
     const value = above.error === 0 ? above.value : codeValue(fieldAt(index), above.value, own.value, FIELD_KIND + 1);
-    const error = page.leafCount[child] > 1 ? codeLowerError(FIELD_ERROR, i32(above.error), i32(own.error)) : 0;
+    const error = leafCountAt(child) > 1 ? codeLowerError(FIELD_ERROR, i32(above.error), i32(own.error)) : 0;
     assert(!ENCODING || (isSameValue(value, own.value) && error === own.error));
     own.value = value;
     own.error = error;

@@ -2,7 +2,7 @@
 import { address, Doubles, element } from '../../geometry/index.js';
 import { MAX_FIELDS } from '../coding.js';
 import { settings } from './page-arrays.js';
-import { Node, Triangle } from './tree.js';
+import { Node, Triangle, type TriangleRow } from './tree.js';
 
 export const NOT_PER_FACE = -1;
 
@@ -50,6 +50,15 @@ export function nodeBytes(): i32 {
 
 export function triangleBytes(): i32 {
   return i32(offsetof<Triangle>()) + 8 * settings.faceFieldCount;
+}
+
+/** The node that is `index` places after `first` in a row. */
+export function nodeAfter(first: Node, index: i32): Node {
+  return changetype<Node>(address(first) + nodeBytes() * index);
+}
+
+export function triangleIn(row: TriangleRow, index: i32): Triangle {
+  return changetype<Triangle>(row.start + triangleBytes() * index);
 }
 
 export function fieldOfNode(node: Node, index: i32): NodeField {

@@ -13,6 +13,8 @@ export const NO_HEIR = -1;
 /** A sort key is two corners, each plus 1, and then the triangle's index, in this many bits each. */
 const KEY_BITS = 21;
 const KEY_MASK = (1 << KEY_BITS) - 1;
+/** A vertex is seldom the median of more triangles than this. */
+const FEW_KEYS = 4;
 
 /** The unexpanded vertices are ranked in leaf order, and each one's mark is its rank. */
 let ranks = 0;
@@ -50,7 +52,7 @@ export function codeHandDown(): void {
     if (triangle.heir !== NO_HEIR) ends[rankAt(triangle, 0) + 1] += 1;
   }
   for (let rank = 0; rank < ranks; rank++) ends[rank + 1] += ends[rank];
-  const keys = allocate(8 * ends[ranks]);
+  const keys = allocate(8 * (ends[ranks] + FEW_KEYS));
   page.handedDown = allocate(offsetof<HandedDown>() * ends[ranks]);
   for (let index = 0; index < mesh.triangleCount; index++) {
     const triangle = heldAt(index);
@@ -61,16 +63,17 @@ export function codeHandDown(): void {
     ends[rank] += 1;
   }
   for (let rank = 0, start = 0; rank < ranks; start = ends[rank++]) {
-    sortKeys(keys + 8 * start, ends[rank] - start);
-    codeTies(keys + 8 * start, keys + 8 * ends[rank]);
-    for (let at = start; at < ends[rank]; at++)
-      handDown(load<u64>(keys + 8 * at), element<HandedDown>(page.handedDown, at));
+    const count = ends[rank] - start;
+    if (count > FEW_KEYS) sortKeys(keys + 8 * start, count);
+    else sortFewKeys(keys + 8 * start, count);
+    if (hasTies(keys + 8 * start, count)) codeTies(keys + 8 * start, keys + 8 * ends[rank]);
   }
+  for (let at = 0; at < ends[ranks]; at++) handDown(load<u64>(keys + 8 * at), element<HandedDown>(page.handedDown, at));
   for (let child = 0; child < page.childCount; child++) page.handedEnds[child] = ends[spans[2 * child + 1] - 1];
 }
 
 function rankUnder(vertex: i32): void {
-  const first = vertex < mesh.outside ? page.firstChild[vertex] : 0;
+  const first = vertex < page.nodeCount ? page.firstChild[vertex] : 0;
   if (first === 0) vertexAt(vertex).mark = ranks++;
   else for (let child = first, end = first + childCount(vertex); child < end; child++) rankUnder(child);
 }
@@ -78,7 +81,7 @@ function rankUnder(vertex: i32): void {
 function rankVertices(): void {
   ranks = 0;
   for (let at = 0; at < mesh.startCount; at++) rankUnder(mesh.startVertices[at]);
-  vertexAt(mesh.outside).mark = ranks;
+  mesh.outside.mark = ranks;
   childByRank = new Ints(ranks + 1);
   memory.fill(address(childByRank), 255, 4 * (ranks + 1));
   spans = new Ints(2 * page.childCount);
@@ -94,7 +97,11 @@ function rankVertices(): void {
 }
 
 function rankAt(triangle: HeldTriangle, corner: i32): i32 {
-  return vertexAt(triangle.corner(corner).vertex).mark;
+  return triangle.corner(corner).vertex.mark;
+}
+
+function isInnerAt(triangle: HeldTriangle, corner: i32): i32 {
+  return i32(triangle.corner(corner).vertex.leafCount > 1);
 }
 
 /** A corner as its heir will number it. */
@@ -106,22 +113,59 @@ function startIn(triangle: HeldTriangle, corner: i32): i32 {
 /** A span that holds two corners holds the median. It takes the triangle unless all its corners there are leaves. */
 function codeHeir(triangle: HeldTriangle): void {
   const child = childByRank[rankAt(triangle, 0)];
-  let inSpan = 0,
-    inner = 0;
-  for (let index = 0; index < 3; index++) {
-    inSpan |= i32(childByRank[rankAt(triangle, index)] === child) << index;
-    inner |= i32(vertexAt(triangle.corner(index).vertex).leafCount > 1) << index;
-  }
-  const isTaken = inSpan !== 1 && (inSpan & inner) !== 0;
+  const inSpan =
+      1 |
+      (i32(childByRank[rankAt(triangle, 1)] === child) << 1) |
+      (i32(childByRank[rankAt(triangle, 2)] === child) << 2),
+    inner = isInnerAt(triangle, 0) | (isInnerAt(triangle, 1) << 1) | (isInnerAt(triangle, 2) << 2);
+  const isTaken = i32(inSpan !== 1) & i32((inSpan & inner) !== 0);
   triangle.heir = select(child, NO_HEIR, isTaken);
   for (let named = select(inner & ~inSpan, inner, isTaken); named !== 0; named &= named - 1) {
     const corner = triangle.corner(ctz(named));
-    const offset = codeBelow(vertexAt(corner.vertex).leafCount, corner.leaf - vertexAt(corner.vertex).firstLeaf);
+    const offset = codeBelow(corner.vertex.leafCount, corner.leaf - corner.vertex.firstLeaf);
     if (!ENCODING) corner.leaf = offset;
   }
 }
 
-/** Shell's sort: an insertion sort for the usual few, and not quadratic for thousands. */
+/** The key at `index`, or past the last one a key that is above all the rest and ties with none. */
+function keyOrLast(keys: usize, index: i32, count: i32): u64 {
+  return select(load<u64>(keys + 8 * index), u64(i64(index - FEW_KEYS) << KEY_BITS), index < count);
+}
+
+function keepKey(keys: usize, index: i32, count: i32, key: u64): void {
+  store<u64>(keys + 8 * index, select(key, load<u64>(keys + 8 * index), index < count));
+}
+
+/** A sorting network, which has no branch to foresee. */
+function sortFewKeys(keys: usize, count: i32): void {
+  const a = keyOrLast(keys, 0, count),
+    b = keyOrLast(keys, 1, count),
+    c = keyOrLast(keys, 2, count),
+    d = keyOrLast(keys, 3, count);
+  const inner = max(min(a, b), min(c, d)),
+    outer = min(max(a, b), max(c, d));
+  keepKey(keys, 0, count, min(min(a, b), min(c, d)));
+  keepKey(keys, 1, count, min(inner, outer));
+  keepKey(keys, 2, count, max(inner, outer));
+  keepKey(keys, 3, count, max(max(a, b), max(c, d)));
+}
+
+function tiesWithNext(keys: usize, index: i32, count: i32): i32 {
+  return i32((load<u64>(keys + 8 * index) ^ load<u64>(keys + 8 * index, 8)) >> KEY_BITS === 0) & i32(index + 1 < count);
+}
+
+/** False only if no two of the sorted keys are on the same vertices. */
+function hasTies(keys: usize, count: i32): bool {
+  return (
+    (tiesWithNext(keys, 0, count) |
+      tiesWithNext(keys, 1, count) |
+      tiesWithNext(keys, 2, count) |
+      i32(count > FEW_KEYS)) !==
+    0
+  );
+}
+
+/** Shell's sort, which is not quadratic for thousands. */
 function sortKeys(keys: usize, count: i32): void {
   for (let gap = count; gap > 1;) {
     gap = gap < 12 ? 1 : (gap / 3) | 1;

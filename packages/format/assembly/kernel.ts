@@ -34,7 +34,7 @@ export function decodeVersion2(streams: usize, end: usize, leaves: f64): void {
   page.nextLink = page.links;
   page.handedEnds = new Ints(page.childCount);
   startDecoding();
-  codePage(changetype<Ints>(0), u64(leaves));
+  codePage(u64(leaves));
   finishDecoding();
   expect(page.nextLink === page.linksEnd, 'it has links that it does not use');
 

@@ -14,7 +14,7 @@ export class NodeWords {
   normal: i32;
   /** Red (8 bits) | green (8) | blue (8) | level (8, signed) */
   colour: i32;
-  /** Magnitude codes of the error (8 bits) | radius (8) | colour error (8) | the octants that hold a child (8) */
+  /** Magnitude codes of the error (8 bits) | radius (8) | colour error (8) | a bit for each child (8) */
   sizes: i32;
 
   @inline get level(): i32 {
@@ -46,8 +46,8 @@ export class NodeWords {
     return (this.sizes >> 16) & 255;
   }
 
-  @inline get octants(): i32 {
-    return this.sizes >>> 24;
+  @inline get childCount(): i32 {
+    return popcnt(this.sizes >>> 24);
   }
 
   @inline coordinate(axis: i32): i32 {

@@ -1,4 +1,13 @@
-import { Doubles, FIRST_AXIS, NARROW_SPREAD, SECOND_AXIS, SECOND_SHARE, THIRD_SHARE } from '../../geometry/index.js';
+import {
+  Doubles,
+  FIRST_AXIS,
+  NARROW_SPREAD,
+  nearestWhole,
+  roundDown,
+  SECOND_AXIS,
+  SECOND_SHARE,
+  THIRD_SHARE,
+} from '../../geometry/index.js';
 import { heightAxisOf } from '../coding.js';
 import {
   ANGLES,
@@ -21,8 +30,8 @@ const frame = new Doubles(9);
 /** The vector need not have unit length, but must have some. Its x and y become multiples of 2^shift. */
 export function encodeNormal(x: f64, y: f64, z: f64, shift: i32): i32 {
   const scale = f64(NORMAL_UNIT) / ((abs(x) + abs(y) + abs(z)) * f64(1 << shift));
-  let a = i32(abs(x) * scale + 0.5) << shift,
-    b = i32(abs(y) * scale + 0.5) << shift;
+  let a = i32(nearestWhole(abs(x) * scale)) << shift,
+    b = i32(nearestWhole(abs(y) * scale)) << shift;
   if (a + b > NORMAL_UNIT) {
     if (a > b) a -= 1 << shift;
     else b -= 1 << shift;
@@ -42,7 +51,7 @@ export function encodeCurvature(axes: Doubles, isCrease: bool): i32 {
   // Each code doubles the spread, so the nearest is the bit length of a scaled copy.
   const nearest = min(
     spread < NARROW_SPREAD ? ORIENTED_SPREAD - 1 : SHARP_SPREAD - 1,
-    32 - clz(i32(spread * (1.5 * Math.SQRT2 * 16384))),
+    32 - clz(roundDown(spread * (1.5 * Math.SQRT2 * 16384))),
   );
   const code = isCrease ? SHARP_SPREAD : nearest;
   const normal = encodeNormal(axes[FIRST_AXIS], axes[FIRST_AXIS + 1], axes[FIRST_AXIS + 2], normalShift(code));

@@ -2,7 +2,7 @@
 import { unzigzag, zigzag } from '../coding.js';
 import { ESCAPE } from './models.js';
 import { codeBits, codeSymbol } from './range-coder.js';
-import { expect } from './side.js';
+import { ENCODING, expect } from './side.js';
 
 /** The last symbol says that the value goes on. */
 const MORE = 15;
@@ -31,7 +31,8 @@ export function codeLarge(model: i32, value: i64): i64 {
 
 /** A value from 0 up to 2³⁰ that is mostly below 15. */
 export function codeSmall(model: i32, value: i32): i32 {
-  const symbol = codeSymbol(model, min(MORE, value));
+  if (ENCODING) if (value < MORE) return codeSymbol(model, value);
+  const symbol = codeSymbol(model, MORE);
   return symbol < MORE ? symbol : codeRest(value);
 }
 
@@ -42,25 +43,31 @@ function codeRest(value: i32): i32 {
 }
 
 /**
- * A value of either sign, with ten models from `models`. `scale` is about 2·log2 of its likely size, plus 4. It picks
- * the model, and from 10 up makes the lowest bits plain.
+ * How to code values of either sign, with ten models from `models`. `scale` is about 2·log2 of their likely size, plus
+ * 4. It picks the model, and from 10 up makes the lowest bits plain. Returns 32 · model + the number of those bits.
  */
-export function codeSigned(models: i32, scale: i32, value: i32): i32 {
+export function signedCoding(models: i32, scale: i32): i32 {
   const held = clamp(scale, 0, 47),
-    shift = max(0, (held >> 1) - 4),
-    folded = zigzag(value);
-  const high = codeSmall(models + held - 2 * shift, folded >>> shift);
-  return unzigzag((high << shift) | i32(codeBits(shift, folded)));
+    shift = max(0, (held >> 1) - 4);
+  return ((models + held - 2 * shift) << 5) | shift;
 }
 
-/** Follows the sizes of a series of differences, to give `codeSigned` its scale where nothing else predicts them. */
+export function codeSigned(coding: i32, value: i32): i32 {
+  // A shift counts only the lowest five bits.
+  const folded = zigzag(value),
+    high = codeSmall(coding >> 5, folded >>> coding);
+  const low = (coding & 31) !== 0 ? i32(codeBits(coding & 31, folded)) : 0;
+  return ENCODING ? value : unzigzag((high << coding) | low);
+}
+
+/** Follows the sizes of a series of differences, to give `signedCoding` its scale where nothing else predicts them. */
 @unmanaged
 export class RecentSize {
   /** Four times their running mean. */
   sum: i32;
 
   code(models: i32, value: i32): i32 {
-    const coded = codeSigned(models, quarterLog2(f64(this.sum + 1)) >> 1, value);
+    const coded = codeSigned(signedCoding(models, quarterLog2(f64(this.sum + 1)) >> 1), value);
     this.sum = min(1 << 28, this.sum + abs(coded) - ((this.sum + 3) >> 2));
     return coded;
   }

@@ -7,7 +7,7 @@ import { page } from './page-arrays.js';
 import { mesh } from './page-mesh.js';
 import { codeBits, codeSymbol } from './range-coder.js';
 import { ENCODING, expect } from './side.js';
-import { BEYOND_TILE } from './tree.js';
+import { isInOtherTile } from './tree.js';
 
 const RECENT = 8;
 const LINKED = 8;
@@ -34,7 +34,7 @@ function nearestRecent(leaf: i64): i32 {
 export function codeOutsideLeaf(value: i64): i64 {
   const base = codeSymbol(
     OUTSIDE_BASE + i32(lastBase === LINKED),
-    !ENCODING || u64(value) >= u64(BEYOND_TILE) ? LINKED : nearestRecent(value),
+    !ENCODING || isInOtherTile(value) ? LINKED : nearestRecent(value),
   );
   expect(base <= LINKED, 'a triangle has an impossible corner');
   lastBase = base;

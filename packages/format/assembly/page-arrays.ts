@@ -1,6 +1,8 @@
 // The page that is being coded, as the arrays of `../page.ts`. The decoder fills them, and the encoder reads them.
-import { allocate, Doubles, element, Ints } from '../../geometry/index.js';
+import { allocate, Doubles, element, Ints, nearestWhole } from '../../geometry/index.js';
 import { NodeWords } from './node-words.js';
+import { ENCODING } from './side.js';
+import { Node } from './tree.js';
 
 /** The header's fields that a page's coding depends on. */
 @unmanaged
@@ -19,18 +21,26 @@ export class Settings {
 export class PageArrays {
   rootCount: i32;
   nodeCount: i32;
+  /** The decoder's `NodeWords`, or the addresses of the encoder's `Node`s. */
   nodes: usize;
+  /** For the decoder. */
   firstLeaf: Doubles;
   leafCount: Doubles;
   firstChild: Ints;
+  /** The nodes that have children, in order. While `codeNodes` runs, inner nodes that it has yet to reach follow. */
+  expanded: Ints;
+  expandedCount: i32;
+  /** By expanded node, for `family.ts`: a byte, as `seatAxesOf` gives it. */
+  seatAxes: usize;
   firstTriangle: Ints;
   frontier: Ints;
   frontierCount: i32;
 
   /** Those that the page's own nodes reveal. */
   triangleCount: i32;
-  /** For the encoder: how many of them have repeats. */
+  /** For the encoder: how many of them have repeats, and how many leaves lie on a crease. */
   repeatedCount: i32;
+  sharpCount: i32;
   corners: Doubles;
   repeats: Ints;
   faceColours: Ints;
@@ -73,29 +83,47 @@ export function configure(depth: i32, latticeDepth: i32, coloured: bool, faceCol
 }
 
 export function reserveNodes(capacity: i32): void {
-  page.nodes = allocate(offsetof<NodeWords>() * capacity);
-  page.firstLeaf = new Doubles(capacity);
-  page.leafCount = new Doubles(capacity);
+  if (!ENCODING) {
+    page.nodes = allocate(offsetof<NodeWords>() * capacity);
+    page.firstLeaf = new Doubles(capacity);
+    page.leafCount = new Doubles(capacity);
+    page.firstTriangle = new Ints(capacity + 1);
+  }
   page.firstChild = new Ints(capacity);
-  page.firstTriangle = new Ints(capacity + 1);
+  page.seatAxes = allocate(capacity);
+  page.expanded = new Ints(capacity + 1);
   page.frontier = new Ints(capacity);
 }
 
+/** For the encoder: the node in its tree. */
+export function sourceAt(index: i32): Node {
+  return load<Node>(page.nodes + 4 * index);
+}
+
 export function nodeAt(index: i32): NodeWords {
-  return element<NodeWords>(page.nodes, index);
+  return ENCODING ? sourceAt(index) : element<NodeWords>(page.nodes, index);
+}
+
+export function firstLeafAt(index: i32): i64 {
+  return ENCODING ? sourceAt(index).firstLeaf : nearestWhole(page.firstLeaf[index]);
+}
+
+export function leafCountAt(index: i32): i64 {
+  return ENCODING ? sourceAt(index).leafCount : nearestWhole(page.leafCount[index]);
 }
 
 export function childCount(node: i32): i32 {
-  return popcnt(nodeAt(node).octants);
+  return nodeAt(node).childCount;
 }
 
 /** Lists the inner nodes that the page leaves unexpanded, in leaf order. */
 export function listFrontier(): void {
   page.frontierCount = 0;
   // Most pages finish their trees, and finding that out by a walk takes much longer.
-  let unexpanded = 0;
-  for (let node = 0; node < page.nodeCount; node++)
-    unexpanded |= i32(page.firstChild[node] === 0) & i32(page.leafCount[node] > 1);
+  let unexpanded = i32(ENCODING);
+  if (!ENCODING)
+    for (let node = 0; node < page.nodeCount; node++)
+      unexpanded |= i32(page.firstChild[node] === 0) & i32(page.leafCount[node] > 1);
   if (unexpanded === 0) return;
   for (let root = 0; root < page.rootCount; root++) addFrontier(root);
 }
@@ -104,6 +132,6 @@ function addFrontier(node: i32): void {
   const first = page.firstChild[node],
     count = childCount(node);
   if (first === 0) page.frontier[page.frontierCount++] = node;
-  else if (page.leafCount[node] > count)
-    for (let child = first; child < first + count; child++) if (page.leafCount[child] > 1) addFrontier(child);
+  else if (leafCountAt(node) > count)
+    for (let child = first; child < first + count; child++) if (leafCountAt(child) > 1) addFrontier(child);
 }

@@ -1,5 +1,5 @@
 // The syntax of a version 2 page, from top to bottom. docs/format.md gives it in full.
-import { allocateZeroed, Ints } from '../../geometry/index.js';
+import { address, allocateZeroed, Ints } from '../../geometry/index.js';
 import { OWN_COLOUR } from '../coding.js';
 import { codeColourFrom, startColours } from './colour-coding.js';
 import { codeExpansion, startExpansions } from './expansion-coding.js';
@@ -10,19 +10,19 @@ import { codeNodes } from './node-coding.js';
 import { codeLarge } from './number-coding.js';
 import { forgetOdds } from './odds.js';
 import { startOutsideLeaves } from './outside-coding.js';
-import { listFrontier, page, settings } from './page-arrays.js';
+import { listFrontier, page, settings, sourceAt } from './page-arrays.js';
 import { mesh, openMesh, ownSource } from './page-mesh.js';
 import { codeBits, codeSymbol } from './range-coder.js';
 import { ENCODING, expect } from './side.js';
-import { Node, NO_TRIANGLE } from './tree.js';
+import { NO_TRIANGLES } from './tree.js';
 
 // What a face's colour is, next to that of the face before it.
 const SAME_COLOUR = 0;
 const NO_COLOUR = 1;
 const NEW_COLOUR = 2;
 
-/** `sources` is the encoder's: the address of each node in its tree. `modelLeaves` is the decoder's. */
-export function codePage(sources: Ints, modelLeaves: u64): void {
+/** `modelLeaves` is the decoder's. */
+export function codePage(modelLeaves: u64): void {
   forgetOdds();
   startColours();
   codeNodes();
@@ -30,16 +30,20 @@ export function codePage(sources: Ints, modelLeaves: u64): void {
   openMesh();
   startExpansions();
   startOutsideLeaves(modelLeaves);
-  for (let node = 0; node < page.nodeCount; node++) {
-    page.firstTriangle[node] = mesh.triangleCount - page.inheritedCount;
-    if (page.firstChild[node] !== 0)
-      codeExpansion(node, ENCODING ? changetype<Node>(sources[node]).triangles : NO_TRIANGLE);
+  if (!ENCODING) memory.fill(address(page.firstTriangle), 0, 4 * (page.nodeCount + 1));
+  for (let at = 0; at < page.expandedCount; at++) {
+    const node = page.expanded[at];
+    codeExpansion(node, ENCODING ? sourceAt(node).revealed : NO_TRIANGLES);
+    if (!ENCODING) page.firstTriangle[node + 1] = mesh.triangleCount - page.inheritedCount;
   }
-  page.firstTriangle[page.nodeCount] = page.triangleCount;
+  // A node that is not expanded ends where it starts.
+  if (!ENCODING)
+    for (let node = 0; node < page.nodeCount; node++)
+      page.firstTriangle[node + 1] = max(page.firstTriangle[node], page.firstTriangle[node + 1]);
   expect(mesh.triangleCount === mesh.capacity, 'it has fewer triangles than it says');
   codeRepeats();
   codeFaceColours();
-  codeFields(sources);
+  codeFields();
 
   if (!ENCODING || page.childCount > 0) {
     listFrontier();

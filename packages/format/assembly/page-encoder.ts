@@ -1,10 +1,8 @@
 import { address, allocate, Ints, release } from '../../geometry/index.js';
-import { NodeWords } from './node-words.js';
-import { nodeAt, page, reserveNodes, settings } from './page-arrays.js';
+import { page, reserveNodes, settings } from './page-arrays.js';
 import { codePage } from './page-coding.js';
 import { finishEncoding, plain, startEncoding, Stream, symbols } from './range-coder.js';
 import { streamName } from './stream-name.js';
-import { EXPANDED, Node } from './tree.js';
 
 /** A stream's name and length at their longest. */
 const STREAM_OVERHEAD = 6;
@@ -20,6 +18,8 @@ export class PageJob {
   nodes: Ints;
   roots: i32;
   count: i32;
+  /** Of those that the expanded nodes reveal. */
+  triangleCount: i32;
   /** What the page's parent handed down to it. */
   inherited: usize;
   inheritedCount: i32;
@@ -39,7 +39,11 @@ export class PageJob {
 }
 
 export function encodePage(job: PageJob): void {
-  copyNodes(job);
+  reserveNodes(job.count);
+  page.nodes = address(job.nodes);
+  page.rootCount = job.roots;
+  page.nodeCount = job.count;
+  page.triangleCount = job.triangleCount;
   page.inherited = job.inherited;
   page.inheritedCount = job.inheritedCount;
   page.childRoots = job.childRoots;
@@ -54,8 +58,9 @@ export function encodePage(job: PageJob): void {
   do {
     release(start);
     page.nextLink = job.links;
+    page.repeatedCount = page.sharpCount = 0;
     startEncoding(mostSymbols, mostBytes);
-    codePage(job.nodes, 0);
+    codePage(0);
     mostSymbols <<= i32(symbols.isFull);
     mostBytes <<= i32(plain.isFull);
   } while (symbols.isFull || plain.isFull);
@@ -64,33 +69,6 @@ export function encodePage(job: PageJob): void {
   job.handedDown = page.handedDown;
   job.body = allocate(2 * STREAM_OVERHEAD + i32(symbols.at - symbols.start + plain.at - plain.start));
   job.bodyEnd = writeStream(writeStream(job.body, streamName('sy'), symbols), streamName('pl'), plain);
-}
-
-function copyNodes(job: PageJob): void {
-  reserveNodes(job.count);
-  page.rootCount = job.roots;
-  page.nodeCount = job.count;
-  let triangles = 0,
-    repeated = 0;
-  for (let index = 0, child = job.roots; index < job.count; index++) {
-    const node = changetype<Node>(job.nodes[index]),
-      isExpanded = node.unpaged === EXPANDED;
-    v128.store(address(nodeAt(index)), v128.load(address(node)));
-    store<u64>(
-      address(nodeAt(index)),
-      load<u64>(address(node), offsetof<NodeWords>('colour')),
-      offsetof<NodeWords>('colour'),
-    );
-    page.firstLeaf[index] = f64(node.firstLeaf);
-    page.leafCount[index] = f64(node.leafCount);
-    page.firstChild[index] = select(child, 0, isExpanded);
-    if (!isExpanded) continue;
-    child += popcnt(node.octants);
-    for (let triangle = node.triangles; triangle; triangle = triangle.next, triangles++)
-      repeated += i32(triangle.repeats > 0);
-  }
-  page.triangleCount = triangles;
-  page.repeatedCount = repeated;
 }
 
 /** Returns where it ends. */

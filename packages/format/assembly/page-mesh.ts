@@ -3,9 +3,9 @@
 //
 // The page's span is the leaves from its first root to its last. Its vertices are numbered: first its nodes, then
 // `outside`, which stands for everything beyond the span, and then the leaves in the gaps between the roots.
-import { address, allocate, element, Ints } from '../../geometry/index.js';
+import { address, allocate, element, Ints, keepLoads } from '../../geometry/index.js';
 import { MAX_PAGE_TRIANGLES, MAX_START_VERTICES } from '../coding.js';
-import { page } from './page-arrays.js';
+import { firstLeafAt, leafCountAt, page } from './page-arrays.js';
 import { ENCODING, expect } from './side.js';
 import { Triangle } from './tree.js';
 
@@ -13,7 +13,7 @@ import { Triangle } from './tree.js';
 export class Corner {
   /** For the encoder, the leaf. For the decoder, what it knows of the leaf, counted from the vertex's first. */
   leaf: i64;
-  vertex: i32;
+  vertex: Vertex;
   /** The next corner at that vertex. */
   link: Corner;
 
@@ -63,7 +63,7 @@ export class Vertex {
   firstLeaf: i64;
   leafCount: i64;
   corners: Corner;
-  /** Free for each step to use, and -1 between steps. */
+  /** Free for each step to use. It starts at 0. */
   mark: i32;
 }
 
@@ -73,8 +73,8 @@ export class PageMesh {
   spanEnd: i64;
   vertices: usize;
   vertexCount: i32;
-  outside: i32;
-  /** The roots and the leaves between them, in leaf order. */
+  outside: Vertex;
+  /** The numbers of the roots and the leaves between them, in leaf order. Entry -1 is that of `outside`. */
   startVertices: Ints;
   startCount: i32;
   /** The inherited ones, and then the page's own. */
@@ -100,14 +100,13 @@ export function ownSource(index: i32): Triangle {
 
 /** The corner's leaf, or for the decoder the first that it may be. */
 export function leafOf(corner: Corner): i64 {
-  return ENCODING ? corner.leaf : vertexAt(corner.vertex).firstLeaf + corner.leaf;
+  return ENCODING ? corner.leaf : corner.vertex.firstLeaf + corner.leaf;
 }
 
-export function attach(corner: Corner, vertex: i32): void {
-  const to = vertexAt(vertex);
+export function attach(corner: Corner, vertex: Vertex): void {
   corner.vertex = vertex;
-  corner.link = to.corners;
-  to.corners = corner;
+  corner.link = vertex.corners;
+  vertex.corners = corner;
 }
 
 /** The caller attaches its corners. */
@@ -123,44 +122,62 @@ export function openMesh(): void {
   expect(mesh.capacity <= MAX_PAGE_TRIANGLES, 'it has too many triangles');
   mesh.triangles = (allocate(64 * mesh.capacity + 64) + 63) & ~63;
   mesh.triangleCount = 0;
+  if (ENCODING) fetchOrigins();
   for (let at = 0; at < page.inheritedCount; at++) {
     const given = element<HandedDown>(page.inherited, at),
       triangle = addHeld();
     triangle.origin = given.origin;
-    for (let index = 0; index < 3; index++) {
-      const start = load<i32>(address(given) + 4 * index),
-        corner = triangle.corner(index);
-      expect(start < mesh.startCount, 'its roots do not fit its parent page');
-      corner.leaf = ENCODING ? changetype<Triangle>(given.origin).corner(index) : start >> 31;
-      attach(corner, start < 0 ? mesh.outside : mesh.startVertices[start]);
-    }
+    inheritCorner(triangle, 0, given.median);
+    inheritCorner(triangle, 1, given.next);
+    inheritCorner(triangle, 2, given.previous);
   }
+}
+
+function inheritCorner(triangle: HeldTriangle, index: i32, start: i32): void {
+  expect(start >= -1 && start < mesh.startCount, 'its roots do not fit its parent page');
+  const corner = triangle.corner(index);
+  corner.leaf = ENCODING ? changetype<Triangle>(triangle.origin).corner(index) : start >> 31;
+  attach(corner, vertexAt(mesh.startVertices[start]));
+}
+
+function fetchOrigins(): void {
+  let touched = 0;
+  for (let at = 0; at < page.inheritedCount; at++) touched ^= load<i32>(element<HandedDown>(page.inherited, at).origin);
+  keepLoads(touched);
 }
 
 function openVertices(): void {
-  const roots = page.rootCount;
-  mesh.spanStart = i64(page.firstLeaf[0]);
-  mesh.spanEnd = i64(page.firstLeaf[roots - 1] + page.leafCount[roots - 1]);
+  const roots = page.rootCount,
+    nodes = page.nodeCount;
+  mesh.spanStart = firstLeafAt(0);
+  mesh.spanEnd = firstLeafAt(roots - 1) + leafCountAt(roots - 1);
   let between = mesh.spanEnd - mesh.spanStart;
-  for (let root = 0; root < roots; root++) between -= i64(page.leafCount[root]);
+  for (let root = 0; root < roots; root++) between -= leafCountAt(root);
   expect(u64(between) <= u64(MAX_START_VERTICES - roots), 'it has too many leaves between its roots');
-  mesh.outside = page.nodeCount;
-  mesh.vertices = allocate(offsetof<Vertex>() * (page.nodeCount + 1 + i32(between)));
-  mesh.startVertices = new Ints(roots + i32(between));
-  mesh.vertexCount = mesh.startCount = 0;
-  for (let node = 0; node < page.nodeCount; node++) addVertex(i64(page.firstLeaf[node]), i64(page.leafCount[node]));
-  addVertex(0, 1);
+  const vertices = (mesh.vertices = allocate(offsetof<Vertex>() * (nodes + 1 + i32(between)))),
+    starts = (mesh.startVertices = changetype<Ints>(allocate(4 * (1 + roots + i32(between))) + 4));
+  for (let node = 0; node < nodes; node++)
+    setVertex(element<Vertex>(vertices, node), firstLeafAt(node), leafCountAt(node));
+  mesh.outside = vertexAt(nodes);
+  // For the encoder it runs on from the span's end, wraps around, and stops at the span's start.
+  setVertex(mesh.outside, ENCODING ? mesh.spanEnd : 0, ENCODING ? mesh.spanStart - mesh.spanEnd : 1);
+  store<i32>(address(starts) - 4, nodes);
+  let count = nodes + 1,
+    startCount = 0;
   for (let root = 0, leaf = mesh.spanStart; root < roots; leaf += vertexAt(root++).leafCount) {
-    for (; leaf < vertexAt(root).firstLeaf; leaf++) mesh.startVertices[mesh.startCount++] = addVertex(leaf, 1);
-    mesh.startVertices[mesh.startCount++] = root;
+    for (; leaf < vertexAt(root).firstLeaf; leaf++) {
+      starts[startCount++] = count;
+      setVertex(vertexAt(count++), leaf, 1);
+    }
+    starts[startCount++] = root;
   }
+  mesh.vertexCount = count;
+  mesh.startCount = startCount;
 }
 
-function addVertex(firstLeaf: i64, leafCount: i64): i32 {
-  const vertex = vertexAt(mesh.vertexCount);
+function setVertex(vertex: Vertex, firstLeaf: i64, leafCount: i64): void {
   vertex.firstLeaf = firstLeaf;
   vertex.leafCount = leafCount;
   vertex.corners = NO_CORNER;
-  vertex.mark = -1;
-  return mesh.vertexCount++;
+  vertex.mark = 0;
 }

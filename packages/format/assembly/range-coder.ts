@@ -4,7 +4,7 @@
 // The encoder only lists its symbols, and packs them all at the end. A call in the middle of the syntax would cost more
 // than the packing does, so a stream that is full does not grow either: the page is coded again with more room.
 import { allocate } from '../../geometry/index.js';
-import { learn, modelAt, ODDS_BITS, startOf, symbolAt } from './odds.js';
+import { endAt, learn, ODDS_BITS, placeOf, startAt, symbolAt } from './odds.js';
 import { ENCODING, expect } from './side.js';
 
 /** A smaller range takes in another word. So it stays below 2⁵², and a double holds it exactly. */
@@ -35,7 +35,7 @@ export const plain = changetype<Stream>(memory.data(i32(offsetof<Stream>())));
 let range: u64 = 0;
 let offset: u64 = 0;
 /** How many bits of the byte at `plain.at` are used, and for the encoder their values. */
-let usedBits = 0;
+let usedBits: u32 = 0;
 let waiting: u64 = 0;
 
 export function startEncoding(mostSymbols: i32, mostPlainBytes: i32): void {
@@ -62,13 +62,12 @@ function packSymbols(list: usize, listEnd: usize, start: usize): usize {
     width: u64 = 1 << 32,
     low: u64 = 0;
   for (let at = list; at < listEnd; at += 2) {
-    const odds = modelAt(load<u16>(at) >> 4),
-      symbol = i32(load<u16>(at) & 15),
+    const place = usize(load<u16>(at)),
+      below = startAt(place),
       unit = width >> ODDS_BITS;
-    const below = startOf(odds, symbol);
     low += unit * below;
-    width = unit * (startOf(odds, symbol + 1) - below);
-    learn(odds, symbol);
+    width = unit * (endAt(place) - below);
+    learn(place);
     if (width >= LEAST_RANGE) continue;
     addWord(out, low);
     out += 4;
@@ -113,31 +112,30 @@ function takeWord(): void {
 
 export function codeSymbol(model: i32, value: i32): i32 {
   if (!ENCODING) return takeSymbol(model);
-  assert(u32(value) < 16);
   const at = symbols.at;
-  store<u16>(at, (model << 4) | value);
+  store<u16>(at, placeOf(model, value));
   symbols.at = min(at + 2, symbols.end);
   return value;
 }
 
 function takeSymbol(model: i32): i32 {
-  const odds = modelAt(model),
-    unit = range >> ODDS_BITS;
-  const place = offset / unit;
-  expect(place < u64(1) << ODDS_BITS, 'it has an impossible symbol');
-  const symbol = symbolAt(odds, i32(place)),
-    below = startOf(odds, symbol);
+  const unit = range >> ODDS_BITS,
+    point = offset / unit;
+  expect(point < u64(1) << ODDS_BITS, 'it has an impossible symbol');
+  const symbol = symbolAt(model, i32(point)),
+    place = placeOf(model, symbol),
+    below = startAt(place);
   offset -= unit * below;
-  range = unit * (startOf(odds, symbol + 1) - below);
-  learn(odds, symbol);
+  range = unit * (endAt(place) - below);
+  learn(place);
   if (range < LEAST_RANGE) takeWord();
   return symbol;
 }
 
 /** The lowest `count` bits of a value, at most 56, as they are. */
 export function codeBits(count: i32, value: i64): i64 {
-  const mask = (u64(1) << count) - 1,
-    total = usedBits + count,
+  const mask = ~(u64.MAX_VALUE << u32(count)),
+    total = usedBits + u32(count),
     at = plain.at;
   let bits = u64(value) & mask;
   if (ENCODING) {

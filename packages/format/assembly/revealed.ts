@@ -1,14 +1,15 @@
 // The encoder's side of an expansion: the triangles that the node reveals, from which it picks the one that fits each
 // step of the syntax. Whatever is left over is spelled out, so no choice here can make a page wrong.
 import { element, Ints } from '../../geometry/index.js';
-import { family, NOT_SEATED, seatOrNone } from './family.js';
+import { family, NOT_SEATED, seatOf } from './family.js';
+import { triangleIn } from './fields.js';
 import { page } from './page-arrays.js';
-import { mesh, vertexAt } from './page-mesh.js';
-import { NO_TRIANGLE, Triangle } from './tree.js';
+import { mesh, vertexAt, type Vertex } from './page-mesh.js';
+import { NO_TRIANGLES, Triangle, type TriangleRow } from './tree.js';
 
 /** Sets of triangles are the bits of a word. A node of a smooth surface reveals about five. */
 const MOST_SEARCHED = 32;
-export const NONE = -1;
+const NONE = -1;
 
 /** A triangle, turned so that only its third corner may be outside the family. */
 @unmanaged
@@ -42,15 +43,16 @@ const bySeat = changetype<Ints>(memory.data(4 * 12, 16));
 let unused = 0;
 /** Whether there are more than the 2 · (children − 1) of a plain surface, so that a walk may go there and back. */
 let hasSurplus = false;
-/** The rest of the node's list. */
-let unsearched = NO_TRIANGLE;
+/** The node's triangles, and how many of them have been described. */
+let row = NO_TRIANGLES;
+let described = 0;
 
 function describe(source: Triangle, into: Revealed): void {
-  const next = source.corner(1),
-    previous = source.corner(2);
-  const medianSeat = seatOrNone(source.median),
-    nextSeat = seatOrNone(next),
-    previousSeat = seatOrNone(previous),
+  const next = source.next,
+    previous = source.previous;
+  const medianSeat = seatOf(source.median),
+    nextSeat = seatOf(next),
+    previousSeat = seatOf(previous),
     turns = nextSeat === NOT_SEATED;
   into.firstLeaf = select(previous, source.median, turns);
   into.firstSeat = select(previousSeat, medianSeat, turns);
@@ -59,21 +61,22 @@ function describe(source: Triangle, into: Revealed): void {
   into.thirdLeaf = select(next, previous, turns);
   into.thirdSeat = select(nextSeat, previousSeat, turns);
   into.source = source;
+  page.repeatedCount += i32(source.repeats > 0);
   assert(into.firstSeat !== into.secondSeat && max(into.firstSeat, into.secondSeat) < NOT_SEATED);
 }
 
 /** The family must be seated. */
-export function listRevealed(triangles: Triangle): void {
+export function listRevealed(triangles: TriangleRow): void {
   for (let at: usize = 0; at < 48; at += 16) v128.store(changetype<usize>(bySeat) + at, i32x4.splat(0));
-  let source = triangles,
-    count = 0;
-  for (; source && count < MOST_SEARCHED; source = source.next, count++) {
-    const revealed = element<Revealed>(searched, count);
-    describe(source, revealed);
-    bySeat[select(revealed.firstSeat, NOT_SEATED, revealed.thirdSeat === NOT_SEATED)] |= 1 << count;
+  const count = min(triangles.count, MOST_SEARCHED);
+  for (let index = 0; index < count; index++) {
+    const revealed = element<Revealed>(searched, index);
+    describe(triangleIn(triangles, index), revealed);
+    bySeat[select(revealed.firstSeat, NOT_SEATED, revealed.thirdSeat === NOT_SEATED)] |= 1 << index;
   }
   unused = i32((u64(1) << count) - 1);
-  unsearched = source;
+  row = triangles;
+  described = count;
   hasSurplus = count > 2 * (family.size - 1);
 }
 
@@ -82,20 +85,19 @@ function take(index: i32): Revealed {
   return element<Revealed>(searched, index);
 }
 
-function holds(vertex: i32, leaf: i64): bool {
-  if (vertex === mesh.outside) return leaf < mesh.spanStart || leaf >= mesh.spanEnd;
-  return u64(leaf - vertexAt(vertex).firstLeaf) < u64(vertexAt(vertex).leafCount);
+function holds(vertex: Vertex, leaf: i64): bool {
+  return u64(leaf - vertex.firstLeaf) < u64(vertex.leafCount);
 }
 
-function findFrom(seat: i32, neighbour: i32): i32 {
+function findFrom(seat: i32, neighbour: Vertex): i32 {
   for (let set = bySeat[seat] & unused; set !== 0; set &= set - 1)
     if (holds(neighbour, element<Revealed>(searched, ctz(set)).thirdLeaf)) return ctz(set);
   return NONE;
 }
 
 /** A triangle from a seat to another and on to the neighbour. At the `goal`, it must be the start of a way back. */
-export function takeToNeighbour(seat: i32, neighbour: i32, goal: i32): Revealed {
-  if (seat === goal && !hasSurplus) return NOT_REVEALED;
+export function takeToNeighbour(seat: i32, neighbour: Vertex, goal: i32): Revealed {
+  if (seat === goal) if (!hasSurplus) return NOT_REVEALED;
   const index = findFrom(seat, neighbour);
   if (index === NONE) return NOT_REVEALED;
   if (seat === goal && findFrom(element<Revealed>(searched, index).secondSeat, neighbour) === NONE) return NOT_REVEALED;
@@ -113,22 +115,19 @@ export function takeWithin(first: i32, second: i32): Revealed {
 }
 
 export function countLeftOver(): i32 {
-  let count = popcnt(unused);
-  for (let source = unsearched; source; source = source.next) count++;
-  return count;
+  return popcnt(unused) + row.count - described;
 }
 
 export function takeLeftOver(): Revealed {
   if (unused !== 0) return take(ctz(unused));
   const revealed = element<Revealed>(searched, 0);
-  describe(unsearched, revealed);
-  unsearched = unsearched.next;
+  describe(triangleIn(row, described++), revealed);
   return revealed;
 }
 
-/** The vertex that stands for a leaf now. Nodes are expanded in the order of their numbers. */
+/** The number of the vertex that stands for a leaf now. Nodes are expanded in the order of their numbers. */
 export function vertexOver(leaf: i64): i32 {
-  if (holds(mesh.outside, leaf)) return mesh.outside;
+  if (holds(mesh.outside, leaf)) return page.nodeCount;
   let start = 0;
   for (let end = mesh.startCount; end - start > 1;) {
     const middle = (start + end) >> 1;
@@ -138,7 +137,7 @@ export function vertexOver(leaf: i64): i32 {
   let vertex = mesh.startVertices[start];
   while (vertex < family.node && page.firstChild[vertex] !== 0) {
     vertex = page.firstChild[vertex];
-    while (!holds(vertex, leaf)) vertex++;
+    while (!holds(vertexAt(vertex), leaf)) vertex++;
   }
   return vertex;
 }

@@ -5,7 +5,7 @@ export const BEYOND_TILE: i64 = 1 << 50;
 /** In `Node.unpaged`: a page has taken the node's children. */
 export const EXPANDED = -1;
 
-/** A node of a tree that is being built, in one cache line. */
+/** A node of a tree that is being built, in one cache line. Siblings lie in a row. */
 @unmanaged
 export class Node extends NodeWords {
   firstLeaf: i64;
@@ -14,33 +14,41 @@ export class Node extends NodeWords {
   radius: f32;
   /** Descendants that no page holds yet. Zero for a leaf, and for a node whose children are in a finished page. */
   unpaged: i32;
-  parent: Node;
   firstChild: Node;
-  nextSibling: Node;
-  /** Those that its expansion reveals, in order of their median corners. */
-  triangles: Triangle;
+  /** The triangles that its expansion reveals. */
+  revealed: TriangleRow;
+  /** A bit for each octant that holds a child, and four bits for each that count its children. */
+  octants: i32;
+  childrenByOctant: u32;
 }
 
-/** Corners are leaf numbers. */
+/** Corners are leaf numbers, in winding order from the median. */
 @unmanaged
 export class Triangle {
   median: i64;
-  low: i64;
-  high: i64;
+  next: i64;
+  previous: i64;
   /** How many more times it occurs. */
   repeats: u32;
   /** Zero, or `OWN_COLOUR` plus a colour. */
   colour: i32;
-  next: Triangle;
-  /** 0 if it winds median, low, high, and 1 if the other way. */
-  flipped: i32;
 
-  /** In winding order, from the median. */
   @inline corner(index: i32): i64 {
-    return index === 0 ? this.median : select(this.low, this.high, index === 1 + this.flipped);
+    return load<i64>(changetype<usize>(this) + (index << 3));
   }
 }
 
-// A missing link is the address zero, which is false in a condition.
+/** Triangles that lie one after another. */
+@unmanaged
+export class TriangleRow {
+  start: usize;
+  count: i32;
+}
+
+/** A missing link is the address zero, which is false in a condition. */
 export const NO_NODE = changetype<Node>(0);
-export const NO_TRIANGLE = changetype<Triangle>(0);
+export const NO_TRIANGLES = changetype<TriangleRow>(memory.data(i32(offsetof<TriangleRow>())));
+
+export function isInOtherTile(corner: i64): bool {
+  return u64(corner) >= u64(BEYOND_TILE);
+}

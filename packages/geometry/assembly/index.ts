@@ -12,7 +12,7 @@ export {
 export { commonLevel, MAX_DEPTH, octcodeHigh, octcodeLow } from '../octcode.js';
 export { addMovedQuadric, addPlane, addQuadric, QUADRIC_SIZE, quadricError, quadricTrace } from '../quadric.js';
 export { allocate, release } from './host.js';
-export { keepLoads } from './prefetch.js';
+export { fetchEach, keepLoads } from './prefetch.js';
 export {
   address,
   allocateZeroed,
@@ -21,7 +21,8 @@ export {
   Ints,
   largest,
   magnitude,
+  nearestWhole,
+  roundDown,
   smallest,
-  truncate,
   type Int,
 } from './numbers.js';

@@ -2,6 +2,8 @@ import { allocate } from './host.js';
 
 export type Int = i32;
 
+const ROUNDER: f64 = 6755399441055744;
+
 /** An address that is indexed like a `Float64Array`. */
 @final
 @unmanaged
@@ -72,6 +74,14 @@ export function largest(a: i32, b: i32): i32 {
   return max(a, b);
 }
 
-export function truncate(value: f64): i32 {
-  return i32(value);
+/**
+ * The nearest whole number, or at a tie the even one, of a value below 2⁵¹ in size. Adding 1.5 · 2⁵² leaves it in the
+ * low bits. WebAssembly's own conversions check their range, which takes five times as long.
+ */
+export function nearestWhole(value: f64): i64 {
+  return reinterpret<i64>(value + ROUNDER) - reinterpret<i64>(ROUNDER);
+}
+
+export function roundDown(value: f64): i32 {
+  return i32(nearestWhole(floor(value)));
 }

@@ -9,6 +9,13 @@ import type { TileWriter } from './tile-writer.js';
 
 const { rowsAt: ROWS_AT } = recordLayout({ pointType: 'cell', points: 3 });
 
+/** Where the kernel finds `values`: in their place if they share the memory of `spare`, and else copied to that. */
+function addressIn(values: Float64Array, spare: Float64Array): number {
+  if (values.buffer === spare.buffer) return values.byteOffset;
+  spare.set(values);
+  return spare.byteOffset;
+}
+
 /** Rounds triangles' corners to the cells of the finest grid, and writes them with their rows to a tiled store. */
 export class CellSnapper {
   private readonly kernel: Kernel;
@@ -40,9 +47,9 @@ export class CellSnapper {
     const { batch, batchRecords, words } = writer;
     for (let first = 0; first < triangles.count; first += batchRecords) {
       const end = Math.min(first + batchRecords, triangles.count);
-      positions.set(triangles.positions.subarray(9 * first, 9 * end));
+      const own = addressIn(triangles.positions.subarray(9 * first, 9 * end), positions);
       rows.set(triangles.rows.subarray((words - ROWS_AT) * first, (words - ROWS_AT) * end));
-      kernel.snap(positions.byteOffset, rows.byteOffset, end - first, 4 * words, frame.byteOffset, batch.byteOffset);
+      kernel.snap(own, rows.byteOffset, end - first, 4 * words, frame.byteOffset, batch.byteOffset);
       writer.addBatch(end - first);
     }
   }

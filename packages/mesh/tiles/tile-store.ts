@@ -73,8 +73,8 @@ export interface TileWork<Options extends PlannerOptions, Table extends string, 
   phase?: string;
   /** For the splits. Default: the store's. */
   planner?: Options;
-  /** Frees the disk space of each split's pieces as soon as they are done, and then of the whole store. */
-  last?: boolean;
+  /** Frees the disk space of each split's pieces as soon as they are done, and with `all` then of the whole store. */
+  frees?: 'splits' | 'all';
 }
 
 /** Cuts all of space into about `tiles` regions that hold equally many of a sample's points, which it rearranges. */
@@ -159,7 +159,7 @@ export class TileStore<Options extends PlannerOptions, Table extends string> {
       if (group.length > 1) return finishAll([group.slice(0, group.length >> 1), group.slice(group.length >> 1)]);
       const pieces = await this.split(group[0], work);
       const finished = await finishAll(pieces.map((piece) => [piece]));
-      if (work.last && !group[0].indivisible) this.free(pieces[0].places.map(({ runSet }) => runSet));
+      if (work.frees && !group[0].indivisible) this.free(pieces[0].places.map(({ runSet }) => runSet));
       return finished;
     };
     const finishAll = async (groups: Group[]): ReturnType<typeof finish> =>
@@ -170,7 +170,7 @@ export class TileStore<Options extends PlannerOptions, Table extends string> {
     const tiles = finished.flatMap(({ group }) => group);
     if (tiles.length !== this.tiles.length) this.tilingPath = undefined;
     this.tiles = tiles;
-    if (work.last) this.remove();
+    if (work.frees === 'all') this.remove();
     return finished.map(({ result }) => result);
   }
 

@@ -2,7 +2,6 @@
 // tile are mostly all that matter. Clusters that still tie are sorted again in the same way.
 import { address, allocate, Ints } from '../../geometry/index.js';
 import { clusters } from './clusters.js';
-import { octcodeOf } from './corner.js';
 
 const DIGIT_BITS = 11;
 const DIGITS = 3;
@@ -25,11 +24,19 @@ export function sortClusters(order: Ints): void {
 }
 
 function codeOf(entry: u64): u64 {
-  return octcodeOf(clusters.cells.cell(i32(entry & NUMBER_MASK)));
+  return load<u64>(clusters.codes + 8 * usize(entry & NUMBER_MASK));
 }
 
 function counterOf(entry: u64, digit: i32): i32 {
   return (digit << DIGIT_BITS) | (i32(entry >> (NUMBER_BITS + DIGIT_BITS * digit)) & ((1 << DIGIT_BITS) - 1));
+}
+
+/** Returns what its counter was. */
+function countEntry(places: Ints, entry: u64, digit: i32): usize {
+  const counter = address(places) + 4 * counterOf(entry, digit),
+    before = load<usize>(counter);
+  store<usize>(counter, before + 8);
+  return before;
 }
 
 function sortEntries(entries: usize, spare: usize, bytes: usize): void {
@@ -42,11 +49,14 @@ function sortEntries(entries: usize, spare: usize, bytes: usize): void {
     differing |= code ^ first;
   }
   assert(differing !== 0);
-  memory.fill(address(counters), 0, 4 * (DIGITS << DIGIT_BITS));
+  const places = counters;
+  memory.fill(address(places), 0, 4 * (DIGITS << DIGIT_BITS));
   for (let at: usize = 0; at < bytes; at += 8) {
     const entry = ((load<u64>(spare + at) << clz(differing)) & ~NUMBER_MASK) | (load<u64>(entries + at) & NUMBER_MASK);
     store<u64>(spare + at, entry);
-    for (let digit = 0; digit < DIGITS; digit++) counters[counterOf(entry, digit)] += 8;
+    countEntry(places, entry, 0);
+    countEntry(places, entry, 1);
+    countEntry(places, entry, 2);
   }
   moveByDigit(spare, entries, bytes, 0);
   moveByDigit(entries, spare, bytes, 1);
@@ -64,11 +74,9 @@ function moveByDigit(from: usize, to: usize, bytes: usize, digit: i32): void {
     places[counter] = place;
     place += size;
   }
-  for (let at: usize = 0; at < bytes; at += 8) {
-    const entry = load<u64>(from + at),
-      counter = counterOf(entry, digit);
-    store<u64>(to + places[counter], entry);
-    places[counter] += 8;
+  for (let at = from, end = from + bytes; at < end; at += 8) {
+    const entry = load<u64>(at);
+    store<u64>(to + countEntry(places, entry, digit), entry);
   }
 }
 

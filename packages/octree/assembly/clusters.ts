@@ -3,10 +3,21 @@
 // A cluster is an occupied cell of the tile, and an outsider is a cell of another tile that a kept triangle uses.
 import { fieldAt, NOT_PER_FACE, OWN_COLOUR } from '../../format/index.js';
 import { address, allocate, Doubles, element, Ints, keepLoads, MAX_DEPTH } from '../../geometry/index.js';
-import { CellTable, cellTable } from './cell-table.js';
+import { CellTable, cellTable, firstSlotOf } from './cell-table.js';
 import { cellMask, octcodeOf, ROWS_AT } from './corner.js';
 import { fieldSumsBytes, sumCornerFields } from './field-sums.js';
-import { clear, Extras, IN_USE, SEEN_FROM_OUTSIDE, sumColours, sumMoment, sumPlane, Sums, touch } from './leaf-sums.js';
+import {
+  clear,
+  Extras,
+  IN_USE,
+  SEEN_FROM_OUTSIDE,
+  setCellBits,
+  sumColours,
+  sumMoment,
+  sumPlane,
+  Sums,
+  touch,
+} from './leaf-sums.js';
 import { leavesAreCoarse, range, settings } from './task.js';
 
 // In place of a cluster's number, for a cell outside the tile.
@@ -19,7 +30,7 @@ const ABOVE = -2;
  */
 const BLOCK = 32;
 /** Clusters older than this are probably out of the L2 cache, so prefetch them. */
-const COLD = 4096;
+const COLD = 2048;
 
 /** A kept triangle. A corner is a cluster's number, or `~(2 * outsider + isAboveTile)`. */
 @unmanaged
@@ -41,6 +52,8 @@ export class Clusters {
   cells: CellTable;
   /** Cells of other tiles that kept triangles use. */
   outsiders: CellTable;
+  /** By cluster, its octcode. */
+  codes: usize;
   sums: usize;
   /** Zero unless the mesh is coloured or the leaves are coarse. */
   extras: usize;
@@ -50,14 +63,26 @@ export class Clusters {
   keptCapacity: i32;
 }
 
-export const clusters = changetype<Clusters>(allocate(offsetof<Clusters>()));
+/** A corner of one of the block's records. */
+@unmanaged
+class BlockCorner {
+  cell: u64;
+  firstSlot: usize;
+  cluster: i32;
+}
+
+export const clusters = changetype<Clusters>(memory.data(i32(offsetof<Clusters>())));
 /** Takes the sums of corners outside the tile, so that the hot loop need not ask. */
-const discard = changetype<Sums>(allocate(offsetof<Sums>()));
+const discard = changetype<Sums>(memory.data(i32(offsetof<Sums>()), 16));
 
 /** Of the corners of the record that is being added. */
 const colours = new Ints(3);
-/** The cluster of each corner of the block's records. */
-const found = new Ints(3 * BLOCK);
+const CORNER_BYTES = offsetof<BlockCorner>();
+const blockCorners = memory.data(i32(CORNER_BYTES) * 3 * BLOCK, 16);
+/** As `areCold` found for the last block. */
+let isCold = false;
+/** Of the block's triangles. */
+const areas = changetype<Doubles>(memory.data(8 * BLOCK, 8));
 
 export function openClusters(capacity: i32, kept: usize, keptCapacity: i32): void {
   clusters.cells = cellTable(capacity);
@@ -69,6 +94,8 @@ export function openClusters(capacity: i32, kept: usize, keptCapacity: i32): voi
 /** Apart from `openClusters`, so that the host can free the sums and keep the rest. */
 export function openSums(): void {
   const capacity = clusters.cells.capacity;
+  setCellBits(MAX_DEPTH - settings.depth);
+  clusters.codes = allocate(8 * capacity);
   // Starting on a cache line, each takes two and not three.
   clusters.sums = (allocate(offsetof<Sums>() * capacity + 64) + 63) & ~63;
   clusters.extras = settings.coloured || leavesAreCoarse() ? allocate(offsetof<Extras>() * capacity) : 0;
@@ -97,7 +124,8 @@ export function clusterCount(): i32 {
  */
 export function addRecords(records: usize, stride: i32, count: i32, fieldValues: usize, kept: i32): i32 {
   const cells = clusters.cells,
-    mask = cellMask(MAX_DEPTH - settings.depth);
+    mask = cellMask(MAX_DEPTH - settings.depth),
+    hasAttributes = clusters.extras !== 0 || settings.fieldCount > 0;
   clusters.keptCount = kept;
   let taken = 0;
   while (taken < count) {
@@ -108,103 +136,158 @@ export function addRecords(records: usize, stride: i32, count: i32, fieldValues:
     const size = min(min(BLOCK, count - taken), room),
       block = records + stride * taken;
     if (size === 0) break;
-    fetchCells(block, stride, size, mask);
-    if (findClusters(block, stride, size, mask) > size / 2) fetchSums(size);
-    sumBlock(block, stride, size, fieldValues + 24 * settings.fieldCount * taken);
+    hashCorners(block, stride, size, mask);
+    if (isCold) fetchCells(size);
+    findClusters(size);
+    isCold = areCold(size);
+    if (isCold) fetchSums(size);
+    sumTriangles(block, stride, size, fieldValues + 24 * settings.fieldCount * taken);
+    if (hasAttributes) sumAttributes(block, stride, size, fieldValues + 24 * settings.fieldCount * taken);
     taken += size;
   }
   return taken;
 }
 
-function fetchCells(records: usize, stride: i32, count: i32, mask: u64): void {
-  const cells = clusters.cells;
-  let touched: u64 = 0;
-  for (let record = records, end = records + stride * count; record < end; record += stride) {
-    touched ^= cells.cell(cells.guess(load<u64>(record) & mask)) ^ cells.cell(cells.guess(load<u64>(record, 8) & mask));
-    touched ^= cells.cell(cells.guess(load<u64>(record, 16) & mask));
-  }
-  keepLoads(i32(touched));
+function cornerAt(index: i32): BlockCorner {
+  return element<BlockCorner>(blockCorners, index);
 }
 
-/** Fills `found`, and returns how many records have an old cluster. With triangles in random order, all do. */
-function findClusters(records: usize, stride: i32, count: i32, mask: u64): i32 {
-  const cells = clusters.cells;
-  let cold = 0;
-  for (let at = 0, record = records; at < 3 * count; at += 3, record += stride) {
-    found[at] = clusterOf(cells, load<u64>(record) & mask);
-    found[at + 1] = clusterOf(cells, load<u64>(record, 8) & mask);
-    found[at + 2] = clusterOf(cells, load<u64>(record, 16) & mask);
-    cold += i32(found[at] < cells.count - COLD);
-  }
-  return cold;
+/** Returns what is in the cell's first slot, for `keepLoads`. */
+function hashCorner(corner: usize, cell: u64, slots: usize, slotMask: usize): i32 {
+  const slot = firstSlotOf(cell, slots, slotMask);
+  changetype<BlockCorner>(corner).cell = cell;
+  changetype<BlockCorner>(corner).firstSlot = slot;
+  return load<i32>(slot);
+}
+
+function hashCorners(records: usize, stride: i32, count: i32, mask: u64): void {
+  const slots = clusters.cells.slots,
+    slotMask = clusters.cells.slotMask,
+    end = address(cornerAt(3 * count));
+  let record = records,
+    corner = blockCorners,
+    touched = 0;
+  do {
+    touched ^= hashCorner(corner, load<u64>(record) & mask, slots, slotMask);
+    touched ^= hashCorner(corner + CORNER_BYTES, load<u64>(record, 8) & mask, slots, slotMask);
+    touched ^= hashCorner(corner + 2 * CORNER_BYTES, load<u64>(record, 16) & mask, slots, slotMask);
+    record += stride;
+  } while ((corner += 3 * CORNER_BYTES) < end);
+  keepLoads(touched);
+}
+
+function fetchCells(count: i32): void {
+  let touched = 0;
+  for (let at = 0; at < 3 * count; at++) touched ^= load<i32>(load<usize>(cornerAt(at).firstSlot));
+  keepLoads(touched);
+}
+
+function findClusters(count: i32): void {
+  const cells = clusters.cells.cells,
+    end = address(cornerAt(3 * count));
+  let at = blockCorners;
+  do {
+    const corner = changetype<BlockCorner>(at),
+      holder = load<usize>(corner.firstSlot);
+    corner.cluster = i32(holder - cells) >> 3;
+    if (holder !== 0) if (load<u64>(holder) === corner.cell) continue;
+    corner.cluster = findOrAddCluster(corner);
+  } while ((at += CORNER_BYTES) < end);
+}
+
+/** Whether the block's first, middle and last clusters are all old. With triangles in random order, nearly all are. */
+function areCold(count: i32): bool {
+  const newest = max(cornerAt(0).cluster, max(cornerAt((3 * count) >> 1).cluster, cornerAt(3 * count - 1).cluster));
+  return newest < clusters.cells.count - COLD;
 }
 
 function fetchSums(count: i32): void {
   let touched = 0;
-  for (let at = 0; at < 3 * count; at++) touched ^= touch(sumsOf(clusters.sums, found[at]));
+  for (let at = 0; at < 3 * count; at++) touched ^= touch(sumsOf(clusters.sums, cornerAt(at).cluster));
   keepLoads(touched);
 }
 
-function sumBlock(records: usize, stride: i32, count: i32, fieldValues: usize): void {
-  const sums = clusters.sums,
-    hasExtras = clusters.extras !== 0,
-    coloured = settings.coloured,
-    faceColoured = settings.faceColoured;
-  const fieldCount = settings.fieldCount,
-    cellBits = MAX_DEPTH - settings.depth,
-    mask = cellMask(cellBits);
-  for (let index = 0, record = records; index < count; index++, record += stride) {
-    const cellA = load<u64>(record) & mask,
-      cellB = load<u64>(record, 8) & mask,
-      cellC = load<u64>(record, 16) & mask;
-    const a = found[3 * index],
-      b = found[3 * index + 1],
-      c = found[3 * index + 2];
-    const distinct = i32(cellA !== cellB) & i32(cellB !== cellC) & i32(cellC !== cellA);
-    const straddles = (a | b | c) < 0;
-    const flags = -distinct & select(IN_USE | SEEN_FROM_OUTSIDE, IN_USE, straddles);
-    const area = sumPlane(record, cellBits, flags, sumsOf(sums, a), sumsOf(sums, b), sumsOf(sums, c));
-    if (coloured) readColours(record, stride);
-    if (hasExtras) sumExtras(record, area, a, b, c);
-
-    const triangle = keptAt(clusters.keptCount);
-    triangle.a = a;
-    triangle.b = b;
-    triangle.c = c;
-    if (fieldCount > 0) sumFields(changetype<Doubles>(fieldValues + 24 * fieldCount * index), area, triangle);
-    if (straddles) {
+function sumTriangles(records: usize, stride: i32, count: i32, fieldValues: usize): void {
+  let index = 0;
+  do {
+    const record = records + stride * index,
+      sums = clusters.sums,
+      triangle = keptAt(clusters.keptCount);
+    const a = (triangle.a = cornerAt(3 * index).cluster),
+      b = (triangle.b = cornerAt(3 * index + 1).cluster),
+      c = (triangle.c = cornerAt(3 * index + 2).cluster);
+    const keeps = i32(a !== b) & i32(b !== c) & i32(c !== a);
+    let flags = keeps * IN_USE;
+    if ((a | b | c) < 0) {
       // The tile that holds the median corner keeps the triangle: this one, unless two corners are on one side of it.
-      if (distinct === 0 || a === b || b === c || c === a) continue;
-      if (a < 0) triangle.a = outsider(cellA, a);
-      if (b < 0) triangle.b = outsider(cellB, b);
-      if (c < 0) triangle.c = outsider(cellC, c);
+      flags = areInThreeCells(3 * index) ? IN_USE | SEEN_FROM_OUTSIDE : 0;
+      if (keeps) nameOutsideCorners(triangle, 3 * index);
     }
     triangle.repeats = 0;
-    triangle.colour = faceColoured ? ownColour() : 0;
-    clusters.keptCount += distinct;
+    triangle.colour = settings.faceColoured ? ownColour(record, stride) : 0;
+    if (settings.faceFieldCount > 0) keepFaceValues(valuesOfRecord(fieldValues, index), triangle);
+    clusters.keptCount += keeps;
+    areas[index] = sumPlane(record, flags, sumsOf(sums, a), sumsOf(sums, b), sumsOf(sums, c));
+  } while (++index < count);
+}
+
+function areInThreeCells(first: i32): bool {
+  return (
+    cornerAt(first).cell !== cornerAt(first + 1).cell &&
+    cornerAt(first + 1).cell !== cornerAt(first + 2).cell &&
+    cornerAt(first + 2).cell !== cornerAt(first).cell
+  );
+}
+
+function nameOutsideCorners(triangle: Kept, first: i32): void {
+  const table = clusters.outsiders;
+  for (let corner = first; corner < first + 3; corner++) {
+    if (cornerAt(corner).cluster >= 0) continue;
+    const slot = firstSlotOf(cornerAt(corner).cell, table.slots, table.slotMask),
+      known = table.find(cornerAt(corner).cell, slot),
+      outsider = known >= 0 ? known : table.insert(cornerAt(corner).cell, slot, ~known);
+    store<i32>(address(triangle) + 4 * (corner - first), ~(2 * outsider + i32(cornerAt(corner).cluster === ABOVE)));
   }
+}
+
+function sumAttributes(records: usize, stride: i32, count: i32, fieldValues: usize): void {
+  for (let index = 0, record = records; index < count; index++, record += stride) {
+    if (settings.coloured) readColours(record, stride);
+    for (let corner = 0; corner < 3; corner++) {
+      const cluster = cornerAt(3 * index + corner).cluster,
+        extras = element<Extras>(clusters.extras, cluster);
+      if (cluster < 0) continue;
+      if (settings.coloured) sumColours(address(colours), corner, areas[index], extras);
+      if (leavesAreCoarse()) sumMoment(record, corner, MAX_DEPTH - settings.depth, extras);
+      if (settings.fieldCount > 0)
+        sumCornerFields(fieldSumsOf(cluster), valuesOfRecord(fieldValues, index), corner, areas[index]);
+    }
+  }
+}
+
+function valuesOfRecord(fieldValues: usize, index: i32): Doubles {
+  return changetype<Doubles>(fieldValues + 24 * settings.fieldCount * index);
 }
 
 function sumsOf(sums: usize, cluster: i32): Sums {
   return changetype<Sums>(select(address(element<Sums>(sums, cluster)), address(discard), cluster >= 0));
 }
 
-function clusterOf(cells: CellTable, cell: u64): i32 {
-  const known = cells.find(cell);
+/** Returns the corner's cluster, or which side of the tile it is on. */
+function findOrAddCluster(corner: BlockCorner): i32 {
+  const cells = clusters.cells,
+    cell = corner.cell,
+    known = cells.find(cell, corner.firstSlot);
   if (known >= 0) return known;
   const code = octcodeOf(cell);
   if (code < range.startCode) return BELOW;
   if (code >= range.endCode) return ABOVE;
-  const cluster = cells.insert(~known, cell);
+  const cluster = cells.insert(cell, corner.firstSlot, ~known);
+  store<u64>(clusters.codes + 8 * cluster, code);
   clear<Sums>(element<Sums>(clusters.sums, cluster));
   if (clusters.extras !== 0) clear<Extras>(element<Extras>(clusters.extras, cluster));
   if (settings.fieldCount > 0) memory.fill(fieldSumsOf(cluster), 0, fieldSumsBytes());
   return cluster;
-}
-
-function outsider(cell: u64, side: i32): i32 {
-  const known = clusters.outsiders.find(cell);
-  return ~(2 * (known >= 0 ? known : clusters.outsiders.insert(~known, cell)) + i32(side === ABOVE));
 }
 
 /** A colour is the first word of each of a record's three rows. */
@@ -213,26 +296,12 @@ function readColours(record: usize, stride: i32): void {
   for (let corner = 0; corner < 3; corner++) colours[corner] = load<i32>(record + ROWS_AT + corner * rowBytes);
 }
 
-function ownColour(): i32 {
+function ownColour(record: usize, stride: i32): i32 {
+  readColours(record, stride);
   return colours[0] === colours[1] && colours[0] === colours[2] ? OWN_COLOUR | colours[0] : 0;
 }
 
-function sumExtras(record: usize, area: f64, a: i32, b: i32, c: i32): void {
-  for (let corner = 0; corner < 3; corner++) {
-    const cluster = corner === 0 ? a : corner === 1 ? b : c;
-    if (cluster < 0) continue;
-    const extras = element<Extras>(clusters.extras, cluster);
-    if (settings.coloured) sumColours(address(colours), corner, area, extras);
-    if (leavesAreCoarse()) sumMoment(record, corner, MAX_DEPTH - settings.depth, extras);
-  }
-}
-
-/** The triangle's corners must still be clusters. */
-function sumFields(values: Doubles, area: f64, triangle: Kept): void {
-  for (let corner = 0; corner < 3; corner++) {
-    const cluster = load<i32>(address(triangle) + 4 * corner);
-    if (cluster >= 0) sumCornerFields(fieldSumsOf(cluster), values, corner, area);
-  }
+function keepFaceValues(values: Doubles, triangle: Kept): void {
   for (let index = 0; index < settings.fieldCount; index++)
     if (fieldAt(index).faceIndex !== NOT_PER_FACE) triangle.faceValues[fieldAt(index).faceIndex] = values[index];
 }

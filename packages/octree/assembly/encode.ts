@@ -1,8 +1,8 @@
 // Encodes the page that was filled last.
-import { encodePage, HandedDown, Node, PageJob } from '../../format/index.js';
+import { encodePage, HandedDown, Node, PageJob, triangleIn } from '../../format/index.js';
 import { allocate, element, Ints } from '../../geometry/index.js';
 import { nameOutsiders } from './assign.js';
-import { trianglesOf } from './crown.js';
+import { countCrownTriangles, trianglesOf } from './crown.js';
 import { page } from './pages.js';
 
 /** `inherited` is what the page's parent handed down, and `childRoots` says how its children share its frontier. */
@@ -29,20 +29,21 @@ export function encodeBelowCrown(frontier: Ints, roots: i32, childRoots: Ints, c
     starts[root] =
       starts[root - 1] + 1 + i32(changetype<Node>(frontier[root]).firstLeaf - before.firstLeaf - before.leafCount);
   }
-  let count = 0;
-  for (let owner = 0; owner <= page.count; owner++) for (let each = trianglesOf(owner); each; each = each.next) count++;
-  const records = allocate(offsetof<HandedDown>() * count);
+  const count = countCrownTriangles(),
+    records = allocate(offsetof<HandedDown>() * count);
   for (let owner = 0, at = 0; owner <= page.count; owner++) {
-    for (let each = trianglesOf(owner); each; each = each.next) {
-      const record = element<HandedDown>(records, at++);
+    for (let row = trianglesOf(owner), index = 0; index < row.count; index++) {
+      const each = triangleIn(row, index),
+        record = element<HandedDown>(records, at++);
       record.median = startVertexOver(each.median, frontier, roots, starts);
-      record.next = startVertexOver(each.corner(1), frontier, roots, starts);
-      record.previous = startVertexOver(each.corner(2), frontier, roots, starts);
+      record.next = startVertexOver(each.next, frontier, roots, starts);
+      record.previous = startVertexOver(each.previous, frontier, roots, starts);
       record.origin = changetype<i32>(each);
     }
   }
   for (let root = 0; root < roots; root++) page.nodes[root] = frontier[root];
   page.roots = page.count = roots;
+  page.triangleCount = 0;
   return encodeFilledPage(records, count, childRoots, childCount);
 }
 

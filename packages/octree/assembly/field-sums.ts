@@ -1,6 +1,6 @@
 // Merges a field's values by the rule of `attributes/merge.ts`: reals by their mean and labels by their majority, each
 // weighted by area. NaN has no weight.
-import { fieldAt, fieldOfNode, isSameValue, settings, type Field, type Node } from '../../format/index.js';
+import { fieldAt, fieldOfNode, isSameValue, nodeAfter, settings, type Field, type Node } from '../../format/index.js';
 import { address, Doubles, element } from '../../geometry/index.js';
 import { paintErrorCode } from './error-codes.js';
 
@@ -134,7 +134,7 @@ function varianceOf(field: Field, sum: FieldSum): f64 {
   return abs(valued * own + valued * (1 - valued) * UNLIKE * UNLIKE + sum.contrast / sum.area);
 }
 
-/** Sets a node's values and errors. Its children, if it has any, must be linked. */
+/** Sets a node's values and errors. Its children and octants, if it has any, must be set. */
 export function fitFields(node: Node, sums: usize): void {
   for (let index = 0; index < settings.fieldCount; index++) {
     const field = fieldAt(index),
@@ -143,13 +143,13 @@ export function fitFields(node: Node, sums: usize): void {
     if (sum.valuedArea === 0) own.value = NaN;
     else own.value = field.isLabel ? heaviestTally(sum).label : nearest(sum.moments[0] / sum.valuedArea);
     let error: f64 = 0;
-    for (let child = node.firstChild; child; child = child.nextSibling) {
-      const below = fieldOfNode(child, index);
+    for (let child = 0; child < node.childCount; child++) {
+      const below = fieldOfNode(nodeAfter(node.firstChild, child), index);
       error = max(error, max(below.error, isSameValue(below.value, own.value) ? 0 : 2));
     }
     // A node of one value has an error too if it borders on another, which its triangles would blend far into it.
     own.error =
-      node.firstChild && sum.valuedArea > 0 && (error > 0 || sum.contrast > 0)
+      node.childCount > 0 && sum.valuedArea > 0 && (error > 0 || sum.contrast > 0)
         ? max(error, paintErrorCode(sum.area, varianceOf(field, sum)))
         : error;
   }

@@ -3,6 +3,7 @@ import {
   encodeCurvature,
   MAGNITUDES,
   magnitudeCode,
+  nodeAfter,
   normalAcross,
   normalZ,
   SHARP_SPREAD,
@@ -46,22 +47,24 @@ const LEAST_VARIANCE = 1.0 / 12;
 
 const axes = new Doubles(PRINCIPAL_SIZE);
 
-/** Sets all the words of an inner node, whose children are linked. No error is below a child's. */
-export function fitInner(node: Node, level: i32, summary: Summary): void {
-  const area = quadricTrace(summary.surface, 0),
-    least = findVertex(level, summary);
-  let volumeError = volumeErrorCode(area, least),
+/** Sets all the words of an inner node, whose children are in place. No error is below a child's. */
+export function fitInner(node: Node, children: i32, level: i32, summary: Summary): void {
+  let volumeError = 0,
     sizes = i32x4.splat(0),
     sharpest = 0,
-    children = 0;
-  for (let child = node.firstChild; child; child = child.nextSibling, children++) {
+    index = 0;
+  do {
+    const child = nodeAfter(node.firstChild, index);
     volumeError = max(volumeError, child.volumeError);
     sizes = i8x16.max_u(sizes, i32x4.splat(child.sizes));
     sharpest = max(sharpest, child.spread);
-  }
+  } while (++index < children);
   node.sizes = i32x4.extract_lane(sizes, 0);
 
   principalAxes(summary.surface, 0, axes);
+  const area = quadricTrace(summary.surface, 0),
+    least = findVertex(level, summary);
+  volumeError = max(volumeError, volumeErrorCode(area, least));
   const spread = axes[SECOND_SHARE] + axes[THIRD_SHARE];
   const isCrease =
     sharpest === SHARP_SPREAD && spread > LEAST_CREASE_SPREAD && least < CREASE_FIT * area * area * spread;
@@ -76,7 +79,7 @@ export function fitInner(node: Node, level: i32, summary: Summary): void {
   const colourError = settings.coloured ? max(node.colourError, colourErrorCode(summary)) : 0;
   node.colour = (settings.coloured ? summary.meanColour : 0) | (level << 24);
   node.sizes = error | (colourError << 16);
-  const straying = encloseChildren(node, settings.latticeDepth - 1 - level);
+  const straying = encloseChildren(node, children, settings.latticeDepth - 1 - level);
   // On a flat piece or at a crease, rounding alone makes the vertex stray.
   if (volumeError > 0 && !isCrease) node.sizes = (node.sizes & ~255) | max(error, outlineErrorCode(summary, straying));
 }
@@ -100,11 +103,14 @@ function outlineErrorCode(summary: Summary, straying: f64): i32 {
 /**
  * Sets the nested sphere (equation 13) and the octants. Returns how far the vertex is from any child's tangent plane.
  */
-function encloseChildren(node: Node, octantBits: i32): f64 {
+function encloseChildren(node: Node, children: i32, octantBits: i32): f64 {
   let radius: f32 = 0,
     straying = 0,
-    octants = 0;
-  for (let child = node.firstChild; child; child = child.nextSibling) {
+    octants = 0,
+    childrenByOctant = 0,
+    index = 0;
+  do {
+    const child = nodeAfter(node.firstChild, index);
     const x = child.x - node.x,
       y = child.y - node.y,
       z = child.z - node.z;
@@ -116,16 +122,19 @@ function encloseChildren(node: Node, octantBits: i32): f64 {
       straying,
       abs(x * normalAcross(child.normal, up) + y * normalAcross(child.normal >> 8, up) + z * up),
     );
-    octants |=
-      1 <<
-      (((child.x >> octantBits) & 1) | (((child.y >> octantBits) & 1) << 1) | (((child.z >> octantBits) & 1) << 2));
-  }
-  assert(popcnt(octants) >= 2);
+    const octant =
+      ((child.x >> octantBits) & 1) | (((child.y >> octantBits) & 1) << 1) | (((child.z >> octantBits) & 1) << 2);
+    octants |= 1 << octant;
+    childrenByOctant += 1 << (4 * octant);
+  } while (++index < children);
+  assert(popcnt(octants) >= 2 && children <= 8);
+  node.octants = octants;
+  node.childrenByOctant = childrenByOctant;
   node.radius = radius;
   // Radius codes are odd, and rounded up.
   let radiusCode = (magnitudeCode(roughLog2(radius)) - 1) | 1;
   radiusCode += 2 * i32(MAGNITUDES[radiusCode] < radius);
-  node.sizes |= (radiusCode << 8) | (octants << 24);
+  node.sizes |= (radiusCode << 8) | (((1 << children) - 1) << 24);
   return f64(straying) * f64(1 << fineBits()) * (1 / USUAL_NORMAL_LENGTH);
 }
 

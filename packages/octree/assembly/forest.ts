@@ -1,75 +1,49 @@
 import {
   fieldOfNode,
-  nodeBytes,
-  triangleBytes,
-  settings,
   LARGEST_MAGNITUDE,
-  NO_NODE,
-  NO_TRIANGLE,
+  NO_TRIANGLES,
   Node,
-  Triangle,
+  nodeAfter,
+  nodeBytes,
+  settings,
   UPWARD,
   VOLUME_ERROR_SHIFT,
 } from '../../format/index.js';
-import { address, allocate, Ints, keepLoads } from '../../geometry/index.js';
+import { address, allocate, keepLoads } from '../../geometry/index.js';
 
-/** The task's new nodes. A tile's leaves come first, in order. */
+/** The task's nodes that have a parent, family by family. A family comes after all those below it. */
 @unmanaged
-export class Forest {
-  nodes: usize;
+class Forest {
+  nodes: Node;
   count: i32;
   capacity: i32;
-  /** In a tile: its triangles in order of their median corners, and by leaf the end of those with that median. */
-  triangles: usize;
-  triangleEnds: Ints;
-  /** The loose triangles: those whose node is above these trees, so that a merge will make it. In order of medians. */
-  loose: Triangle;
 }
 
-export const forest = changetype<Forest>(allocate(offsetof<Forest>()));
+const forest = changetype<Forest>(memory.data(i32(offsetof<Forest>())));
 
 export function openForest(capacity: i32): void {
-  forest.nodes = (allocate(nodeBytes() * capacity + 64) + 63) & ~63;
+  forest.nodes = changetype<Node>((allocate(nodeBytes() * capacity + 64) + 63) & ~63);
   forest.capacity = capacity;
   forest.count = 0;
-  forest.triangles = 0;
-  forest.loose = NO_TRIANGLE;
 }
 
-export function forestNode(index: i32): Node {
-  return changetype<Node>(forest.nodes + nodeBytes() * index);
+/** Returns the first of `count` new nodes, which the caller fills. */
+export function addNodes(count: i32): Node {
+  assert(forest.count + count <= forest.capacity);
+  const first = nodeAfter(forest.nodes, forest.count);
+  forest.count += count;
+  return first;
 }
 
-/** A node with no relatives. The caller sets its words. */
-export function addNode(firstLeaf: i64, leafCount: i64): Node {
-  assert(forest.count < forest.capacity);
-  const node = forestNode(forest.count++);
-  node.firstLeaf = firstLeaf;
-  node.leafCount = leafCount;
-  node.unpaged = 0;
-  node.parent = node.firstChild = node.nextSibling = NO_NODE;
-  node.triangles = NO_TRIANGLE;
-  return node;
-}
-
-/**
- * Gives a triangle to the node whose expansion reveals it: the deepest that is above two of its corners,
- * one of which is always the median. `below` is that node or one under it that holds the median.
- * Triangles must come in falling order of their medians.
- */
-export function giveToOwner(triangle: Triangle, below: Node): void {
-  const low = triangle.low,
-    high = triangle.high;
-  assert(below.firstLeaf <= triangle.median && triangle.median < below.firstLeaf + below.leafCount);
-  let owner: Node = below;
-  while (owner && i32(low < owner.firstLeaf) & i32(high >= owner.firstLeaf + owner.leafCount)) owner = owner.parent;
-  if (owner) {
-    triangle.next = owner.triangles;
-    owner.triangles = triangle;
-  } else {
-    triangle.next = forest.loose;
-    forest.loose = triangle;
-  }
+export function copyNode(target: Node, source: Node): void {
+  const to = address(target),
+    from = address(source);
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, 16), 16);
+  v128.store(to, v128.load(from, 32), 32);
+  v128.store(to, v128.load(from, 48), 48);
+  for (let index = 0; index < settings.fieldCount; index++)
+    v128.store(address(fieldOfNode(target, index)), v128.load(address(fieldOfNode(source, index))));
 }
 
 function fetchLines(start: usize, end: usize): void {
@@ -79,34 +53,32 @@ function fetchLines(start: usize, end: usize): void {
 }
 
 /**
- * Brings a tile's trees from one root to another into the cache. Their leaves, inner nodes and triangles each lie in a
- * row, which is many times faster to read in order than by following links.
+ * Brings most of a tile's trees from one inner node to another into the cache. Their nodes, owners and triangles each
+ * lie in a row, which is several times faster to read in order than a page reads them.
  */
 export function fetchTrees(first: Node, last: Node): void {
-  if (forest.triangles === 0) return;
-  const start = i32(first.firstLeaf),
-    end = i32(last.firstLeaf + last.leafCount);
-  fetchLines(address(forestNode(start)), address(forestNode(end)));
-  fetchLines(address(first), address(last));
-  fetchLines(
-    forest.triangles + triangleBytes() * forest.triangleEnds[start],
-    forest.triangles + triangleBytes() * forest.triangleEnds[end - 1],
-  );
+  fetchLines(address(first.firstChild), address(last.firstChild));
+  fetchLines(address(first.revealed), address(last.revealed));
+  fetchLines(first.revealed.start, last.revealed.start);
 }
 
 /** The root page starts from a fixed node above the root, so that the root is coded like any child. */
 export function addTop(root: Node): Node {
-  const top = addNode(0, root.leafCount);
+  const top = addNodes(1);
   top.x = top.y = top.z = 0;
   top.normal = UPWARD | (LARGEST_MAGNITUDE << VOLUME_ERROR_SHIFT);
   top.colour = -1 << 24;
   top.sizes = (LARGEST_MAGNITUDE * 0x010101) | (1 << 24);
+  top.octants = top.childrenByOctant = 1;
+  top.firstLeaf = 0;
+  top.leafCount = root.leafCount;
+  top.unpaged = root.unpaged + 1;
+  top.firstChild = root;
+  top.revealed = NO_TRIANGLES;
   for (let index = 0; index < settings.fieldCount; index++) {
     fieldOfNode(top, index).value = 0;
     fieldOfNode(top, index).error = LARGEST_MAGNITUDE;
   }
-  top.firstChild = root;
-  top.unpaged = root.unpaged + 1;
   return top;
 }
 

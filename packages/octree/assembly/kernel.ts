@@ -2,11 +2,13 @@
 export { assignTriangles } from './assign.js';
 export { addRecords, clusterCount, Kept, keptCount, openClusters, openSums } from './clusters.js';
 export { sortClusters } from './cluster-order.js';
-export { attachTriangles, Crown, crownLinks, makeCrown, pullCrown } from './crown.js';
-export { addTop, endLeafOf, firstLeafOf, openForest } from './forest.js';
-export { addLeaves, pullLeaves } from './leaves.js';
+export { Crown, crownLinks, makeCrown } from './crown.js';
+export { addCrown, numberCorners, openMerge, placeLoose, pullCrowns } from './merge.js';
+export { addTop, endLeafOf, fetchTrees, firstLeafOf, openForest } from './forest.js';
+export { endOfBoundary, pullLeaves } from './leaves.js';
 export { addField, HandedDown, PageJob } from '../../format/index.js';
 export { encodeBelowCrown, encodeFilledPage } from './encode.js';
+export { openOwners, reserveRows } from './owners.js';
 export { groupFrontier, weighFrontier, weightBetween } from './page-groups.js';
 export { emptyPage, fillPage, pageRoots, writeFrontier } from './pages.js';
 export { openPull, rootAt } from './pull.js';

@@ -1,5 +1,13 @@
 // From a tile's clusters to the leaves of its forest.
-import { encodeNormal, NO_NODE, Node, SHARP_SPREAD, SPREAD_SHIFT } from '../../format/index.js';
+import {
+  BUCKET_LEAVES,
+  encodeNormal,
+  NO_NODE,
+  NO_TRIANGLES,
+  Node,
+  SHARP_SPREAD,
+  SPREAD_SHIFT,
+} from '../../format/index.js';
 import {
   addPlane,
   allocateZeroed,
@@ -18,9 +26,9 @@ import { clusters, fieldSumsOf } from './clusters.js';
 import { cornerX, cornerY, cornerZ, storeOctcode } from './corner.js';
 import { fieldSumsBytes, fitFields } from './field-sums.js';
 import { placeLeaf } from './node-vertex.js';
-import { addNode, forest, forestNode } from './forest.js';
 import { Extras, IN_USE, SEEN_FROM_OUTSIDE, Sums, touch } from './leaf-sums.js';
-import { pullSubtree } from './pull.js';
+import { endPartings, formBucket, openPartings, partingAfter, setParting } from './partings.js';
+import { arrivingNode, pullSubtree } from './pull.js';
 import { clearQuadric, copyQuadric, Summary, summaryBytes } from './summary.js';
 import { fineBits, leavesAreCoarse, settings } from './task.js';
 
@@ -36,55 +44,75 @@ const BLOCK = 32;
 let summary = changetype<Summary>(0);
 const normal = new Doubles(PRINCIPAL_SIZE);
 const plane = new Doubles(4);
+let boundaryEnd: usize = 0;
 
 /**
- * Makes a leaf of each cluster that a triangle uses. `order` has the clusters in octcode order, and keeps only those.
- * Sets `numbers` to each one's leaf number. Writes at `boundary` the octcode and number of each
- * leaf that another tile may ask for, and returns how many those are.
+ * Makes a leaf of each cluster that a triangle uses, and pulls their trees. `order` has the clusters in octcode order,
+ * and is left with each leaf's parent, as an `Owner`. Sets `numbers` to each cluster's leaf number. Writes at
+ * `boundary` the octcode and number of each leaf that another tile may ask for. Returns the number of leaves.
  */
-export function addLeaves(order: Ints, numbers: Ints, boundary: usize): i32 {
-  const cells = clusters.cells,
-    shift = fineBits();
-  let onBoundary = 0;
-  for (let i = 0; i < cells.count; i++) {
-    const cluster = order[i],
-      flags = element<Sums>(clusters.sums, cluster).flags;
-    if ((flags & IN_USE) === 0) continue;
-    const number = forest.count,
-      cell = cells.cell(cluster),
-      leaf = addNode(number, 1);
-    order[number] = cluster;
-    numbers[cluster] = number;
-    leaf.x = cornerX(cell) >> shift;
-    leaf.y = cornerY(cell) >> shift;
-    leaf.z = cornerZ(cell) >> shift;
-    if ((flags & SEEN_FROM_OUTSIDE) === 0) continue;
-    storeOctcode(boundary + 12 * onBoundary, cell);
-    store<i32>(boundary + 12 * onBoundary++, number, 8);
-  }
-  return onBoundary;
-}
-
-/** Completes the leaves and pulls their trees. Returns the number of leaves. */
-export function pullLeaves(order: Ints): i32 {
-  const count = forest.count;
+export function pullLeaves(order: Ints, numbers: Ints, boundary: usize): i32 {
+  const cells = clusters.cells;
   summary = changetype<Summary>(allocateZeroed(summaryBytes()));
-  for (let number = 0; number < count; number++) {
-    if ((number & (BLOCK - 1)) === 0) fetchSums(order, number, min(count, number + BLOCK));
-    const leaf = forestNode(number);
-    completeLeaf(leaf, order[number]);
-    pullSubtree(leaf, summary, number + 1 < count ? forestNode(number + 1) : NO_NODE);
+  boundaryEnd = boundary;
+  openPartings(cells.count);
+  // The clusters that are in use move to the front of `order`, a block ahead of the pull.
+  let listed = 0,
+    pulled = 0;
+  for (let from = 0; from < cells.count; from += BLOCK) {
+    const to = min(cells.count, from + BLOCK),
+      isLast = to === cells.count;
+    fetchClusters(order, from, to);
+    for (let at = from; at < to; at++) {
+      const cluster = order[at];
+      if ((element<Sums>(clusters.sums, cluster).flags & IN_USE) === 0) continue;
+      if (listed > 0) setParting(listed - 1, cells.cell(order[listed - 1]), cells.cell(cluster));
+      numbers[cluster] = listed;
+      order[listed++] = cluster;
+    }
+    if (isLast) endPartings(listed - 1);
+    while (pulled < listed - (isLast ? 0 : BUCKET_LEAVES)) {
+      const end = pulled + formBucket(pulled, BUCKET_LEAVES);
+      do {
+        placeInTile(arrivingNode(), order[pulled], pulled);
+        completeLeaf(arrivingNode(), order[pulled]);
+        order[pulled] = changetype<i32>(pullSubtree(summary, partingAfter(pulled)));
+      } while (++pulled < end);
+    }
   }
-  return count;
+  return listed;
 }
 
-function fetchSums(order: Ints, from: i32, to: i32): void {
+/** Where the boundary of `pullLeaves` ends. */
+export function endOfBoundary(): usize {
+  return boundaryEnd;
+}
+
+function fetchClusters(order: Ints, from: i32, to: i32): void {
   let touched = 0;
-  for (let number = from; number < to; number++) touched ^= touch(element<Sums>(clusters.sums, order[number]));
+  for (let at = from; at < to; at++)
+    touched ^= touch(element<Sums>(clusters.sums, order[at])) ^ i32(clusters.cells.cell(order[at]));
   keepLoads(touched);
 }
 
-/** Sets the leaf's words, and `summary`. */
+function placeInTile(leaf: Node, cluster: i32, number: i32): void {
+  const cell = clusters.cells.cell(cluster),
+    shift = fineBits();
+  leaf.x = cornerX(cell) >> shift;
+  leaf.y = cornerY(cell) >> shift;
+  leaf.z = cornerZ(cell) >> shift;
+  leaf.firstLeaf = number;
+  leaf.leafCount = 1;
+  leaf.unpaged = leaf.octants = leaf.childrenByOctant = 0;
+  leaf.firstChild = NO_NODE;
+  leaf.revealed = NO_TRIANGLES;
+  if ((element<Sums>(clusters.sums, cluster).flags & SEEN_FROM_OUTSIDE) === 0) return;
+  storeOctcode(boundaryEnd, cell);
+  store<i32>(boundaryEnd, number, 8);
+  boundaryEnd += 12;
+}
+
+/** Sets the leaf's other words, and `summary`. */
 function completeLeaf(leaf: Node, cluster: i32): void {
   const sums = element<Sums>(clusters.sums, cluster),
     extras = element<Extras>(clusters.extras, cluster);

@@ -10,6 +10,7 @@ import {
   QUADRIC_SIZE,
   quadricError,
   quadricTrace,
+  roundDown,
 } from '../../geometry/index.js';
 import { roughLog2 } from './error-codes.js';
 import { copyQuadric, type Summary } from './summary.js';
@@ -52,7 +53,7 @@ export function findVertex(level: i32, summary: Summary): f64 {
 /** The lattice point, counted from the cell's lowest, that holds a point of `findVertex`. */
 function inCell(offset: f64, cellBits: i32): i32 {
   const width = 1 << (cellBits + fineBits());
-  return max(0, min(width - 1, i32(offset + 0.5 * width))) >> fineBits();
+  return max(0, min(width - 1, roundDown(offset + 0.5 * width))) >> fineBits();
 }
 
 /** The inverse. */
@@ -97,7 +98,7 @@ export function placeInner(node: Node, level: i32, least: f64): void {
     fall = select(1 / entry(h, h), 0, entry(h, h) > 0);
   // The lattice itself moves a point by up to half a step.
   const allowed = (1 + ROUNDING_ALLOWANCE) * least + 0.25 * area * f64(i64(1) << (2 * fineBits()));
-  let shift = 1 + max(0, min(cellBits - 2, i32(0.5 * roughLog2(area) + 0.5 - STEPS_LOG2) - fineBits()));
+  let shift = 1 + max(0, min(cellBits - 2, roundDown(0.5 * roughLog2(area) + 0.5 - STEPS_LOG2) - fineBits()));
   do {
     shift--;
     rounded[u] = fromCentre(middleOfStep(exactU, shift), cellBits);

@@ -1,90 +1,98 @@
 // The pull: the bottom-up pass (Lindstrom 2003, table 2). Subtrees arrive in octcode order, so at most one node
 // is open on each level. A node is made only where two subtrees part, which leaves out single-child chains.
-import type { Node } from '../../format/index.js';
-import {
-  addMovedQuadric,
-  address,
-  allocate,
-  allocateZeroed,
-  commonLevel,
-  Doubles,
-  MAX_DEPTH,
-} from '../../geometry/index.js';
-import { differingBits, packCorner } from './corner.js';
+// Nodes wait on a stack until their parent is complete, and then move to the forest as a family.
+import { BUCKET_LEAVES, nodeAfter, nodeBytes, type Node } from '../../format/index.js';
+import { addMovedQuadric, address, allocate, Doubles, element, MAX_DEPTH } from '../../geometry/index.js';
 import { addFieldSums, fieldSumsBytes, fitFields } from './field-sums.js';
 import { fitInner } from './fit.js';
-import { addNode } from './forest.js';
+import { addNodes, copyNode } from './forest.js';
+import { addOwner, loose, Owner } from './owners.js';
+import { APART } from './partings.js';
 import { clearQuadric, summaryAt, summaryBytes, type Summary } from './summary.js';
-import { fineBits, range, settings } from './task.js';
+import { fineBits, settings } from './task.js';
 
-/** A range of octcodes is at most seven cells per level on either side. */
-const MOST_ROOTS = 2 * 7 * MAX_DEPTH + 8;
-const APART = -1;
+/** A range of octcodes is at most seven cells per level on either side. Each may be left as a few leaves. */
+const MOST_ROOTS = (2 * 7 * MAX_DEPTH + 8) * (BUCKET_LEAVES - 1);
+const MOST_WAITING = MOST_ROOTS + 8 * MAX_DEPTH;
 
 /** The trees that remain apart, because their parent's cell reaches out of the range. */
 @unmanaged
 export class Roots {
   count: i32;
-  /** Addresses of nodes. */
-  nodes: usize;
+  /** The bottom of the stack. */
+  first: Node;
   summaries: usize;
 }
 
-export const roots = changetype<Roots>(allocateZeroed(offsetof<Roots>()));
-roots.nodes = allocate(4 * MOST_ROOTS);
+export const roots = changetype<Roots>(memory.data(i32(offsetof<Roots>())));
 
-// By level: the open node, its summary so far, and where to link its next child.
-const openNodes = allocate(4 * MAX_DEPTH);
-let summaries: usize = 0;
-const nextLinks = allocate(4 * MAX_DEPTH);
+@unmanaged
+class OpenNode {
+  firstChild: Node;
+  children: i32;
+  owner: Owner;
+  summary: Summary;
+}
+
+/** By level. */
+const openNodes = memory.data(i32(offsetof<OpenNode>()) * MAX_DEPTH);
 /** One bit for each level that has an open node. */
 let openLevels = 0;
+/** Where the next subtree's root goes on the stack. */
+let arriving = changetype<Node>(0);
 const offset = new Doubles(3);
 
 /** The model's fields must be known. */
 export function openPull(): void {
+  arriving = roots.first = changetype<Node>(allocate(nodeBytes() * MOST_WAITING));
   roots.summaries = allocate(summaryBytes() * MOST_ROOTS);
-  summaries = allocate(summaryBytes() * MAX_DEPTH);
+  const summaries = allocate(summaryBytes() * MAX_DEPTH);
+  for (let level = 0; level < MAX_DEPTH; level++)
+    element<OpenNode>(openNodes, level).summary = summaryAt(summaries, level);
 }
 
 export function rootAt(index: i32): Node {
-  return load<Node>(roots.nodes + 4 * index);
+  return nodeAfter(roots.first, index);
 }
 
-/** Takes the next subtree. The one that follows, if any, must have its position in the right cell already. */
-export function pullSubtree(subtree: Node, itsSummary: Summary, following: Node): void {
-  const parting = following ? partingLevel(subtree, following) : APART;
-  let node = subtree,
-    summary = itsSummary;
-  for (;;) {
+/** Fill this node, and then call `pullSubtree`. */
+export function arrivingNode(): Node {
+  return arriving;
+}
+
+/** Takes the arriving node, which parts from the next one at the level `parting`. Returns its parent's `Owner`. */
+export function pullSubtree(itsSummary: Summary, parting: i32): Owner {
+  let node = arriving,
+    summary = itsSummary,
     // The deepest open node, or a new one if the subtrees part below that.
-    const level = max(parting, 31 - clz(openLevels));
+    level = max(parting, 31 - clz(openLevels));
+  if (level !== APART && (openLevels & (1 << level)) === 0) openNode(level, node);
+  const parent: Owner = level === APART ? loose : element<OpenNode>(openNodes, level).owner;
+  while (level !== APART) {
+    const open = element<OpenNode>(openNodes, level);
+    adopt(open, summary);
+    if (level === parting) break;
+    node = closeNode(open, level);
+    summary = open.summary;
+    level = max(parting, 31 - clz(openLevels));
     if (level === APART) break;
     if ((openLevels & (1 << level)) === 0) openNode(level, node);
-    adopt(level, node, summary);
-    if (level === parting) return;
-    node = load<Node>(openNodes + 4 * level);
-    summary = summaryAt(summaries, level);
-    fitInner(node, level, summary);
-    if (settings.fieldCount > 0) fitFields(node, summary.fields);
-    openLevels ^= 1 << level;
+    open.owner.parent = element<OpenNode>(openNodes, level).owner;
   }
-  assert(roots.count < MOST_ROOTS);
-  store<Node>(roots.nodes + 4 * roots.count, node);
-  memory.copy(address(summaryAt(roots.summaries, roots.count++)), address(summary), summaryBytes());
-}
-
-/** The level of the deepest cell that holds both nodes, or `APART` if that cell is not wholly in the range. */
-function partingLevel(a: Node, b: Node): i32 {
-  const level = commonLevel(((a.x ^ b.x) | (a.y ^ b.y) | (a.z ^ b.z)) << fineBits());
-  const corner = packCorner(a.x, a.y, a.z) << fineBits();
-  if (level < range.alignedLevel && level <= commonLevel(differingBits(corner, range.start))) return APART;
-  return range.hasEnd && level <= commonLevel(differingBits(corner, range.end)) ? APART : level;
+  arriving = nodeAfter(node, 1);
+  if (level === APART) {
+    assert(roots.count < MOST_ROOTS && node === rootAt(roots.count));
+    memory.copy(address(summaryAt(roots.summaries, roots.count++)), address(summary), summaryBytes());
+  }
+  return parent;
 }
 
 function openNode(level: i32, firstChild: Node): void {
-  const summary = summaryAt(summaries, level),
-    node = addNode(firstChild.firstLeaf, 0);
+  const open = element<OpenNode>(openNodes, level),
+    summary = open.summary;
+  open.firstChild = firstChild;
+  open.children = 0;
+  open.owner = addOwner();
   const within = (1 << (MAX_DEPTH - level)) - 1,
     half = 0.5 * within;
   summary.centreX = f64((firstChild.x << fineBits()) & ~within) + half;
@@ -95,21 +103,37 @@ function openNode(level: i32, firstChild: Node): void {
   summary.red = summary.green = summary.blue = summary.colourSquares = summary.colourWeight = 0;
   clearQuadric(summary.surface);
   if (settings.fieldCount > 0) memory.fill(summary.fields, 0, fieldSumsBytes());
-  store<Node>(openNodes + 4 * level, node);
-  store<usize>(nextLinks + 4 * level, address(node) + offsetof<Node>('firstChild'));
   openLevels |= 1 << level;
 }
 
-function adopt(level: i32, child: Node, from: Summary): void {
-  const node = load<Node>(openNodes + 4 * level),
-    to = summaryAt(summaries, level);
-  store<Node>(load<usize>(nextLinks + 4 * level), child);
-  store<usize>(nextLinks + 4 * level, address(child) + offsetof<Node>('nextSibling'));
-  assert(child.firstLeaf === node.firstLeaf + node.leafCount);
-  child.parent = node;
-  node.leafCount += child.leafCount;
-  node.unpaged += child.unpaged + 1;
+/** Moves the node's children to the forest, and returns the node, which takes their place on the stack. */
+function closeNode(open: OpenNode, level: i32): Node {
+  const node = open.firstChild,
+    count = open.children,
+    first = addNodes(count);
+  let unpaged = count,
+    index = 0;
+  do {
+    const child = nodeAfter(node, index);
+    copyNode(nodeAfter(first, index), child);
+    unpaged += child.unpaged;
+  } while (++index < count);
+  const last = nodeAfter(first, count - 1),
+    owner = open.owner;
+  owner.firstLeaf = node.firstLeaf;
+  owner.leafCount = node.leafCount = last.firstLeaf + last.leafCount - node.firstLeaf;
+  node.unpaged = unpaged;
+  node.firstChild = first;
+  node.revealed = owner;
+  fitInner(node, count, level, open.summary);
+  if (settings.fieldCount > 0) fitFields(node, open.summary.fields);
+  openLevels ^= 1 << level;
+  return node;
+}
 
+function adopt(open: OpenNode, from: Summary): void {
+  const to = open.summary;
+  open.children++;
   offset[0] = to.centreX - from.centreX;
   offset[1] = to.centreY - from.centreY;
   offset[2] = to.centreZ - from.centreZ;

@@ -1,4 +1,4 @@
-import { address, Doubles, QUADRIC_SIZE } from '../../geometry/index.js';
+import { address, Doubles, QUADRIC_SIZE, roundDown } from '../../geometry/index.js';
 import { fieldSumsBytes } from './field-sums.js';
 
 /** What a node passes up to its parent, in fine cells. Two quadrics follow it, and then the fields' sums. */
@@ -37,7 +37,11 @@ export class Summary {
 
   @inline get meanColour(): i32 {
     const scale = 1 / this.colourWeight;
-    return i32(this.red * scale + 0.5) | (i32(this.green * scale + 0.5) << 8) | (i32(this.blue * scale + 0.5) << 16);
+    return (
+      roundDown(this.red * scale + 0.5) |
+      (roundDown(this.green * scale + 0.5) << 8) |
+      (roundDown(this.blue * scale + 0.5) << 16)
+    );
   }
 }
 
@@ -50,10 +54,21 @@ export function summaryAt(array: usize, index: i32): Summary {
 }
 
 export function copyQuadric(target: Doubles, source: Doubles): void {
-  for (let at: usize = 0; at < usize(8 * QUADRIC_SIZE); at += 16)
-    v128.store(address(target) + at, v128.load(address(source) + at));
+  const to = address(target),
+    from = address(source);
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, 16), 16);
+  v128.store(to, v128.load(from, 32), 32);
+  v128.store(to, v128.load(from, 48), 48);
+  v128.store(to, v128.load(from, 64), 64);
 }
 
 export function clearQuadric(target: Doubles): void {
-  for (let at: usize = 0; at < usize(8 * QUADRIC_SIZE); at += 16) v128.store(address(target) + at, f64x2.splat(0));
+  const to = address(target),
+    zero = f64x2.splat(0);
+  v128.store(to, zero);
+  v128.store(to, zero, 16);
+  v128.store(to, zero, 32);
+  v128.store(to, zero, 48);
+  v128.store(to, zero, 64);
 }

@@ -1,6 +1,6 @@
 // What the current task is about. The kernel is instantiated afresh for each.
 import { settings } from '../../format/index.js';
-import { allocateZeroed, commonLevel, MAX_DEPTH } from '../../geometry/index.js';
+import { commonLevel, MAX_DEPTH } from '../../geometry/index.js';
 import { octcodeOf, packCorner } from './corner.js';
 
 export { configure, settings } from '../../format/index.js';
@@ -18,7 +18,7 @@ export class Range {
   alignedLevel: i32;
 }
 
-export const range = changetype<Range>(allocateZeroed(offsetof<Range>()));
+export const range = changetype<Range>(memory.data(i32(offsetof<Range>()), 8));
 
 export function setTextured(isTextured: bool): void {
   settings.isTextured = isTextured;

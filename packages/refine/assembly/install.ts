@@ -200,7 +200,7 @@ function storeUnder(node: TreeNode, index: i32): void {
   }
   const split = changetype<Split>(blockEnd);
   node.link = index < staged.rootCount ? blockEnd + STARTS_PAGE : blockEnd;
-  split.childCount = popcnt(wordsOf(index).octants);
+  split.childCount = wordsOf(index).childCount;
   split.triangleCount = staged.firstTriangle[index + 1] - staged.firstTriangle[index];
   split.page = changetype<PageRecord>(record);
   split.epoch = 0;

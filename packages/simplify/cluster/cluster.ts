@@ -82,7 +82,7 @@ async function placeVertices(
     phase: 'place',
     groups: groupTiles(store.tiles, recordsIn, target),
     target,
-    last: true,
+    frees: 'all',
     run(group) {
       const { name } = group[0];
       const tiles = group.map((tile) => ({

@@ -8,7 +8,7 @@ import type { SheetOptions } from '../../../packages/texture/index.js';
 import { parseNumber, parseWholeNumber } from '../arguments.js';
 import { runLongJob, withJobFlags, type JobFlags } from '../long-job.js';
 import { withFieldFlag, withMetadataFlags, withReadFlags } from '../read-flags.js';
-import { formatBytes, formatCount } from '../terminal.js';
+import { formatBytes, formatCount, plural } from '../terminal.js';
 
 /**
  * A cluster's coordinator mostly waits. These keep V8 from collecting its small heap whenever it is idle or on
@@ -24,6 +24,7 @@ const COORDINATOR_FLAGS = [
 interface BuildFlags extends JobFlags, ReadOptions, SheetOptions {
   output: string;
   depth?: number;
+  keepAll?: boolean;
   redis?: string;
   redisTimeout?: number;
 }
@@ -42,6 +43,15 @@ async function buildWherever(inputs: string[], options: BuildFlags & BuildOption
   );
 }
 
+function describeDropped({ collapsedTriangles, inputTriangles }: BuildResult, { keepAll }: BuildFlags): string {
+  if (collapsedTriangles === 0) return '';
+  const share = (100 * collapsedTriangles) / inputTriangles;
+  const dropped = `\ndropped ${plural(collapsedTriangles, 'triangle')} (${share < 0.1 ? 'under 0.1' : share.toFixed(1)}%)`;
+  return keepAll
+    ? `${dropped} with two corners at one point`
+    : `${dropped} with two corners in one cell; --keep-all keeps all that have three different corners`;
+}
+
 export function registerBuild(program: Command): void {
   const command = program
     .command('build')
@@ -49,6 +59,7 @@ export function registerBuild(program: Command): void {
     .argument('<IN...>', 'mesh files, or folders of them')
     .requiredOption('-o, --output <OUT.olod>', 'the file to write')
     .option('--depth <N>', 'octree depth, 1 to 21; small is lossy (default: nothing visible is lost)', parseWholeNumber)
+    .option('--keep-all', 'keep every triangle that has three different corners, for archives')
     .option('--texture-quality <Q>', 'JPEG quality of the texture, 1 to 100 (default: 75)', parseNumber)
     .option(
       '--texel-size <LENGTH>',
@@ -66,7 +77,7 @@ export function registerBuild(program: Command): void {
       const { triangles, vertices, depth, bytes, texture, resumedTasks } = result;
       const sheets = texture ? `, of which ${formatBytes(texture.bytes)} are texture` : '';
       const resumed = resumedTasks > 0 ? ` (resumed after ${formatCount(resumedTasks)} finished tasks)` : '';
-      const text = `${flags.output}: ${formatCount(triangles)} triangles, ${formatCount(vertices)} vertices, depth ${depth}, ${formatBytes(bytes)}${sheets}${resumed}`;
+      const text = `${flags.output}: ${formatCount(triangles)} triangles, ${formatCount(vertices)} vertices, depth ${depth}, ${formatBytes(bytes)}${sheets}${resumed}${describeDropped(result, flags)}`;
       return { result, text, count: result.inputTriangles };
     }),
   );

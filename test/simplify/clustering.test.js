@@ -52,11 +52,11 @@ describe('simplify, with clustering first', function () {
   });
 
   it('spends no triangles on fins along sharp edges', async () => {
-    const input = writeGear(file('gear.ply'), { teeth: 12, columns: 720, depth: 0.25, rowsPerUnit: 40 });
-    await simplifyInSizes(input, file('gear.glb'), { triangles: 2000, threads: 1 }, { leastStart: 0 });
+    const input = writeGear(file('gear.ply'), { teeth: 24, columns: 1200, depth: 0.12, rowsPerUnit: 50 });
+    await simplifyInSizes(input, file('gear.glb'), { triangles: 3000, threads: 1 }, { leastStart: 60_000 });
     const light = await readBack(file('gear.glb'));
     assertTidy(light);
-    assertCount(light, 2000);
+    assertCount(light, 3000);
     assert.equal(unmatchedEdges(light.faces), 0);
   });
 

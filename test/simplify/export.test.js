@@ -33,6 +33,11 @@ describe('export', function () {
     return { ...read, result };
   }
 
+  function cellOf(point, level) {
+    const { origin, step, latticeDepth } = model.header;
+    return String(point.map((value, axis) => Math.round((value - origin[axis]) / step) >> (latticeDepth - level)));
+  }
+
   it('gives the whole surface back, with outward normals', async () => {
     const whole = await exported({});
     assert.equal(whole.faces.length, statue.faces.length);
@@ -49,9 +54,23 @@ describe('export', function () {
       [{ view }, (node) => metric.wantsDetail(node.words, 0)],
     ]) {
       const [light, expected] = [await exported(options), await cutOf(model, expands)];
-      assert.equal(light.faces.length, expected.faces.length);
+      const cells = expected.points.map((point) => cellOf(point, options.level ?? model.header.latticeDepth));
+      const spanning = expected.faces.filter((face) => new Set(face.map((corner) => cells[corner])).size === 3);
+      assert.equal(light.faces.length, spanning.length);
       assert.equal(unmatchedEdges(light.faces), 0);
       assertClose(volumeOf(light), volumeOf(expected), 0.01);
+    }
+  });
+
+  it('gives one vertex for each occupied cell of a level, also where that is inside buckets', async () => {
+    const { points: leaves } = await cutOf(model);
+    for (const level of [6, 7, 8]) {
+      const { points, faces } = await exported({ level });
+      const [cells, occupied] = [points, leaves].map((some) => new Set(some.map((point) => cellOf(point, level))));
+      assert.equal(cells.size, points.length);
+      // A cell all of whose triangles collapse, as in the speck, has no vertex.
+      assert.ok(cells.size <= occupied.size && cells.size > occupied.size - 10, `${cells.size} of ${occupied.size}`);
+      assert.equal(unmatchedEdges(faces), 0);
     }
   });
 

@@ -1,6 +1,7 @@
 import { joinRecords, removePath, type TaskKind } from '../../disk/index.js';
 import { clipToBox, dropUnused, filesOf, joinMeshes, renumber, type IndexedMesh } from '../../mesh/index.js';
 import type { CutPiece } from './cut-task.js';
+import { withoutCollapsed } from './level-cells.js';
 
 export interface AssembleInput {
   pieces: CutPiece[];
@@ -31,6 +32,8 @@ export const assembleTask: TaskKind<AssembleInput, IndexedMesh> = {
         faces: renumber({ faces: mesh.faces, members, limit: leaves, prefix: `${prefix}.ranked` }, arena),
       });
     }
+    if (pieces.some(({ merged }) => merged))
+      advance({ ...mesh, faces: withoutCollapsed(mesh.faces, `${prefix}.whole`, arena) });
     if (bounds) advance(clipToBox(mesh, bounds, `${prefix}.clipped`, arena));
     if (isCoarser || bounds) advance(dropUnused(mesh, `${prefix}.used`, arena));
     // Colours on faces would flatten those that vary across a face.

@@ -10,6 +10,7 @@ import {
 } from '../../format/index.js';
 import { MeshBuilder, type IndexedFormat, type IndexedMesh } from '../../mesh/index.js';
 import { walkCut, type CutVisitor } from '../../refine/index.js';
+import { sharesCellWithPrevious } from './level-cells.js';
 import { ModelRows, schemaOf } from './model-rows.js';
 import { criterionOf, nearBox, type NodeTest, type Selection } from './selection.js';
 
@@ -33,6 +34,8 @@ export interface CutPiece {
   starts: Records;
   /** Whether every face has one colour of its own. */
   flat: boolean;
+  /** Whether leaves were merged, so that some faces of the cut may repeat a vertex. */
+  merged: boolean;
   /** Roughly, on the model's lattice: the area, and that times squared distance. */
   area: number;
   squaredError: number;
@@ -61,7 +64,10 @@ class CutLister implements CutVisitor {
   /** The area, and the squared error. */
   private readonly sums = new Float64Array(2);
   private readonly progress: (fraction: number) => void;
+  /** The cells of `selection.level` are 2^this lattice steps wide. Undefined where no leaves share one. */
+  private readonly cellShift?: number;
   private flat = true;
+  private merged = false;
   private expandedLevel = 0;
 
   constructor(
@@ -75,6 +81,8 @@ class CutLister implements CutVisitor {
     this.vertexRows = new ModelRows(header, 'vertex');
     this.faceRows = new ModelRows(header, 'face');
     this.starts = new RecordWriter(`${input.prefix}.starts`, 1, arena);
+    const { level = Infinity } = input.selection;
+    if (level < header.depth) this.cellShift = header.latticeDepth - level;
     this.criterion = criterionOf(header, input.selection);
     this.isInside = nearBox(header, input.selection.box, 0);
   }
@@ -88,16 +96,26 @@ class CutLister implements CutVisitor {
   }
 
   vertex(page: Page, node: number): void {
-    const { builder, vertexRows, position, starts, sums } = this;
+    const { builder, vertexRows, position, starts, sums, cellShift } = this;
     const { latticeDepth, origin, step, min, max } = this.header;
     const { nodes } = page,
       at = NODE_WORDS * node,
       first = page.firstLeaf[node];
+    let end = node + 1;
+    if (cellShift !== undefined) {
+      if (sharesCellWithPrevious(page, node, cellShift)) return;
+      while (sharesCellWithPrevious(page, end, cellShift)) end++;
+      this.merged ||= end > node + 1;
+    }
     if (starts.count % PROGRESS_VERTICES === 0)
       this.progress((first - this.input.from) / (this.input.to - this.input.from));
-    // Clamped, so that the lattice does not show on a model's flat sides.
-    for (let axis = 0; axis < 3; axis++)
-      position[axis] = Math.max(min[axis], Math.min(max[axis], origin[axis] + step * nodes[at + axis]));
+    // Merged leaves give their mean position, and the first one's normal and values.
+    for (let axis = 0; axis < 3; axis++) {
+      let sum = 0;
+      for (let each = node; each < end; each++) sum += nodes[NODE_WORDS * each + axis];
+      // Clamped, so that the lattice does not show on a model's flat sides.
+      position[axis] = Math.max(min[axis], Math.min(max[axis], origin[axis] + step * (sum / (end - node))));
+    }
     vertexRows.readNode(page, node);
     decodeNormal(nodes[at + NORMAL_WORD], builder.normals, builder.addVertex(position, 0, vertexRows.row, 0));
     starts.records[starts.reserve()] = first;
@@ -127,6 +145,7 @@ class CutLister implements CutVisitor {
       mesh: this.builder.finish(),
       starts: this.starts.finish(),
       flat: this.flat,
+      merged: this.merged,
       area: this.sums[0],
       squaredError: this.sums[1],
     };

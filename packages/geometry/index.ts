@@ -13,16 +13,13 @@ export {
   attributeScaleFor,
   priceEdges,
   SURFACE_ERROR,
-  type CollapseOptions,
-  type CollapseResult,
 } from './collapse/edge-collapse.js';
-export { keepTriangles, surfaceArea, type Allocator, type EditableMesh } from './collapse/editable-mesh.js';
+export { keepTriangles, surfaceArea, type EditableMesh } from './collapse/editable-mesh.js';
 export {
   RowFeatures,
   scalesPer,
   withRows,
   type AttributeRows,
-  type AttributeScales,
   type MeshAttributes,
 } from './collapse/mesh-attributes.js';
 export type { VertexQuadrics } from './collapse/vertex-quadrics.js';

@@ -105,8 +105,8 @@ describe('3D Tiles', () => {
     });
 
     it('are drawn upright by 3d-tiles-renderer, with no crack between tiles of different levels', async () => {
-      // From inside a closed surface, a crack is a line of clear pixels. A lone one can slip through where a finer
-      // tile has a vertex, rounded, on its neighbour's edge.
+      // From inside a closed surface, a crack is a line of clear pixels. A lone one can slip between any two
+      // tiles, since each is rounded and transformed on its own.
       const inside = { eye: [0.006, 0.002, 0.001], target: [0, 0.009, 0], width: 400, height: 300, errorTarget: 60 };
       const outside = { eye: [0, -0.04, 0], target: [0, 0, 0], width: 100, height: 100 };
       const [near, far] = await drawTileset(path('ball'), [inside, outside]);

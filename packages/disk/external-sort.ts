@@ -1,7 +1,8 @@
 import type { Arena } from './arena.js';
 import { removePath } from './file-system.js';
 import { RadixSorter, type RecordShape } from './radix-sort.js';
-import { countBins, gatherRecords, readBins, RunSet, RunWriter, type BinRange } from './runs.js';
+import { gatherRecords, RunWriter } from './run-writer.js';
+import { countBins, readBins, RunSet, type BinRange } from './runs.js';
 
 const FAN_OUT = 1024;
 const BATCH_WORDS = 2 ** 15;

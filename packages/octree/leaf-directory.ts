@@ -32,30 +32,46 @@ export class LeafDirectory {
     const { tiles, starts } = (this.table ??= readTable(this.tablePath));
     const mark = arena.mark(),
       byTile = arena.float64(count);
-    for (let link = 0; link < count; link++) byTile[link] = LINKS * lastUpTo(starts, 2, codes, link) + link;
-    byTile.sort();
+    sortByTile(starts, codes, byTile);
     for (let at = 0; at < count;) {
-      const tile = Math.floor(byTile[at] / LINKS),
-        { name, leafBase } = tiles[tile],
+      const { name, leafBase } = tiles[Math.floor(byTile[at] / LINKS)],
         path = unitFiles(this.folder, name).boundary;
       const tileMark = arena.mark();
       const { buffer, byteOffset, length } = readWholeFile(path, arena);
       const boundary = new Uint32Array(buffer, byteOffset, length / 4);
-      for (; at < count && byTile[at] < LINKS * (tile + 1); at++) {
-        const link = byTile[at] - LINKS * tile,
-          entry = 3 * lastUpTo(boundary, 3, codes, link);
-        if (boundary[entry] !== codes[2 * link] || boundary[entry + 1] !== codes[2 * link + 1])
-          throw new OctolodError(
-            'corrupt',
-            `the scratch file ${path} lacks a vertex that another tile uses: run the build again`,
-          );
-        numbers[link] = leafBase + boundary[entry + 2];
-      }
+      const found = numberInTile({ boundary, leafBase }, byTile.subarray(at), codes, numbers);
+      if (found === 0)
+        throw new OctolodError(
+          'corrupt',
+          `the scratch file ${path} lacks a vertex that another tile uses: run the build again`,
+        );
+      at += found;
       arena.release(tileMark);
     }
     arena.release(mark);
     return numbers;
   }
+}
+
+function sortByTile(starts: Uint32Array, codes: Uint32Array, byTile: Float64Array): void {
+  for (let link = 0; link < byTile.length; link++) byTile[link] = LINKS * lastUpTo(starts, 2, codes, link) + link;
+  byTile.sort();
+}
+
+/** Numbers the first links of `byTile`, as far as they are on this boundary, and returns how many those are. */
+function numberInTile(
+  { boundary, leafBase }: { boundary: Uint32Array; leafBase: number },
+  byTile: Float64Array,
+  codes: Uint32Array,
+  numbers: Float64Array,
+): number {
+  for (let at = 0; at < byTile.length; at++) {
+    const link = byTile[at] % LINKS,
+      entry = 3 * lastUpTo(boundary, 3, codes, link);
+    if (boundary[entry] !== codes[2 * link] || boundary[entry + 1] !== codes[2 * link + 1]) return at;
+    numbers[link] = leafBase + boundary[entry + 2];
+  }
+  return byTile.length;
 }
 
 function readTable(path: string): { tiles: TileEntry[]; starts: Uint32Array } {

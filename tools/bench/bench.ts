@@ -13,7 +13,9 @@ import type { Table } from './table.js';
 /** The command line's script, for suites that start it themselves. */
 export const CLI = fileURLToPath(new URL('../cli/main.js', import.meta.url));
 
-/** `default` goes up to scan 4, `large` adds scan 11, and `huge` scan 21. `small` is scan 2, for `--against`. */
+/**
+ * `default` goes up to scan 4, `large` adds scan 11, and `huge` scans 21 and 34. `small` is scan 2, for `--against`.
+ */
 export const SIZES = ['small', 'default', 'large', 'huge'] as const;
 export type Size = (typeof SIZES)[number];
 

@@ -56,7 +56,7 @@ await new Command('npm run bench --')
   .addOption(
     new Option(
       '--size <SIZE>',
-      'default goes up to scan 4, large adds scan 11, huge adds scan 21; small is for --against',
+      'default goes up to scan 4, large adds scan 11, huge adds scans 21 and 34; small is for --against',
     )
       .choices(SIZES)
       .default('default'),

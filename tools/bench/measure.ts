@@ -7,6 +7,8 @@ import { systemCode } from '../../packages/disk/index.js';
 import { OctolodError } from '../../packages/errors/index.js';
 
 const SCRATCH_POLL_MS = 50;
+/** A huge build has tens of thousands of files, and listing them must not take a core from it. */
+const REST_PER_POLL = 20;
 const MEMORY_POLL_MS = 50;
 const USAGE_MARK = 'measured-usage';
 const DISK_BLOCK_BYTES = 512;
@@ -54,10 +56,13 @@ export async function measure(
 ): Promise<Measurement> {
   const program = gnuTime();
   let peakScratch = 0;
-  const sampler =
-    scratch === undefined
-      ? undefined
-      : setInterval(() => (peakScratch = Math.max(peakScratch, bytesIn(scratch))), SCRATCH_POLL_MS);
+  let sampler: NodeJS.Timeout | undefined;
+  const sampleScratch = (folder: string): void => {
+    const start = performance.now();
+    peakScratch = Math.max(peakScratch, bytesIn(folder));
+    sampler = setTimeout(sampleScratch, Math.max(SCRATCH_POLL_MS, REST_PER_POLL * (performance.now() - start)), folder);
+  };
+  if (scratch !== undefined) sampleScratch(scratch);
   let peakSum = 0;
   let summer: NodeJS.Timeout | undefined;
   try {
@@ -80,7 +85,7 @@ export async function measure(
     const peakMemory = Math.max(kilobytes, peakSum) / 1024;
     return { seconds, cpuSeconds: user + system, peakMemory, peakScratch, stdout, stderr };
   } finally {
-    clearInterval(sampler);
+    clearTimeout(sampler);
     clearInterval(summer);
   }
 }

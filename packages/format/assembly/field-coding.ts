@@ -2,12 +2,12 @@
 import { allocate, Doubles, element } from '../../geometry/index.js';
 import { faceValuesOf, Field, fieldAt, fieldOfNode, isSameValue, NodeField, NOT_PER_FACE } from './fields.js';
 import { FIELD_ERROR, FIELD_KIND, FIELD_LABEL, FIELD_STEP } from './models.js';
-import { codeLowerError } from './node-coding.js';
 import { codeLarge, RecentSize } from './number-coding.js';
 import { childCount, leafCountAt, page, settings, sourceAt } from './page-arrays.js';
 import { ownSource } from './page-mesh.js';
 import { codeBits, codeSymbol } from './range-coder.js';
 import { ENCODING, expect } from './side.js';
+import { codeLowerError } from './size-coding.js';
 
 // What a value is. A real is only ever the first or the second.
 const NEW = 0;

@@ -1,29 +1,16 @@
-// The shape of a page's trees, and each inner node's sizes. A node is coded against its parent.
+// The shape of a page's trees. A node is coded against its parent.
 import { keepLoads } from '../../geometry/index.js';
 import { BUCKET_LEAVES, MAX_PAGE_NODES } from '../coding.js';
-import { AXES_SHIFT, EVEN, ORIENTED_SPREAD, SHARP_SPREAD, SPREAD_SHIFT, VOLUME_ERROR_SHIFT } from '../normal.js';
+import { SHARP_SPREAD, SPREAD_SHIFT } from '../normal.js';
 import { seatAxesOf } from './family.js';
-import {
-  COLOUR_ERROR,
-  ERROR,
-  EVENNESS,
-  EXPANDS,
-  FAR_OCTANTS,
-  LEAF_SHARE,
-  LEVEL,
-  LIST_LENGTH,
-  NEAR_OCTANTS,
-  RADIUS,
-  SHARP_STEP,
-  SPREAD,
-  VOLUME_ERROR,
-} from './models.js';
-import type { NodeWords } from './node-words.js';
-import { bitLength, clamp, codeLarge, codeSmall, quarterLog2 } from './number-coding.js';
+import { EXPANDS, LIST_LENGTH, SHARP_STEP } from './models.js';
+import { clamp, codeLarge, quarterLog2 } from './number-coding.js';
+import { codeOctants, codeShare } from './octant-coding.js';
 import { firstLeafAt, leafCountAt, nodeAt, page, settings, sourceAt } from './page-arrays.js';
 import { parent, setParent } from './parent.js';
 import { codeBits, codeSymbol } from './range-coder.js';
 import { ENCODING, expect } from './side.js';
+import { codeSizes } from './size-coding.js';
 import { EXPANDED, type TriangleRow } from './tree.js';
 import { codeInnerVertex, codeLeafVertex, startFamily } from './vertex-coding.js';
 
@@ -155,105 +142,6 @@ function codeLeaf(node: i32, octant: i32): void {
 /** Brings the first six or so of a node's triangles into the cache, for when the walk comes to it. */
 function fetchRow(row: TriangleRow): void {
   keepLoads(load<i32>(row.start) ^ load<i32>(row.start, 64) ^ load<i32>(row.start, 128));
-}
-
-/** Exchanges the bits in `mask` with those `distance` above them. */
-function swapBits(bits: i32, mask: i32, distance: i32): i32 {
-  const differing = (bits ^ (bits >> distance)) & mask;
-  return bits ^ differing ^ (differing << distance);
-}
-
-/** Mirrors a set of octants in each axis that has its bit in `axes`. */
-function mirrored(octants: i32, axes: i32): i32 {
-  const x = swapBits(octants, 0x55 & -(axes & 1), 1);
-  return swapBits(swapBits(x, 0x33 & -((axes >> 1) & 1), 2), 0x0f & -(axes >> 2), 4);
-}
-
-/** Exchanges an axis with z. */
-function withAxisLast(octants: i32, axis: i32): i32 {
-  return swapBits(octants, select(0x0a, 0x0c, axis === 0) & -i32(axis !== 2), 3 - axis);
-}
-
-/**
- * The cell is first turned so that all surfaces look alike: the normal is nearest to z, the vertex is in the lower
- * half, and the surface rises with x and y. Then each half is a symbol.
- */
-function codeOctants(node: NodeWords, leaves: i32, octants: i32): i32 {
-  const x = parent.normalX,
-    y = parent.normalY,
-    z = parent.normalZ;
-  const axis = parent.heightAxis,
-    along = parent.normal(axis);
-  // The eighth of the cell's height that the vertex is in.
-  const eighth = ((node.coordinate(axis) << 3) >> (parent.octantBits + 1)) & 7,
-    upper = eighth >> 2;
-  const sign = select(-along, along, upper !== 0);
-  const flips =
-    ((i32(x * sign > 0) | (i32(y * sign > 0) << 1) | (i32(z * sign > 0) << 2)) & ~(1 << axis)) | (upper << axis);
-  const turned = withAxisLast(mirrored(octants, flips), axis);
-  const nearMiddle = i32(eighth === 3) | i32(eighth === 4);
-  const size = min(leaves, 5) - 2 + i32(leaves > 8);
-  const near = codeSymbol(NEAR_OCTANTS + 2 * size + nearMiddle, turned & 15);
-  const far =
-    popcnt(near) < leaves
-      ? codeSymbol(FAR_OCTANTS + 16 * select(1 + nearMiddle, 0, leaves > 3) + near, turned >> 4)
-      : 0;
-  return ENCODING ? octants : mirrored(withAxisLast(near | (far << 4), axis), flips);
-}
-
-/** How many of the `spare` leaves go to the first of `children`. */
-function codeShare(spare: i64, children: i32, value: i64): i64 {
-  const shift = max(0, bitLength(spare) - 4),
-    top = i32(spare >> shift);
-  const size = select(top - 1, 2 + (top >> 2), top < 4);
-  const share =
-    (i64(codeSymbol(LEAF_SHARE + 6 * (min(children, 4) - 2) + size, i32(value >> shift))) << shift) |
-    codeBits(shift, value);
-  expect(share <= spare, 'a node has more leaves than its parent');
-  return ENCODING ? value : share;
-}
-
-/** Error codes are even, and never above the parent's. Returns the child's. */
-export function codeLowerError(model: i32, above: i32, code: i32): i32 {
-  if (above < 2) return 0;
-  const steps = (above >> 1) - codeSmall(model, (above >> 1) - (code >> 1));
-  expect(steps >= 0, 'a node has a negative error');
-  return 2 * steps;
-}
-
-/** `shrink` is 4·log2 of the parent's leaves over the child's, which stands for the ratio of their areas. */
-function codeSizes(above: NodeWords, child: NodeWords, shrink: i32, extraLeaves: i64): void {
-  const skipped = codeSmall(LEVEL + min(3, bitLength(extraLeaves) - 1), child.level - above.level - 1),
-    level = above.level + 1 + skipped;
-  expect(level < settings.depth, 'an inner node is below the leaves');
-  const spread = codeSymbol(SPREAD + above.spread, child.spread),
-    flatter = above.spread - spread;
-  let axes = 0;
-  if (spread >= ORIENTED_SPREAD) {
-    const evenness = codeSymbol(EVENNESS, (child.normal >> (AXES_SHIFT + 3)) & 3) & 3;
-    axes = (evenness << 3) | (evenness === EVEN ? 0 : i32(codeBits(3, child.normal >> AXES_SHIFT)));
-  }
-  const volumeError = codeLowerError(
-    VOLUME_ERROR + clamp((shrink + flatter + 2 * skipped) >> 1, 0, 11),
-    above.volumeError,
-    child.volumeError,
-  );
-  const likely = (shrink + 2 * (above.volumeError - volumeError) + 5 * flatter) >> 2;
-  const error = codeLowerError(ERROR + clamp(likely, 0, 11), above.error, child.error);
-  const colourError = settings.coloured
-    ? codeLowerError(COLOUR_ERROR + min(3, shrink >> 2), above.colourError, child.colourError)
-    : 0;
-  const radius =
-    above.radiusCode -
-    2 * codeSmall(RADIUS + min(5, shrink >> 1) + 6 * i32(extraLeaves > 4), (above.radiusCode - child.radiusCode) >> 1);
-  expect(radius >= 0, 'a node has a negative radius');
-  if (ENCODING) {
-    assert(error === child.error && volumeError === child.volumeError && radius === child.radiusCode);
-  } else {
-    child.normal = (spread << SPREAD_SHIFT) | (axes << AXES_SHIFT) | (volumeError << VOLUME_ERROR_SHIFT);
-    child.colour = level << 24;
-    child.sizes = error | (radius << 8) | (colourError << 16);
-  }
 }
 
 function isSharpLeaf(node: i32): bool {

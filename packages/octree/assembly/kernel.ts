@@ -1,6 +1,7 @@
 // The entry point of the WebAssembly kernel.
 export { assignTriangles } from './assign.js';
-export { addRecords, clusterCount, Kept, keptCount, openClusters, openSums } from './clusters.js';
+export { addRecords } from './add-records.js';
+export { clusterCount, Kept, keptCount, openClusters, openSums } from './clusters.js';
 export { sortClusters } from './cluster-order.js';
 export { Crown, crownLinks, makeCrown } from './crown.js';
 export { addCrown, numberCorners, openMerge, placeLoose, pullCrowns } from './merge.js';

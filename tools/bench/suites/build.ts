@@ -116,8 +116,8 @@ async function measureScan4(builds: Builds): Promise<BuildRun> {
     atLeast: 3,
     aim: 7,
   });
-  table.figure('Scan 4: `.olod` size per triangle', statSync(model).size / scanTriangles(4), 'bytes', {
-    atMost: 6,
+  table.figure('Scan 4: `.olod` size per triangle kept', run.result.bytes / run.result.triangles, 'bytes', {
+    atMost: 3.5,
     aim: 3,
   });
   const start = performance.now();
@@ -131,6 +131,9 @@ async function measureScan4(builds: Builds): Promise<BuildRun> {
   await builds.readBack(input);
   await builds.measure(input, SMALL_MEMORY);
   for (const form of [input, ...forms]) await builds.measure(form, SMALLEST_MEMORY);
+  const all = await bench.octolod<BuildResult>(['build', input.path, '-o', model, '--keep-all']);
+  const cost = `${formatFigure(all.seconds, 's')}, ${formatFigure(all.result.bytes / all.result.triangles, 'bytes')} each`;
+  table.check(`Scan 4: \`--keep-all\` keeps every triangle (${cost})`, all.result.triangles === scanTriangles(4));
   return run;
 }
 
@@ -152,7 +155,7 @@ async function measurePeers({ bench, table }: Builds, ours: BuildRun): Promise<v
 }
 
 async function measureLarge(builds: Builds, k: number, scan4: BuildRun): Promise<void> {
-  const { bench, table, model } = builds;
+  const { bench, table } = builds;
   const input = { label: `Scan ${k}`, path: bench.scan(k), k };
   bench.requireSpace(
     SCRATCH_TARGET.atMost * scanTriangles(k) + scanBytes(k, {}),
@@ -165,7 +168,7 @@ async function measureLarge(builds: Builds, k: number, scan4: BuildRun): Promise
     '×',
     { atMost: 1.3, aim: 1 },
   );
-  table.figure(`${input.label}: \`.olod\` size per triangle`, statSync(model).size / scanTriangles(k), 'bytes');
+  table.figure(`${input.label}: \`.olod\` size per triangle kept`, run.result.bytes / run.result.triangles, 'bytes');
   await builds.readBack(input);
   await builds.measure(input, SMALL_MEMORY);
 }

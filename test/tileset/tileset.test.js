@@ -105,15 +105,18 @@ describe('3D Tiles', () => {
     });
 
     it('are drawn upright by 3d-tiles-renderer, with no crack between tiles of different levels', async () => {
-      // From inside a closed surface, a crack is a line of clear pixels. A lone one can slip between any two
-      // tiles, since each is rounded and transformed on its own.
+      // From inside a closed surface, a crack leaves clear pixels wherever the eye is. The GPU transforms each tile on
+      // its own, in floats, so now and then a lone pixel slips through from one place only.
       const inside = { eye: [0.006, 0.002, 0.001], target: [0, 0.009, 0], width: 400, height: 300, errorTarget: 60 };
       const outside = { eye: [0, -0.04, 0], target: [0, 0, 0], width: 100, height: 100 };
-      const [near, far] = await drawTileset(path('ball'), [inside, outside]);
+      const moved = [1e-5, 2e-5].map((step) => ({ ...inside, eye: inside.eye.map((value) => value + step) }));
+      const [far, near, ...others] = await drawTileset(path('ball'), [outside, inside, ...moved]);
       assert.deepEqual([near.failures, far.failures], [[], []]);
       assert.ok(new Set(near.shown.map((uri) => uri[0])).size > 1, `${near.shown}`);
-      const clear = (await pixelsOf(near.png)).filter((value, at) => at % 4 === 3 && value < 255).length;
-      assert.ok(clear <= 2, `${clear} clear pixels`);
+      const clearIn = async ({ png }) =>
+        (await pixelsOf(png)).filter((value, at) => at % 4 === 3 && value < 255).length;
+      const clear = await Promise.all([near, ...others].map(clearIn));
+      assert.ok(clear.includes(0) && Math.max(...clear) <= 2, `${clear} clear pixels`);
       const pixels = await pixelsOf(far.png);
       const colourAt = (row) => [...pixels.subarray(4 * (100 * row + 50), 4 * (100 * row + 50) + 3)];
       assert.ok(gap(colourAt(35), [220, 40, 40]) < 25 && gap(colourAt(65), [40, 40, 220]) < 25, `${colourAt(35)}`);

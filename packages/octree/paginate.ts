@@ -12,14 +12,14 @@ import type { Sizes } from './settings.js';
  * A page takes up to this many times its budget if that finishes what is left under its roots. A tile's last pages hold
  * most of the model and only close views reach them, so they may be larger, which makes the build quicker.
  */
-const STRETCH = { tile: 3, merge: 1.5 };
+const STRETCH = { tile: 5, merge: 1.5 };
 /**
  * A page is planned to add about this many nodes for each root. More would make fewer tiers, and so fewer round trips,
  * but a view would overshoot what it needs by more.
  */
 const GROWTH = 2;
 /** So many nodes and their triangles fit a processor's second cache, with room for coding a page. */
-const CACHED_NODES = 4096;
+const CACHED_NODES = 5200;
 /** A root page that is too long is filled again with a little less than should fit. */
 const ROOT_TRIES = 4;
 const ROOT_MARGIN = 0.98;

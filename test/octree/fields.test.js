@@ -16,7 +16,7 @@ const sourcesOf = (cut, { points }) =>
 describe("a model's fields", () => {
   const path = suiteFolder(),
     buildModel = suiteBuilder();
-  const ball = bumpyBall(10),
+  const ball = bumpyBall(13),
     random = seeded(1);
   const mesh = {
     ...ball,

@@ -5,8 +5,10 @@ import { build, exportTileset } from 'octolod';
 import sharp from 'sharp';
 import { octolod } from '../support/cli.js';
 import { suiteFolder } from '../support/folder.js';
+import { seeded } from '../support/random.js';
 import { ball, moved, sheet, surfaceArea, writePly } from '../support/shapes.js';
 import { colourOn, normalOf, placed, pointOn, waves, writeScene } from '../support/textured-scenes.js';
+import { distance, dot, minus } from '../support/vectors.js';
 import { drawTileset, readTileset } from './tilesets.js';
 
 const SIZES = { triangles: 300, texels: 2 ** 15, listed: 8 };
@@ -104,19 +106,44 @@ describe('3D Tiles', () => {
       });
     });
 
+    it('meet their neighbours of any level along the same line', () => {
+      const random = seeded(4),
+        nameOf = (point) => point.map((value) => Math.round(value * 1e10)).join();
+      const cutUnder = (tile, depth) =>
+        tile.children.length > 0 && (depth === 0 || random() < 0.5)
+          ? tile.children.flatMap((child) => cutUnder(child, depth + 1))
+          : [{ ...tile, depth }];
+      const cut = cutUnder(tileset.root, 0),
+        open = new Map();
+      assert.ok(new Set(cut.map(({ depth }) => depth)).size > 1);
+      for (const { points, faces } of cut) {
+        const names = points.map(nameOf);
+        for (const [a, b] of faces.flatMap((face) => face.map((corner, at) => [corner, face[(at + 1) % 3]])))
+          if (!open.delete(`${names[b]} ${names[a]}`)) open.set(`${names[a]} ${names[b]}`, [points[a], points[b]]);
+      }
+      // What is left are edges that a finer neighbour has divided. Each must lie on an edge that runs the other way.
+      for (const [from, to] of open.values()) {
+        const middle = from.map((value, axis) => (value + to[axis]) / 2);
+        const covers = ([start, end]) => {
+          const along = minus(end, start),
+            share = dot(minus(middle, start), along) / dot(along, along);
+          const nearest = start.map((value, axis) => value + Math.max(0, Math.min(1, share)) * along[axis]);
+          return dot(along, minus(to, from)) < 0 && distance(nearest, middle) < 2e-8;
+        };
+        assert.ok(distance(from, to) < 2e-8 || [...open.values()].some(covers), `a crack at ${middle}`);
+      }
+    });
+
     it('are drawn upright by 3d-tiles-renderer, with no crack between tiles of different levels', async () => {
-      // From inside a closed surface, a crack leaves clear pixels wherever the eye is. The GPU transforms each tile on
-      // its own, in floats, so now and then a lone pixel slips through from one place only.
+      // From inside a closed surface, a crack is a line of some sixty clear pixels. A few lone ones are no crack: the
+      // GPU transforms each tile on its own, and snaps its vertices to a fraction of a pixel.
       const inside = { eye: [0.006, 0.002, 0.001], target: [0, 0.009, 0], width: 400, height: 300, errorTarget: 60 };
       const outside = { eye: [0, -0.04, 0], target: [0, 0, 0], width: 100, height: 100 };
-      const moved = [1e-5, 2e-5].map((step) => ({ ...inside, eye: inside.eye.map((value) => value + step) }));
-      const [far, near, ...others] = await drawTileset(path('ball'), [outside, inside, ...moved]);
+      const [near, far] = await drawTileset(path('ball'), [inside, outside]);
       assert.deepEqual([near.failures, far.failures], [[], []]);
       assert.ok(new Set(near.shown.map((uri) => uri[0])).size > 1, `${near.shown}`);
-      const clearIn = async ({ png }) =>
-        (await pixelsOf(png)).filter((value, at) => at % 4 === 3 && value < 255).length;
-      const clear = await Promise.all([near, ...others].map(clearIn));
-      assert.ok(clear.includes(0) && Math.max(...clear) <= 2, `${clear} clear pixels`);
+      const clear = (await pixelsOf(near.png)).filter((value, at) => at % 4 === 3 && value < 255).length;
+      assert.ok(clear <= 6, `${clear} clear pixels`);
       const pixels = await pixelsOf(far.png);
       const colourAt = (row) => [...pixels.subarray(4 * (100 * row + 50), 4 * (100 * row + 50) + 3)];
       assert.ok(gap(colourAt(35), [220, 40, 40]) < 25 && gap(colourAt(65), [40, 40, 220]) < 25, `${colourAt(35)}`);

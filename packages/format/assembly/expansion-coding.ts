@@ -151,7 +151,7 @@ function codeWalk(start: Sector): void {
     while ((i32(closes) & i32(seat === home)) === 0) {
       const triangle = ENCODING ? takeToNeighbour(seat, neighbour, goal) : NOT_REVEALED;
       let step = STAY;
-      if (triangle) step = seatsBetween(seat, triangle.secondSeat);
+      if (triangle) step = seatsBetween(seat, triangle.seat(1));
       else if (ENCODING && seat !== goal) step = JUMP + seatsBetween(seat, goal);
       step = codeSymbol(models + waiting + stays, step);
       if (step === STAY) break;
@@ -182,9 +182,9 @@ function addTriangle(first: i32, second: i32, third: Vertex, source: Revealed): 
   attach(triangle.corner(0), seatedAt(first));
   attach(triangle.corner(1), seatedAt(second));
   attach(triangle.corner(2), third);
-  triangle.corner(0).leaf = ENCODING ? source.firstLeaf : 0;
-  triangle.corner(1).leaf = ENCODING ? source.secondLeaf : 0;
-  triangle.corner(2).leaf = ENCODING ? source.thirdLeaf : 0;
+  triangle.corner(0).leaf = ENCODING ? source.leaf(0) : 0;
+  triangle.corner(1).leaf = ENCODING ? source.leaf(1) : 0;
+  triangle.corner(2).leaf = ENCODING ? source.leaf(2) : 0;
   if (ENCODING) triangle.origin = changetype<i32>(source.source);
   if (third === mesh.outside) triangle.corner(2).leaf = codeOutsideLeaf(triangle.corner(2).leaf);
   addEdge(first, second);
@@ -203,7 +203,7 @@ function codeHoleTriangle(): void {
     min(i32(popcnt(expansion.openEdges)), 5) -
     2 +
     i32(popcnt(expansion.openEdges) === 1);
-  const step = codeSymbol(model, triangle ? seatsBetween(likely, triangle.thirdSeat) : NO_APEX);
+  const step = codeSymbol(model, triangle ? seatsBetween(likely, triangle.seat(2)) : NO_APEX);
   if (step === NO_APEX) {
     expansion.openEdges &= expansion.openEdges - 1;
     return;
@@ -218,8 +218,8 @@ function codeHoleTriangle(): void {
 
 function spellTriangle(): void {
   const triangle = ENCODING ? takeLeftOver() : NOT_REVEALED;
-  const first = i32(codeBelow(family.size, ENCODING ? triangle.firstSeat : 0));
-  const steps = codeSymbol(SPELLED_SEAT, ENCODING ? seatsBetween(first, triangle.secondSeat) : 0);
+  const first = i32(codeBelow(family.size, ENCODING ? triangle.seat(0) : 0));
+  const steps = codeSymbol(SPELLED_SEAT, ENCODING ? seatsBetween(first, triangle.seat(1)) : 0);
   expect(steps > 0 && steps < family.size, 'a triangle has an impossible corner');
   const second = seatAfter(first, steps),
     third = codeThirdCorner(triangle);
@@ -235,11 +235,11 @@ function neighbourAt(index: i32): Vertex {
 function codeThirdCorner(triangle: Revealed): Vertex {
   /** More would make the search slow, where thousands of triangles meet. */
   const neighbours = min(2 * expansion.sectorCount, 64);
-  let kind = ENCODING ? triangle.thirdSeat : 0,
+  let kind = ENCODING ? triangle.seat(2) : 0,
     vertex = 0,
     index = 0;
   if (ENCODING && kind === NOT_SEATED) {
-    vertex = vertexOver(triangle.thirdLeaf);
+    vertex = vertexOver(triangle.leaf(2));
     while (index < neighbours && neighbourAt(index) !== vertexAt(vertex)) index++;
     kind = vertex === page.nodeCount ? OUTSIDE : index < neighbours ? NEIGHBOUR : ANY_VERTEX;
   }

@@ -30,6 +30,9 @@ const current = memory.data(ODDS_BYTES * MODELS, 16);
 /** By symbol: what it adds to a tally. */
 const tallies = memory.data(16 * 16, 16);
 for (let at = 0; at < 16 * 16; at++) store<u8>(tallies + at, i32((at & 15) === 0 || (at & 15) > at >> 4));
+/** By weight: 2¹⁵ / weight. */
+const rates = memory.data(2 * (LAST_WEIGHT + 1));
+for (let weight = FIRST_WEIGHT; weight <= LAST_WEIGHT; weight++) store<u16>(2 * weight, (1 << 15) / weight, rates);
 for (let model = 0; model < MODELS; model++) setFirstOdds(model);
 
 function weightOf(model: i32, symbol: i32): i32 {
@@ -80,7 +83,7 @@ export function learn(place: usize): void {
   odds.tally = tally;
   if (i8x16.extract_lane_u(tally, 0) !== u8(BATCH)) return;
   const weight = i32(odds.weight),
-    rate = i16x8.splat(i16((i32(1) << 15) / weight)),
+    rate = v128.load16_splat(2 * weight, rates),
     below = i8x16.replace_lane(tally, 0, 0);
   odds.lowStarts = movedStarts(odds.lowStarts, i16x8(0, 1, 2, 3, 4, 5, 6, 7), i16x8.extend_low_i8x16_u(below), rate);
   odds.highStarts = movedStarts(

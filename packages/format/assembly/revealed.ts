@@ -14,32 +14,29 @@ const NONE = -1;
 /** A triangle, turned so that only its third corner may be outside the family. */
 @unmanaged
 export class Revealed {
-  firstLeaf: i64;
-  secondLeaf: i64;
-  thirdLeaf: i64;
-  firstSeat: i32;
-  secondSeat: i32;
-  thirdSeat: i32;
   source: Triangle;
+  /** A byte for each corner, from the lowest: its seat, plus 16 times its index in the source. */
+  corners: u32;
 
-  /** Makes the second corner the first. */
-  @inline turn(): void {
-    const leaf = this.firstLeaf,
-      seat = this.firstSeat;
-    this.firstLeaf = this.secondLeaf;
-    this.firstSeat = this.secondSeat;
-    this.secondLeaf = this.thirdLeaf;
-    this.secondSeat = this.thirdSeat;
-    this.thirdLeaf = leaf;
-    this.thirdSeat = seat;
+  @inline seat(corner: i32): i32 {
+    return (this.corners >> (8 * corner)) & 15;
   }
+
+  @inline leaf(corner: i32): i64 {
+    return this.source.corner((this.corners >> (8 * corner + 4)) & 3);
+  }
+}
+
+/** Makes the second corner the first. */
+function turned(corners: u32): u32 {
+  return ((corners >> 8) | (corners << 16)) & 0xffffff;
 }
 
 export const NOT_REVEALED = changetype<Revealed>(0);
 
 const searched = memory.data(i32(offsetof<Revealed>()) * MOST_SEARCHED, 8);
 /** By seat: the set of triangles with an outer corner whose first corner is there. Last, those with no outer corner. */
-const bySeat = changetype<Ints>(memory.data(4 * 12, 16));
+const bySeat = changetype<Ints>(memory.data(4 * (NOT_SEATED + 1), 16));
 let unused = 0;
 /** Whether there are more than the 2 · (children − 1) of a plain surface, so that a walk may go there and back. */
 let hasSurplus = false;
@@ -48,31 +45,24 @@ let row = NO_TRIANGLES;
 let described = 0;
 
 function describe(source: Triangle, into: Revealed): void {
-  const next = source.next,
-    previous = source.previous;
-  const medianSeat = seatOf(source.median),
-    nextSeat = seatOf(next),
-    previousSeat = seatOf(previous),
-    turns = nextSeat === NOT_SEATED;
-  into.firstLeaf = select(previous, source.median, turns);
-  into.firstSeat = select(previousSeat, medianSeat, turns);
-  into.secondLeaf = select(source.median, next, turns);
-  into.secondSeat = select(medianSeat, nextSeat, turns);
-  into.thirdLeaf = select(next, previous, turns);
-  into.thirdSeat = select(nextSeat, previousSeat, turns);
+  const nextSeat = seatOf(source.next),
+    corners = u32(seatOf(source.median) | (nextSeat << 8) | (seatOf(source.previous) << 16) | 0x201000);
+  into.corners = select(turned(turned(corners)), corners, nextSeat === NOT_SEATED);
   into.source = source;
   page.repeatedCount += i32(source.repeats > 0);
-  assert(into.firstSeat !== into.secondSeat && max(into.firstSeat, into.secondSeat) < NOT_SEATED);
+  assert(into.seat(0) !== into.seat(1) && max(into.seat(0), into.seat(1)) < NOT_SEATED);
 }
 
 /** The family must be seated. */
 export function listRevealed(triangles: TriangleRow): void {
-  for (let at: usize = 0; at < 48; at += 16) v128.store(changetype<usize>(bySeat) + at, i32x4.splat(0));
+  v128.store(changetype<usize>(bySeat), i32x4.splat(0));
+  v128.store(changetype<usize>(bySeat), i32x4.splat(0), 16);
+  bySeat[NOT_SEATED] = 0;
   const count = min(triangles.count, MOST_SEARCHED);
   for (let index = 0; index < count; index++) {
     const revealed = element<Revealed>(searched, index);
     describe(triangleIn(triangles, index), revealed);
-    bySeat[select(revealed.firstSeat, NOT_SEATED, revealed.thirdSeat === NOT_SEATED)] |= 1 << index;
+    bySeat[select(revealed.seat(0), NOT_SEATED, revealed.seat(2) === NOT_SEATED)] |= 1 << index;
   }
   unused = i32((u64(1) << count) - 1);
   row = triangles;
@@ -91,7 +81,7 @@ function holds(vertex: Vertex, leaf: i64): bool {
 
 function findFrom(seat: i32, neighbour: Vertex): i32 {
   for (let set = bySeat[seat] & unused; set !== 0; set &= set - 1)
-    if (holds(neighbour, element<Revealed>(searched, ctz(set)).thirdLeaf)) return ctz(set);
+    if (holds(neighbour, element<Revealed>(searched, ctz(set)).leaf(2))) return ctz(set);
   return NONE;
 }
 
@@ -100,16 +90,21 @@ export function takeToNeighbour(seat: i32, neighbour: Vertex, goal: i32): Reveal
   if (seat === goal) if (!hasSurplus) return NOT_REVEALED;
   const index = findFrom(seat, neighbour);
   if (index === NONE) return NOT_REVEALED;
-  if (seat === goal && findFrom(element<Revealed>(searched, index).secondSeat, neighbour) === NONE) return NOT_REVEALED;
+  if (seat === goal && findFrom(element<Revealed>(searched, index).seat(1), neighbour) === NONE) return NOT_REVEALED;
   return take(index);
 }
 
 /** A triangle of three children that starts with these two. */
 export function takeWithin(first: i32, second: i32): Revealed {
   for (let set = bySeat[NOT_SEATED] & unused; set !== 0; set &= set - 1) {
-    const revealed = element<Revealed>(searched, ctz(set));
-    for (let turns = 0; turns < 3; turns++, revealed.turn())
-      if (revealed.firstSeat === first && revealed.secondSeat === second) return take(ctz(set));
+    const revealed = element<Revealed>(searched, ctz(set)),
+      corners = revealed.corners;
+    // At most one way round starts with the first seat.
+    const once = turned(corners),
+      best = select(corners, select(once, turned(once), (once & 15) === u32(first)), (corners & 15) === u32(first));
+    if ((best & 0x0f0f) !== u32(first | (second << 8))) continue;
+    revealed.corners = best;
+    return take(ctz(set));
   }
   return NOT_REVEALED;
 }

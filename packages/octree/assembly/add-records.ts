@@ -36,35 +36,44 @@ export function addRecords(records: usize, stride: i32, count: i32, fieldValues:
       block = records + stride * taken;
     if (size === 0) break;
     findClusters(block, stride, size);
-    sumTriangles(block, stride, size, fieldValues + 24 * settings.fieldCount * taken);
-    if (hasAttributes) sumAttributes(block, stride, size, fieldValues + 24 * settings.fieldCount * taken);
+    const keptBefore = clusters.keptCount;
+    sumTriangles(block, stride, size);
+    if (hasAttributes) sumAttributes(block, stride, size, valuesOfRecord(fieldValues, taken), keptBefore);
     taken += size;
   }
   return taken;
 }
 
-function sumTriangles(records: usize, stride: i32, count: i32, fieldValues: usize): void {
-  let index = 0;
+/** Also keeps the triangles, but for their attributes. */
+function sumTriangles(records: usize, stride: i32, count: i32): void {
+  const sums = clusters.sums,
+    keptBytes = address(keptAt(1)) - address(keptAt(0));
+  let triangle = keptAt(clusters.keptCount),
+    record = records,
+    index = 0;
   do {
-    const record = records + stride * index,
-      sums = clusters.sums,
-      triangle = keptAt(clusters.keptCount);
     const a = (triangle.a = cornerAt(3 * index).cluster),
       b = (triangle.b = cornerAt(3 * index + 1).cluster),
       c = (triangle.c = cornerAt(3 * index + 2).cluster);
+    triangle.repeats = triangle.colour = 0;
     const keeps = i32(a !== b) & i32(b !== c) & i32(c !== a);
-    let flags = keeps * IN_USE;
+    let flags = keeps * IN_USE,
+      toA = element<Sums>(sums, a),
+      toB = element<Sums>(sums, b),
+      toC = element<Sums>(sums, c);
     if ((a | b | c) < 0) {
       // The tile that holds the median corner keeps the triangle: this one, unless two corners are on one side of it.
       flags = areInThreeCells(3 * index) ? IN_USE | SEEN_FROM_OUTSIDE : 0;
       if (keeps) nameOutsideCorners(triangle, 3 * index);
+      if (a < 0) toA = discard;
+      if (b < 0) toB = discard;
+      if (c < 0) toC = discard;
     }
-    triangle.repeats = 0;
-    triangle.colour = settings.faceColoured ? ownColour(record, stride) : 0;
-    if (settings.faceFieldCount > 0) keepFaceValues(valuesOfRecord(fieldValues, index), triangle);
-    clusters.keptCount += keeps;
-    areas[index] = sumPlane(record, flags, sumsOf(sums, a), sumsOf(sums, b), sumsOf(sums, c));
+    triangle = changetype<Kept>(address(triangle) + (keptBytes & -keeps));
+    areas[index] = sumPlane(record, flags, toA, toB, toC);
+    record += stride;
   } while (++index < count);
+  clusters.keptCount = i32((address(triangle) - clusters.kept) / keptBytes);
 }
 
 function areInThreeCells(first: i32): bool {
@@ -86,17 +95,21 @@ function nameOutsideCorners(triangle: Kept, first: i32): void {
   }
 }
 
-function sumAttributes(records: usize, stride: i32, count: i32, fieldValues: usize): void {
-  for (let index = 0, record = records; index < count; index++, record += stride) {
+function sumAttributes(records: usize, stride: i32, count: i32, values: Doubles, firstKept: i32): void {
+  for (let index = 0, kept = firstKept, record = records; index < count; index++, record += stride) {
     if (settings.coloured) readColours(record, stride);
+    const a = cornerAt(3 * index).cluster,
+      b = cornerAt(3 * index + 1).cluster,
+      c = cornerAt(3 * index + 2).cluster,
+      own = valuesOfRecord(address(values), index);
+    if (a !== b && b !== c && c !== a) keepAttributes(keptAt(kept++), own);
     for (let corner = 0; corner < 3; corner++) {
       const cluster = cornerAt(3 * index + corner).cluster,
         extras = element<Extras>(clusters.extras, cluster);
       if (cluster < 0) continue;
       if (settings.coloured) sumColours(address(colours), corner, areas[index], extras);
       if (leavesAreCoarse()) sumMoment(record, corner, MAX_DEPTH - settings.depth, extras);
-      if (settings.fieldCount > 0)
-        sumCornerFields(fieldSumsOf(cluster), valuesOfRecord(fieldValues, index), corner, areas[index]);
+      if (settings.fieldCount > 0) sumCornerFields(fieldSumsOf(cluster), own, corner, areas[index]);
     }
   }
 }
@@ -105,22 +118,16 @@ function valuesOfRecord(fieldValues: usize, index: i32): Doubles {
   return changetype<Doubles>(fieldValues + 24 * settings.fieldCount * index);
 }
 
-function sumsOf(sums: usize, cluster: i32): Sums {
-  return changetype<Sums>(select(address(element<Sums>(sums, cluster)), address(discard), cluster >= 0));
-}
-
 /** A colour is the first word of each of a record's three rows. */
 function readColours(record: usize, stride: i32): void {
   const rowBytes = (stride - ROWS_AT) / 3;
   for (let corner = 0; corner < 3; corner++) colours[corner] = load<i32>(record + ROWS_AT + corner * rowBytes);
 }
 
-function ownColour(record: usize, stride: i32): i32 {
-  readColours(record, stride);
-  return colours[0] === colours[1] && colours[0] === colours[2] ? OWN_COLOUR | colours[0] : 0;
-}
-
-function keepFaceValues(values: Doubles, triangle: Kept): void {
+/** The record's colours must have been read. A face has a colour of its own if its corners agree. */
+function keepAttributes(triangle: Kept, values: Doubles): void {
+  if (settings.faceColoured && colours[0] === colours[1] && colours[0] === colours[2])
+    triangle.colour = OWN_COLOUR | colours[0];
   for (let index = 0; index < settings.fieldCount; index++)
     if (fieldAt(index).faceIndex !== NOT_PER_FACE) triangle.faceValues[fieldAt(index).faceIndex] = values[index];
 }

@@ -20,19 +20,18 @@ export function assignTriangles(count: i32, numbers: Ints, parents: Ints): f64 {
   for (let first = 0; first < count; first += BLOCK) {
     const end = min(count, first + BLOCK);
     for (let i = first; i < end; i++) owners[i] = parents[turnToMedian(keptAt(i), numbers)];
-    fetchEach(address(owners) + 4 * first, end - first);
     for (let i = first; i < end; i++) {
-      const source = keptAt(i);
-      owners[i] = changetype<i32>(findOwner(changetype<Owner>(owners[i]), source.b, source.c));
+      const source = keptAt(i),
+        owner = findOwner(changetype<Owner>(owners[i]), source.b, source.c);
+      owners[i] = changetype<i32>(owner);
+      owner.count++;
     }
-    for (let i = first; i < end; i++) changetype<Owner>(owners[i]).count++;
   }
   reserveRows(count);
   let total: i64 = count;
   for (let first = 0; first < count; first += BLOCK) {
     const end = min(count, first + BLOCK),
       places = owners;
-    fetchEach(address(owners) + 4 * first, end - first);
     for (let i = first; i < end; i++) places[i] = changetype<i32>(placeTriangle(changetype<Owner>(owners[i])));
     fetchEach(address(places) + 4 * first, end - first);
     for (let i = first; i < end; i++) total += copyKept(keptAt(i), changetype<Triangle>(places[i]));
@@ -52,9 +51,18 @@ function copyKept(source: Kept, triangle: Triangle): u32 {
 
 /** Makes the corners leaves, from the median on, and returns that. */
 function turnToMedian(triangle: Kept, numbers: Ints): i32 {
-  const a = leafOf(triangle.a, numbers),
-    b = leafOf(triangle.b, numbers),
-    c = leafOf(triangle.c, numbers);
+  let a = triangle.a,
+    b = triangle.b,
+    c = triangle.c;
+  if ((a | b | c) >= 0) {
+    a = numbers[a];
+    b = numbers[b];
+    c = numbers[c];
+  } else {
+    a = leafOf(a, numbers);
+    b = leafOf(b, numbers);
+    c = leafOf(c, numbers);
+  }
   const median = max(min(a, b), min(max(a, b), c)),
     next = select(b, select(c, a, median === b), median === a);
   triangle.a = median;

@@ -32,9 +32,10 @@ export function cornerAt(index: i32): BlockCorner {
 /** For `count` records of `stride` bytes. There must be room for three new clusters each. */
 export function findClusters(records: usize, stride: i32, count: i32): void {
   const cells = clusters.cells.cells,
-    sums = clusters.sums,
     end = address(cornerAt(3 * count));
-  let touched = hashCorners(records, stride, end),
+  keepLoads(hashCorners(records, stride, end));
+  const sums = clusters.sums;
+  let touched = 0,
     at = blockCorners;
   do {
     const corner = changetype<BlockCorner>(at),

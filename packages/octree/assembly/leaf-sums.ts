@@ -7,7 +7,7 @@ export const SEEN_FROM_OUTSIDE = 2;
 /** Lets a triangle with no area still lend its colour. */
 const LEAST_COLOUR_WEIGHT = 1e-3;
 
-/** What a leaf gathers from the triangles at it, in fine cells: eight SIMD vectors. */
+/** What a leaf gathers from the triangles at it, in fine cells: SIMD vectors, in two cache lines. */
 @unmanaged
 export class Sums {
   // A quadric about the cell's centre.
@@ -17,10 +17,11 @@ export class Sums {
   yy: f64;
   yz: f64;
   zz: f64;
-  bx: f64;
-  by: f64;
-  bz: f64;
-  c: f64;
+  /** These terms come from distances within the cell, so floats do. */
+  bx: f32;
+  by: f32;
+  bz: f32;
+  c: f32;
   /** Σ 2 · area · normal, and the square of the longest edge. */
   normalX: f32;
   normalY: f32;
@@ -36,10 +37,17 @@ export class Sums {
   borderY: i32;
   borderZ: i32;
   flags: i32;
+  padding: v128;
+}
 
-  @inline get quadric(): Doubles {
-    return changetype<Doubles>(this);
-  }
+export function copyQuadricOf(sums: Sums, quadric: Doubles): void {
+  const from = address(sums),
+    to = address(quadric);
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, 16), 16);
+  v128.store(to, v128.load(from, 32), 32);
+  v128.store(to, f64x2.promote_low_f32x4(v128.load64_zero(from, 48)), 48);
+  v128.store(to, f64x2.promote_low_f32x4(v128.load64_zero(from, 56)), 64);
 }
 
 @unmanaged

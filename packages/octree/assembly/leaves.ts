@@ -26,10 +26,10 @@ import { clusters, fieldSumsOf } from './clusters.js';
 import { cornerX, cornerY, cornerZ, storeOctcode } from './corner.js';
 import { fieldSumsBytes, fitFields } from './field-sums.js';
 import { placeLeaf } from './node-vertex.js';
-import { Extras, IN_USE, SEEN_FROM_OUTSIDE, Sums, touch } from './leaf-sums.js';
+import { copyQuadricOf, Extras, IN_USE, SEEN_FROM_OUTSIDE, Sums, touch } from './leaf-sums.js';
 import { endPartings, formBucket, openPartings, partingAfter, setParting } from './partings.js';
 import { arrivingNode, pullSubtree } from './pull.js';
-import { clearQuadric, copyQuadric, Summary, summaryBytes } from './summary.js';
+import { clearQuadric, Summary, summaryBytes } from './summary.js';
 import { fineBits, leavesAreCoarse, settings } from './task.js';
 
 /** Unit normals whose mean is shorter than this straddle a crease of about 60°. */
@@ -118,7 +118,7 @@ function completeLeaf(leaf: Node, cluster: i32): void {
     extras = element<Extras>(clusters.extras, cluster);
   const width = 1 << (MAX_DEPTH - settings.depth),
     half = 0.5 * (width - 1);
-  copyQuadric(summary.surface, sums.quadric);
+  copyQuadricOf(sums, summary.surface);
   summary.centreX = f64(leaf.x << fineBits()) + half;
   summary.centreY = f64(leaf.y << fineBits()) + half;
   summary.centreZ = f64(leaf.z << fineBits()) + half;
@@ -126,10 +126,10 @@ function completeLeaf(leaf: Node, cluster: i32): void {
   normal[1] = summary.normalY = sums.normalY;
   normal[2] = summary.normalZ = sums.normalZ;
   // The normals were summed with weights of 2 · area, and the quadric's planes with area / 3.
-  const area = quadricTrace(sums.quadric, 0),
+  const area = quadricTrace(summary.surface, 0),
     squared = (normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2]) * (1.0 / 36);
   if (squared <= TWO_SIDED_BELOW * TWO_SIDED_BELOW * area * area) {
-    principalAxes(sums.quadric, 0, normal);
+    principalAxes(summary.surface, 0, normal);
     summary.bending = area * (normal[SECOND_SHARE] + normal[THIRD_SHARE]);
   } else {
     summary.bending = area - squared / area;

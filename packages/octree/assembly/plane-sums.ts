@@ -17,6 +17,8 @@ class Constants {
   lastLane: v128;
   ones: v128;
   sixths: v128;
+  floatOnes: v128;
+  floatSixths: v128;
 }
 
 const constants = changetype<Constants>(memory.data(i32(offsetof<Constants>()), 16));
@@ -29,10 +31,12 @@ export function setCellBits(bits: i32): void {
   constants.yBits = i32x4(0, coordinate, 0, 0);
   constants.zBits = i32x4(0, 0, coordinate, 0);
   constants.placeBits = i32x4.splat(within);
-  constants.centre = f64x2.splat(0.5 * within);
+  constants.centre = f32x4(0.5 * f32(within), 0.5 * f32(within), 0.5 * f32(within), 0);
   constants.lastLane = i32x4(0, 0, 0, -1);
   constants.ones = f64x2.splat(1);
   constants.sixths = f64x2.splat(1.0 / 6);
+  constants.floatOnes = f32x4.splat(1);
+  constants.floatSixths = f32x4.splat(1.0 / 6);
 }
 
 /** A corner's x, y, z and 0. */
@@ -59,12 +63,6 @@ function zxOf(point: v128): v128 {
 
 function swapped(pair: v128): v128 {
   return i32x4.shuffle(pair, pair, 2, 3, 0, 1);
-}
-
-/** In both lanes: a.x · b.x + a.y · b.y + a.z · b.z, from the products x, y and z, 0. */
-function sumOfProducts(xy: v128, z0: v128): v128 {
-  const halves = f64x2.add(xy, z0);
-  return f64x2.add(halves, swapped(halves));
 }
 
 /** In all lanes: the square of the longest of three edges. */
@@ -99,7 +97,8 @@ export function sumPlane(record: usize, flags: i32, a: Sums, b: Sums, c: Sums): 
   const xy = f64x2.sub(f64x2.mul(yzOf(edgeB), zxOf(edgeC)), f64x2.mul(zxOf(edgeB), yzOf(edgeC))),
     crossed = f64x2.mul(xyOf(edgeB), swapped(xyOf(edgeC))),
     z0 = i64x2.shuffle(f64x2.sub(crossed, swapped(crossed)), i32x4.splat(0), 0, 2);
-  const length = f64x2.sqrt(sumOfProducts(f64x2.mul(xy, xy), f64x2.mul(z0, z0)));
+  const squares = f64x2.add(f64x2.mul(xy, xy), f64x2.mul(z0, z0)),
+    length = f64x2.sqrt(f64x2.add(squares, swapped(squares)));
   // The sides are whole numbers, so a length that is not zero is at least one.
   const inverse = f64x2.div(constants.ones, f64x2.pmax(length, constants.ones)),
     weight = f64x2.mul(inverse, constants.sixths);
@@ -111,9 +110,6 @@ export function sumPlane(record: usize, flags: i32, a: Sums, b: Sums, c: Sums): 
   addMatrix(a, xxXy, xzYy, yzZz);
   addMatrix(b, xxXy, xzYy, yzZz);
   addMatrix(c, xxXy, xzYy, yzZz);
-  addOffset(a, offsetOf(pointA, xy, z0), weightedXY, weightedZ, weight);
-  addOffset(b, offsetOf(pointB, xy, z0), weightedXY, weightedZ, weight);
-  addOffset(c, offsetOf(pointC, xy, z0), weightedXY, weightedZ, weight);
 
   // The last lane of the unit normal is length / length, which counts it.
   const normalAndLength = i64x2.shuffle(
@@ -126,6 +122,10 @@ export function sumPlane(record: usize, flags: i32, a: Sums, b: Sums, c: Sums): 
   const unit = f32x4.mul(normalAndLength, f32x4.shuffle(single, single, 0, 0, 0, 0)),
     normal = v128.andnot(normalAndLength, constants.lastLane),
     flagged = v128.and(i32x4.splat(flags), constants.lastLane);
+  const weighted = f32x4.mul(normalAndLength, constants.floatSixths);
+  addOffset(a, pointA, unit, weighted);
+  addOffset(b, pointB, unit, weighted);
+  addOffset(c, pointC, unit, weighted);
   // NaN in the normal's lanes, which `pmax` then leaves alone.
   const reach = v128.or(longestSquare(edgeA, edgeB, edgeC), v128.not(constants.lastLane));
   addShape(a, normal, reach, unit, edgeA, flagged);
@@ -141,25 +141,21 @@ function addMatrix(sums: Sums, xxXy: v128, xzYy: v128, yzZz: v128): void {
   v128.store(to, f64x2.add(v128.load(to, 32), yzZz), 32);
 }
 
-/** In both lanes: n · (the leaf's centre − the corner). */
-function offsetOf(point: v128, xy: v128, z0: v128): v128 {
-  const place = v128.and(point, constants.placeBits);
-  return sumOfProducts(
-    f64x2.mul(xy, f64x2.sub(constants.centre, xyOf(place))),
-    f64x2.mul(z0, f64x2.sub(constants.centre, zxOf(place))),
-  );
-}
-
-function addOffset(sums: Sums, offset: v128, weightedXY: v128, weightedZ: v128, weight: v128): void {
-  const to = address(sums),
-    last = i64x2.shuffle(weightedZ, f64x2.mul(weight, offset), 0, 2);
-  v128.store(to, f64x2.add(v128.load(to, 48), f64x2.mul(weightedXY, offset)), 48);
-  v128.store(to, f64x2.add(v128.load(to, 64), f64x2.mul(last, offset)), 64);
+/** With d = unit · (the leaf's centre − the corner), and `weighted` = w · (unit, 1): b += w d unit, and c += w d². */
+function addOffset(sums: Sums, point: v128, unit: v128, weighted: v128): void {
+  const terms = f32x4.mul(
+      unit,
+      f32x4.sub(constants.centre, f32x4.convert_i32x4_s(v128.and(point, constants.placeBits))),
+    ),
+    halves = f32x4.add(terms, swapped(terms)),
+    d = f32x4.add(halves, f32x4.shuffle(halves, halves, 1, 0, 3, 2));
+  const added = f32x4.mul(f32x4.mul(weighted, d), f32x4.shuffle(constants.floatOnes, d, 0, 1, 2, 7));
+  v128.store(address(sums), f32x4.add(v128.load(address(sums), 48), added), 48);
 }
 
 function addShape(sums: Sums, normal: v128, reach: v128, unit: v128, edge: v128, flagged: v128): void {
   const to = address(sums);
-  v128.store(to, f32x4.pmax(f32x4.add(v128.load(to, 80), normal), reach), 80);
-  v128.store(to, f32x4.add(v128.load(to, 96), unit), 96);
-  v128.store(to, v128.or(i32x4.add(v128.load(to, 112), edge), flagged), 112);
+  v128.store(to, f32x4.pmax(f32x4.add(v128.load(to, 64), normal), reach), 64);
+  v128.store(to, f32x4.add(v128.load(to, 80), unit), 80);
+  v128.store(to, v128.or(i32x4.add(v128.load(to, 96), edge), flagged), 96);
 }

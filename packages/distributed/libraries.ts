@@ -4,7 +4,5 @@ import { createRequire } from 'node:module';
 import type * as BullMq from 'bullmq';
 import type * as IoRedis from 'ioredis';
 
-const load = createRequire(import.meta.url);
-
-export const bullMq = load('bullmq') as typeof BullMq;
-export const ioRedis = load('ioredis') as typeof IoRedis;
+export const bullMq = createRequire(import.meta.url)('bullmq') as typeof BullMq;
+export const ioRedis = createRequire(import.meta.url)('ioredis') as typeof IoRedis;

@@ -119,13 +119,16 @@ export function childCount(node: i32): i32 {
 /** Lists the inner nodes that the page leaves unexpanded, in leaf order. */
 export function listFrontier(): void {
   page.frontierCount = 0;
-  // Most pages finish their trees, and finding that out by a walk takes much longer.
-  let unexpanded = i32(ENCODING);
-  if (!ENCODING)
-    for (let node = 0; node < page.nodeCount; node++)
-      unexpanded |= i32(page.firstChild[node] === 0) & i32(page.leafCount[node] > 1);
-  if (unexpanded === 0) return;
+  if (!ENCODING && expandsAll()) return;
   for (let root = 0; root < page.rootCount; root++) addFrontier(root);
+}
+
+/** For the decoder. Most pages finish their trees, and finding that out by a walk takes much longer. */
+function expandsAll(): bool {
+  let unexpanded = 0;
+  for (let node = 0; node < page.nodeCount; node++)
+    unexpanded |= i32(page.firstChild[node] === 0) & i32(page.leafCount[node] > 1);
+  return unexpanded === 0;
 }
 
 function addFrontier(node: i32): void {

@@ -16,6 +16,7 @@ export { fetchEach, keepLoads } from './prefetch.js';
 export {
   address,
   allocateZeroed,
+  copyLine,
   Doubles,
   element,
   Ints,

@@ -58,6 +58,14 @@ export function allocateZeroed(bytes: i32): usize {
   return start;
 }
 
+/** Copies 64 bytes. `memory.copy` is a call, and a loop costs as much again. */
+export function copyLine(to: usize, from: usize): void {
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, 16), 16);
+  v128.store(to, v128.load(from, 32), 32);
+  v128.store(to, v128.load(from, 48), 48);
+}
+
 export function leadingZeros(value: i32): i32 {
   return clz(value);
 }

@@ -3,7 +3,7 @@
 import { fieldAt, NOT_PER_FACE, OWN_COLOUR } from '../../format/index.js';
 import { address, Doubles, element, Ints, MAX_DEPTH } from '../../geometry/index.js';
 import { firstSlotOf } from './cell-table.js';
-import { clusters, fieldSumsOf, Kept, keptAt } from './clusters.js';
+import { clusters, fieldSumsOf, Kept, keptAt, keptBytes } from './clusters.js';
 import { ROWS_AT } from './corner.js';
 import { sumCornerFields } from './field-sums.js';
 import { ABOVE, BLOCK, cornerAt, findClusters } from './find-clusters.js';
@@ -47,7 +47,7 @@ export function addRecords(records: usize, stride: i32, count: i32, fieldValues:
 /** Also keeps the triangles, but for their attributes. */
 function sumTriangles(records: usize, stride: i32, count: i32): void {
   const sums = clusters.sums,
-    keptBytes = address(keptAt(1)) - address(keptAt(0));
+    keptStride = usize(keptBytes());
   let triangle = keptAt(clusters.keptCount),
     record = records,
     index = 0;
@@ -56,24 +56,31 @@ function sumTriangles(records: usize, stride: i32, count: i32): void {
       b = (triangle.b = cornerAt(3 * index + 1).cluster),
       c = (triangle.c = cornerAt(3 * index + 2).cluster);
     triangle.repeats = triangle.colour = 0;
-    const keeps = i32(a !== b) & i32(b !== c) & i32(c !== a);
+    const keeps = isKept(a, b, c);
     let flags = keeps * IN_USE,
       toA = element<Sums>(sums, a),
       toB = element<Sums>(sums, b),
       toC = element<Sums>(sums, c);
     if ((a | b | c) < 0) {
-      // The tile that holds the median corner keeps the triangle: this one, unless two corners are on one side of it.
       flags = areInThreeCells(3 * index) ? IN_USE | SEEN_FROM_OUTSIDE : 0;
       if (keeps) nameOutsideCorners(triangle, 3 * index);
       if (a < 0) toA = discard;
       if (b < 0) toB = discard;
       if (c < 0) toC = discard;
     }
-    triangle = changetype<Kept>(address(triangle) + (keptBytes & -keeps));
+    triangle = changetype<Kept>(address(triangle) + (keptStride & -keeps));
     areas[index] = sumPlane(record, flags, toA, toB, toC);
     record += stride;
   } while (++index < count);
-  clusters.keptCount = i32((address(triangle) - clusters.kept) / keptBytes);
+  clusters.keptCount = i32((address(triangle) - clusters.kept) / keptStride);
+}
+
+/**
+ * 1 or 0, from the corners' clusters. The tile that holds the median corner keeps a triangle: this one, unless two
+ * corners are on one side of it.
+ */
+function isKept(a: i32, b: i32, c: i32): i32 {
+  return i32(a !== b) & i32(b !== c) & i32(c !== a);
 }
 
 function areInThreeCells(first: i32): bool {
@@ -102,7 +109,7 @@ function sumAttributes(records: usize, stride: i32, count: i32, values: Doubles,
       b = cornerAt(3 * index + 1).cluster,
       c = cornerAt(3 * index + 2).cluster,
       own = valuesOfRecord(address(values), index);
-    if (a !== b && b !== c && c !== a) keepAttributes(keptAt(kept++), own);
+    if (isKept(a, b, c)) keepAttributes(keptAt(kept++), own);
     for (let corner = 0; corner < 3; corner++) {
       const cluster = cornerAt(3 * index + corner).cluster,
         extras = element<Extras>(clusters.extras, cluster);

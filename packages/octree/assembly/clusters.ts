@@ -62,8 +62,12 @@ export function fieldSumsOf(cluster: i32): usize {
   return clusters.fieldSums + fieldSumsBytes() * cluster;
 }
 
+export function keptBytes(): i32 {
+  return i32(offsetof<Kept>()) + 8 * settings.faceFieldCount;
+}
+
 export function keptAt(index: i32): Kept {
-  return changetype<Kept>(clusters.kept + (i32(offsetof<Kept>()) + 8 * settings.faceFieldCount) * index);
+  return changetype<Kept>(clusters.kept + keptBytes() * index);
 }
 
 export function keptCount(): i32 {

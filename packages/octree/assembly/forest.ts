@@ -9,7 +9,7 @@ import {
   UPWARD,
   VOLUME_ERROR_SHIFT,
 } from '../../format/index.js';
-import { address, allocate, keepLoads } from '../../geometry/index.js';
+import { address, allocate, copyLine, keepLoads } from '../../geometry/index.js';
 
 /** The task's nodes that have a parent, family by family. A family comes after all those below it. */
 @unmanaged
@@ -36,12 +36,7 @@ export function addNodes(count: i32): Node {
 }
 
 export function copyNode(target: Node, source: Node): void {
-  const to = address(target),
-    from = address(source);
-  v128.store(to, v128.load(from));
-  v128.store(to, v128.load(from, 16), 16);
-  v128.store(to, v128.load(from, 32), 32);
-  v128.store(to, v128.load(from, 48), 48);
+  copyLine(address(target), address(source));
   for (let index = 0; index < settings.fieldCount; index++)
     v128.store(address(fieldOfNode(target, index)), v128.load(address(fieldOfNode(source, index))));
 }

@@ -1,4 +1,4 @@
-import { address, Doubles, QUADRIC_SIZE, roundDown } from '../../geometry/index.js';
+import { address, copyLine, Doubles, QUADRIC_SIZE, roundDown } from '../../geometry/index.js';
 import { fieldSumsBytes } from './field-sums.js';
 
 /** What a node passes up to its parent, in fine cells. Two quadrics follow it, and then the fields' sums. */
@@ -54,13 +54,8 @@ export function summaryAt(array: usize, index: i32): Summary {
 }
 
 export function copyQuadric(target: Doubles, source: Doubles): void {
-  const to = address(target),
-    from = address(source);
-  v128.store(to, v128.load(from));
-  v128.store(to, v128.load(from, 16), 16);
-  v128.store(to, v128.load(from, 32), 32);
-  v128.store(to, v128.load(from, 48), 48);
-  v128.store(to, v128.load(from, 64), 64);
+  copyLine(address(target), address(source));
+  v128.store(address(target), v128.load(address(source), 64), 64);
 }
 
 export function clearQuadric(target: Doubles): void {
